@@ -1,0 +1,172 @@
+"""The parameters and points at which reference values are computed."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from random import Random
+from typing import Any
+
+from mpmath import mpf
+
+Spec = dict[str, Any]
+Point = list[float]
+
+LEVELS = (1e-10, 1e-4, 0.3, 0.5, 0.9, 1 - 1e-4, 1 - 1e-10)
+NEAR_DIAGONALS = [
+    [0.002115107, 0.002104631],
+    [0.500000001, 0.499999999],
+    [0.997884893, 0.997895369],
+    [0.002115107, 0.997895369],
+    [0.7001, 0.3002],
+    [0.3, 0.6],
+]
+GRID = [[u, v] for u, v in product(LEVELS, repeat=2)]
+# Alternate squares of the grid: all four corners and both diagonals.
+CHEQUERED = GRID[::2]
+# Multiples of 1/8, so that their products are exact.
+LOADINGS = (0.875, -0.625, 0.375, -0.75, 0.25)
+
+THETAS = {
+    "clayton": (-0.9, -0.5, -1e-8, 0, 1e-10, 0.5, 2, 30, 500),
+    "gumbel": (1, 1 + 1e-9, 1.5, 4, 63.3, 500),
+    "frank": (-250, -5, 0, 1e-10, 3, 80, 250, 2000),
+}
+ROTATED_THETAS = {
+    "clayton": (-0.5, 1e-10, 2, 30),
+    "gumbel": (1 + 1e-9, 1.5, 63.3),
+    "frank": (1e-10, 3, 250),
+}
+MULTIVARIATE_THETAS = {
+    "clayton": (1e-8, 2, 30),
+    "gumbel": (1 + 1e-9, 1.5, 20),
+    "frank": (1e-8, 5, 100),
+}
+GAUSSIAN_PAIRS = (-0.999, -0.5, 0.0, 0.3, 0.9, 0.9999)
+T_PAIRS = ((0.5, 4), (-0.7, 1.31), (0.0, 2.5), (0.99, 30), (0.3, 0.3), (0.6, 0.02), (0.4, 1e6))
+
+
+def archimedean(family: str, theta: float, dim: int = 2) -> Spec:
+    """Describe a Clayton, Gumbel or Frank copula."""
+    return {"family": family, "theta": float(theta), "dim": dim}
+
+
+def elliptical(corr: list[list[float]], df: float | None = None) -> Spec:
+    """Describe a t copula, or a Gaussian one without `df`."""
+    if df is None:
+        return {"family": "gaussian", "corr": corr}
+    return {"family": "student_t", "corr": corr, "df": float(df)}
+
+
+def elliptical_pair(r: float, df: float | None = None) -> Spec:
+    """Describe a Gaussian or t pair."""
+    return elliptical([[1.0, r], [r, 1.0]], df)
+
+
+def rotated(spec: Spec, degrees: int) -> Spec:
+    """Describe a rotation."""
+    return {"family": "rotated", "copula": spec, "degrees": degrees}
+
+
+def unrotate(spec: Spec) -> tuple[Spec, list[bool]]:
+    """Return the underlying copula, and which of its coordinates are reflected."""
+    base = spec.get("copula", spec)
+    dim = base.get("dim") or len(base["corr"])
+    flips = {0: [False] * dim, 90: [True, False], 180: [True] * dim, 270: [False, True]}
+    return base, flips[spec.get("degrees", 0)]
+
+
+def near_support_edge(spec: Spec, u: Point) -> bool:
+    """Tell whether the smaller coordinate is within 1e-6, relative, of a Clayton support's edge."""
+    base, flips = unrotate(spec)
+    if base["family"] != "clayton" or base["theta"] >= 0:
+        return False
+    low, high = sorted(1 - mpf(x) if f else mpf(x) for x, f in zip(u, flips, strict=True))
+    power = -mpf(base["theta"])
+    return abs((1 - high**power) ** (1 / power) / low - 1) < 1e-6
+
+
+def multivariate_points(dim: int) -> list[Point]:
+    """Return ten seeded points; in dimension 40 each has at most three distinct coordinates."""
+    rng = Random(dim)
+    distinct = dim if dim <= 12 else 3
+
+    def spread(values: Sequence[float]) -> Point:
+        """Repeat `values` to fill a point, in random order."""
+        return sorted((values[k % len(values)] for k in range(dim)), key=lambda _: rng.random())
+
+    def draw(low: float, high: float, decimals: int) -> Point:
+        """Return a point with uniform coordinates."""
+        return spread([round(rng.uniform(low, high), decimals) for _ in range(distinct)])
+
+    return [
+        [0.7] * dim,
+        draw(0.3, 0.7, 3),
+        draw(0.02, 0.98, 3),
+        draw(1e-4, 1e-3, 6),
+        spread([1e-10, 3e-10, 2e-9]),
+        draw(0.999, 0.9999, 6),
+        spread([1 - 1e-10, 1 - 3e-10, 1 - 2e-9]),
+        spread([1e-10, 0.5, 1 - 1e-10]),
+        spread([1e-4, 0.9, 1 - 1e-4]),
+        draw(0.2999, 0.3001, 7),
+    ]
+
+
+# Indices into `multivariate_points` at which the one-factor integral is taken.
+ONE_FACTOR_POINTS = (0, 1, 2, 3, 5, 8)
+
+
+def copula_cases() -> Iterator[tuple[Spec, list[Point]]]:
+    """Yield each copula with its points."""
+    pairs = [{"family": "independence", "dim": 2}]
+    pairs += [elliptical_pair(r) for r in GAUSSIAN_PAIRS]
+    pairs += [elliptical_pair(r, df) for r, df in T_PAIRS]
+    pairs += [archimedean(family, t) for family, thetas in THETAS.items() for t in thetas]
+    for spec in pairs:
+        yield spec, GRID + NEAR_DIAGONALS
+
+    pairs = [archimedean(family, t) for family, thetas in ROTATED_THETAS.items() for t in thetas]
+    pairs += [elliptical_pair(0.9), elliptical_pair(-0.7, 1.31)]
+    for spec, degrees in product(pairs, (90, 180, 270)):
+        yield rotated(spec, degrees), CHEQUERED + NEAR_DIAGONALS
+
+    yield {"family": "independence", "dim": 3}, multivariate_points(3)
+    for dim, (family, thetas) in product((3, 5, 12, 40), MULTIVARIATE_THETAS.items()):
+        for theta in thetas:
+            spec = archimedean(family, theta, dim)
+            yield spec, multivariate_points(dim)
+            yield rotated(spec, 180), multivariate_points(dim)
+
+    for dim, df in product((3, 5), (None, 0.5, 4)):
+        indices = range(dim)
+        corr = [[1.0 if i == j else LOADINGS[i] * LOADINGS[j] for j in indices] for i in indices]
+        yield elliptical(corr, df), multivariate_points(dim)
+        if (dim, df) == (3, 4):
+            yield rotated(elliptical(corr, df), 180), multivariate_points(dim)
+
+
+PROBABILITIES = (
+    *(1e-300, 1e-200, 1e-100, 1e-50, 1e-30, 1e-20, 1e-15, 1e-12, 1e-9, 1e-6, 1e-4, 1e-3),
+    *(0.01, 0.025, 0.1, 0.25, 0.4, 0.499, 0.5 - 1e-9, 0.5, 0.5 + 1e-9, 0.501, 0.6, 0.75),
+    *(0.9, 0.975, 0.999, 1 - 1e-6, 1 - 1e-9, 1 - 1e-12, 1 - 1e-15),
+)
+DISTANCES = {
+    "normal": (1e-12, 1e-6, 0.01, 0.3, 0.7, 1, 1.5, 2, 3, 5, 8, 12, 20, 30, 37),
+    "logistic": (1e-12, 1e-6, 0.01, 0.3, 1, 2, 5, 10, 20, 37, 50, 100, 300, 680, 1000),
+    "student_t": (1e-12, 1e-6, 0.01, 0.3, 1, 2, 3, 6, 12, 37, 1e3, 1e6, 1e12, 1e30, 1e100, 1e200),
+}
+
+
+def margin_cases() -> Iterator[tuple[Spec, list[float]]]:
+    """Yield each margin with its points."""
+    standard = {"loc": 0.0, "scale": 1.0}
+    specs: list[Spec] = [{"family": family, **standard} for family in ("normal", "logistic")]
+    for df in (0.05, 0.3, 1, 1.3, 2, 4.5, 30, 1000, 1e8):
+        specs.append({"family": "student_t", "df": float(df), **standard})
+    specs += [
+        {"family": "normal", "loc": 1.5, "scale": 0.3},
+        {"family": "logistic", "loc": -2.0, "scale": 7.5},
+        {"family": "student_t", "df": 3.5, "loc": 0.25, "scale": 0.02},
+    ]
+    for spec in specs:
+        offsets = sorted({sign * z for z in DISTANCES[spec["family"]] for sign in (-1, 0, 1)})
+        yield spec, [spec["loc"] + spec["scale"] * z for z in offsets]
