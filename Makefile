@@ -1,0 +1,38 @@
+# Every target sets up what it needs, in .venv. It takes Rust and Python 3.10 or later.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench develop
+
+demo: develop
+	$(BIN)/cotail report
+
+test: develop $(VENV)/.test
+	cargo test --release --locked
+	$(BIN)/python -m pytest
+	$(BIN)/python -m mypy.stubtest cotail._core
+
+lint: $(VENV)/.test
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --locked
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: develop $(VENV)/.bench
+	$(BIN)/python benches/compare.py
+
+develop: $(VENV)/.build
+	VIRTUAL_ENV="$(CURDIR)/$(VENV)" $(BIN)/maturin develop --release --locked
+
+$(VENV)/.build: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --group build
+	touch $@
+
+$(VENV)/.test $(VENV)/.bench: $(VENV)/.%: $(VENV)/.build
+	$(BIN)/python -m pip install --quiet --group $*
+	touch $@

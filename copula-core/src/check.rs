@@ -1,0 +1,127 @@
+//! Checks of arguments that several modules share.
+
+use std::collections::HashSet;
+
+use ndarray::{ArrayView1, ArrayView2};
+
+use crate::{Error, Label, Result};
+
+/// Passes `value` on if it is finite and `valid`; `rule` completes "must be".
+pub(crate) fn number(argument: &str, value: f64, valid: bool, rule: &str) -> Result<f64> {
+    if valid && value.is_finite() {
+        return Ok(value);
+    }
+    Err(Error::input(argument, format!("must be {rule}, got {value:?}")))
+}
+
+pub(crate) fn finite_number(argument: &str, value: f64) -> Result<f64> {
+    number(argument, value, true, "a finite number")
+}
+
+pub(crate) fn positive(argument: &str, value: f64) -> Result<f64> {
+    number(argument, value, value > 0.0, "finite and above 0")
+}
+
+/// A confidence level of VaR or ES.
+pub(crate) fn level(level: f64) -> Result<f64> {
+    let rule = "strictly between 0 and 1 (0.99 is the worst 1%)";
+    number("level", level, level > 0.0 && level < 1.0, rule)
+}
+
+/// The error for a value that should have been finite.
+pub(crate) fn not_finite(argument: &str, value: f64) -> Error {
+    let problem = if value.is_nan() {
+        "the value is missing (NaN); fill it or drop the row".to_owned()
+    } else {
+        format!("the value is infinite ({value}); correct it or drop the row")
+    };
+    Error::input(argument, problem)
+}
+
+/// The error for a value that should have been a probability.
+pub(crate) fn not_probability(argument: &str, value: f64) -> Error {
+    if value.is_nan() {
+        return not_finite(argument, value);
+    }
+    Error::input(argument, format!("{value:?} is outside [0, 1]"))
+}
+
+pub(crate) fn finite_series(argument: &str, x: ArrayView1<f64>) -> Result<()> {
+    match x.iter().position(|value| !value.is_finite()) {
+        Some(row) => Err(not_finite(argument, x[row]).in_row(row)),
+        None => Ok(()),
+    }
+}
+
+/// Fails with `error` at the first cell that is not `valid`.
+pub(crate) fn cells(
+    x: ArrayView2<f64>,
+    valid: impl Fn(f64) -> bool,
+    error: impl Fn(f64) -> Error,
+) -> Result<()> {
+    if x.fold(true, |all, &value| all & valid(value)) {
+        return Ok(());
+    }
+    match x.indexed_iter().find(|&(_, &value)| !valid(value)) {
+        Some(((row, column), &value)) => Err(error(value).in_row(row).in_column(column)),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn finite_table(argument: &str, x: ArrayView2<f64>) -> Result<()> {
+    cells(x, f64::is_finite, |value| not_finite(argument, value))
+}
+
+pub(crate) fn rows(argument: &str, found: usize, least: usize, purpose: &str) -> Result<()> {
+    if found >= least {
+        return Ok(());
+    }
+    let problem = format!("too few rows: {purpose} needs at least {least}, got {found}");
+    Err(Error::input(argument, problem))
+}
+
+pub(crate) fn width(argument: &str, x: ArrayView2<f64>, dim: usize) -> Result<()> {
+    let (rows, columns) = x.dim();
+    if columns == dim {
+        return Ok(());
+    }
+    let problem =
+        format!("must have {dim} columns, one for each variable, got shape ({rows}, {columns})");
+    Err(Error::input(argument, problem))
+}
+
+pub(crate) fn varies(argument: &str, x: ArrayView1<f64>) -> Result<()> {
+    match x.first() {
+        Some(first) if x.iter().all(|value| value == first) => {
+            let problem = format!("the series is constant (always {first:?}); leave it out");
+            Err(Error::input(argument, problem))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Checks that `names` holds one distinct name for each of `dim` columns.
+pub(crate) fn names(names: &[Label], dim: usize) -> Result<()> {
+    if names.len() != dim {
+        let problem = format!("must hold one name for each of {dim} columns, got {}", names.len());
+        return Err(Error::input("names", problem));
+    }
+    let mut seen = HashSet::new();
+    match names.iter().find(|&name| !seen.insert(name)) {
+        Some(name) => {
+            let problem = format!("{} stands twice; give each column its own name", name.quoted());
+            Err(Error::input("names", problem))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Checks that a table has columns, at least `least` rows, finite values and no constant column.
+pub(crate) fn table(argument: &str, x: ArrayView2<f64>, least: usize, purpose: &str) -> Result<()> {
+    if x.ncols() == 0 {
+        return Err(Error::input(argument, "the table has no columns"));
+    }
+    rows(argument, x.nrows(), least, purpose)?;
+    finite_table(argument, x)?;
+    (0..x.ncols()).try_for_each(|j| varies(argument, x.column(j)).map_err(|e| e.in_column(j)))
+}

@@ -1,0 +1,186 @@
+//! Clayton's copula: C(u) = max(Σ uⱼ^(−θ) − d + 1, 0)^(−1/θ), with ψ(t) = (1 + t)^(−1/θ).
+//!
+//! θ is above −1 for a pair, and at least 0 for more variables. At 0 it is independence.
+
+use std::sync::Arc;
+
+use super::archimedean::{self, Factors, Generator, INDEPENDENT};
+use super::family::{Family, Search, Theta};
+use super::interface::forward_copula;
+use super::{Copula, PairCopula, Rotation};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
+use crate::numeric::quadrature::{DEPTH, Integrand, integrate};
+use crate::numeric::simd::map;
+use crate::numeric::{Column, Estimate, Prob, Stream};
+use crate::{Result, Spec, check};
+
+pub(super) const FAMILY: Family = Family {
+    name: "clayton",
+    build: |spec| Ok(Arc::new(Clayton::new(spec.number("theta")?, spec.integer("dim")?)?)),
+    search: Search::Theta(Theta {
+        bounds: |dim| [if dim == 2 { -0.999 } else { 0.0 }, 2_000.0],
+        from_tau: theta_from_tau,
+    }),
+    symmetric: |_| false,
+};
+
+/// Clayton's copula, in which variables fall together more than they rise together.
+#[derive(Debug, Clone)]
+pub struct Clayton {
+    theta: f64,
+    inner: Arc<dyn Copula>,
+}
+
+impl Clayton {
+    /// The copula of `dim` variables; `theta` is at least 0, or above −1 for a pair.
+    pub fn new(theta: f64, dim: usize) -> Result<Self> {
+        let valid = theta >= 0.0 || (dim == 2 && theta > -1.0);
+        check::number("theta", theta, valid, "finite and at least 0 (above -1 for a pair)")?;
+        let formulas = Formulas { theta, inverse: 1.0 / theta };
+        let inner = archimedean::build((theta.abs() > INDEPENDENT).then_some(formulas), dim)?;
+        Ok(Self { theta, inner })
+    }
+
+    /// The copula in which every two variables have Kendall's `tau`.
+    pub fn from_tau(tau: f64, dim: usize) -> Result<Self> {
+        Self::new(theta_from_tau(tau, dim)?, dim)
+    }
+
+    fn describe(&self) -> Spec {
+        FAMILY.theta_spec(self.theta, self.dim())
+    }
+}
+
+forward_copula!(Clayton);
+
+fn theta_from_tau(tau: f64, dim: usize) -> Result<f64> {
+    Ok(2.0 * archimedean::check_tau(tau, dim == 2)? / (1.0 - tau))
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Formulas {
+    theta: f64,
+    inverse: f64,
+}
+
+impl Formulas {
+    /// ln(1 + (v^(−θ) − 1)·u^θ) for x = −ln u and y = −ln v; −∞ outside the support.
+    #[inline(always)]
+    fn excess(&self, x: f64, y: f64) -> f64 {
+        ln_1p(max(exp(self.theta * (y - x)) * one_minus_exp(self.theta * y), -1.0))
+    }
+}
+
+/// The larger and the smaller of −ln u and −ln v. With the larger factored out, nothing overflows.
+#[inline(always)]
+fn depths(u: Prob, v: Prob) -> (f64, f64) {
+    let (x, y) = (-u.ln(), -v.ln());
+    (max(x, y), min(x, y))
+}
+
+impl PairCopula for Formulas {
+    fn describe(&self) -> Spec {
+        FAMILY.theta_spec(self.theta, 2)
+    }
+
+    fn swapped(&self) -> Self {
+        *self
+    }
+
+    #[inline(always)]
+    fn logpdf_at(&self, u: Prob, v: Prob) -> f64 {
+        let (x, y) = depths(u, v);
+        let excess = self.excess(x, y);
+        let value = ln_1p(self.theta) + y - self.theta * (x - y) - (2.0 + self.inverse) * excess;
+        if excess == f64::NEG_INFINITY { excess } else { value }
+    }
+
+    #[inline(always)]
+    fn cdf_at(&self, u: Prob, v: Prob) -> f64 {
+        let (x, y) = depths(u, v);
+        exp(-x - self.inverse * self.excess(x, y))
+    }
+
+    #[inline(always)]
+    fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob {
+        Prob::from_ln(-(1.0 + self.inverse) * self.excess(-u.ln(), -v.ln()))
+    }
+
+    fn cond_ppf_column(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
+        let Self { theta, inverse } = *self;
+        let (power, sign) = (-theta / (1.0 + theta), theta.signum());
+        // v^(−θ) = 1 + (w^power − 1)·u^(−θ), whose second term has the sign of θ.
+        let ln_term: Vec<f64> =
+            map!(u in u, w in w => ln(exp_m1(power * w.ln()).abs()) - theta * u.ln());
+        Ok(map!(ln_term in ln_term => {
+            let ln_sum = max(ln_term, 0.0) + ln_1p(sign * exp(-ln_term.abs()));
+            Prob::from_ln(-inverse * ln_sum)
+        }))
+    }
+
+    fn tau_formula(&self) -> Option<f64> {
+        Some(self.theta / (self.theta + 2.0))
+    }
+
+    fn tail_formula(&self, rotation: Rotation) -> Option<f64> {
+        let dependent = rotation == Rotation::Deg0 && self.theta > 0.0;
+        Some(if dependent { libm::exp2(-self.inverse) } else { 0.0 })
+    }
+}
+
+impl Generator for Formulas {
+    #[inline(always)]
+    fn psi(&self, ln_t: f64) -> Prob {
+        Prob::from_ln(-self.inverse * softplus(ln_t))
+    }
+
+    #[inline(always)]
+    fn ln_psi_inverse(&self, u: Prob) -> f64 {
+        let power = max(-self.theta * u.ln(), f64::MIN_POSITIVE);
+        power + ln(one_minus_exp(power))
+    }
+
+    #[inline(always)]
+    fn factors(&self, ln_t: f64) -> Factors {
+        let z = -softplus(ln_t);
+        Factors { lead: self.inverse * z, y: 0.0, z }
+    }
+
+    #[inline(always)]
+    fn change(&self, ln_t: f64, ln_s: f64) -> Factors {
+        self.factors(ln_s - softplus(ln_t))
+    }
+
+    fn first_coefficients(&self) -> [f64; 2] {
+        [self.inverse, 0.0]
+    }
+
+    fn recurrence(&self, k: f64, _: f64) -> [f64; 2] {
+        [self.inverse + k, 0.0]
+    }
+
+    /// V has the gamma distribution of shape 1/θ.
+    fn ln_frailties(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
+        stream.ln_gammas(self.inverse, rows)
+    }
+
+    fn frailty_mean(&self, f: Integrand<f64>, _: f64) -> Result<Estimate> {
+        // Up to a constant, z = ln(θV) has the density exp(−(eᶻ − 1 − z)/θ).
+        let Self { theta, inverse } = *self;
+        let density = |z: &[f64]| -> Vec<f64> {
+            map!(z in z => {
+                let series = 0.5 * z * z * (1.0 + z / 3.0 * (1.0 + z / 4.0 * (1.0 + z / 5.0)));
+                exp(-inverse * if z.abs() < 1e-3 { series } else { exp_m1(z) - z })
+            })
+        };
+        let weighted = |z: &[f64]| {
+            let values = f(&map!(z in z => z + ln(inverse)))?;
+            Ok(map!(p in density(z), f in values => f * p))
+        };
+        let reach = |depth: f64| depth * theta + (2.0 * depth * theta).sqrt();
+        let breaks = [-reach(DEPTH), -reach(2.0), 0.0, ln_1p(reach(DEPTH)), ln_1p(reach(700.0))];
+        let mass = integrate(&|z| Ok(density(z)), &breaks, 0.0)?.value;
+        let total = integrate(&weighted, &breaks, 0.0)?;
+        Ok(Estimate { value: total.value / mass, error: total.error / mass })
+    }
+}

@@ -1,0 +1,198 @@
+//! Gumbel's copula: C(u) = exp(−(Σ (−ln uⱼ)^θ)^(1/θ)), with ψ(t) = exp(−t^(1/θ)).
+//!
+//! θ is at least 1, where it is independence.
+
+use std::f64::consts::{LN_2, PI};
+use std::sync::Arc;
+
+use super::archimedean::{self, Factors, Generator};
+use super::family::{Family, Search, Theta};
+use super::interface::forward_copula;
+use super::{Copula, PairCopula, Rotation};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
+use crate::numeric::quadrature::{DEPTH, Integrand, integrate, integrate_logit};
+use crate::numeric::simd::{map, update};
+use crate::numeric::{Column, Estimate, Prob, Stream};
+use crate::{Result, Spec, check};
+
+pub(super) const FAMILY: Family = Family {
+    name: "gumbel",
+    build: |spec| Ok(Arc::new(Gumbel::new(spec.number("theta")?, spec.integer("dim")?)?)),
+    search: Search::Theta(Theta { bounds: |_| [1.0, 1_000.0], from_tau: theta_from_tau }),
+    symmetric: |_| false,
+};
+
+/// Gumbel's copula, in which variables rise together more than they fall together. For joint
+/// losses, [rotate](super::Rotated) it by 180°.
+#[derive(Debug, Clone)]
+pub struct Gumbel {
+    theta: f64,
+    inner: Arc<dyn Copula>,
+}
+
+impl Gumbel {
+    /// The copula of `dim` variables; `theta` is at least 1.
+    pub fn new(theta: f64, dim: usize) -> Result<Self> {
+        check::number("theta", theta, theta >= 1.0, "finite and at least 1")?;
+        let formulas = Formulas { theta, alpha: 1.0 / theta, tau: (theta - 1.0) / theta };
+        Ok(Self { theta, inner: archimedean::build((theta > 1.0).then_some(formulas), dim)? })
+    }
+
+    /// The copula in which every two variables have Kendall's `tau`, which is at least 0.
+    pub fn from_tau(tau: f64, dim: usize) -> Result<Self> {
+        Self::new(theta_from_tau(tau, dim)?, dim)
+    }
+
+    fn describe(&self) -> Spec {
+        FAMILY.theta_spec(self.theta, self.dim())
+    }
+}
+
+forward_copula!(Gumbel);
+
+fn theta_from_tau(tau: f64, _: usize) -> Result<f64> {
+    Ok(1.0 / (1.0 - archimedean::check_tau(tau, false)?))
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Formulas {
+    theta: f64,
+    /// 1/θ.
+    alpha: f64,
+    /// 1 − 1/θ, with its digits next to independence.
+    tau: f64,
+}
+
+impl Formulas {
+    /// ln(z/x), where z = (x^θ + y^θ)^(1/θ), from ln(y/x).
+    #[inline(always)]
+    fn growth(&self, ln_ratio: f64) -> f64 {
+        self.alpha * softplus(self.theta * ln_ratio)
+    }
+
+    /// The frailty is positive stable. By Kanter's formula, its logarithm is this function of a
+    /// uniform `p`, less (θ − 1) times the logarithm of a standard exponential.
+    fn kanter(&self, p: Prob) -> f64 {
+        // sin(π·share·p), taken from the nearer of 0 and π.
+        let ln_sin = |share: f64, rest: f64| {
+            ln(libm::sin(PI * min(share * p.value(), p.complement() + rest * p.value())))
+        };
+        let whole = ln_sin(1.0, 0.0);
+        (ln_sin(self.alpha, self.tau) - whole)
+            + (self.theta - 1.0) * (ln_sin(self.tau, self.alpha) - whole)
+    }
+}
+
+impl PairCopula for Formulas {
+    fn describe(&self) -> Spec {
+        FAMILY.theta_spec(self.theta, 2)
+    }
+
+    fn swapped(&self) -> Self {
+        *self
+    }
+
+    #[inline(always)]
+    fn logpdf_at(&self, u: Prob, v: Prob) -> f64 {
+        let (x, y) = (max(-u.ln(), -v.ln()), min(-u.ln(), -v.ln()));
+        let ln_ratio = ln(y / x);
+        let growth = self.growth(ln_ratio);
+        let (gain, strength) = (exp_m1(growth), self.theta - 1.0);
+        y - x * gain + strength * ln_ratio - (self.theta + strength) * growth
+            + ln_1p(gain + strength / x)
+    }
+
+    #[inline(always)]
+    fn cdf_at(&self, u: Prob, v: Prob) -> f64 {
+        let (x, y) = (max(-u.ln(), -v.ln()), min(-u.ln(), -v.ln()));
+        exp(-x * exp(self.growth(ln(y / x))))
+    }
+
+    #[inline(always)]
+    fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob {
+        let growth = self.growth(ln(v.ln() / u.ln()));
+        Prob::from_ln(u.ln() * exp_m1(growth) - (self.theta - 1.0) * growth)
+    }
+
+    fn cond_ppf_column(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
+        // The growth g solves x(eᵍ − 1) + (θ − 1)g = −ln w. Either term alone bounds it above.
+        let (Self { theta, alpha, .. }, strength) = (*self, self.theta - 1.0);
+        let (x, target): (Vec<f64>, Vec<f64>) = (map!(u in u => -u.ln()), map!(w in w => -w.ln()));
+        let mut growth: Vec<f64> =
+            map!(x in x, target in target => min(ln_1p(target / x), target / (x + strength)));
+        for _ in 0..HALLEY_STEPS {
+            update!(g in growth, x in x, target in target => {
+                let gain = x * exp_m1(g);
+                let (miss, slope) = (gain + strength * g - target, gain + x + strength);
+                g - miss * slope / (slope * slope - 0.5 * miss * (gain + x))
+            });
+        }
+        let ln_ratio: Vec<f64> = map!(g in growth => g + alpha * ln(one_minus_exp(theta * g)));
+        Ok(map!(x in x, ln_ratio in ln_ratio => Prob::from_ln(-x * exp(ln_ratio))))
+    }
+
+    fn tau_formula(&self) -> Option<f64> {
+        Some(self.tau)
+    }
+
+    fn tail_formula(&self, rotation: Rotation) -> Option<f64> {
+        Some(if rotation == Rotation::Deg180 { 2.0 * one_minus_exp(LN_2 * self.tau) } else { 0.0 })
+    }
+}
+
+/// The first guess of the growth is off by at most the logarithm of the growth, which is under 7.
+/// Halley's method gains about 2 a step until it is near, and then triples its digits.
+const HALLEY_STEPS: usize = 6;
+
+impl Generator for Formulas {
+    #[inline(always)]
+    fn psi(&self, ln_t: f64) -> Prob {
+        Prob::from_ln(-exp(self.alpha * ln_t))
+    }
+
+    #[inline(always)]
+    fn ln_psi_inverse(&self, u: Prob) -> f64 {
+        self.theta * ln(-u.ln())
+    }
+
+    #[inline(always)]
+    fn factors(&self, ln_t: f64) -> Factors {
+        Factors { lead: -exp(self.alpha * ln_t), y: -self.tau * ln_t, z: -ln_t }
+    }
+
+    #[inline(always)]
+    fn change(&self, ln_t: f64, ln_s: f64) -> Factors {
+        let step = softplus(ln_s - ln_t);
+        let lead = -exp(self.alpha * (ln_t + step)) * one_minus_exp(self.alpha * step);
+        Factors { lead, y: -self.tau * step, z: -step }
+    }
+
+    fn first_coefficients(&self) -> [f64; 2] {
+        [0.0, self.alpha]
+    }
+
+    fn recurrence(&self, k: f64, j: f64) -> [f64; 2] {
+        [(k - j) + self.tau * j, self.alpha]
+    }
+
+    fn ln_frailties(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
+        let draws = stream.uniforms(rows).into_iter().zip(stream.ln_exponentials(rows));
+        Ok(draws.map(|(p, ln_e)| self.kanter(p) - (self.theta - 1.0) * ln_e).collect())
+    }
+
+    fn frailty_mean(&self, f: Integrand<f64>, top: f64) -> Result<Estimate> {
+        let strength = self.theta - 1.0;
+        let over_exponential = |q: &Prob| {
+            let level = self.kanter(q.flip());
+            let weighted = |ln_e: &[f64]| {
+                let values = f(&map!(ln_e in ln_e => level - strength * ln_e))?;
+                Ok(map!(f in values, ln_e in ln_e => f * exp(ln_e - exp(ln_e))))
+            };
+            let least = ((level - top) / strength).clamp(-650.0, 0.0) - DEPTH;
+            Ok(integrate(&weighted, &[least, -DEPTH, -5.0, 4.0], 0.0)?.value)
+        };
+        // P(ln V > top) is about τ·exp(−top/θ), and the integral must reach beyond that.
+        let least = (ln(self.tau) - self.alpha * top).clamp(-650.0, 0.0) - DEPTH;
+        integrate_logit(&|q| q.iter().map(over_exponential).collect(), [least, DEPTH], 0.0)
+    }
+}

@@ -1,0 +1,124 @@
+//! Seeded and conditional draws from any copula.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use super::Copula;
+use super::evaluate::check_variables;
+use crate::numeric::block::{self, BLOCK_ROWS};
+use crate::numeric::simd::map;
+use crate::numeric::{Column, Prob, Stream, random};
+use crate::{Result, check, limits};
+
+/// Which draws to make: the seed, the first row, and the values of any given variables.
+///
+/// A seed names one endless sample, the same on any number of threads, so separate calls can make
+/// separate ranges of its rows.
+#[derive(Debug, Clone)]
+pub struct SampleOptions {
+    pub(crate) seed: u64,
+    pub(crate) offset: u64,
+    pub(crate) given: Vec<(usize, f64)>,
+}
+
+impl SampleOptions {
+    /// The sample that `seed` names, from its first row, with nothing given.
+    pub fn new(seed: u64) -> Self {
+        Self { seed, offset: 0, given: Vec::new() }
+    }
+
+    /// Starts at row `offset`.
+    #[must_use]
+    pub fn offset(mut self, offset: u64) -> Self {
+        self.offset = offset;
+        self
+    }
+
+    /// Conditions on `variable` having `value`: a probability for a copula, a return for a model.
+    #[must_use]
+    pub fn given(mut self, variable: usize, value: f64) -> Self {
+        self.given.push((variable, value));
+        self
+    }
+}
+
+/// Checks that the variables of `given` are distinct ones of `dim`.
+pub(crate) fn check_given(given: &[(usize, f64)], dim: usize) -> Result<()> {
+    let variables: Vec<usize> = given.iter().map(|&(variable, _)| variable).collect();
+    check_variables("given", &variables, dim)
+}
+
+/// Draws blocks from a copula, given the values of some of its variables.
+pub(crate) struct Sampler<'a, C: ?Sized> {
+    copula: &'a C,
+    /// If anything is given: the copula with those variables first, and the order of all.
+    reordered: Option<(Arc<dyn Copula>, Vec<usize>)>,
+    values: Vec<Prob>,
+}
+
+impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
+    /// The variables of `given` must have passed [`check_given`].
+    pub(crate) fn new(copula: &'a C, mut given: Vec<(usize, Prob)>) -> Result<Self> {
+        given.sort_by_key(|&(variable, _)| variable);
+        let (first, values): (Vec<usize>, Vec<Prob>) = given.into_iter().unzip();
+        let mut reordered = None;
+        if !first.is_empty() {
+            let free = (0..copula.dim()).filter(|variable| !first.contains(variable));
+            let order: Vec<usize> = first.iter().copied().chain(free).collect();
+            reordered = Some((copula.subset(&order)?, order));
+        }
+        Ok(Self { copula, reordered, values })
+    }
+
+    /// The whole block of rows that `stream` gives.
+    pub(crate) fn block(&self, stream: &mut Stream) -> Result<Vec<Column>> {
+        let dim = self.copula.dim();
+        let columns = match &self.reordered {
+            None => self.copula.sample_block(stream, BLOCK_ROWS)?,
+            Some((reordered, order)) => {
+                let column = |k| match self.values.get(k) {
+                    Some(&value) => vec![Prob::interior(value); BLOCK_ROWS],
+                    None => stream.uniforms(BLOCK_ROWS),
+                };
+                let w: Vec<Column> = (0..dim).map(column).collect();
+                let drawn = reordered.inverse_rosenblatt_block(&w, self.values.len())?;
+                let mut columns = vec![Vec::new(); dim];
+                order.iter().zip(drawn).for_each(|(&variable, u)| columns[variable] = u);
+                columns
+            }
+        };
+        block::check_shape(&columns, BLOCK_ROWS, dim)?;
+        Ok(columns)
+    }
+}
+
+pub(super) fn by_inversion<C: Copula + ?Sized>(
+    copula: &C,
+    stream: &mut Stream,
+    rows: usize,
+) -> Result<Vec<Column>> {
+    let w: Vec<Column> = (0..copula.dim()).map(|_| stream.uniforms(rows)).collect();
+    copula.inverse_rosenblatt_block(&w, 1)
+}
+
+pub(super) fn sample<C: Copula + ?Sized>(
+    copula: &C,
+    n: usize,
+    options: &SampleOptions,
+) -> Result<Array2<f64>> {
+    let dim = copula.dim();
+    check_given(&options.given, dim)?;
+    let probability = |&(variable, u): &(usize, f64)| {
+        check::number("given", u, u > 0.0 && u < 1.0, "strictly between 0 and 1")
+            .map(|u| (variable, Prob::new(u)))
+            .map_err(|error| error.in_column(variable))
+    };
+    let given = options.given.iter().map(probability).collect::<Result<_>>()?;
+    let sampler = Sampler::new(copula, given)?;
+    limits::matrix(n, dim, |out| {
+        random::fill_rows(out, dim, options.seed, options.offset, |stream| {
+            Ok(sampler.block(stream)?.iter().map(|u| map!(u in u => u.open_value())).collect())
+        })
+    })
+}

@@ -1,0 +1,46 @@
+//! Copulas and portfolio tail risk: take a table of returns, fit margins and a copula, simulate,
+//! and say what the portfolio can lose.
+//!
+//! ```
+//! use cotail::model::{FitOptions, Model, RiskOptions, simulated_funds};
+//!
+//! let funds = simulated_funds()?;
+//! let model = Model::fit(funds.returns.view(), &FitOptions::default().names(funds.names))?;
+//! let risk = model.risk(0.99, &RiskOptions::new(1))?;
+//! println!("{model}\n\n{risk}");
+//! assert!(0.0 < risk.var && risk.var < risk.es);
+//! # Ok::<(), cotail::Error>(())
+//! ```
+//!
+//! Tables are [`ndarray`] views in any memory order, with one row for each period and one column
+//! for each asset. Each module uses only those above it:
+//!
+//! | module | its job |
+//! |---|---|
+//! | [`numeric`] | vector maths, probabilities, random streams, threads |
+//! | [`stats`] | ranks and correlation matrices |
+//! | [`marginal`] | the distribution of one asset |
+//! | [`copula`] | the dependence among several |
+//! | [`fit`] | estimation and selection |
+//! | [`risk`] | VaR and ES of a sample |
+//! | [`model`] | margins joined by a copula: fit, simulate, measure risk, save |
+
+mod check;
+pub mod copula;
+mod error;
+pub mod fit;
+mod label;
+pub mod limits;
+pub mod marginal;
+pub mod model;
+pub mod numeric;
+pub mod risk;
+mod spec;
+pub mod stats;
+mod text;
+
+pub use error::{Error, Place, Result};
+pub use label::Label;
+pub use ndarray;
+pub use numeric::parallel::{set_threads, threads};
+pub use spec::{Param, Spec};

@@ -1,0 +1,58 @@
+//! The sizes past which the crate refuses at once.
+
+use ndarray::Array2;
+
+use crate::{Error, Result};
+
+/// The most variables in a copula or a model.
+pub const MAX_DIM: usize = 2_000;
+
+/// The most copulas that can stand one inside another.
+pub const MAX_DEPTH: usize = 64;
+
+/// The most scenarios in one risk run.
+pub const MAX_SCENARIOS: u64 = 1_000_000_000_000;
+
+/// The most threads that [`set_threads`](crate::set_threads) takes.
+pub const MAX_THREADS: usize = 4_096;
+
+/// The most bytes in one result. Some systems grant any request for memory and end the process
+/// when it is used, so a successful allocation alone proves nothing.
+pub const MAX_RESULT_BYTES: u64 = 1 << 40;
+
+/// Checks that `dim` lies between `least` and [`MAX_DIM`].
+pub(crate) fn check_dim(dim: usize, least: usize) -> Result<()> {
+    if dim < least {
+        return Err(Error::input("dim", format!("must be at least {least}, got {dim}")));
+    }
+    if dim > MAX_DIM {
+        return Err(Error::TooLarge(format!("dimension {dim} is past the limit of {MAX_DIM}")));
+    }
+    Ok(())
+}
+
+/// A vector of `rows` × `columns` zeros, or an error if memory cannot hold it.
+pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Vec<f64>> {
+    let bytes = rows as f64 * columns as f64 * 8.0;
+    rows.checked_mul(columns)
+        .filter(|_| bytes <= MAX_RESULT_BYTES as f64)
+        .and_then(|len| bytemuck::try_zeroed_vec(len).ok())
+        .ok_or_else(|| {
+            Error::TooLarge(format!(
+                "a result of {rows} × {columns} values needs {:.0} GB, which is too large to \
+                 allocate in memory; ask for fewer rows at a time",
+                bytes / 1e9
+            ))
+        })
+}
+
+/// A row-major matrix that `fill` writes, or an error if memory cannot hold it.
+pub(crate) fn matrix(
+    rows: usize,
+    columns: usize,
+    fill: impl FnOnce(&mut [f64]) -> Result<()>,
+) -> Result<Array2<f64>> {
+    let mut values = zeros(rows, columns)?;
+    fill(&mut values)?;
+    Array2::from_shape_vec((rows, columns), values).map_err(|e| Error::TooLarge(e.to_string()))
+}

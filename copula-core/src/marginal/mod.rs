@@ -1,0 +1,117 @@
+//! The [`Marginal`] trait, and the distributions of one asset's returns.
+
+mod empirical;
+mod family;
+mod logistic;
+mod normal;
+mod student_t;
+
+use std::fmt::Debug;
+
+use ndarray::{Array1, ArrayView1, Axis};
+
+pub use empirical::Empirical;
+pub(crate) use family::{FAMILIES, Family};
+pub use family::{families, from_spec};
+pub use logistic::Logistic;
+pub use normal::Normal;
+pub use student_t::StudentT;
+
+use crate::numeric::block::{self, BLOCK_ROWS};
+use crate::numeric::math::exp;
+use crate::numeric::simd::map;
+use crate::numeric::{Column, Prob, random};
+use crate::{Result, Spec, check, limits};
+
+/// The distribution of one variable.
+///
+/// A family implements the block methods, which get valid values, a few hundred at a time. The
+/// methods on `ndarray` views come with the trait: they check the input and share the work among
+/// threads.
+///
+/// ```
+/// use cotail::marginal::{Marginal, StudentT};
+/// use ndarray::array;
+///
+/// let margin = StudentT::new(1.0, 0.0, 0.02)?;
+/// assert!((margin.ppf(array![0.25].view())?[0] + 0.02).abs() < 1e-15);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+pub trait Marginal: Debug + Send + Sync {
+    /// The family's name and the parameters.
+    fn spec(&self) -> Spec;
+
+    /// The log-density at values that are not NaN.
+    fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>>;
+
+    /// The cdf at values that are not NaN.
+    fn cdf_block(&self, x: &[f64]) -> Result<Column>;
+
+    /// The quantiles.
+    fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>>;
+
+    /// Observed values on the copula's scale. It is the cdf, except for a discrete margin.
+    fn transform_block(&self, x: &[f64]) -> Result<Column> {
+        self.cdf_block(x)
+    }
+
+    /// The order from which moments are infinite: at 1 or below there is no mean, and at 2 or
+    /// below no variance.
+    fn tail_index(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// The log-density.
+    fn logpdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
+        over_values(x, |x| self.logpdf_block(x))
+    }
+
+    /// The density.
+    fn pdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
+        over_values(x, |x| Ok(map!(ln_f in self.logpdf_block(x)? => exp(ln_f))))
+    }
+
+    /// P(X ≤ x).
+    fn cdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
+        over_values(x, |x| Ok(map!(p in self.cdf_block(x)? => p.value())))
+    }
+
+    /// P(X > x), with all its digits far in the upper tail.
+    fn sf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
+        over_values(x, |x| Ok(map!(p in self.cdf_block(x)? => p.complement())))
+    }
+
+    /// The quantile: the smallest x whose cdf reaches `p`.
+    fn ppf(&self, p: ArrayView1<f64>) -> Result<Array1<f64>> {
+        block::map_rows(p.insert_axis(Axis(1)), |first, columns| {
+            let error = |value, _| check::not_probability("p", value);
+            block::check_values(first, &columns, block::is_probability, error)?;
+            self.ppf_block(&map!(p in columns[0] => Prob::new(p)))
+        })
+    }
+
+    /// The first `n` values of the endless sample that `seed` names.
+    fn sample(&self, n: usize, seed: u64) -> Result<Array1<f64>> {
+        self.sample_from(n, seed, 0)
+    }
+
+    /// `n` values of the endless sample that `seed` names, from number `offset` on.
+    fn sample_from(&self, n: usize, seed: u64, offset: u64) -> Result<Array1<f64>> {
+        let mut out = limits::zeros(n, 1)?;
+        random::fill_rows(&mut out, 1, seed, offset, |stream| {
+            Ok(vec![self.ppf_block(&stream.uniforms(BLOCK_ROWS))?])
+        })?;
+        Ok(out.into())
+    }
+}
+
+fn over_values(
+    x: ArrayView1<f64>,
+    kernel: impl Fn(&[f64]) -> Result<Vec<f64>> + Sync,
+) -> Result<Array1<f64>> {
+    block::map_rows(x.insert_axis(Axis(1)), |first, columns| {
+        let error = |value, _| check::not_finite("x", value);
+        block::check_values(first, &columns, |x| !x.is_nan(), error)?;
+        kernel(&columns[0])
+    })
+}

@@ -1,0 +1,138 @@
+//! Linear algebra of symmetric matrices.
+
+use faer::{Mat, Side};
+use ndarray::{Array2, ArrayView2};
+
+use super::parallel;
+use super::score::{Score, combine};
+use super::simd::{dot, map, update};
+use crate::{Error, Result};
+
+/// The lower triangular L with L·Lᵀ equal to a positive definite matrix.
+///
+/// Seeded draws depend on its last bits, and a tuned library's depend on the processor. So it is
+/// computed here, with sums in a fixed order.
+#[derive(Debug, Clone)]
+pub(crate) struct Cholesky {
+    /// Row k holds its k + 1 leading entries.
+    rows: Vec<Vec<f64>>,
+}
+
+impl Cholesky {
+    /// The factor of `matrix`, or else the first row that, to rounding, is not independent of those
+    /// before it.
+    pub(crate) fn new(matrix: ArrayView2<f64>) -> std::result::Result<Self, usize> {
+        let mut rows: Vec<Vec<f64>> = Vec::with_capacity(matrix.nrows());
+        for (i, given) in matrix.outer_iter().enumerate() {
+            let mut row = Vec::with_capacity(i + 1);
+            for (j, earlier) in rows.iter().enumerate() {
+                row.push((given[j] - dot(&row, &earlier[..j])) / earlier[j]);
+            }
+            // (1 − ρ)(1 + ρ) keeps the digits that 1 − ρ² loses when ρ is next to ±1.
+            let (root, first) = (given[i].sqrt(), row.first().copied().unwrap_or(0.0));
+            let others = row.get(1..).unwrap_or(&[]);
+            let rest = (root - first) * (root + first) - dot(others, others);
+            if rest.is_nan() || rest <= 4.0 * f64::EPSILON * others.len() as f64 * given[i] {
+                return Err(i);
+            }
+            row.push(rest.sqrt());
+            rows.push(row);
+        }
+        Ok(Self { rows })
+    }
+
+    /// Row `k`, up to and with the diagonal.
+    pub(crate) fn row(&self, k: usize) -> &[f64] {
+        &self.rows[k]
+    }
+
+    /// For a correlation matrix: the first variable that those before it explain all but 1e-12 of.
+    pub(crate) fn first_nearly_dependent(&self) -> Option<usize> {
+        (0..self.rows.len()).find(|&k| self.rows[k][k] < 1e-6)
+    }
+
+    /// The logarithm of the matrix's determinant.
+    pub(crate) fn ln_det(&self) -> f64 {
+        2.0 * (0..self.rows.len()).map(|k| libm::log(self.rows[k][k])).sum::<f64>()
+    }
+
+    /// The x at which the matrix times x is `b`.
+    pub(crate) fn solve(&self, b: &[f64]) -> Vec<f64> {
+        let mut x = Vec::with_capacity(b.len());
+        for (k, row) in self.rows.iter().enumerate() {
+            x.push((b[k] - dot(&row[..k], &x)) / row[k]);
+        }
+        for k in (0..x.len()).rev() {
+            let (left, diagonal) = (&self.rows[k][..k], self.rows[k][k]);
+            let value = x[k] / diagonal;
+            x[k] = value;
+            x.iter_mut().zip(left).for_each(|(x, l)| *x -= l * value);
+        }
+        x
+    }
+
+    /// The next column of L⁻¹X, from that column of X and the `earlier` ones of the result.
+    pub(crate) fn whiten<S: Score>(&self, earlier: &[Vec<S>], x: &[S]) -> Vec<S> {
+        let (k, row) = (earlier.len(), self.row(earlier.len()));
+        let (minus, inverse) = (S::from(-1.0), S::from(1.0 / row[k]));
+        let mut y = combine(&row[..k], earlier, x.len());
+        update!(known in y, x in x => (x + minus * known) * inverse);
+        y
+    }
+}
+
+/// The symmetric matrix with `entry(i, j)` for j ≤ i. An entry takes about `cost` nanoseconds,
+/// which decides whether threads are worth starting.
+pub(crate) fn symmetric(
+    dim: usize,
+    cost: usize,
+    entry: impl Fn(usize, usize) -> Result<f64> + Sync,
+) -> Result<Array2<f64>> {
+    let mut matrix = crate::limits::matrix(dim, dim, |values| {
+        let rows = (500_000 / (dim * cost).max(1)).max(1);
+        parallel::map(values.chunks_mut((rows * dim).max(1)).enumerate(), |(task, values)| {
+            for (i, row) in (task * rows..).zip(values.chunks_mut(dim)) {
+                for (j, value) in row[..=i].iter_mut().enumerate() {
+                    *value = entry(i, j)?;
+                }
+            }
+            Ok(())
+        })
+        .map(drop)
+    })?;
+    for (i, j) in (0..dim).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        matrix[[j, i]] = matrix[[i, j]];
+    }
+    Ok(matrix)
+}
+
+/// The inner products of `columns` with each other, with `weights` on the rows if any.
+pub(crate) fn gram(columns: &[Vec<f64>], weights: Option<&[f64]>) -> Result<Array2<f64>> {
+    let weigh = |w: &[f64]| columns.iter().map(|x| map!(x in x, w in w => x * w)).collect();
+    let weighted: Option<Vec<Vec<f64>>> = weights.map(weigh);
+    let left = weighted.as_deref().unwrap_or(columns);
+    let cost = 20 + columns.first().map_or(0, Vec::len) / 8;
+    symmetric(columns.len(), cost, |i, j| Ok(dot(&left[i], &columns[j])))
+}
+
+/// `matrix` scaled on both sides to a unit diagonal.
+pub(crate) fn to_correlation(matrix: &Array2<f64>) -> Array2<f64> {
+    let roots = matrix.diag().mapv(f64::sqrt);
+    Array2::from_shape_fn(matrix.dim(), |(i, j)| match i == j {
+        true => 1.0,
+        false => (matrix[[i, j]] / (roots[i] * roots[j])).clamp(-1.0, 1.0),
+    })
+}
+
+/// The nearest matrix to a symmetric one that has no eigenvalue below `least`.
+pub(crate) fn raise_eigenvalues(matrix: &Array2<f64>, least: f64) -> Result<Array2<f64>> {
+    let dim = matrix.nrows();
+    let eigen = Mat::from_fn(dim, dim, |i, j| matrix[[i, j]])
+        .self_adjoint_eigen(Side::Lower)
+        .map_err(|_| Error::Numeric("an eigendecomposition did not converge".to_owned()))?;
+    let (vectors, values) = (eigen.U(), eigen.S());
+    let lifts: Vec<f64> =
+        (0..dim).map_while(|k| (values[k] < least).then(|| (least - values[k]).sqrt())).collect();
+    let row = |i| lifts.iter().enumerate().map(|(k, lift)| vectors[(i, k)] * lift).collect();
+    Ok(matrix + gram(&(0..dim).map(row).collect::<Vec<Vec<f64>>>(), None)?)
+}

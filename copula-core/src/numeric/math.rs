@@ -1,0 +1,166 @@
+//! Elementary functions without branches or tables, so that a loop over them vectorises.
+//!
+//! `exp`, `exp_m1`, `ln` and `ln_1p` are good to about two units in the last place. They treat
+//! subnormal numbers as zero.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
+
+/// ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
+const LN_2_HIGH: f64 = 2_977_044_471.0 / 4_294_967_296.0;
+const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
+const TWO_52: f64 = 4_503_599_627_370_496.0;
+const MANTISSA: u64 = (1 << 52) - 1;
+/// Below this the exponential is subnormal.
+const EXP_FLOOR: f64 = -708.0;
+
+/// The larger of two numbers, in one instruction; NaN if `x` is.
+#[inline(always)]
+pub(crate) fn max(x: f64, y: f64) -> f64 {
+    if x < y { y } else { x }
+}
+
+/// The smaller of two numbers, in one instruction; NaN if `x` is.
+#[inline(always)]
+pub(crate) fn min(x: f64, y: f64) -> f64 {
+    if x > y { y } else { x }
+}
+
+/// `(h, p)` with eˣ = 2h(1 + p) and h a power of two.
+#[inline(always)]
+fn exp_parts(x: f64) -> (f64, f64) {
+    let x = min(max(x, EXP_FLOOR), 710.0);
+    // Adding 1.5·2⁵² rounds to a whole number, and leaves that number in the low bits.
+    let shifted = x * LOG2_E + 1.5 * TWO_52;
+    let k = shifted - 1.5 * TWO_52;
+    let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
+    // Taylor's series for |r| ≤ ln 2 / 2, grouped so that its parts run side by side.
+    let (r2, r4) = (r * r, (r * r) * (r * r));
+    let low = (1.0 / 2.0 + r * (1.0 / 6.0)) + r2 * (1.0 / 24.0 + r * (1.0 / 120.0));
+    let middle = (1.0 / 720.0 + r * (1.0 / 5040.0)) + r2 * (1.0 / 40320.0 + r * (1.0 / 362880.0));
+    let high = (1.0 / 3628800.0 + r * (1.0 / 39916800.0))
+        + r2 * (1.0 / 479001600.0 + r * (1.0 / 6227020800.0));
+    let half_scale = f64::from_bits(shifted.to_bits().wrapping_add(1022) << 52);
+    (half_scale, r + r2 * (low + r4 * (middle + r4 * high)))
+}
+
+#[inline(always)]
+pub(crate) fn exp(x: f64) -> f64 {
+    let (half_scale, p) = exp_parts(x);
+    let value = (2.0 + 2.0 * p) * half_scale;
+    if x < EXP_FLOOR { 0.0 } else { value }
+}
+
+/// eˣ − 1.
+#[inline(always)]
+pub(crate) fn exp_m1(x: f64) -> f64 {
+    let (half_scale, p) = exp_parts(x);
+    2.0 * (half_scale * p + (half_scale - 0.5))
+}
+
+/// 1 − e⁻ˣ.
+#[inline(always)]
+pub(crate) fn one_minus_exp(x: f64) -> f64 {
+    -exp_m1(-x)
+}
+
+/// ln(x + rest), where `rest` is what rounding took from `x`.
+#[inline(always)]
+pub(super) fn ln_with_rest(x: f64, rest: f64) -> f64 {
+    // x = 2ᵏ·m with m between √½ and √2.
+    let root_half = FRAC_1_SQRT_2.to_bits();
+    let bits = x.to_bits().wrapping_add(1.0_f64.to_bits() - root_half);
+    let exponent = bits >> 52;
+    let k = f64::from_bits(exponent | TWO_52.to_bits()) - (TWO_52 + 1023.0);
+    let twice_inverse_scale = f64::from_bits(2047_u64.wrapping_sub(exponent) << 52);
+    let f =
+        (f64::from_bits((bits & MANTISSA) + root_half) - 1.0) + 0.5 * rest * twice_inverse_scale;
+    // ln(1 + f) = 2 atanh s = f − s(f − 2s²/3 − 2s⁴/5 − …).
+    let s = f / (2.0 + f);
+    let z = s * s;
+    let (z2, z4) = (z * z, (z * z) * (z * z));
+    let low = (2.0 / 3.0 + z * (2.0 / 5.0)) + z2 * (2.0 / 7.0 + z * (2.0 / 9.0));
+    let middle = (2.0 / 11.0 + z * (2.0 / 13.0)) + z2 * (2.0 / 15.0 + z * (2.0 / 17.0));
+    let series = z * (low + z4 * (middle + z4 * (2.0 / 19.0)));
+    let value = k * LN_2_HIGH + (f - (s * (f - series) - k * LN_2_LOW));
+    let value = if x < f64::INFINITY { value } else { x };
+    let at_zero = if x < 0.0 { f64::NAN } else { f64::NEG_INFINITY };
+    if x < f64::MIN_POSITIVE { at_zero } else { value }
+}
+
+#[inline(always)]
+pub(crate) fn ln(x: f64) -> f64 {
+    ln_with_rest(x, 0.0)
+}
+
+/// ln(1 + x).
+#[inline(always)]
+pub(crate) fn ln_1p(x: f64) -> f64 {
+    let y = 1.0 + x;
+    ln_with_rest(y, x - (y - 1.0))
+}
+
+/// ln(1 + eˣ), without overflow.
+#[inline(always)]
+pub(crate) fn softplus(x: f64) -> f64 {
+    max(x, 0.0) + ln_1p(exp(-x.abs()))
+}
+
+/// ln(eˣ + eʸ), without overflow.
+#[inline(always)]
+pub(crate) fn ln_add_exp(x: f64, y: f64) -> f64 {
+    let gap = if x == y { 0.0 } else { (x - y).abs() };
+    max(x, y) + ln_1p(exp(-gap))
+}
+
+/// Below e to this power, 1 − e⁻ᵗ and ln(1 + t) both equal t to the last bit.
+const LN_NEGLIGIBLE: f64 = -40.0;
+
+/// ln ln(1 + eˣ), without underflow.
+#[inline(always)]
+pub(crate) fn ln_softplus(x: f64) -> f64 {
+    let value = ln(softplus(x));
+    if x < LN_NEGLIGIBLE { x } else { value }
+}
+
+/// ln(1 − e⁻ᵗ) from ln t, without underflow.
+#[inline(always)]
+pub(crate) fn ln_one_minus_exp(ln_t: f64) -> f64 {
+    let value = ln(one_minus_exp(exp(ln_t)));
+    if ln_t < LN_NEGLIGIBLE { ln_t } else { value }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+    use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+    use super::*;
+
+    #[test]
+    fn agree_with_the_system_library_over_the_whole_range() {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        let close = |ours: f64, theirs: f64| {
+            assert_relative_eq!(ours, theirs, epsilon = 0.0, max_relative = 5e-16);
+        };
+        for _ in 0..200_000 {
+            let x = rng.random_range(-707.0..709.7) * 0.5_f64.powi(rng.random_range(0..40));
+            close(exp(x), x.exp());
+            close(exp_m1(x), x.exp_m1());
+            close(ln(x.exp()), x.exp().ln());
+            close(ln_1p(x.exp()), x.exp().ln_1p());
+            close(ln_1p(x.max(-30.0).exp_m1()), x.max(-30.0).exp_m1().ln_1p());
+        }
+    }
+
+    #[test]
+    fn take_their_limits() {
+        let inf = f64::INFINITY;
+        assert_eq!([exp(-inf), exp(0.0), exp(710.0), exp(inf)], [0.0, 1.0, inf, inf]);
+        assert_eq!([exp_m1(-inf), exp_m1(1e-300), exp_m1(inf)], [-1.0, 1e-300, inf]);
+        assert_eq!([ln(0.0), ln(1.0), ln(inf), ln(f64::MAX)], [-inf, 0.0, inf, f64::MAX.ln()]);
+        assert_eq!([ln_1p(-1.0), ln_1p(1e-300), ln_1p(inf)], [-inf, 1e-300, inf]);
+        assert_eq!([softplus(-inf), softplus(1e9), ln_add_exp(-inf, -inf)], [0.0, 1e9, -inf]);
+        let undefined = [exp(f64::NAN), exp_m1(f64::NAN), ln(f64::NAN), ln(-1.0), ln_1p(-2.0)];
+        assert!(undefined.iter().all(|x| x.is_nan()));
+    }
+}

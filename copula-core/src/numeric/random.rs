@@ -1,0 +1,98 @@
+//! Random streams, addressed by a seed and a block of rows.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+use rand_distr::{Distribution, Gamma};
+
+use super::block::{BLOCK_ROWS, check_result, rows_per_task, write};
+use super::math::ln;
+use super::simd::{map, update};
+use super::student::Student;
+use super::{Column, Prob, parallel};
+use crate::{Error, Result};
+
+/// The random numbers of one block of rows.
+///
+/// Every block of a sample has its own stream, fixed by the seed and the block's number, so any
+/// thread or machine can make any block.
+#[derive(Debug, Clone)]
+pub struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    /// The stream of block number `block` under `seed`.
+    pub fn new(seed: u64, block: u64) -> Self {
+        // Each half of the address fills half of the state, so no two addresses share a stream.
+        let mut state = [0; 32];
+        let mut first = Xoshiro256PlusPlus::seed_from_u64(seed);
+        first.fill_bytes(&mut state[..16]);
+        Xoshiro256PlusPlus::seed_from_u64(first.next_u64() ^ block).fill_bytes(&mut state[16..]);
+        Self(Xoshiro256PlusPlus::from_seed(state))
+    }
+
+    /// A column of independent uniforms, none of them 0 or 1.
+    pub fn uniforms(&mut self, rows: usize) -> Column {
+        let mut rng = self.0.clone();
+        let bits: Vec<u64> = (0..rows).map(|_| rng.next_u64()).collect();
+        self.0 = rng;
+        map!(bits in bits => {
+            let half_to_one = f64::from_bits(0.5_f64.to_bits() | (bits >> 12));
+            Prob::from_tail(half_to_one - 0.5 + f64::EPSILON / 4.0, bits & (1 << 11) != 0)
+        })
+    }
+
+    pub(crate) fn normals(&mut self, rows: usize) -> Vec<f64> {
+        Student::normal().ppf(&self.uniforms(rows))
+    }
+
+    /// The logarithms of standard exponential draws.
+    pub(crate) fn ln_exponentials(&mut self, rows: usize) -> Vec<f64> {
+        map!(u in self.uniforms(rows) => ln(-u.ln()))
+    }
+
+    /// The logarithms of gamma draws of scale 1; at a small shape the draws themselves underflow.
+    pub(crate) fn ln_gammas(&mut self, shape: f64, rows: usize) -> Result<Vec<f64>> {
+        let small = shape <= 1.0;
+        let gamma = Gamma::new(if small { shape + 1.0 } else { shape }, 1.0)
+            .map_err(|error| Error::Numeric(format!("gamma draws of shape {shape}: {error}")))?;
+        let mut draws: Vec<f64> = (0..rows).map(|_| gamma.sample(&mut self.0)).collect();
+        update!(draw in draws => ln(draw));
+        if small {
+            let uniforms = self.uniforms(rows);
+            update!(draw in draws, u in uniforms => draw + u.ln() / shape);
+        }
+        Ok(draws)
+    }
+}
+
+/// Fills `out`, whose rows hold `width` values, with an endless sample from row `offset` on.
+///
+/// `draw` makes the columns of a whole block from its stream.
+pub(crate) fn fill_rows(
+    out: &mut [f64],
+    width: usize,
+    seed: u64,
+    offset: u64,
+    draw: impl Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync,
+) -> Result<()> {
+    if offset.checked_add((out.len() / width) as u64).is_none() {
+        return Err(Error::input("offset", "offset + n must be below 2^64"));
+    }
+    let mut blocks = Vec::new();
+    let (mut rest, mut row) = (out, offset);
+    while !rest.is_empty() {
+        let first = (row % BLOCK_ROWS as u64) as usize;
+        let rows = (BLOCK_ROWS - first).min(rest.len() / width);
+        let (part, later) = rest.split_at_mut(rows * width);
+        blocks.push((row / BLOCK_ROWS as u64, first..first + rows, part));
+        (rest, row) = (later, row + rows as u64);
+    }
+    parallel::map(blocks.chunks_mut(rows_per_task(width) / BLOCK_ROWS), |blocks| {
+        blocks.iter_mut().try_for_each(|(block, rows, part)| {
+            let columns = draw(&mut Stream::new(seed, *block))?;
+            check_result(&columns, BLOCK_ROWS, width)?;
+            write(&columns, rows.clone(), part);
+            Ok(())
+        })
+    })?;
+    Ok(())
+}

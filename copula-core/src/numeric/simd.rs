@@ -1,0 +1,146 @@
+//! Runs a loop with the widest vector instructions that the processor has.
+//!
+//! A formula is written once, as branch-free scalar code over [`math`](super::math). The macros
+//! here compile its loop for each instruction set, and the optimiser vectorises each copy. No
+//! operation is fused or reordered, so every instruction set gives the same bits.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use crate::{Error, Result};
+
+/// The vector instructions that kernels run with. All give the same results, to the bit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum InstructionSet {
+    /// What every processor of the architecture has: SSE2 on x86-64, NEON on ARM.
+    Plain,
+    /// 256-bit vectors on x86-64.
+    Avx2,
+    /// 512-bit vectors on x86-64.
+    Avx512,
+}
+
+static WIDEST_ALLOWED: AtomicU8 = AtomicU8::new(InstructionSet::Avx512 as u8);
+
+fn widest_present() -> InstructionSet {
+    #[cfg(target_arch = "x86_64")]
+    if pulp::x86::V4::is_available() {
+        return InstructionSet::Avx512;
+    } else if pulp::x86::V3::is_available() {
+        return InstructionSet::Avx2;
+    }
+    InstructionSet::Plain
+}
+
+/// The instruction set in use: the widest present, unless [`set_instruction_set`] chose another.
+pub fn instruction_set() -> InstructionSet {
+    match WIDEST_ALLOWED.load(Ordering::Relaxed) {
+        0 => InstructionSet::Plain,
+        1 => InstructionSet::Avx2,
+        _ => widest_present(),
+    }
+}
+
+/// Makes the whole process use `set`, to compare speeds. Fails if the processor lacks it.
+pub fn set_instruction_set(set: InstructionSet) -> Result<()> {
+    if set > widest_present() {
+        return Err(Error::Unsupported(format!("this processor does not have {set:?}")));
+    }
+    WIDEST_ALLOWED.store(set as u8, Ordering::Relaxed);
+    Ok(())
+}
+
+/// Calls `work`, which must be `#[inline(always)]`, compiled for the instruction set in use.
+#[inline(always)]
+pub(crate) fn vectorize<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    match instruction_set() {
+        InstructionSet::Avx512 => {
+            if let Some(simd) = pulp::x86::V4::try_new() {
+                return simd.vectorize(work);
+            }
+        }
+        InstructionSet::Avx2 => {
+            if let Some(simd) = pulp::x86::V3::try_new() {
+                return simd.vectorize(work);
+            }
+        }
+        InstructionSet::Plain => {}
+    }
+    work()
+}
+
+/// `update!(y in ys, x in xs => y + x)` replaces each of `ys`, in a vectorised loop.
+macro_rules! update {
+    ($y:pat in $ys:expr $(, $x:pat in $xs:expr)* => $formula:expr) => {{
+        let rows = itertools::izip!($ys.iter_mut(), $($xs.iter(),)*);
+        $crate::numeric::simd::vectorize(
+            #[inline(always)]
+            move || {
+                #[allow(unused_parens)]
+                for (slot $(, &$x)*) in rows {
+                    let $y = *slot;
+                    *slot = $formula;
+                }
+            },
+        )
+    }};
+}
+
+/// `map!(x in xs, y in ys => x * y)` makes a `Vec`, in a vectorised loop.
+macro_rules! map {
+    ($x:pat in $xs:expr $(, $y:pat in $ys:expr)* => $formula:expr) => {{
+        let first = &$xs;
+        let mut out = vec![Default::default(); first.len()];
+        $crate::numeric::simd::update!(_ in out, $x in first $(, $y in $ys)* => $formula);
+        out
+    }};
+}
+
+pub(crate) use {map, update};
+
+/// Partial sums kept by a reduction. The number is the same for every instruction set, so that
+/// all add in the same order.
+const LANES: usize = 32;
+
+/// The sum of `term` over the pairs of `x` and `y`.
+#[inline(always)]
+fn reduce(x: &[f64], y: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    let lanes = vectorize(
+        #[inline(always)]
+        || {
+            let mut lanes = [0.0; LANES];
+            for (x, y) in x.iter().zip(y) {
+                for k in 0..LANES {
+                    lanes[k] += term(x[k], y[k]);
+                }
+            }
+            lanes
+        },
+    );
+    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y));
+    lanes.into_iter().chain(rest).sum()
+}
+
+pub(crate) fn sum(x: &[f64]) -> f64 {
+    reduce(x, x, |x, _| x)
+}
+
+pub(crate) fn mean(x: &[f64]) -> f64 {
+    sum(x) / x.len() as f64
+}
+
+/// The inner product of two slices of one length.
+pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
+    reduce(x, y, |x, y| x * y)
+}
+
+/// Whether every one of `x` passes `test`. It never stops early, which lets it vectorise.
+#[inline(always)]
+pub(crate) fn all<T: Copy>(x: &[T], test: impl Fn(T) -> bool) -> bool {
+    vectorize(
+        #[inline(always)]
+        || x.iter().fold(0_u64, |failed, &x| failed | u64::from(!test(x))) == 0,
+    )
+}

@@ -1,0 +1,20 @@
+//! Value at risk and expected shortfall of a sample of returns.
+//!
+//! A loss is positive, and a level of 0.99 means the worst 1%.
+//!
+//! ```
+//! use cotail::risk::{Method, es, var};
+//!
+//! let mut returns = ndarray::Array1::from_elem(20, 0.01);
+//! returns.slice_mut(ndarray::s![..3]).assign(&ndarray::array![-0.10, -0.05, -0.02]);
+//! assert_eq!(var(returns.view(), 0.9, Method::Historical)?, 0.02);
+//! assert!((es(returns.view(), 0.9, Method::Historical)? - 0.075).abs() < 1e-15);
+//! # Ok::<(), cotail::Error>(())
+//! ```
+
+mod sample;
+mod window;
+
+pub(crate) use sample::tail_size;
+pub use sample::{Method, es, var};
+pub(crate) use window::TailWindow;

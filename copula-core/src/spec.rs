@@ -1,0 +1,172 @@
+//! A distribution as plain data: its family's name and its parameters.
+
+use std::fmt;
+
+use ndarray::Array2;
+
+use crate::text::short;
+use crate::{Error, Result};
+
+/// The value of one parameter.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Param {
+    /// A real number, such as `theta`.
+    Number(f64),
+    /// A whole number that fixes the structure, such as `dim`.
+    Integer(usize),
+    /// A list of numbers, such as an empirical margin's `data`.
+    Vector(Vec<f64>),
+    /// A matrix, such as `corr`.
+    Matrix(Array2<f64>),
+    /// Another distribution, such as the `copula` that is rotated.
+    Nested(Spec),
+}
+
+/// The family and parameters of a copula or a margin, keyed as its constructor's arguments.
+///
+/// ```
+/// use cotail::copula::{Clayton, Copula};
+///
+/// let spec = Clayton::new(2.0, 3)?.spec();
+/// assert_eq!((spec.family(), spec.number("theta")?), ("clayton", 2.0));
+/// assert_eq!(spec.to_string(), "clayton(theta=2, dim=3)");
+/// # Ok::<(), cotail::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spec {
+    family: String,
+    params: Vec<(String, Param)>,
+}
+
+impl Spec {
+    /// A family with no parameters yet.
+    pub fn new(family: impl Into<String>) -> Self {
+        Self { family: family.into(), params: Vec::new() }
+    }
+
+    /// The same with one more parameter.
+    #[must_use]
+    pub fn with(mut self, name: impl Into<String>, value: Param) -> Self {
+        self.params.push((name.into(), value));
+        self
+    }
+
+    /// The family's name, such as `"student_t"`.
+    pub fn family(&self) -> &str {
+        &self.family
+    }
+
+    /// The parameters, in the constructor's order.
+    pub fn params(&self) -> impl Iterator<Item = (&str, &Param)> {
+        self.params.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The parameter called `name`, if there is one.
+    pub fn get(&self, name: &str) -> Option<&Param> {
+        self.params().find(|&(key, _)| key == name).map(|(_, value)| value)
+    }
+
+    /// The parameter called `name`, which must be a number.
+    pub fn number(&self, name: &str) -> Result<f64> {
+        match self.get(name) {
+            Some(&Param::Number(value)) => Ok(value),
+            Some(&Param::Integer(value)) => Ok(value as f64),
+            _ => Err(self.wrong(name, "a number")),
+        }
+    }
+
+    /// The parameter called `name`, which must be a whole number.
+    pub fn integer(&self, name: &str) -> Result<usize> {
+        match self.get(name) {
+            Some(&Param::Integer(value)) => Ok(value),
+            _ => Err(self.wrong(name, "a whole number, not negative")),
+        }
+    }
+
+    /// The parameter called `name`, which must be a list of numbers.
+    pub fn vector(&self, name: &str) -> Result<&[f64]> {
+        match self.get(name) {
+            Some(Param::Vector(values)) => Ok(values),
+            _ => Err(self.wrong(name, "a list of numbers")),
+        }
+    }
+
+    /// The parameter called `name`, which must be a matrix.
+    pub fn matrix(&self, name: &str) -> Result<&Array2<f64>> {
+        match self.get(name) {
+            Some(Param::Matrix(values)) => Ok(values),
+            _ => Err(self.wrong(name, "a matrix")),
+        }
+    }
+
+    /// The parameter called `name`, which must be another distribution.
+    pub fn nested(&self, name: &str) -> Result<&Spec> {
+        match self.get(name) {
+            Some(Param::Nested(spec)) => Ok(spec),
+            _ => Err(self.wrong(name, "a copula")),
+        }
+    }
+
+    fn wrong(&self, name: &str, wanted: &str) -> Error {
+        match self.get(name) {
+            Some(value) => Error::input(name, format!("must be {wanted}, got {value}")),
+            None => Error::input(name, format!("is missing; {} needs it", self.family)),
+        }
+    }
+
+    /// Refuses a parameter that `built`, the spec of the object made from this one, has no use for.
+    pub(crate) fn check_all_used(&self, built: &Spec) -> Result<()> {
+        match self.params().find(|(name, _)| built.get(name).is_none()) {
+            Some((name, _)) => {
+                Err(Error::input(name, format!("is not a parameter of {}", self.family)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The parameters that a fit estimates, with those of any distribution inside.
+    pub fn estimates(&self) -> Vec<(&str, &Param)> {
+        let of = |(name, value)| match value {
+            &Param::Integer(_) => Vec::new(),
+            Param::Nested(spec) => spec.estimates(),
+            _ => vec![(name, value)],
+        };
+        self.params().flat_map(of).collect()
+    }
+
+    /// The [estimates](Self::estimates), as in `df=4.1, loc=0.005, scale=0.01`.
+    pub(crate) fn estimates_text(&self) -> String {
+        let pairs = self.estimates().into_iter().map(|(name, value)| format!("{name}={value}"));
+        itertools::join(pairs, ", ")
+    }
+
+    /// How many distributions stand one inside another here.
+    pub(crate) fn depth(&self) -> usize {
+        let inner = self.params().map(|(_, value)| match value {
+            Param::Nested(spec) => spec.depth(),
+            _ => 0,
+        });
+        1 + inner.max().unwrap_or(0)
+    }
+}
+
+impl fmt::Display for Param {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(value) => f.write_str(&short(*value)),
+            Self::Integer(value) => write!(f, "{value}"),
+            Self::Vector(values) => write!(f, "<{} values>", values.len()),
+            Self::Matrix(m) if m.dim() == (2, 2) => f.write_str(&short(m[[0, 1]])),
+            Self::Matrix(m) => write!(f, "<{} x {} matrix>", m.nrows(), m.ncols()),
+            Self::Nested(spec) => spec.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let params = self.params().map(|(name, value)| format!("{name}={value}"));
+        write!(f, "{}({})", self.family, itertools::join(params, ", "))
+    }
+}

@@ -1,0 +1,93 @@
+//! Kendall's tau in O(n log n) for each pair of columns.
+
+use ndarray::{Array2, ArrayView1, ArrayView2};
+
+use super::correlation::check_sample;
+use super::ranks::Order;
+use crate::Result;
+use crate::numeric::{checkpoint, linalg, parallel};
+
+/// The matrix of Kendall's tau between the columns of `x`. With ties it is tau-b.
+///
+/// ```
+/// let x = ndarray::array![[1.0, 1.0], [2.0, 3.0], [3.0, 2.0]];
+/// assert_eq!(cotail::stats::kendall_tau(x.view())?[[0, 1]], 1.0 / 3.0);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+pub fn kendall_tau(x: ArrayView2<f64>) -> Result<Array2<f64>> {
+    check_sample(x)?;
+    let columns = parallel::map(0..x.ncols(), |j| Ok(Ranked::new(x.column(j))))?;
+    linalg::symmetric(x.ncols(), 20 * x.nrows(), |i, j| {
+        checkpoint()?;
+        Ok(if i == j { 1.0 } else { tau(&columns[i], &columns[j]) })
+    })
+}
+
+struct Ranked {
+    order: Order,
+    /// For each row, how many values are below its value.
+    below: Vec<usize>,
+    /// Pairs of rows with different values.
+    untied_pairs: u64,
+}
+
+fn pairs(count: usize) -> u64 {
+    count as u64 * (count as u64 - 1) / 2
+}
+
+impl Ranked {
+    fn new(x: ArrayView1<f64>) -> Self {
+        let order = Order::new(x);
+        let (mut below, mut untied_pairs) = (vec![0; x.len()], pairs(x.len()));
+        for (places, rows) in order.runs() {
+            untied_pairs -= pairs(places.len());
+            rows.for_each(|row| below[row] = places.start);
+        }
+        Self { order, below, untied_pairs }
+    }
+}
+
+fn tau(x: &Ranked, y: &Ranked) -> f64 {
+    // With rows sorted by x and then y, the discordant pairs are the inversions of y.
+    let mut sorted: Vec<usize> = Vec::with_capacity(y.below.len());
+    let mut tied_in_both = 0;
+    for (places, rows) in x.order.runs() {
+        sorted.extend(rows.map(|row| y.below[row]));
+        if places.len() > 1 {
+            let run = &mut sorted[places];
+            run.sort_unstable();
+            tied_in_both += run.chunk_by(usize::eq).map(|tie| pairs(tie.len())).sum::<u64>();
+        }
+    }
+    let tied_in_neither = x.untied_pairs + y.untied_pairs + tied_in_both - pairs(sorted.len());
+    let balance = tied_in_neither as i64 - 2 * inversions(&sorted, y) as i64;
+    (balance as f64 / (x.untied_pairs as f64 * y.untied_pairs as f64).sqrt()).clamp(-1.0, 1.0)
+}
+
+/// The pairs in which the earlier of `ranks`, which are those of `column`, is strictly larger.
+fn inversions(ranks: &[usize], column: &Ranked) -> u64 {
+    // A bit for each place that is taken, and a Fenwick tree over the counts of whole words.
+    let mut words = vec![0_u64; ranks.len().div_ceil(64)];
+    let mut tree = vec![0_u64; words.len() + 1];
+    // Equal ranks take successive places, so that they count as in order.
+    let has_ties = column.untied_pairs < pairs(ranks.len());
+    let mut taken = vec![0; if has_ties { ranks.len() } else { 0 }];
+    let mut in_order = 0;
+    for &rank in ranks {
+        let place = rank + taken.get_mut(rank).map_or(0, |n| std::mem::replace(n, *n + 1));
+        let (word, bit) = (place / 64, 1_u64 << (place % 64));
+        in_order += u64::from((words[word] & (bit - 1)).count_ones());
+        words[word] |= bit;
+        let mut node = word;
+        while node > 0 {
+            in_order += tree[node];
+            node &= node - 1;
+        }
+        node = word + 1;
+        while node < tree.len() {
+            tree[node] += 1;
+            node += node & node.wrapping_neg();
+        }
+    }
+    pairs(ranks.len()) - in_order
+}

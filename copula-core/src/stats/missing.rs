@@ -1,0 +1,56 @@
+//! Tables with gaps.
+
+use ndarray::{Array1, ArrayView1, ArrayView2};
+
+use crate::{Error, Result, check};
+
+/// What a NaN in a table leads to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Missing {
+    /// An error that names it.
+    #[default]
+    Raise,
+    /// It is left out: with its whole row in a model, and alone in a measure of one column.
+    Drop,
+}
+
+impl Missing {
+    /// Refuses infinite values, and NaN too unless it is to be dropped.
+    pub(crate) fn check(self, argument: &str, x: ArrayView2<f64>) -> Result<()> {
+        let tolerated = |x: f64| x.is_finite() || (x.is_nan() && self == Self::Drop);
+        let error = |x: f64| match x.is_nan() {
+            true => Error::input(argument, GAP),
+            false => check::not_finite(argument, x),
+        };
+        check::cells(x, tolerated, error)
+    }
+}
+
+const GAP: &str =
+    r#"the value is missing (NaN); fill it, or drop gaps with missing="drop" (--missing drop)"#;
+
+/// A `measure` of each column of `x`, with gaps treated alike for every measure.
+///
+/// ```
+/// use cotail::risk::{Method, var};
+/// use cotail::stats::{Missing, by_column};
+///
+/// let x = ndarray::array![[-0.05, f64::NAN], [0.01, -0.02]];
+/// let losses = by_column(x.view(), Missing::Drop, |x| var(x, 0.99, Method::Historical))?;
+/// assert_eq!(losses.to_vec(), [0.05, 0.02]);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+pub fn by_column(
+    x: ArrayView2<f64>,
+    missing: Missing,
+    measure: impl Fn(ArrayView1<f64>) -> Result<f64>,
+) -> Result<Array1<f64>> {
+    missing.check("x", x)?;
+    let of_column = |column: usize| {
+        let present: Array1<f64> =
+            x.column(column).iter().copied().filter(|x| !x.is_nan()).collect();
+        measure(present.view()).map_err(|error| error.in_column_of("x", column))
+    };
+    (0..x.ncols()).map(of_column).collect()
+}

@@ -1,0 +1,110 @@
+//! Parameters, labels and arrays, between Python and the core.
+
+use cotail::ndarray::{Array, Dimension};
+use cotail::{Label, Param, Spec};
+use numpy::{IntoPyArray, PyArray, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::call::{exception, run};
+use crate::copula::PyCopula;
+
+pub type Series<'py> = PyReadonlyArray1<'py, f64>;
+pub type Table<'py> = PyReadonlyArray2<'py, f64>;
+pub type NewSeries<'py> = PyResult<Bound<'py, numpy::PyArray1<f64>>>;
+pub type NewTable<'py> = PyResult<Bound<'py, numpy::PyArray2<f64>>>;
+
+/// [`run`] for work that makes an array, which NumPy takes over without a copy.
+pub fn array<D: Dimension>(
+    py: Python<'_>,
+    work: impl FnOnce() -> cotail::Result<Array<f64, D>> + Send,
+) -> PyResult<Bound<'_, PyArray<f64, D>>> {
+    Ok(run(py, work)?.into_pyarray(py))
+}
+
+#[derive(FromPyObject)]
+pub enum PyParam<'py> {
+    Vector(Series<'py>),
+    Matrix(Table<'py>),
+    Integer(usize),
+    Number(f64),
+    Copula(PyRef<'py, PyCopula>),
+}
+
+impl From<PyParam<'_>> for Param {
+    fn from(value: PyParam<'_>) -> Self {
+        match value {
+            PyParam::Vector(values) => Self::Vector(values.as_array().to_vec()),
+            PyParam::Matrix(values) => Self::Matrix(values.as_array().to_owned()),
+            PyParam::Integer(value) => Self::Integer(value),
+            PyParam::Number(value) => Self::Number(value),
+            PyParam::Copula(copula) => Self::Nested(copula.0.spec()),
+        }
+    }
+}
+
+pub fn spec(family: &str, params: Vec<(String, PyParam<'_>)>) -> Spec {
+    params.into_iter().fold(Spec::new(family), |spec, (name, value)| spec.with(name, value.into()))
+}
+
+pub fn params<'py, 'a>(
+    py: Python<'py>,
+    params: impl IntoIterator<Item = (&'a str, &'a Param)>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let dict = PyDict::new(py);
+    for (name, value) in params {
+        match value {
+            Param::Number(value) => dict.set_item(name, value),
+            Param::Integer(value) => dict.set_item(name, value),
+            Param::Vector(values) => dict.set_item(name, values.to_pyarray(py)),
+            Param::Matrix(values) => dict.set_item(name, values.to_pyarray(py)),
+            Param::Nested(spec) => {
+                dict.set_item(name, PyCopula(cotail::copula::from_spec(spec).map_err(exception)?))
+            }
+            other => Err(unbound(other)),
+        }?;
+    }
+    Ok(dict)
+}
+
+/// The error for a variant that the core has and these bindings lack.
+pub fn unbound(value: impl std::fmt::Debug) -> PyErr {
+    exception(cotail::Error::Unsupported(format!("{value:?} has no Python form")))
+}
+
+#[derive(FromPyObject)]
+pub enum PyLabel {
+    Text(String),
+    Integer(i64),
+}
+
+impl From<PyLabel> for Label {
+    fn from(label: PyLabel) -> Self {
+        match label {
+            PyLabel::Text(text) => text.into(),
+            PyLabel::Integer(number) => number.into(),
+        }
+    }
+}
+
+pub fn labels(py: Python<'_>, names: Option<&[Label]>) -> PyResult<Option<Vec<Py<PyAny>>>> {
+    let label = |name: &Label| match name {
+        Label::Integer(number) => number.into_py_any(py),
+        text => text.to_string().into_py_any(py),
+    };
+    names.map(|names| names.iter().map(label).collect()).transpose()
+}
+
+pub fn sample_options(
+    seed: u64,
+    offset: u64,
+    given: Vec<(usize, f64)>,
+) -> cotail::copula::SampleOptions {
+    let options = cotail::copula::SampleOptions::new(seed).offset(offset);
+    given.into_iter().fold(options, |options, (variable, value)| options.given(variable, value))
+}
+
+pub fn borrowed(names: Option<&[String]>) -> Option<Vec<&str>> {
+    names.map(|names| names.iter().map(String::as_str).collect())
+}

@@ -1,0 +1,138 @@
+//! Any copula.
+
+use std::sync::Arc;
+
+use cotail::copula::{self, Copula, Gaussian, StudentT};
+use cotail::model::Saved;
+use cotail::stats::Repaired;
+use numpy::{IntoPyArray, PyArray1, PyArray2};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::call::run;
+use crate::convert::{self, NewSeries, NewTable, PyParam, Table, array};
+
+type Both<'py, A> = PyResult<(Bound<'py, A>, Bound<'py, A>)>;
+
+#[pyclass(name = "Copula", module = "cotail._core", frozen)]
+pub struct PyCopula(pub Arc<dyn Copula>);
+
+fn with_warning(repaired: Repaired<impl Copula + 'static>) -> (PyCopula, Option<String>) {
+    let warning = repaired.warning();
+    (PyCopula(Arc::new(repaired.value)), warning)
+}
+
+#[pymethods]
+impl PyCopula {
+    #[staticmethod]
+    fn build(py: Python<'_>, family: &str, params: Vec<(String, PyParam<'_>)>) -> PyResult<Self> {
+        let spec = convert::spec(family, params);
+        run(py, || copula::from_spec(&spec)).map(Self)
+    }
+
+    #[staticmethod]
+    fn from_tau(py: Python<'_>, family: &str, tau: f64, dim: usize) -> PyResult<Self> {
+        run(py, || copula::from_tau(family, tau, dim)).map(Self)
+    }
+
+    #[staticmethod]
+    fn elliptical_from_tau(
+        py: Python<'_>,
+        tau: Table<'_>,
+        df: Option<f64>,
+    ) -> PyResult<(Self, Option<String>)> {
+        let tau = tau.as_array();
+        run(py, || match df {
+            Some(df) => StudentT::from_tau(tau, df).map(with_warning),
+            None => Gaussian::from_tau(tau).map(with_warning),
+        })
+    }
+
+    #[staticmethod]
+    fn gaussian_from_rho(py: Python<'_>, rho: Table<'_>) -> PyResult<(Self, Option<String>)> {
+        let rho = rho.as_array();
+        run(py, || Gaussian::from_rho(rho).map(with_warning))
+    }
+
+    #[getter]
+    fn dim(&self) -> usize {
+        self.0.dim()
+    }
+
+    #[getter]
+    fn family(&self) -> String {
+        self.0.spec().family().to_owned()
+    }
+
+    fn params<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        convert::params(py, self.0.spec().params())
+    }
+
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        run(py, || Saved::Copula(self.0.clone()).to_json())
+    }
+
+    fn pdf<'py>(&self, py: Python<'py>, u: Table<'py>) -> NewSeries<'py> {
+        let u = u.as_array();
+        array(py, || self.0.pdf(u))
+    }
+
+    fn logpdf<'py>(&self, py: Python<'py>, u: Table<'py>) -> NewSeries<'py> {
+        let u = u.as_array();
+        array(py, || self.0.logpdf(u))
+    }
+
+    fn cdf_with_error<'py>(&self, py: Python<'py>, u: Table<'py>) -> Both<'py, PyArray1<f64>> {
+        let u = u.as_array();
+        let found = run(py, || self.0.cdf_with_error(u))?;
+        Ok((found.map(|c| c.value).into_pyarray(py), found.map(|c| c.error).into_pyarray(py)))
+    }
+
+    fn cond_cdf<'py>(&self, py: Python<'py>, u: Table<'py>, given: usize) -> NewSeries<'py> {
+        let u = u.as_array();
+        array(py, || self.0.cond_cdf(u, given))
+    }
+
+    fn cond_ppf<'py>(&self, py: Python<'py>, u: Table<'py>, given: usize) -> NewSeries<'py> {
+        let u = u.as_array();
+        array(py, || self.0.cond_ppf(u, given))
+    }
+
+    fn rosenblatt<'py>(&self, py: Python<'py>, u: Table<'py>) -> NewTable<'py> {
+        let u = u.as_array();
+        array(py, || self.0.rosenblatt(u))
+    }
+
+    fn inverse_rosenblatt<'py>(&self, py: Python<'py>, w: Table<'py>) -> NewTable<'py> {
+        let w = w.as_array();
+        array(py, || self.0.inverse_rosenblatt(w))
+    }
+
+    fn sample<'py>(
+        &self,
+        py: Python<'py>,
+        n: usize,
+        seed: u64,
+        offset: u64,
+        given: Vec<(usize, f64)>,
+    ) -> NewTable<'py> {
+        array(py, || self.0.sample_with(n, &convert::sample_options(seed, offset, given)))
+    }
+
+    fn kendall_tau<'py>(&self, py: Python<'py>) -> NewTable<'py> {
+        array(py, || self.0.kendall_tau_matrix())
+    }
+
+    fn spearman_rho<'py>(&self, py: Python<'py>) -> NewTable<'py> {
+        array(py, || self.0.spearman_rho_matrix())
+    }
+
+    fn tail_dependence<'py>(
+        &self,
+        py: Python<'py>,
+        level: Option<f64>,
+    ) -> Both<'py, PyArray2<f64>> {
+        let tails = run(py, || self.0.tail_dependence_matrix(level))?;
+        Ok((tails.lower.into_pyarray(py), tails.upper.into_pyarray(py)))
+    }
+}

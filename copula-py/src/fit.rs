@@ -1,0 +1,168 @@
+//! Fits and selections, of copulas and of margins.
+
+use std::sync::Arc;
+
+use cotail::copula::Copula;
+use cotail::fit::{self, CopulaFitOptions, Fit, Fitted, Selection};
+use cotail::marginal::Marginal;
+use cotail::model::Saved;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::call::run;
+use crate::convert::{self, PyParam, Series, Table, borrowed};
+use crate::copula::PyCopula;
+use crate::margin::PyMargin;
+
+pub enum Either<C, M> {
+    Copula(C),
+    Margin(M),
+}
+
+/// Evaluates one expression on whichever side an [`Either`] holds.
+macro_rules! either {
+    ($value:expr, $name:ident => $result:expr) => {
+        match &$value {
+            Either::Copula($name) => $result,
+            Either::Margin($name) => $result,
+        }
+    };
+}
+
+#[pyclass(name = "Fit", module = "cotail._core", frozen)]
+pub struct PyFit(pub Either<Fit<Arc<dyn Copula>>, Fit<Arc<dyn Marginal>>>);
+
+#[pymethods]
+impl PyFit {
+    #[staticmethod]
+    fn of_copula(
+        py: Python<'_>,
+        u: Table<'_>,
+        family: &str,
+        method: &str,
+        fixed: Vec<(String, PyParam<'_>)>,
+    ) -> PyResult<Self> {
+        let hold = |options: CopulaFitOptions, (name, value): (String, PyParam<'_>)| {
+            options.fixed(name, value.into())
+        };
+        let (u, options) = (u.as_array(), fixed.into_iter().fold(Default::default(), hold));
+        run(py, || fit::fit_copula(u, family, &options.method(method.parse()?)))
+            .map(|fit| Self(Either::Copula(fit)))
+    }
+
+    #[staticmethod]
+    fn of_margin(py: Python<'_>, x: Series<'_>, family: &str) -> PyResult<Self> {
+        let x = x.as_array();
+        run(py, || fit::fit_margin(x, family)).map(|fit| Self(Either::Margin(fit)))
+    }
+
+    fn model(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
+        match &self.0 {
+            Either::Copula(fit) => PyCopula(fit.model.clone()).into_py_any(py),
+            Either::Margin(fit) => PyMargin(fit.model.clone()).into_py_any(py),
+        }
+    }
+
+    fn params<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        convert::params(py, either!(self.0, fit => fit.model.fitted_spec()).estimates())
+    }
+
+    /// The family and the method.
+    fn names(&self) -> (String, String) {
+        either!(self.0, fit => (fit.family.clone(), fit.method.to_string()))
+    }
+
+    /// The log-likelihood, AIC and BIC.
+    fn scores(&self) -> (f64, f64, f64) {
+        either!(self.0, fit => (fit.loglik, fit.aic(), fit.bic()))
+    }
+
+    /// The numbers of observations and of parameters.
+    fn counts(&self) -> (usize, usize) {
+        either!(self.0, fit => (fit.n_obs, fit.n_params))
+    }
+
+    /// Whether it converged, the parameters at a bound, and those held.
+    fn ending(&self) -> (bool, Vec<String>, Vec<String>) {
+        either!(self.0, fit => (fit.converged, fit.at_bound.clone(), fit.fixed.clone()))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        either!(self.0, fit => fit.warnings.clone())
+    }
+
+    fn summary(&self) -> String {
+        either!(self.0, fit => fit.to_string())
+    }
+
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        let saved = match &self.0 {
+            Either::Copula(fit) => Saved::CopulaFit(fit.clone()),
+            Either::Margin(fit) => Saved::MarginFit(fit.clone()),
+        };
+        run(py, || saved.to_json())
+    }
+}
+
+#[pyclass(name = "Selection", module = "cotail._core", frozen)]
+pub struct PySelection(pub Either<Selection<Arc<dyn Copula>>, Selection<Arc<dyn Marginal>>>);
+
+#[pymethods]
+impl PySelection {
+    #[staticmethod]
+    fn of_copula(
+        py: Python<'_>,
+        u: Table<'_>,
+        families: Option<Vec<String>>,
+        criterion: &str,
+    ) -> PyResult<Self> {
+        let (u, families) = (u.as_array(), borrowed(families.as_deref()));
+        run(py, || fit::select_copula(u, families.as_deref(), criterion.parse()?))
+            .map(|tried| Self(Either::Copula(tried)))
+    }
+
+    #[staticmethod]
+    fn of_margin(
+        py: Python<'_>,
+        x: Series<'_>,
+        families: Option<Vec<String>>,
+        criterion: &str,
+    ) -> PyResult<Self> {
+        let (x, families) = (x.as_array(), borrowed(families.as_deref()));
+        run(py, || fit::select_margin(x, families.as_deref(), criterion.parse()?))
+            .map(|tried| Self(Either::Margin(tried)))
+    }
+
+    fn fits(&self) -> Vec<PyFit> {
+        match &self.0 {
+            Either::Copula(s) => s.fits().iter().cloned().map(Either::Copula).map(PyFit).collect(),
+            Either::Margin(s) => s.fits().iter().cloned().map(Either::Margin).map(PyFit).collect(),
+        }
+    }
+
+    fn skipped(&self) -> Vec<(String, String)> {
+        let skipped = either!(self.0, tried => tried.skipped());
+        skipped.iter().map(|skipped| (skipped.family.clone(), skipped.reason.clone())).collect()
+    }
+
+    fn criterion(&self) -> String {
+        either!(self.0, tried => tried.criterion().to_string())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        either!(self.0, tried => tried.warnings())
+    }
+
+    fn summary(&self) -> String {
+        either!(self.0, tried => tried.to_string())
+    }
+
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        let saved = match &self.0 {
+            Either::Copula(tried) => Saved::CopulaSelection(tried.clone()),
+            Either::Margin(tried) => Saved::MarginSelection(tried.clone()),
+        };
+        run(py, || saved.to_json())
+    }
+}

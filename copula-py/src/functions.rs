@@ -1,0 +1,114 @@
+//! The functions that belong to no class.
+
+use cotail::model::Saved;
+use cotail::numeric::{self, InstructionSet};
+use cotail::risk;
+use cotail::stats::{self, Missing};
+use numpy::{IntoPyArray, PyArray2};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use crate::call::{exception, run};
+use crate::convert::{NewSeries, NewTable, Table, array, unbound};
+use crate::copula::PyCopula;
+use crate::fit::{Either, PyFit, PySelection};
+use crate::margin::PyMargin;
+use crate::model::{PyModel, PyRisk};
+
+type TableWith<'py, T> = PyResult<(Bound<'py, PyArray2<f64>>, T)>;
+
+#[pyfunction]
+pub fn from_json(py: Python<'_>, text: &str) -> PyResult<Py<PyAny>> {
+    match run(py, || Saved::from_json(text))? {
+        Saved::Copula(copula) => PyCopula(copula).into_py_any(py),
+        Saved::Margin(margin) => PyMargin(margin).into_py_any(py),
+        Saved::Model(model) => PyModel(model).into_py_any(py),
+        Saved::CopulaFit(fit) => PyFit(Either::Copula(fit)).into_py_any(py),
+        Saved::MarginFit(fit) => PyFit(Either::Margin(fit)).into_py_any(py),
+        Saved::CopulaSelection(tried) => PySelection(Either::Copula(tried)).into_py_any(py),
+        Saved::MarginSelection(tried) => PySelection(Either::Margin(tried)).into_py_any(py),
+        Saved::Risk(risk) => PyRisk(risk).into_py_any(py),
+        other => Err(unbound(other)),
+    }
+}
+
+#[pyfunction]
+pub fn pseudo_obs<'py>(py: Python<'py>, x: Table<'py>, ties: &str) -> NewTable<'py> {
+    let x = x.as_array();
+    array(py, || stats::pseudo_obs(x, ties.parse()?))
+}
+
+#[pyfunction]
+pub fn correlation<'py>(py: Python<'py>, x: Table<'py>, kind: &str) -> NewTable<'py> {
+    let function = match kind {
+        "pearson" => stats::pearson,
+        "spearman_rho" => stats::spearman_rho,
+        "kendall_tau" => stats::kendall_tau,
+        other => return Err(unbound(other)),
+    };
+    let x = x.as_array();
+    array(py, || function(x))
+}
+
+#[pyfunction]
+pub fn nearest_correlation<'py>(
+    py: Python<'py>,
+    matrix: Table<'py>,
+) -> TableWith<'py, Option<String>> {
+    let matrix = matrix.as_array();
+    let repaired = run(py, || stats::nearest_correlation(matrix))?;
+    let warning = repaired.warning();
+    Ok((repaired.value.into_pyarray(py), warning))
+}
+
+#[pyfunction]
+pub fn sample_risk<'py>(
+    py: Python<'py>,
+    measure: &str,
+    x: Table<'py>,
+    level: f64,
+    method: &str,
+    drop: bool,
+) -> NewSeries<'py> {
+    let method = match method {
+        "historical" => risk::Method::Historical,
+        "linear" => risk::Method::HistoricalLinear,
+        "gaussian" => risk::Method::Gaussian,
+        other => return Err(unbound(other)),
+    };
+    let (measure, x) = (if measure == "var" { risk::var } else { risk::es }, x.as_array());
+    let missing = if drop { Missing::Drop } else { Missing::Raise };
+    array(py, || stats::by_column(x, missing, |x| measure(x, level, method)))
+}
+
+#[pyfunction]
+pub fn simulated_funds(py: Python<'_>) -> TableWith<'_, Vec<String>> {
+    let panel = run(py, cotail::model::simulated_funds)?;
+    Ok((panel.returns.into_pyarray(py), panel.names))
+}
+
+#[pyfunction]
+pub fn threads() -> usize {
+    cotail::threads()
+}
+
+#[pyfunction]
+pub fn set_threads(n: usize) -> PyResult<()> {
+    cotail::set_threads(n).map_err(exception)
+}
+
+#[pyfunction]
+pub fn instruction_set() -> String {
+    format!("{:?}", numeric::instruction_set()).to_lowercase()
+}
+
+#[pyfunction]
+pub fn set_instruction_set(name: &str) -> PyResult<()> {
+    let set = match name {
+        "plain" => InstructionSet::Plain,
+        "avx2" => InstructionSet::Avx2,
+        "avx512" => InstructionSet::Avx512,
+        other => return Err(unbound(other)),
+    };
+    numeric::set_instruction_set(set).map_err(exception)
+}

@@ -1,0 +1,60 @@
+"""Copulas and portfolio tail risk: fit margins and a copula, simulate, and get VaR and ES.
+
+>>> import cotail as ct
+>>> model = ct.fit(ct.simulated_funds())
+>>> risk = model.risk(level=0.99, seed=1)
+>>> 0 < risk.var < risk.es
+True
+"""
+
+from cotail import margins, risk, stats
+from cotail._base import from_json
+from cotail._copula import Copula, TailDependence
+from cotail._core import VERSION as __version__
+from cotail._data import simulated_funds
+from cotail._errors import CotailWarning, FitError, InputError
+from cotail._families import Clayton, Frank, Gaussian, Gumbel, Independence, Rotated, StudentT
+from cotail._fit import Fit, Selection, fit_copula, fit_margin, select_copula, select_margin
+from cotail._model import Estimation, Model, Risk, fit
+from cotail._read import read_returns
+from cotail._threads import set_threads, threads
+from cotail.stats import pseudo_obs
+
+__all__ = [
+    "Clayton",
+    "Copula",
+    "CotailWarning",
+    "Estimation",
+    "Fit",
+    "FitError",
+    "Frank",
+    "Gaussian",
+    "Gumbel",
+    "Independence",
+    "InputError",
+    "Model",
+    "Risk",
+    "Rotated",
+    "Selection",
+    "StudentT",
+    "TailDependence",
+    "__version__",
+    "fit",
+    "fit_copula",
+    "fit_margin",
+    "from_json",
+    "margins",
+    "pseudo_obs",
+    "read_returns",
+    "risk",
+    "select_copula",
+    "select_margin",
+    "set_threads",
+    "simulated_funds",
+    "stats",
+    "threads",
+]
+
+# Pickles and tracebacks name these by their module. The public one stays when the files move.
+for _named in (from_json, CotailWarning, FitError, InputError, Estimation, TailDependence):
+    _named.__module__ = __name__

@@ -1,0 +1,105 @@
+"""What every copula, margin, model and result shares: a core object, and saving."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from cotail import _core
+from cotail._errors import InputError
+
+
+class _Saves(Protocol):
+    def to_json(self) -> str: ...
+
+
+Core = TypeVar("Core", bound=_Saves)
+Distribution = TypeVar("Distribution", _core.Copula, _core.Margin)
+
+#: The class for each type of core object and, among distributions, for each family.
+_CLASSES: dict[tuple[type, str | None], type[Wrapper[Any]]] = {}
+
+
+class Wrapper(Generic[Core]):
+    """An immutable object over one of the core's. Two are equal if they save the same."""
+
+    __slots__ = ("_core",)
+    _core: Core
+    _wraps: ClassVar[type]
+    _family: ClassVar[str]
+
+    def __init_subclass__(cls, wraps: type | None = None, family: str | None = None) -> None:
+        super().__init_subclass__()
+        if wraps is not None:
+            cls._wraps = wraps
+        if family is not None:
+            cls._family = family
+        if wraps is not None or family is not None:
+            _CLASSES[cls._wraps, family] = cls
+
+    def to_json(self) -> str:
+        """A JSON document that :func:`cotail.from_json` loads, in this release or a later one."""
+        return self._core.to_json()
+
+    def __reduce__(self) -> tuple[Callable[[str], Any], tuple[str]]:
+        return from_json, (self.to_json(),)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Wrapper) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+
+class Parametric(Wrapper[Distribution]):
+    """A copula or a margin: a family with parameters."""
+
+    __slots__ = ()
+
+    @property
+    def family(self) -> str:
+        """The family's name, such as ``"student_t"``."""
+        return self._core.family
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The parameters, keyed as the constructor's arguments."""
+        return {
+            name: wrap(value) if isinstance(value, _core.Copula) else value
+            for name, value in self._core.params().items()
+        }
+
+    def __repr__(self) -> str:
+        def brief(value: Any) -> str:
+            if isinstance(value, np.ndarray) and value.shape != (2, 2):
+                return f"<{' x '.join(map(str, value.shape))} values>"
+            number = value[0, 1] if isinstance(value, np.ndarray) else value
+            return f"{number:.6g}" if isinstance(number, float) else repr(number)
+
+        params = ", ".join(f"{name}={brief(value)}" for name, value in self.params.items())
+        return f"{type(self).__name__}({params})"
+
+
+def wrap(core: Any) -> Any:
+    """The public object for one of the core's."""
+    wrapper = object.__new__(_CLASSES[type(core), getattr(core, "family", None)])
+    wrapper._core = core
+    return wrapper
+
+
+def from_json(text: str | bytes) -> Any:
+    """Load what ``to_json`` saved: a copula, a margin, a model, a fit, a selection or a risk.
+
+    >>> import cotail as ct
+    >>> ct.from_json(ct.Clayton(2.0).to_json())
+    Clayton(theta=2, dim=2)
+    """
+    if not isinstance(text, str | bytes):
+        raise InputError(f"text: must be JSON as a string, got {type(text).__name__}")
+    try:
+        document = (text.encode() if isinstance(text, str) else text).decode("utf-8-sig")
+    except UnicodeError:
+        raise InputError("cannot load the JSON: it is damaged, or is not UTF-8 text") from None
+    return wrap(_core.from_json(document))

@@ -1,0 +1,133 @@
+"""What every copula can do."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._arguments import Seed, number, seed_of, whole
+from cotail._arrays import Array, Labelled
+from cotail._base import Parametric
+from cotail._errors import warn
+from cotail._names import by_position
+
+#: A cdf whose error may pass this share of its value comes with a warning.
+_ROUGH = 0.01
+
+
+class TailDependence(NamedTuple):
+    """The chance that one variable is extreme given that another is: a number, or a matrix."""
+
+    lower: Any
+    """Both low: for returns, joint losses."""
+    upper: Any
+    """Both high."""
+
+
+class Copula(Parametric[_core.Copula], wraps=_core.Copula):
+    """A joint distribution of variables that are each uniform on (0, 1).
+
+    Methods take ``u`` as a table of shape (n, dim) and give n values, or as one point and give a
+    float. A DataFrame's labels come back on the result. Variables are known by position.
+    """
+
+    __slots__ = ()
+
+    @property
+    def dim(self) -> int:
+        """The number of variables."""
+        return self._core.dim
+
+    def pdf(self, u: ArrayLike) -> Any:
+        """The density. A value of exactly 0 or 1 counts as 1e-300 from that edge."""
+        points = Labelled("u", u)
+        return points.by_point(points.run(self._core.pdf, points.points(self.dim)))
+
+    def logpdf(self, u: ArrayLike) -> Any:
+        """The log-density."""
+        points = Labelled("u", u)
+        return points.by_point(points.run(self._core.logpdf, points.points(self.dim)))
+
+    def cdf(self, u: ArrayLike) -> Any:
+        """P(U ≤ u). It warns if :meth:`cdf_with_error` puts the error above 1% of the value."""
+        value, error = self.cdf_with_error(u)
+        if np.any(error > _ROUGH * value + 1e-290):
+            warn(["the cdf may be off by more than 1% at some points; see cdf_with_error"])
+        return value
+
+    def cdf_with_error(self, u: ArrayLike) -> tuple[Any, Any]:
+        """The cdf, and an estimated bound on the absolute error of its method.
+
+        Gaussian and t copulas of more than two variables use quasi-Monte Carlo, and their bound
+        holds with about 99% confidence.
+        """
+        points = Labelled("u", u)
+        value, error = points.run(self._core.cdf_with_error, points.points(self.dim))
+        return points.by_point(value), points.by_point(error)
+
+    def cond_cdf(self, u: ArrayLike, given: int = 0) -> Any:
+        """For a pair: the cdf of the other column, given the value in column ``given``."""
+        points, given = Labelled("u", u), whole("given", given)
+        values = points.run(lambda u: self._core.cond_cdf(u, given), points.points(self.dim))
+        return points.by_point(values)
+
+    def cond_ppf(self, u: ArrayLike, given: int = 0) -> Any:
+        """For a pair: the quantile at the other column's probability, given column ``given``."""
+        points, given = Labelled("u", u), whole("given", given)
+        values = points.run(lambda u: self._core.cond_ppf(u, given), points.points(self.dim))
+        return points.by_point(values)
+
+    def rosenblatt(self, u: ArrayLike) -> Any:
+        """Each column's cdf given those before it, which makes draws independent uniforms."""
+        points = Labelled("u", u)
+        return points.like(points.run(self._core.rosenblatt, points.points(self.dim)))
+
+    def inverse_rosenblatt(self, w: ArrayLike) -> Any:
+        """The inverse of :meth:`rosenblatt`."""
+        points = Labelled("w", w)
+        return points.like(points.run(self._core.inverse_rosenblatt, points.points(self.dim)))
+
+    def sample(
+        self, n: int, seed: Seed = None, given: Mapping[int, float] | None = None, offset: int = 0
+    ) -> Array:
+        """Draw ``n`` rows, strictly inside (0, 1).
+
+        A ``seed`` names one endless sample, and the result is its rows from ``offset`` on.
+        ``given`` conditions on the values of some variables.
+
+        >>> import cotail as ct
+        >>> u = ct.Gaussian(0.8).sample(1000, seed=1, given={0: 0.05})
+        >>> bool(u[:, 1].mean() < 0.2)
+        True
+        """
+        fixed = by_position("given", given, None, self.dim, "{0: 0.05}")
+        values = [(column, number("given", value)) for column, value in fixed.items()]
+        return self._core.sample(whole("n", n), seed_of(seed), whole("offset", offset), values)
+
+    def kendall_tau(self) -> Any:
+        """Kendall's tau: a number for a pair, and otherwise the matrix of all pairs."""
+        return _pair_or_matrix(self._core.kendall_tau())
+
+    def spearman_rho(self) -> Any:
+        """Spearman's rho: a number for a pair, and otherwise the matrix of all pairs."""
+        return _pair_or_matrix(self._core.spearman_rho())
+
+    def tail_dependence(self, level: float | None = None) -> TailDependence:
+        """The chance that one variable is in its tail of size ``level``, given that another is.
+
+        With no level, it is the limit as the tail shrinks.
+
+        >>> import cotail as ct
+        >>> round(ct.Gaussian(0.9).tail_dependence(0.01).lower, 5)
+        0.54197
+        """
+        tails = self._core.tail_dependence(None if level is None else number("level", level))
+        return TailDependence(*map(_pair_or_matrix, tails))
+
+
+def _pair_or_matrix(matrix: Array) -> Any:
+    return float(matrix[0, 1]) if len(matrix) == 2 else matrix

@@ -1,0 +1,142 @@
+"""The copula families."""
+
+from __future__ import annotations
+
+from typing import TypeVar, cast
+
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._arguments import number, text, whole
+from cotail._arrays import Labelled
+from cotail._base import wrap
+from cotail._copula import Copula
+from cotail._errors import InputError, warn
+
+Family = TypeVar("Family", bound="_OneParameter")
+
+
+class Independence(Copula, family="independence"):
+    """``dim`` variables that have nothing to do with each other."""
+
+    __slots__ = ()
+
+    def __init__(self, dim: int = 2) -> None:
+        self._core = _core.Copula.build(self._family, [("dim", whole("dim", dim))])
+
+
+def _elliptical(family: str, corr: ArrayLike, *others: tuple[str, float]) -> _core.Copula:
+    matrix = Labelled("corr", corr)
+    return matrix.run(lambda m: _core.Copula.build(family, [("corr", m), *others]), matrix.square())
+
+
+def _elliptical_from_tau(tau: ArrayLike, df: float | None) -> Copula:
+    matrix = Labelled("tau", tau)
+    core, repair = matrix.run(lambda m: _core.Copula.elliptical_from_tau(m, df), matrix.square())
+    warn([repair])
+    return cast(Copula, wrap(core))
+
+
+class Gaussian(Copula, family="gaussian"):
+    """The copula of a multivariate normal. It has no tail dependence.
+
+    ``corr`` is a positive definite correlation matrix, or one number for a pair.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, corr: ArrayLike) -> None:
+        self._core = _elliptical(self._family, corr)
+
+    @staticmethod
+    def from_tau(tau: ArrayLike) -> Gaussian:
+        """The copula with these Kendall's taus or, with a warning, the nearest valid one."""
+        return cast(Gaussian, _elliptical_from_tau(tau, None))
+
+    @staticmethod
+    def from_rho(rho: ArrayLike) -> Gaussian:
+        """The copula with these Spearman's rhos or, with a warning, the nearest valid one."""
+        matrix = Labelled("rho", rho)
+        core, repair = matrix.run(_core.Copula.gaussian_from_rho, matrix.square())
+        warn([repair])
+        return cast(Gaussian, wrap(core))
+
+
+class StudentT(Copula, family="student_t"):
+    """The copula of a multivariate t. The lower ``df``, the more often extremes come together.
+
+    ``corr`` is as for :class:`Gaussian`, and ``df`` is any number above 0.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, corr: ArrayLike, df: float) -> None:
+        self._core = _elliptical(self._family, corr, ("df", number("df", df)))
+
+    @staticmethod
+    def from_tau(tau: ArrayLike, df: float) -> StudentT:
+        """The copula with these Kendall's taus or, with a warning, the nearest valid one."""
+        return cast(StudentT, _elliptical_from_tau(tau, number("df", df)))
+
+
+class _OneParameter(Copula):
+    __slots__ = ()
+
+    def __init__(self, theta: float, dim: int = 2) -> None:
+        params = [("theta", number("theta", theta)), ("dim", whole("dim", dim))]
+        self._core = _core.Copula.build(self._family, params)
+
+    @classmethod
+    def from_tau(cls: type[Family], tau: float, dim: int = 2) -> Family:
+        """The copula in which every two variables have Kendall's ``tau``."""
+        core = _core.Copula.from_tau(cls._family, number("tau", tau), whole("dim", dim))
+        return cast(Family, wrap(core))
+
+
+class Clayton(_OneParameter, family="clayton"):
+    """Variables fall together. ``theta`` is at least 0, or above -1 for a pair.
+
+    >>> Clayton.from_tau(0.5)
+    Clayton(theta=2, dim=2)
+    """
+
+    __slots__ = ()
+
+
+class Gumbel(_OneParameter, family="gumbel"):
+    """Variables rise together; rotate by 180 for joint losses. ``theta`` is at least 1."""
+
+    __slots__ = ()
+
+
+class Frank(_OneParameter, family="frank"):
+    """Dependence in the middle, not in the tails. ``theta`` is at least 0, or any for a pair."""
+
+    __slots__ = ()
+
+
+class Rotated(Copula, family="rotated"):
+    """``copula`` with some variables reversed.
+
+    The density is c(1 - u, v) at 90 ``degrees``, c(u, 1 - v) at 270, and c(1 - u, 1 - v, ...) at
+    180, which alone works in any dimension.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, copula: Copula, degrees: int) -> None:
+        if not isinstance(copula, Copula):
+            raise InputError(f"copula: must be a cotail copula, got {copula!r}")
+        self._core = _core.Copula.build(
+            self._family, [("copula", copula._core), ("degrees", whole("degrees", degrees))]
+        )
+
+    @staticmethod
+    def from_tau(family: str, tau: float, dim: int = 2) -> Copula:
+        """The member of a rotated one-parameter family that has Kendall's ``tau``.
+
+        >>> Rotated.from_tau("clayton90", -0.5)
+        Rotated(copula=Clayton(theta=2, dim=2), degrees=90)
+        """
+        core = _core.Copula.from_tau(text("family", family), number("tau", tau), whole("dim", dim))
+        return cast(Copula, wrap(core))

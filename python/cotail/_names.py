@@ -1,0 +1,75 @@
+"""The names of a model's assets, and arguments that are keyed by them."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from cotail._arguments import items, text
+from cotail._arrays import Array, optional_pandas
+from cotail._errors import InputError
+
+Name: TypeAlias = str | int
+
+
+def name_of(label: object) -> Name:
+    """A label as a model keeps it: a whole number stays one, and anything else becomes text."""
+    if isinstance(label, numbers.Integral) and abs(int(label)) < 2**63:
+        return int(label)
+    return text("names", str(label))
+
+
+def names_of(labels: object) -> list[Name] | None:
+    """Each of ``labels`` as a name."""
+    if labels is None:
+        return None
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise InputError(f"names: must be a list with one name for each asset, got {labels!r}")
+    return [name_of(label) for label in labels]
+
+
+def position(argument: str, key: object, names: Sequence[Name] | None, dim: int) -> int:
+    """The column that ``key`` names. A number is a position, unless assets are named by numbers."""
+    name = name_of(key)
+    if names is not None and name in names:
+        return names.index(name)
+    numbered = names is None or all(isinstance(known, str) for known in names)
+    if numbered and isinstance(name, int) and 0 <= name < dim:
+        return name
+    if names is None:
+        raise InputError(f"{argument}: there is no column {name!r}; they run from 0 to {dim - 1}")
+    known = ", ".join(map(repr, names[:20])) + (", ..." if dim > 20 else "")
+    raise InputError(f"{argument}: there is no asset {name!r}; the assets are {known}")
+
+
+def by_position(
+    argument: str, keyed: Any, names: Sequence[Name] | None, dim: int, example: str
+) -> Mapping[int, Any]:
+    """A dict or a Series that is keyed by asset, keyed by column instead."""
+    found: dict[int, Any] = {}
+    for key, value in items(argument, keyed, example):
+        column = position(argument, key, names, dim)
+        if column in found:
+            raise InputError(f"{argument}: {key!r} stands twice")
+        found[column] = value
+    return found
+
+
+def order_of(argument: str, labels: Iterable[object], names: Sequence[Name]) -> list[int]:
+    """Where each of ``names`` stands among ``labels``, which must hold each once."""
+    found = [name_of(label) for label in labels]
+    for name in names:
+        if found.count(name) != 1:
+            raise InputError(f"{argument}: must have one column {name!r}, has {found.count(name)}")
+    return [found.index(name) for name in names]
+
+
+def with_names(values: Array, names: Sequence[Name] | None) -> Any:
+    """A row or a table as pandas, if there are names and pandas is installed."""
+    pandas = None if names is None else optional_pandas()
+    if pandas is None:
+        return values
+    if values.ndim == 1:
+        return pandas.Series(values, names)
+    return pandas.DataFrame(values, columns=names, copy=False)
