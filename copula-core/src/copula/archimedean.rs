@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::corners::{self, CANCELLED};
 use super::evaluate::check_variables;
 use super::{Copula, Independence, PairCopula, Rotation};
-use crate::numeric::math::{exp, ln, ln_1p, ln_add_exp, max, one_minus_exp};
+use crate::numeric::math::{exp, ln, ln_1p, ln_add_exp, max, min, one_minus_exp};
 use crate::numeric::quadrature::Integrand;
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream, checkpoint, parallel, search};
@@ -78,6 +78,19 @@ pub(super) fn check_tau(tau: f64, negative_allowed: bool) -> Result<f64> {
         true => check::number("tau", tau, tau.abs() < 1.0, "strictly between -1 and 1"),
         false => check::number("tau", tau, (0.0..1.0).contains(&tau), "at least 0 and below 1"),
     }
+}
+
+/// −ln u.
+pub(super) fn depth(u: &[Prob]) -> Vec<f64> {
+    map!(u in u => -u.ln())
+}
+
+/// The larger and the smaller of −ln u and −ln v. With the larger factored out, nothing overflows.
+pub(super) fn ordered_depths(u: &[Prob], v: &[Prob]) -> (Vec<f64>, Vec<f64>) {
+    let (x, mut y) = (depth(u), depth(v));
+    let larger = map!(x in x, y in y => max(x, y));
+    update!(y in y, x in x => min(x, y));
+    (larger, y)
 }
 
 /// A term of a derivative of ψ: j and ln c(k, j).

@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
-use super::archimedean::{self, Factors, Generator, INDEPENDENT};
+use super::archimedean::{self, Factors, Generator, INDEPENDENT, depth, ordered_depths};
 use super::family::{Family, Search, Theta};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
-use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, one_minus_exp, softplus};
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
@@ -65,17 +65,12 @@ struct Formulas {
 
 impl Formulas {
     /// ln(1 + (v^(−θ) − 1)·u^θ) for x = −ln u and y = −ln v; −∞ outside the support.
-    #[inline(always)]
-    fn excess(&self, x: f64, y: f64) -> f64 {
-        ln_1p(max(exp(self.theta * (y - x)) * one_minus_exp(self.theta * y), -1.0))
+    fn excess(&self, x: &[f64], y: &[f64]) -> Vec<f64> {
+        let theta = self.theta;
+        let term: Vec<f64> =
+            map!(x in x, y in y => exp(theta * (y - x)) * one_minus_exp(theta * y));
+        map!(term in term => ln_1p(max(term, -1.0)))
     }
-}
-
-/// The larger and the smaller of −ln u and −ln v. With the larger factored out, nothing overflows.
-#[inline(always)]
-fn depths(u: Prob, v: Prob) -> (f64, f64) {
-    let (x, y) = (-u.ln(), -v.ln());
-    (max(x, y), min(x, y))
 }
 
 impl PairCopula for Formulas {
@@ -87,35 +82,34 @@ impl PairCopula for Formulas {
         *self
     }
 
-    #[inline(always)]
-    fn logpdf_at(&self, u: Prob, v: Prob) -> f64 {
-        let (x, y) = depths(u, v);
-        let excess = self.excess(x, y);
-        let value = ln_1p(self.theta) + y - self.theta * (x - y) - (2.0 + self.inverse) * excess;
-        if excess == f64::NEG_INFINITY { excess } else { value }
+    fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+        let (Self { theta, inverse }, (x, y)) = (*self, ordered_depths(u, v));
+        let constant = ln_1p(theta);
+        map!(excess in self.excess(&x, &y), x in x, y in y => {
+            let value = constant + y - theta * (x - y) - (2.0 + inverse) * excess;
+            if excess == f64::NEG_INFINITY { excess } else { value }
+        })
     }
 
-    #[inline(always)]
-    fn cdf_at(&self, u: Prob, v: Prob) -> f64 {
-        let (x, y) = depths(u, v);
-        exp(-x - self.inverse * self.excess(x, y))
+    fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+        let (inverse, (x, y)) = (self.inverse, ordered_depths(u, v));
+        map!(excess in self.excess(&x, &y), x in x => exp(-x - inverse * excess))
     }
 
-    #[inline(always)]
-    fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob {
-        Prob::from_ln(-(1.0 + self.inverse) * self.excess(-u.ln(), -v.ln()))
+    fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Column {
+        let power = -(1.0 + self.inverse);
+        map!(excess in self.excess(&depth(u), &depth(v)) => Prob::from_ln(power * excess))
     }
 
-    fn cond_ppf_column(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
+    fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         let Self { theta, inverse } = *self;
-        let (power, sign) = (-theta / (1.0 + theta), theta.signum());
-        // v^(−θ) = 1 + (w^power − 1)·u^(−θ), whose second term has the sign of θ.
-        let ln_term: Vec<f64> =
-            map!(u in u, w in w => ln(exp_m1(power * w.ln()).abs()) - theta * u.ln());
-        Ok(map!(ln_term in ln_term => {
-            let ln_sum = max(ln_term, 0.0) + ln_1p(sign * exp(-ln_term.abs()));
-            Prob::from_ln(-inverse * ln_sum)
-        }))
+        let (power, sign) = (theta / (1.0 + theta), theta.signum());
+        // v^(−θ) = 1 + (w^(−power) − 1)·u^(−θ), whose second term has the sign of θ.
+        let factor: Vec<f64> = map!(z in depth(w) => exp_m1(power * z).abs());
+        let ln_term: Vec<f64> = map!(factor in factor, x in depth(u) => ln(factor) + theta * x);
+        let small: Vec<f64> = map!(ln_term in ln_term => sign * exp(-ln_term.abs()));
+        let ln_sum: Vec<f64> = map!(t in ln_term, small in small => max(t, 0.0) + ln_1p(small));
+        Ok(map!(ln_sum in ln_sum => Prob::from_ln(-inverse * ln_sum)))
     }
 
     fn tau_formula(&self) -> Option<f64> {

@@ -131,42 +131,53 @@ impl PairCopula for Formulas {
         *self
     }
 
-    #[inline(always)]
-    fn logpdf_at(&self, u: Prob, v: Prob) -> f64 {
-        let v = v.flip_if(self.negative);
-        let (below, above) = self.parts(u, v);
-        let scale = 1.0 / (self.size * self.rise(1.0)).sqrt();
-        -self.size * u.minus(v).abs() - 2.0 * ln(scale * (below + above))
+    fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+        let (this @ Self { size, negative, .. }, mass) = (*self, self.rise(1.0));
+        let scale = 1.0 / (size * mass).sqrt();
+        let total: Vec<f64> = map!(u in u, v in v => {
+            let (below, above) = this.parts(u, v.flip_if(negative));
+            scale * (below + above)
+        });
+        map!(u in u, v in v, total in total =>
+            -size * u.minus(v.flip_if(negative)).abs() - 2.0 * ln(total))
     }
 
-    #[inline(always)]
-    fn cdf_at(&self, u: Prob, v: Prob) -> f64 {
-        let (below, above) = self.parts(u, v);
-        let (divisor, reach) = match self.negative {
-            true => (self.rise(1.0), u.minus(v.flip())),
-            false => (below + above, min(u.value(), v.value())),
-        };
-        let product = self.rise(u.value()) / divisor * self.rise(v.value());
-        softplus(ln(product) + self.size * reach) / self.size
+    fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+        let (this, mass) = (*self, self.rise(1.0));
+        // θ·C = ln(1 + rise(u)·rise(v)·e^(θ·reach) / divisor), for |θ|.
+        let ln_term: Vec<f64> = map!(u in u, v in v => {
+            let (below, above) = this.parts(u, v);
+            let (divisor, reach) = match this.negative {
+                true => (mass, u.minus(v.flip())),
+                false => (below + above, min(u.value(), v.value())),
+            };
+            ln(this.rise(u.value()) / divisor * this.rise(v.value())) + this.size * reach
+        });
+        map!(ln_term in ln_term => softplus(ln_term) / this.size)
     }
 
-    #[inline(always)]
-    fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob {
-        let (below, above) = self.parts(u, v.flip_if(self.negative));
-        Prob::from_tail(min(below, above) / (below + above), (below > above) != self.negative)
+    fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Column {
+        let this = *self;
+        map!(u in u, v in v => {
+            let (below, above) = this.parts(u, v.flip_if(this.negative));
+            Prob::from_tail(min(below, above) / (below + above), (below > above) != this.negative)
+        })
     }
 
-    fn cond_ppf_column(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
+    fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         let Self { size, negative, ln_mass } = *self;
+        // The pair is its own survival copula, so solve for the nearer tail of v. It is the lower
+        // one where this level is below |θ|/2.
+        let levels = |upper: bool, logits: &[f64]| -> Vec<f64> {
+            map!(u in u, logit in logits =>
+                size * u.flip_if(negative != upper).value() + if upper { -logit } else { logit })
+        };
         let logits: Vec<f64> = map!(w in w => w.logit());
-        Ok(map!(u in u, logit in logits => {
-            // The pair is its own survival copula, so solve for the nearer tail of v.
-            let u = u.flip_if(negative);
-            let (from_zero, from_one) = (size * u.value() + logit, size * u.complement() - logit);
-            let level = min(from_zero, from_one);
-            let tail = softplus(level + ln_mass - softplus(level - size)) * (1.0 / size);
-            Prob::from_tail(min(tail, 0.5), from_one < from_zero)
-        }))
+        let (lower, upper) = (levels(false, &logits), levels(true, &logits));
+        let ln_term: Vec<f64> =
+            map!(a in lower, b in upper => min(a, b) + ln_mass - softplus(min(a, b) - size));
+        Ok(map!(ln_term in ln_term, a in lower, b in upper =>
+            Prob::from_tail(min(softplus(ln_term) * (1.0 / size), 0.5), b < a)))
     }
 
     fn tau_formula(&self) -> Option<f64> {

@@ -5,7 +5,7 @@
 use std::f64::consts::{LN_2, PI};
 use std::sync::Arc;
 
-use super::archimedean::{self, Factors, Generator};
+use super::archimedean::{self, Factors, Generator, depth, ordered_depths};
 use super::family::{Family, Search, Theta};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
@@ -64,10 +64,12 @@ struct Formulas {
 }
 
 impl Formulas {
-    /// ln(z/x), where z = (x^θ + y^θ)^(1/θ), from ln(y/x).
-    #[inline(always)]
-    fn growth(&self, ln_ratio: f64) -> f64 {
-        self.alpha * softplus(self.theta * ln_ratio)
+    /// ln(y/x), and the growth ln(z/x), where z = (x^θ + y^θ)^(1/θ).
+    fn growth(&self, x: &[f64], y: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let Self { theta, alpha, .. } = *self;
+        let ln_ratio: Vec<f64> = map!(x in x, y in y => ln(y / x));
+        let growth = map!(ln_ratio in ln_ratio => alpha * softplus(theta * ln_ratio));
+        (ln_ratio, growth)
     }
 
     /// The frailty is positive stable. By Kanter's formula, its logarithm is this function of a
@@ -92,32 +94,30 @@ impl PairCopula for Formulas {
         *self
     }
 
-    #[inline(always)]
-    fn logpdf_at(&self, u: Prob, v: Prob) -> f64 {
-        let (x, y) = (max(-u.ln(), -v.ln()), min(-u.ln(), -v.ln()));
-        let ln_ratio = ln(y / x);
-        let growth = self.growth(ln_ratio);
-        let (gain, strength) = (exp_m1(growth), self.theta - 1.0);
-        y - x * gain + strength * ln_ratio - (self.theta + strength) * growth
-            + ln_1p(gain + strength / x)
+    fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+        let (strength, (x, y)) = (self.theta - 1.0, ordered_depths(u, v));
+        let (ln_ratio, growth) = self.growth(&x, &y);
+        let gain: Vec<f64> = map!(g in growth => exp_m1(g));
+        map!(x in x, y in y, ln_ratio in ln_ratio, g in growth, gain in gain =>
+            y - x * gain + strength * (ln_ratio - 2.0 * g) - g + ln_1p(gain + strength / x))
     }
 
-    #[inline(always)]
-    fn cdf_at(&self, u: Prob, v: Prob) -> f64 {
-        let (x, y) = (max(-u.ln(), -v.ln()), min(-u.ln(), -v.ln()));
-        exp(-x * exp(self.growth(ln(y / x))))
+    fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+        let (x, y) = ordered_depths(u, v);
+        map!(g in self.growth(&x, &y).1, x in x => exp(-x * exp(g)))
     }
 
-    #[inline(always)]
-    fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob {
-        let growth = self.growth(ln(v.ln() / u.ln()));
-        Prob::from_ln(u.ln() * exp_m1(growth) - (self.theta - 1.0) * growth)
+    fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Column {
+        let (strength, x) = (self.theta - 1.0, depth(u));
+        let growth = self.growth(&x, &depth(v)).1;
+        let ln_w: Vec<f64> = map!(g in growth, x in x => -x * exp_m1(g) - strength * g);
+        map!(ln_w in ln_w => Prob::from_ln(ln_w))
     }
 
-    fn cond_ppf_column(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
+    fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         // The growth g solves x(eᵍ − 1) + (θ − 1)g = −ln w. Either term alone bounds it above.
         let (Self { theta, alpha, .. }, strength) = (*self, self.theta - 1.0);
-        let (x, target): (Vec<f64>, Vec<f64>) = (map!(u in u => -u.ln()), map!(w in w => -w.ln()));
+        let (x, target) = (depth(u), depth(w));
         let mut growth: Vec<f64> =
             map!(x in x, target in target => min(ln_1p(target / x), target / (x + strength)));
         for _ in 0..HALLEY_STEPS {
@@ -129,6 +129,21 @@ impl PairCopula for Formulas {
         }
         let ln_ratio: Vec<f64> = map!(g in growth => g + alpha * ln(one_minus_exp(theta * g)));
         Ok(map!(x in x, ln_ratio in ln_ratio => Prob::from_ln(-x * exp(ln_ratio))))
+    }
+
+    /// z is exponential, plus another with probability 1/θ; and (x/z)^θ is an independent uniform.
+    fn sample_pair(&self, stream: &mut Stream, rows: usize) -> Result<[Column; 2]> {
+        let alpha = self.alpha;
+        let [first, second, share] = [(); 3].map(|()| stream.uniforms(rows));
+        // Given that it is below 1/θ, the second uniform times θ is uniform again.
+        let z: Vec<f64> = map!(a in first, b in second =>
+            max(-ln(a.value() * min(b.value() / alpha, 1.0)), a.complement()));
+        let variable = |flip: bool| {
+            let ln_share: Vec<f64> = map!(s in share => s.flip_if(flip).ln());
+            let x: Vec<f64> = map!(z in z, ln_share in ln_share => z * exp(alpha * ln_share));
+            map!(x in x => Prob::from_ln(-x))
+        };
+        Ok([variable(false), variable(true)])
     }
 
     fn tau_formula(&self) -> Option<f64> {

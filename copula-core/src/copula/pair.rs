@@ -1,4 +1,4 @@
-//! Copulas of two variables, written one point at a time.
+//! Copulas of two variables, from their three formulas.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::evaluate::check_variables;
 use super::{Copula, Independence, Rotation, measures};
 use crate::numeric::simd::map;
-use crate::numeric::{Column, Estimate, Prob, search};
+use crate::numeric::{Column, Estimate, Prob, Stream, search};
 use crate::{Error, Result, Spec};
 
 /// The formulas of a copula of two variables. Every type that has them is a [`Copula`].
 ///
-/// The methods at a point run inside vectorised loops. Marking them `#[inline(always)]` and keeping
-/// them free of branches and library calls lets the compiler use that.
+/// The methods get columns of one length, with every value at least [`Prob::MIN_TAIL`] from 0 and
+/// 1, and return a column of that length.
 ///
 /// ```
 /// use cotail::copula::{Copula, PairCopula};
@@ -29,15 +29,19 @@ use crate::{Error, Result, Spec};
 ///     fn swapped(&self) -> Self {
 ///         self.clone()
 ///     }
-///     fn logpdf_at(&self, u: Prob, v: Prob) -> f64 {
-///         (self.0 * (1.0 - 2.0 * u.value()) * (1.0 - 2.0 * v.value())).ln_1p()
+///     fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+///         each(u, v, |u, v| (self.0 * (1.0 - 2.0 * u) * (1.0 - 2.0 * v)).ln_1p())
 ///     }
-///     fn cdf_at(&self, u: Prob, v: Prob) -> f64 {
-///         u.value() * v.value() * (1.0 + self.0 * u.complement() * v.complement())
+///     fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
+///         each(u, v, |u, v| u * v * (1.0 + self.0 * (1.0 - u) * (1.0 - v)))
 ///     }
-///     fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob {
-///         Prob::new(v.value() * (1.0 + self.0 * (1.0 - 2.0 * u.value()) * v.complement()))
+///     fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<Prob> {
+///         each(u, v, |u, v| Prob::new(v * (1.0 + self.0 * (1.0 - 2.0 * u) * (1.0 - v))))
 ///     }
+/// }
+///
+/// fn each<T>(u: &[Prob], v: &[Prob], formula: impl Fn(f64, f64) -> T) -> Vec<T> {
+///     u.iter().zip(v).map(|(u, v)| formula(u.value(), v.value())).collect()
 /// }
 ///
 /// assert!((Fgm(0.9).kendall_tau()? - 0.2).abs() < 1e-10);
@@ -54,25 +58,32 @@ pub trait PairCopula: Debug + Send + Sync + 'static {
         Self: Sized;
 
     /// The log-density.
-    fn logpdf_at(&self, u: Prob, v: Prob) -> f64;
+    fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64>;
 
     /// P(U ≤ u, V ≤ v).
-    fn cdf_at(&self, u: Prob, v: Prob) -> f64;
+    fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64>;
 
     /// P(V ≤ v | U = u).
-    fn cond_cdf_at(&self, u: Prob, v: Prob) -> Prob;
+    fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Column;
 
-    /// The v at which [`cond_cdf_at`](Self::cond_cdf_at) is `w`; by default, found by a search.
-    fn cond_ppf_column(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
+    /// The v at which [`cond_cdf_pair`](Self::cond_cdf_pair) is `w`; by default, by a search.
+    fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         let target: Vec<f64> = map!(w in w => w.logit());
         let miss = |logits: &[f64]| {
-            map!(u in u, logit in logits, target in target.as_slice() =>
-                self.cond_cdf_at(u, Prob::from_logit(logit).interior()).logit() - target
-                    // Past the reach of a probability, the miss must still cross zero.
-                    + 1e6 * (logit - logit.clamp(-700.0, 700.0)))
+            let v: Column = map!(logit in logits => Prob::from_logit(logit).interior());
+            // The last term makes the miss cross zero even past the reach of a probability.
+            map!(w in self.cond_cdf_pair(u, &v), target in target, logit in logits =>
+                w.interior().logit() - target + 1e6 * (logit - logit.clamp(-700.0, 700.0)))
         };
         let logits = search::solve_rising(&miss, target.clone())?;
         Ok(map!(logit in logits => Prob::from_logit(logit)))
+    }
+
+    /// Draws of U and V; by default, through [`cond_ppf_pair`](Self::cond_ppf_pair).
+    fn sample_pair(&self, stream: &mut Stream, rows: usize) -> Result<[Column; 2]> {
+        let u = stream.uniforms(rows);
+        let v = self.cond_ppf_pair(&u, &stream.uniforms(rows))?;
+        Ok([u, v])
     }
 
     /// Kendall's tau, where it has a formula; otherwise it is integrated.
@@ -106,21 +117,24 @@ impl<P: PairCopula> Copula for P {
     }
 
     fn logpdf_block(&self, u: &[Column]) -> Result<Vec<f64>> {
-        Ok(map!(u in u[0], v in u[1] => self.logpdf_at(u, v)))
+        Ok(self.logpdf_pair(&u[0], &u[1]))
     }
 
     fn cdf_block(&self, u: &[Column]) -> Result<Vec<Estimate>> {
-        let values: Vec<f64> = map!(u in u[0], v in u[1] => self.cdf_at(u, v));
-        Ok(values.into_iter().map(Estimate::exact).collect())
+        Ok(self.cdf_pair(&u[0], &u[1]).into_iter().map(Estimate::exact).collect())
     }
 
     fn rosenblatt_block(&self, u: &[Column]) -> Result<Vec<Column>> {
-        Ok(vec![u[0].clone(), map!(u in u[0], v in u[1] => self.cond_cdf_at(u, v))])
+        Ok(vec![u[0].clone(), self.cond_cdf_pair(&u[0], &u[1])])
     }
 
     fn inverse_rosenblatt_block(&self, w: &[Column], known: usize) -> Result<Vec<Column>> {
-        let second = if known < 2 { self.cond_ppf_column(&w[0], &w[1])? } else { w[1].clone() };
+        let second = if known < 2 { self.cond_ppf_pair(&w[0], &w[1])? } else { w[1].clone() };
         Ok(vec![w[0].clone(), second])
+    }
+
+    fn sample_block(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Column>> {
+        Ok(self.sample_pair(stream, rows)?.into())
     }
 
     fn tail_limit(&self, rotation: Rotation) -> Result<f64> {

@@ -3,7 +3,7 @@
 //! `exp`, `exp_m1`, `ln` and `ln_1p` are good to about two units in the last place. They treat
 //! subnormal numbers as zero.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 /// ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
 const LN_2_HIGH: f64 = 2_977_044_471.0 / 4_294_967_296.0;
@@ -12,6 +12,30 @@ const TWO_52: f64 = 4_503_599_627_370_496.0;
 const MANTISSA: u64 = (1 << 52) - 1;
 /// Below this the exponential is subnormal.
 const EXP_FLOOR: f64 = -708.0;
+
+/// The Chebyshev interpolant of (eʳ − 1 − r)/r² for |r| ≤ ln 2 / 2, by rising powers of r.
+const EXP_SERIES: [f64; 10] = [
+    0.5000000000000001,
+    0.16666666666666669,
+    0.04166666666662413,
+    0.008333333333330062,
+    0.0013888888917213717,
+    0.00019841269863053618,
+    2.4801521295954376e-05,
+    2.7557268459997064e-06,
+    2.7620088445409746e-07,
+    2.510038549551032e-08,
+];
+/// The Chebyshev interpolant of (2 atanh s − 2s)/s³ for |s| ≤ 3 − 2√2, by rising powers of s².
+const LN_SERIES: [f64; 7] = [
+    0.666666666666667,
+    0.39999999999899505,
+    0.28571428625975487,
+    0.2222221113479508,
+    0.18182889125261723,
+    0.15331721600556042,
+    0.14616449685043406,
+];
 
 /// The larger of two numbers, in one instruction; NaN if `x` is.
 #[inline(always)]
@@ -33,12 +57,11 @@ fn exp_parts(x: f64) -> (f64, f64) {
     let shifted = x * LOG2_E + 1.5 * TWO_52;
     let k = shifted - 1.5 * TWO_52;
     let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
-    // Taylor's series for |r| ≤ ln 2 / 2, grouped so that its parts run side by side.
-    let (r2, r4) = (r * r, (r * r) * (r * r));
-    let low = (1.0 / 2.0 + r * (1.0 / 6.0)) + r2 * (1.0 / 24.0 + r * (1.0 / 120.0));
-    let middle = (1.0 / 720.0 + r * (1.0 / 5040.0)) + r2 * (1.0 / 40320.0 + r * (1.0 / 362880.0));
-    let high = (1.0 / 3628800.0 + r * (1.0 / 39916800.0))
-        + r2 * (1.0 / 479001600.0 + r * (1.0 / 6227020800.0));
+    // The terms are grouped so that their parts run side by side.
+    let (c, r2, r4) = (EXP_SERIES, r * r, (r * r) * (r * r));
+    let low = (c[0] + r * c[1]) + r2 * (c[2] + r * c[3]);
+    let middle = (c[4] + r * c[5]) + r2 * (c[6] + r * c[7]);
+    let high = c[8] + r * c[9];
     let half_scale = f64::from_bits(shifted.to_bits().wrapping_add(1022) << 52);
     (half_scale, r + r2 * (low + r4 * (middle + r4 * high)))
 }
@@ -63,25 +86,30 @@ pub(crate) fn one_minus_exp(x: f64) -> f64 {
     -exp_m1(-x)
 }
 
-/// ln(x + rest), where `rest` is what rounding took from `x`.
+/// ln(x + rest) for a finite, normal x above 0, where `rest` is any part that rounding took from it.
 #[inline(always)]
-pub(super) fn ln_with_rest(x: f64, rest: f64) -> f64 {
-    // x = 2ᵏ·m with m between √½ and √2.
+pub(super) fn ln_unchecked(x: f64, rest: Option<f64>) -> f64 {
+    // x = 2ᵏ(1 + f), with 1 + f between √½ and √2.
     let root_half = FRAC_1_SQRT_2.to_bits();
     let bits = x.to_bits().wrapping_add(1.0_f64.to_bits() - root_half);
     let exponent = bits >> 52;
     let k = f64::from_bits(exponent | TWO_52.to_bits()) - (TWO_52 + 1023.0);
-    let twice_inverse_scale = f64::from_bits(2047_u64.wrapping_sub(exponent) << 52);
-    let f =
-        (f64::from_bits((bits & MANTISSA) + root_half) - 1.0) + 0.5 * rest * twice_inverse_scale;
-    // ln(1 + f) = 2 atanh s = f − s(f − 2s²/3 − 2s⁴/5 − …).
+    let mut f = f64::from_bits((bits & MANTISSA) + root_half) - 1.0;
+    if let Some(rest) = rest {
+        f += rest * f64::from_bits(2046_u64.saturating_sub(exponent) << 52);
+    }
+    // ln(1 + f) = 2 atanh s, and 2s = f − sf.
     let s = f / (2.0 + f);
-    let z = s * s;
-    let (z2, z4) = (z * z, (z * z) * (z * z));
-    let low = (2.0 / 3.0 + z * (2.0 / 5.0)) + z2 * (2.0 / 7.0 + z * (2.0 / 9.0));
-    let middle = (2.0 / 11.0 + z * (2.0 / 13.0)) + z2 * (2.0 / 15.0 + z * (2.0 / 17.0));
-    let series = z * (low + z4 * (middle + z4 * (2.0 / 19.0)));
-    let value = k * LN_2_HIGH + (f - (s * (f - series) - k * LN_2_LOW));
+    let (c, z) = (LN_SERIES, s * s);
+    let z2 = z * z;
+    let low = (c[0] + z * c[1]) + z2 * (c[2] + z * c[3]);
+    let high = (c[4] + z * c[5]) + z2 * c[6];
+    k * LN_2 + (f - s * (f - z * (low + (z2 * z2) * high)))
+}
+
+#[inline(always)]
+fn ln_checked(x: f64, rest: Option<f64>) -> f64 {
+    let value = ln_unchecked(x, rest);
     let value = if x < f64::INFINITY { value } else { x };
     let at_zero = if x < 0.0 { f64::NAN } else { f64::NEG_INFINITY };
     if x < f64::MIN_POSITIVE { at_zero } else { value }
@@ -89,20 +117,22 @@ pub(super) fn ln_with_rest(x: f64, rest: f64) -> f64 {
 
 #[inline(always)]
 pub(crate) fn ln(x: f64) -> f64 {
-    ln_with_rest(x, 0.0)
+    ln_checked(x, None)
 }
 
 /// ln(1 + x).
 #[inline(always)]
 pub(crate) fn ln_1p(x: f64) -> f64 {
     let y = 1.0 + x;
-    ln_with_rest(y, x - (y - 1.0))
+    ln_checked(y, Some(x - (y - 1.0)))
 }
 
 /// ln(1 + eˣ), without overflow.
 #[inline(always)]
 pub(crate) fn softplus(x: f64) -> f64 {
-    max(x, 0.0) + ln_1p(exp(-x.abs()))
+    let small = exp(-x.abs());
+    let sum = 1.0 + small;
+    max(x, 0.0) + ln_unchecked(sum, Some(small - (sum - 1.0)))
 }
 
 /// ln(eˣ + eʸ), without overflow.

@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
-use super::simd::{all, map, vectorize};
+use super::simd::{all, map};
 
 /// Coefficients of one piece.
 const TERMS: usize = 12;
@@ -17,9 +17,10 @@ const TERMS: usize = 12;
 /// piece's error is some ten times smaller.
 const LAST_TERM: f64 = 1e-12;
 
-/// Powers of x, for x running from −1 to 1 across the piece. All NaN where no polynomial is good
-/// enough, which sends those arguments to the function itself.
+/// Powers of x, for x running from −1 to 1 across the piece.
 type Piece = [f64; TERMS];
+/// Stands where no polynomial is good enough, and sends those arguments to the function itself.
+const UNFIT: Piece = [f64::NAN; TERMS];
 
 #[derive(Debug)]
 pub(super) struct Piecewise {
@@ -49,20 +50,15 @@ impl Piecewise {
         });
         // Neighbouring keys lie in different pieces, and gathering coefficients across them is
         // slow. So the vector runs along each piece instead, reducing it to a cubic.
-        let mut cubics = vec![[f64::NAN; 4]; keys.len()];
-        vectorize(
-            #[inline(always)]
-            || {
-                for (cubic, key, x) in itertools::izip!(&mut cubics, keys, &x) {
-                    let number = key.to_bits() >> shift;
-                    if let Some(piece) = pieces.get(number.wrapping_sub(first) as usize) {
-                        let c = *piece.get_or_init(|| self.build(number, exact));
-                        let x4 = (x * x) * (x * x);
-                        *cubic = from_fn(|k| c[k] + x4 * (c[k + 4] + x4 * c[k + 8]));
-                    }
-                }
-            },
-        );
+        let fourth_powers: Vec<f64> = map!(x in x => (x * x) * (x * x));
+        let cubics: Vec<[f64; 4]> = map!(key in keys, x4 in fourth_powers => {
+            let number = key.to_bits() >> shift;
+            let c = match pieces.get(number.wrapping_sub(first) as usize) {
+                Some(piece) => piece.get_or_init(|| self.build(number, exact)),
+                None => &UNFIT,
+            };
+            from_fn(|k| c[k] + x4 * (c[k + 4] + x4 * c[k + 8]))
+        });
         let mut values: Vec<f64> =
             map!(c in cubics, x in x => c[0] + x * (c[1] + x * (c[2] + x * c[3])));
         if !all(&values, |value| !value.is_nan()) {
@@ -88,7 +84,7 @@ impl Piecewise {
         let size = values[0].abs().min(values[TERMS - 1].abs());
         let last = series[TERMS - 1].abs() + series[TERMS - 2].abs() / 16.0;
         if !last.is_finite() || last > LAST_TERM * size {
-            return [f64::NAN; TERMS];
+            return UNFIT;
         }
         let mut piece: Piece =
             from_fn(|power| (0..TERMS).rev().map(|k| series[k] * basis.powers[k][power]).sum());

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::math::{exp, exp_m1, ln, ln_with_rest, max, min};
+use super::math::{exp, exp_m1, ln, ln_unchecked, max, min};
 
 /// A probability p, held as its distance from the nearer of 0 and 1.
 ///
@@ -88,7 +88,9 @@ impl Prob {
     #[inline(always)]
     pub fn ln(self) -> f64 {
         let p = self.value();
-        ln_with_rest(p, if self.is_upper() { self.0 - (p - 1.0) } else { 0.0 })
+        let rest = if self.is_upper() { self.0 - (p - 1.0) } else { 0.0 };
+        let value = ln_unchecked(p, Some(rest));
+        if p >= f64::MIN_POSITIVE { value } else { p - f64::INFINITY }
     }
 
     /// ln(p / (1 − p)).

@@ -6,7 +6,7 @@ use rand_distr::{Distribution, Gamma};
 
 use super::block::{BLOCK_ROWS, check_result, rows_per_task, write};
 use super::math::ln;
-use super::simd::{map, update};
+use super::simd::{collect, map, update};
 use super::student::Student;
 use super::{Column, Prob, parallel};
 use crate::{Error, Result};
@@ -31,13 +31,20 @@ impl Stream {
 
     /// A column of independent uniforms, none of them 0 or 1.
     pub fn uniforms(&mut self, rows: usize) -> Column {
-        let mut rng = self.0.clone();
-        let bits: Vec<u64> = (0..rows).map(|_| rng.next_u64()).collect();
-        self.0 = rng;
-        map!(bits in bits => {
-            let half_to_one = f64::from_bits(0.5_f64.to_bits() | (bits >> 12));
-            Prob::from_tail(half_to_one - 0.5 + f64::EPSILON / 4.0, bits & (1 << 11) != 0)
-        })
+        // SplitMix64 from a random start: each value depends on its row alone, so it vectorises.
+        let start = self.0.next_u64();
+        collect(
+            0..rows,
+            #[inline(always)]
+            move |row| {
+                let z = start.wrapping_add((row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+                let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+                let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+                let bits = z ^ (z >> 31);
+                let half_to_one = f64::from_bits(0.5_f64.to_bits() | (bits >> 12));
+                Prob::from_tail(half_to_one - 0.5 + f64::EPSILON / 4.0, bits & (1 << 11) != 0)
+            },
+        )
     }
 
     pub(crate) fn normals(&mut self, rows: usize) -> Vec<f64> {

@@ -70,15 +70,47 @@ pub(crate) fn vectorize<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// `rows.map(formula).collect()`, as one vectorised loop that writes its memory only once.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn collect<R, T>(
+    rows: impl ExactSizeIterator<Item = R>,
+    formula: impl Fn(R) -> T,
+) -> Vec<T> {
+    let mut out = Vec::with_capacity(rows.len());
+    let slots = out.spare_capacity_mut().iter_mut().zip(rows);
+    let written = vectorize(
+        #[inline(always)]
+        move || {
+            let mut written = 0;
+            for (slot, row) in slots {
+                slot.write(formula(row));
+                written += 1;
+            }
+            written
+        },
+    );
+    // SAFETY: the loop initialised the first `written` slots of the spare capacity.
+    unsafe { out.set_len(written) };
+    out
+}
+
+/// The pattern `((a, b), c)` for the items of iterators that are zipped in turn.
+macro_rules! zipped {
+    ($all:pat) => { $all };
+    ($first:pat, $second:pat $(, $rest:pat)*) => {
+        $crate::numeric::simd::zipped!(($first, $second) $(, $rest)*)
+    };
+}
+
 /// `update!(y in ys, x in xs => y + x)` replaces each of `ys`, in a vectorised loop.
 macro_rules! update {
     ($y:pat in $ys:expr $(, $x:pat in $xs:expr)* => $formula:expr) => {{
-        let rows = itertools::izip!($ys.iter_mut(), $($xs.iter(),)*);
+        let rows = $ys.iter_mut()$(.zip($xs.iter()))*;
         $crate::numeric::simd::vectorize(
             #[inline(always)]
             move || {
-                #[allow(unused_parens)]
-                for (slot $(, &$x)*) in rows {
+                for $crate::numeric::simd::zipped!(slot $(, &$x)*) in rows {
                     let $y = *slot;
                     *slot = $formula;
                 }
@@ -88,16 +120,20 @@ macro_rules! update {
 }
 
 /// `map!(x in xs, y in ys => x * y)` makes a `Vec`, in a vectorised loop.
+///
+/// A long formula runs faster as several short loops, of one or two exponentials or logarithms
+/// each: the processor can then overlap successive rounds of a loop.
 macro_rules! map {
-    ($x:pat in $xs:expr $(, $y:pat in $ys:expr)* => $formula:expr) => {{
-        let first = &$xs;
-        let mut out = vec![Default::default(); first.len()];
-        $crate::numeric::simd::update!(_ in out, $x in first $(, $y in $ys)* => $formula);
-        out
-    }};
+    ($x:pat in $xs:expr $(, $y:pat in $ys:expr)* => $formula:expr) => {
+        $crate::numeric::simd::collect(
+            $xs.iter()$(.zip($ys.iter()))*,
+            #[inline(always)]
+            move |$crate::numeric::simd::zipped!(&$x $(, &$y)*)| $formula,
+        )
+    };
 }
 
-pub(crate) use {map, update};
+pub(crate) use {map, update, zipped};
 
 /// Partial sums kept by a reduction. The number is the same for every instruction set, so that
 /// all add in the same order.
