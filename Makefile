@@ -8,15 +8,16 @@ BIN := $(VENV)/bin
 demo: develop
 	$(BIN)/cotail report
 
+# With --workspace --release, every step below shares one build of the dependencies.
 test: develop $(VENV)/.test
-	cargo test --release --locked
+	cargo test --workspace --release --locked
 	$(BIN)/python -m pytest
 	$(BIN)/python -m mypy.stubtest cotail._core
 
 lint: $(VENV)/.test
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets --locked -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --locked
+	cargo clippy --workspace --release --all-targets --locked -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --workspace --release --no-deps --locked
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

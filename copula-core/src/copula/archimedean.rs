@@ -85,9 +85,8 @@ pub(super) fn depth(u: &[Prob]) -> Vec<f64> {
     map!(u in u => -u.ln())
 }
 
-/// The larger and the smaller of −ln u and −ln v. With the larger factored out, nothing overflows.
-pub(super) fn ordered_depths(u: &[Prob], v: &[Prob]) -> (Vec<f64>, Vec<f64>) {
-    let (x, mut y) = (depth(u), depth(v));
+/// The larger and the smaller of two depths. With the larger factored out, nothing overflows.
+pub(super) fn ordered(x: &[f64], mut y: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
     let larger = map!(x in x, y in y => max(x, y));
     update!(y in y, x in x => min(x, y));
     (larger, y)

@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
-use super::archimedean::{self, Factors, Generator, INDEPENDENT, depth, ordered_depths};
+use super::archimedean::{self, Factors, Generator, INDEPENDENT, depth, ordered};
 use super::family::{Family, Search, Theta};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
-use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, one_minus_exp, softplus};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
@@ -64,12 +64,25 @@ struct Formulas {
 }
 
 impl Formulas {
-    /// ln(1 + (v^(−θ) − 1)·u^θ) for x = −ln u and y = −ln v; −∞ outside the support.
+    /// ln(1 + (v^(−θ) − 1)·u^θ) for x = −ln u and y = −ln v no larger; −∞ outside the support.
     fn excess(&self, x: &[f64], y: &[f64]) -> Vec<f64> {
         let theta = self.theta;
         let term: Vec<f64> =
             map!(x in x, y in y => exp(theta * (y - x)) * one_minus_exp(theta * y));
         map!(term in term => ln_1p(max(term, -1.0)))
+    }
+
+    /// The conditional quantile for θ below 0, at which u^(−θ) + v^(−θ) − 1 is at least `least`.
+    fn negative_quantile(&self, u: &[Prob], w: &[Prob], least: f64) -> Column {
+        let Self { theta, inverse } = *self;
+        let power = theta / (1.0 + theta);
+        // v^(−θ) and its distance from 1 are found apart, so that each has its digits.
+        let ln_sum: Vec<f64> = map!(x in depth(u), z in depth(w) => {
+            let sum = max(exp(theta * x + power * z), least) - exp_m1(theta * x);
+            let rest = -exp(theta * x) * exp_m1(power * z);
+            if rest < 0.5 { ln_1p(-min(rest, exp(theta * x) - least)) } else { ln(sum) }
+        });
+        map!(ln_sum in ln_sum => Prob::from_ln(-inverse * ln_sum))
     }
 }
 
@@ -83,7 +96,7 @@ impl PairCopula for Formulas {
     }
 
     fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
-        let (Self { theta, inverse }, (x, y)) = (*self, ordered_depths(u, v));
+        let (Self { theta, inverse }, (x, y)) = (*self, ordered(&depth(u), depth(v)));
         let constant = ln_1p(theta);
         map!(excess in self.excess(&x, &y), x in x, y in y => {
             let value = constant + y - theta * (x - y) - (2.0 + inverse) * excess;
@@ -92,24 +105,39 @@ impl PairCopula for Formulas {
     }
 
     fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
-        let (inverse, (x, y)) = (self.inverse, ordered_depths(u, v));
+        let (inverse, (x, y)) = (self.inverse, ordered(&depth(u), depth(v)));
         map!(excess in self.excess(&x, &y), x in x => exp(-x - inverse * excess))
     }
 
     fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Column {
-        let power = -(1.0 + self.inverse);
-        map!(excess in self.excess(&depth(u), &depth(v)) => Prob::from_ln(power * excess))
+        let (Self { theta, inverse }, x, y) = (*self, depth(u), depth(v));
+        let (larger, smaller) = ordered(&x, y);
+        map!(excess in self.excess(&larger, &smaller), x in x, larger in larger =>
+            Prob::from_ln(-(1.0 + inverse) * (excess + theta * (larger - x))))
     }
 
     fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         let Self { theta, inverse } = *self;
-        let (power, sign) = (theta / (1.0 + theta), theta.signum());
-        // v^(−θ) = 1 + (w^(−power) − 1)·u^(−θ), whose second term has the sign of θ.
-        let factor: Vec<f64> = map!(z in depth(w) => exp_m1(power * z).abs());
+        if theta < 0.0 {
+            return Ok(self.negative_quantile(u, w, 0.0));
+        }
+        // v^(−θ) = 1 + (w^(−power) − 1)·u^(−θ).
+        let power = theta / (1.0 + theta);
+        let factor: Vec<f64> = map!(z in depth(w) => exp_m1(power * z));
         let ln_term: Vec<f64> = map!(factor in factor, x in depth(u) => ln(factor) + theta * x);
-        let small: Vec<f64> = map!(ln_term in ln_term => sign * exp(-ln_term.abs()));
-        let ln_sum: Vec<f64> = map!(t in ln_term, small in small => max(t, 0.0) + ln_1p(small));
+        let ln_sum: Vec<f64> = map!(ln_term in ln_term => softplus(ln_term));
         Ok(map!(ln_sum in ln_sum => Prob::from_ln(-inverse * ln_sum)))
+    }
+
+    fn sample_pair(&self, stream: &mut Stream, rows: usize) -> Result<[Column; 2]> {
+        let (u, w) = (stream.uniforms(rows), stream.uniforms(rows));
+        // Next to −1 the mass piles up against the edge of the support, and a draw must not be so
+        // near it that rounding takes it outside.
+        let v = match self.theta < 0.0 {
+            true => self.negative_quantile(&u, &w, 8.0 * f64::EPSILON),
+            false => self.cond_ppf_pair(&u, &w)?,
+        };
+        Ok([u, v])
     }
 
     fn tau_formula(&self) -> Option<f64> {

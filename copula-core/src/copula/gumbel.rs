@@ -5,7 +5,7 @@
 use std::f64::consts::{LN_2, PI};
 use std::sync::Arc;
 
-use super::archimedean::{self, Factors, Generator, depth, ordered_depths};
+use super::archimedean::{self, Factors, Generator, depth, ordered};
 use super::family::{Family, Search, Theta};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
@@ -95,7 +95,7 @@ impl PairCopula for Formulas {
     }
 
     fn logpdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
-        let (strength, (x, y)) = (self.theta - 1.0, ordered_depths(u, v));
+        let (strength, (x, y)) = (self.theta - 1.0, ordered(&depth(u), depth(v)));
         let (ln_ratio, growth) = self.growth(&x, &y);
         let gain: Vec<f64> = map!(g in growth => exp_m1(g));
         map!(x in x, y in y, ln_ratio in ln_ratio, g in growth, gain in gain =>
@@ -103,7 +103,7 @@ impl PairCopula for Formulas {
     }
 
     fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
-        let (x, y) = ordered_depths(u, v);
+        let (x, y) = ordered(&depth(u), depth(v));
         map!(g in self.growth(&x, &y).1, x in x => exp(-x * exp(g)))
     }
 

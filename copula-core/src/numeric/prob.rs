@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::math::{exp, exp_m1, ln, ln_unchecked, max, min};
+use super::math::{exp, exp_m1, ln_1p, ln_unchecked, max, min};
 
 /// A probability p, held as its distance from the nearer of 0 and 1.
 ///
@@ -96,7 +96,7 @@ impl Prob {
     /// ln(p / (1 − p)).
     #[inline(always)]
     pub fn logit(self) -> f64 {
-        ln(self.value() / self.complement())
+        ln_1p((1.0 - 2.0 * self.tail()) / self.tail()).copysign(-self.0) + 0.0
     }
 
     #[inline(always)]

@@ -1,0 +1,87 @@
+//! Results have the same bits on any threads and any instruction set, and from release to release.
+
+use std::sync::Mutex;
+
+use cotail::copula::{self, Copula, Gaussian, SampleOptions, StudentT};
+use cotail::model::{FitOptions, Model, RiskOptions, simulated_funds};
+use cotail::numeric::{InstructionSet, instruction_set, set_instruction_set};
+use cotail::{Result, set_threads};
+
+/// The settings belong to the whole process, so the tests that change them take turns.
+static SETTINGS: Mutex<()> = Mutex::new(());
+
+/// The results of every kind of computation, as one list.
+fn everything() -> Result<Vec<f64>> {
+    let funds = simulated_funds()?.returns;
+    let model = Model::fit(funds.view(), &FitOptions::default())?;
+    let risk = model.risk(0.99, &RiskOptions::new(1).n(1_100_000))?;
+    let mut all = vec![risk.var, risk.es, risk.var_stderr, risk.es_stderr];
+    all.extend(model.simulate_with(9_000, &SampleOptions::new(2).given(1, -0.05))?);
+    all.extend(cotail::stats::kendall_tau(funds.view())?);
+    for dim in [2, 3] {
+        let u = cotail::stats::pseudo_obs(funds.slice(ndarray::s![.., ..dim]), Default::default())?;
+        for fit in cotail::fit::select_copula(u.view(), None, Default::default())?.fits() {
+            let draws = fit.model.sample(17_000, 3)?;
+            all.push(fit.loglik);
+            all.extend(fit.model.logpdf(draws.view())?);
+            all.extend(fit.model.rosenblatt(draws.view())?);
+            all.extend(fit.model.inverse_rosenblatt(u.view())?);
+            all.extend(fit.model.cdf(draws.slice(ndarray::s![..3, ..]))?);
+            all.extend(draws);
+        }
+    }
+    Ok(all)
+}
+
+#[test]
+fn threads_change_nothing() -> Result<()> {
+    let _turn = SETTINGS.lock();
+    set_threads(1)?;
+    let alone = everything()?;
+    for threads in [2, 8] {
+        set_threads(threads)?;
+        assert!(everything()? == alone, "{threads} threads give other bits");
+    }
+    Ok(())
+}
+
+#[test]
+fn instruction_sets_change_nothing() -> Result<()> {
+    let _turn = SETTINGS.lock();
+    let (widest, results) = (instruction_set(), everything()?);
+    for set in [InstructionSet::Plain, InstructionSet::Avx2].into_iter().filter(|&s| s < widest) {
+        set_instruction_set(set)?;
+        assert!(everything()? == results, "{set:?} gives other bits");
+    }
+    set_instruction_set(widest)
+}
+
+/// These are the crate's own draws, pinned: a change here changes what users' seeds give.
+#[test]
+fn seeded_draws_stay_the_same() -> Result<()> {
+    let last = |copula: &dyn Copula| Ok(copula.sample(600, 42)?[[599, copula.dim() - 1]]);
+    let corr = ndarray::array![[1.0, 0.5, 0.2], [0.5, 1.0, 0.3], [0.2, 0.3, 1.0]];
+    let mut found: Vec<f64> = vec![
+        last(&Gaussian::pair(0.5)?)?,
+        last(&Gaussian::new(corr.view())?)?,
+        last(&StudentT::pair(0.5, 4.0)?)?,
+        last(&StudentT::new(corr.view(), 4.0)?)?,
+    ];
+    for (family, dim) in itertools::iproduct!(["clayton", "gumbel", "frank"], [2, 3]) {
+        found.push(last(&*copula::from_tau(family, 0.5, dim)?)?);
+    }
+    let pinned = [
+        0.5488715169475739,
+        0.9068841177124668,
+        0.5392798715241898,
+        0.9114772882108849,
+        0.5534233416851484,
+        0.04386338651747593,
+        0.7773239785574941,
+        0.12881737713558286,
+        0.4945557588350211,
+        0.14845585141649695,
+    ];
+    approx::assert_relative_eq!(found[..], pinned[..], max_relative = 1e-12);
+    Ok(())
+}
