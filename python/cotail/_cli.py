@@ -15,10 +15,11 @@ from cotail._arrays import require_pandas
 from cotail._data import simulated_funds
 from cotail._errors import CotailError, InputError
 from cotail._names import position
-from cotail._read import read_returns
+from cotail._read import read_chosen
 from cotail._units import UNITS
 
 _SIMULATED = "Built-in panel of simulated funds (not real data)"
+_LEVELS = ("0.95", "0.99")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -35,7 +36,12 @@ def _parser() -> argparse.ArgumentParser:
     add("file", nargs="?", metavar="FILE", help="a CSV file (default: simulated funds)")
     lists: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add("--weights", metavar="W", help="one for each asset, or NAME=W (default: equal)", **lists)
-    add("--level", metavar="L", help="0.99 is the worst 1%% (default: 0.95 0.99)", **lists)
+    add(
+        "--level",
+        metavar="L",
+        help=f"0.99 is the worst 1%% (default: {' '.join(_LEVELS)})",
+        **lists,
+    )
     add("--columns", metavar="NAME", help="the assets to use (default: all)", **lists)
     add("--unit", choices=UNITS, help="what the file holds (default: decimal returns)")
     add("--missing", choices=("raise", "drop"), default="raise", help="drop rows with gaps")
@@ -44,9 +50,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _split(words: Sequence[str]) -> list[str]:
-    """The parts between commas. A comma before a space is inside a name, as in 'Acme, Inc'."""
-    return [part.strip() for word in words for part in re.split(r",(?! [^\d.+-])", word) if part]
+def _split(flag: str, words: Sequence[str], whole: Sequence[str] = ()) -> list[str]:
+    """The parts between commas, but a name of ``whole`` such as 'Acme, Inc' stays in one piece."""
+    kept = [re.escape(name) + r"(?=\s*(?:[,=]|$))" for name in whole if "," in name]
+    part = re.compile(rf"(?=[^,\s])(?:{'|'.join(sorted(kept, key=len, reverse=True))})?[^,]*")
+    parts = [found.strip() for word in words for found in part.findall(word)]
+    if not parts:
+        raise InputError(f"{flag}: the list is empty")
+    return parts
 
 
 def _number(flag: str, word: str) -> float:
@@ -56,8 +67,8 @@ def _number(flag: str, word: str) -> float:
         raise InputError(f"{flag}: {word!r} is not a number") from None
 
 
-def _weights(words: Sequence[str]) -> list[float] | dict[str, float]:
-    parts = [word.rpartition("=") for word in _split(words)]
+def _weights(words: Sequence[str], assets: Sequence[str]) -> list[float] | dict[str, float]:
+    parts = [word.rpartition("=") for word in _split("--weights", words, assets)]
     values = [_number("--weights", value) for _, _, value in parts]
     names = [name.strip() for name, sign, _ in parts if sign]
     if not names:
@@ -68,22 +79,24 @@ def _weights(words: Sequence[str]) -> list[float] | dict[str, float]:
 
 
 def _returns(options: argparse.Namespace) -> Any:
-    columns = options.columns and _split(options.columns)
+    def choose(names: list[str]) -> list[str]:
+        return _split("--columns", options.columns, names) if options.columns else names
+
     if options.file is not None:
-        return read_returns(options.file, options.unit, columns=columns)
+        return read_chosen(options.file, options.unit, choose)
     if options.unit not in (None, "decimal"):
         raise InputError("--unit: the simulated funds hold decimal returns; name a FILE")
     require_pandas("the report")
     funds = simulated_funds()
     names = list(funds.columns)
-    return funds.iloc[:, [position("--columns", n, names, len(names)) for n in columns or names]]
+    return funds.iloc[:, [position("--columns", n, names, len(names)) for n in choose(names)]]
 
 
 def _run(options: argparse.Namespace) -> str:
-    levels = [_number("--level", word) for word in _split(options.level or [])] or [0.95, 0.99]
-    weights = options.weights and _weights(options.weights)
+    levels = [_number("--level", word) for word in _split("--level", options.level or _LEVELS)]
     source = _SIMULATED if options.file is None else options.file
     returns = _returns(options)
+    weights = options.weights and _weights(options.weights, list(returns.columns))
     report = _report.build(source, returns, weights, levels, options.missing, options.seed)
     return report.to_json() if options.json else report.to_text()
 

@@ -40,7 +40,7 @@ def warn(messages: Iterable[str | None]) -> None:
     """Give each message as a warning, from the first caller outside the package."""
     frame: FrameType | None = sys._getframe()
     depth = 1
-    while frame and frame.f_globals.get("__package__") == "cotail":
+    while frame and frame.f_globals.get("__name__", "").startswith("cotail."):
         frame, depth = frame.f_back, depth + 1
     for message in filter(None, messages):
         warnings.warn(message, CotailWarning, stacklevel=depth)

@@ -16,7 +16,7 @@ from cotail._base import Wrapper, wrap
 from cotail._copula import Copula
 from cotail._errors import InputError, warn
 from cotail._fit import Selection
-from cotail._names import Name, by_position, names_of, order_of, with_names
+from cotail._names import Name, are_labels, by_position, names_of, order_of, with_names
 from cotail.margins import Margin
 
 
@@ -217,10 +217,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     def _weights(self, weights: Any) -> Sequence[float] | None:
         if weights is None:
             return None
-        if hasattr(weights, "items"):
-            found = self._by_position("weights", weights)
-            return [found.get(column, 0.0) for column in range(self.dim)]
-        return cast(list[float], Labelled("weights", weights).series().tolist())
+        if not isinstance(weights, Mapping):
+            given = Labelled("weights", weights)
+            values = given.series()
+            if not are_labels(given.index, self.names):
+                return cast(list[float], values.tolist())
+            weights = with_names(values, given.index)
+        found = self._by_position("weights", weights)
+        return [found.get(column, 0.0) for column in range(self.dim)]
 
 
 def fit(

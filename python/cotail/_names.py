@@ -29,13 +29,23 @@ def names_of(labels: object) -> list[Name] | None:
     return [name_of(label) for label in labels]
 
 
+def _takes_positions(names: Sequence[Name] | None) -> bool:
+    return names is None or all(isinstance(name, str) for name in names)
+
+
+def are_labels(index: Iterable[object] | None, names: Sequence[Name] | None) -> bool:
+    """Whether a pandas index names assets. Its default, 0, 1, ..., only counts a list's values."""
+    if index is None:
+        return False
+    return not (_takes_positions(names) and all(name_of(key) == k for k, key in enumerate(index)))
+
+
 def position(argument: str, key: object, names: Sequence[Name] | None, dim: int) -> int:
     """The column that ``key`` names. A number is a position, unless assets are named by numbers."""
     name = name_of(key)
     if names is not None and name in names:
         return names.index(name)
-    numbered = names is None or all(isinstance(known, str) for known in names)
-    if numbered and isinstance(name, int) and 0 <= name < dim:
+    if _takes_positions(names) and isinstance(name, int) and 0 <= name < dim:
         return name
     if names is None:
         raise InputError(f"{argument}: there is no column {name!r}; they run from 0 to {dim - 1}")

@@ -6,7 +6,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -30,7 +30,7 @@ _DATE = re.compile(
     r"(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?))?|(\d\d)(\d\d)?)(?:[ T](\d\d):(\d\d)(?::(\d\d))?)?",
     re.ASCII,
 )
-_INDEX_TITLES = {"", "date", "dates", "time", "period", "day", "month", "year", "index"}
+_TIME_TITLES = {"date", "dates", "time", "period", "day", "month", "year"}
 
 
 def read_returns(
@@ -45,15 +45,26 @@ def read_returns(
     decimals, and a file that plainly holds percent or prices is refused. A cell that ends in ``%``
     is always percent.
     """
+    if not (columns is None or isinstance(columns, Iterable)):
+        raise InputError(f"columns: must be a list of names, got {columns!r}")
+    wanted = [columns] if isinstance(columns, str) else columns
+    return read_chosen(path, unit, lambda names: names if wanted is None else list(wanted))
+
+
+def read_chosen(
+    path: str | os.PathLike[str], unit: str | None, choose: Callable[[list[str]], list[str]]
+) -> pd.DataFrame:
+    """:func:`read_returns` of the columns that ``choose`` picks from the file's names."""
     pandas = require_pandas("read_returns")
     if unit is not None:
         choice("unit", unit, UNITS)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path: must be the name of a file, got {path!r}")
     try:
-        header, rows = _rows(Path(path))
+        header, rows = _rows(Path(os.path.expanduser(path)))
         first = int(_has_index(header, rows))
-        names = _chosen(header[first:], columns)
+        names = choose(header[first:])
+        _check_chosen(header[first:], names)
         places = [header.index(name, first) for name in names]
         cells = [[_cell(line, header[j], row[j]) for j in places] for line, row in rows]
         index = _index(pandas.Index, header[0], rows) if first else pandas.RangeIndex(len(rows))
@@ -86,7 +97,9 @@ def _rows(path: Path) -> tuple[list[str], list[Row]]:
     (_, header), *rows = filled
     if len(header) == 1 and re.search(r"[;\t|]", header[0]):
         raise InputError("the columns are not separated by commas; save it as comma-separated")
-    if all(_is_value(title) or _date(title) for title in header) and "." in "".join(header):
+    # Whole numbers may name assets, as in Tokyo.
+    numbered = all(title.isdigit() or title.lower() in _MISSING for title in header)
+    if all(_is_value(title) or _date(title) for title in header) and not numbered:
         raise InputError("the first row holds data; add a header row that names the columns")
     for line, cells in rows:
         if len(cells) != len(header):
@@ -116,13 +129,10 @@ def _date(cell: str) -> datetime | None:
 
 def _has_index(header: list[str], rows: list[Row]) -> bool:
     """Whether the first column labels the rows."""
-    cells = [row[0] for _, row in rows]
-    return (
-        header[0].lower() in _INDEX_TITLES
-        or all(map(_date, cells))
-        or not any(_NUMBER.fullmatch(cell) for cell in cells)
-        and not all(map(_is_value, cells))
-    )
+    title, cells = header[0].lower(), [row[0] for _, row in rows]
+    counts = [[str(start + k) for k in range(len(cells))] for start in (0, 1)]
+    words = not any(map(_NUMBER.fullmatch, cells)) and not all(map(_is_value, cells))
+    return title in {"", *_TIME_TITLES} or all(map(_date, cells)) or cells in counts or words
 
 
 def _index(kind: type[pd.Index[int]], title: str, rows: list[Row]) -> pd.Index[int]:
@@ -139,18 +149,21 @@ def _index(kind: type[pd.Index[int]], title: str, rows: list[Row]) -> pd.Index[i
     return kind(cast(list[int], labels), name=title or None)
 
 
-def _chosen(names: list[str], columns: Iterable[str] | None) -> list[str]:
-    chosen = names if columns is None else [columns] if isinstance(columns, str) else list(columns)
+def _check_chosen(names: list[str], chosen: list[str]) -> None:
     if not chosen:
         raise InputError("there is no column of returns")
     for name in chosen:
         if name not in names:
             raise InputError(f"there is no column {name!r}; the columns are {', '.join(names)}")
         if not name:
-            raise InputError("a column has no name in the header; name it or remove it")
+            raise InputError(
+                "a column has no name in the first row; name it or remove it, or remove any title "
+                "above the header"
+            )
         if names.count(name) > 1 or chosen.count(name) > 1:
             raise InputError(f"column {name!r} stands twice; give each column its own name")
-    return chosen
+        if name.lower() in _TIME_TITLES:
+            raise InputError(f"column {name!r} is not an asset; put the dates in the first column")
 
 
 def _cell(line: int, column: str, cell: str) -> tuple[float, bool]:

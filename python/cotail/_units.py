@@ -26,7 +26,7 @@ def to_returns(frame: pd.DataFrame, marked: NDArray[np.bool_], unit: str | None)
     if unit is None:
         for name, values, signs in zip(frame, frame.to_numpy().T, marked.T, strict=True):
             _check_decimal(name, values[~signs & ~np.isnan(values)], bool(signs.any()))
-    return frame / np.where(marked | (unit == "percent"), 100.0, 1.0)
+    return frame.div(np.where(marked | (unit == "percent"), 100.0, 1.0))
 
 
 def _check_decimal(name: object, values: Array, beside_percent: bool) -> None:
@@ -51,12 +51,13 @@ def _check_decimal(name: object, values: Array, beside_percent: bool) -> None:
 
 
 def _from_prices(prices: pd.DataFrame, marked: NDArray[np.bool_]) -> pd.DataFrame:
-    wrong = np.argwhere(marked | (prices.to_numpy() <= 0))
+    values = prices.to_numpy()
+    wrong = np.argwhere(marked | (values <= 0))
     if len(wrong):
         row, column = wrong[0]
         raise InputError(
             f"row {shown(prices.index[row])}, column {shown(prices.columns[column])}: "
-            f"{prices.iat[row, column]}{'%' * int(marked[row, column])} is not a price above 0"
+            f"{values[row, column]}{'%' * int(marked[row, column])} is not a price above 0"
         )
     if len(prices) < 2:
         raise InputError("too few rows: a return needs two prices")

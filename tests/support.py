@@ -1,0 +1,66 @@
+"""Inputs and small tools that several test files share."""
+
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cotail as ct
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+
+CORR = np.array([[1.0, 0.6, 0.3], [0.6, 1.0, -0.2], [0.3, -0.2, 1.0]])
+TWENTY_RETURNS = np.array([-0.10, -0.05, -0.02] + [0.01] * 17)
+
+#: One copula of each family and rotation, as pairs and in three dimensions.
+COPULAS = {
+    "independence": ct.Independence(3),
+    "gaussian": ct.Gaussian(CORR),
+    "student_t": ct.StudentT(CORR, 4.5),
+    "clayton": ct.Clayton(2.0, 3),
+    "gumbel": ct.Gumbel(1.7, 3),
+    "frank": ct.Frank(-5.0),
+    "clayton90": ct.Rotated(ct.Clayton(1.3), 90),
+    "gumbel180": ct.Rotated(ct.Gumbel(2.2, 3), 180),
+    "gumbel270": ct.Rotated(ct.Gumbel(1.4), 270),
+}
+MARGINS = {
+    "normal": ct.margins.Normal(0.005, 0.04),
+    "student_t": ct.margins.StudentT(4.3, 0.006, 0.01),
+    "logistic": ct.margins.Logistic(-0.002, 0.015),
+    "empirical": ct.margins.Empirical([0.03, -0.01, 0.0, 0.0, -0.07, 0.02]),
+}
+
+
+def each(argument, cases):
+    """Parametrize a test over the values of a dict, with its keys as the ids."""
+    return pytest.mark.parametrize(argument, cases.values(), ids=cases.keys())
+
+
+def close(expected, rel=1e-9, abs=0.0):
+    """``pytest.approx`` with no absolute tolerance unless one is asked for."""
+    return pytest.approx(expected, rel=rel, abs=abs)
+
+
+def data_file(name):
+    """A file of real data. They belong to their publishers, and are kept outside the project."""
+    if not (DATA / name).exists():
+        pytest.skip(f"the real data are not distributed with cotail, and {DATA / name} is absent")
+    return DATA / name
+
+
+def python(*arguments, cwd=None):
+    """Run a new interpreter to its end."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, cwd=cwd)
+
+
+def output_of(script):
+    """What a script prints in a new interpreter, where it must succeed."""
+    done = python("-c", textwrap.dedent(script))
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

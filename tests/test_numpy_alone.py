@@ -1,0 +1,31 @@
+"""The package needs only NumPy."""
+
+from support import output_of
+
+
+def test_the_main_job_runs_without_pandas_or_scipy():
+    printed = output_of("""
+        import contextlib, pickle, sys
+        sys.modules.update(pandas=None, scipy=None)
+        import cotail as ct
+        from cotail._cli import main
+
+        fitted = ct.fit(ct.simulated_funds()[:, :2])
+        model = pickle.loads(pickle.dumps(ct.Model(fitted.copula, fitted.margins, ["a", "b"])))
+        risk = model.risk({"b": 1.0}, seed=1, given={"a": -0.05})
+        print(type(model.simulate(3)).__name__, risk.weights.tolist(), 0 < risk.var < risk.es)
+        try:
+            ct.read_returns("returns.csv")
+        except ImportError as error:
+            print(error)
+        with contextlib.redirect_stderr(sys.stdout):
+            print(main(["report"]))
+    """)
+    result, reader, command, status = printed.splitlines()
+    assert result == "ndarray [0.0, 1.0] True"
+    assert "'report' extra" in reader
+    assert ("'report' extra" in command, status) == (True, "2")
+
+
+def test_importing_the_package_does_not_import_pandas():
+    assert output_of("import sys, cotail; print('pandas' in sys.modules)") == "False"
