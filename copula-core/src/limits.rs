@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use crate::numeric::memory;
 use crate::{Error, Result};
 
 /// The most variables in a copula or a model.
@@ -36,7 +37,7 @@ pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Vec<f64>> {
     let bytes = rows as f64 * columns as f64 * 8.0;
     rows.checked_mul(columns)
         .filter(|_| bytes <= MAX_RESULT_BYTES as f64)
-        .and_then(|len| bytemuck::try_zeroed_vec(len).ok())
+        .and_then(memory::zeros)
         .ok_or_else(|| {
             Error::TooLarge(format!(
                 "a result of {rows} × {columns} values needs {:.0} GB, which is too large to \

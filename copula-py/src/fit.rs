@@ -15,6 +15,9 @@ use crate::convert::{self, PyParam, Series, Table, borrowed};
 use crate::copula::PyCopula;
 use crate::margin::PyMargin;
 
+type AnyCopula = Arc<dyn Copula>;
+type AnyMargin = Arc<dyn Marginal>;
+
 pub enum Either<C, M> {
     Copula(C),
     Margin(M),
@@ -31,7 +34,7 @@ macro_rules! either {
 }
 
 #[pyclass(name = "Fit", module = "cotail._core", frozen)]
-pub struct PyFit(pub Either<Fit<Arc<dyn Copula>>, Fit<Arc<dyn Marginal>>>);
+pub struct PyFit(pub Either<Fit<AnyCopula>, Fit<AnyMargin>>);
 
 #[pymethods]
 impl PyFit {
@@ -106,7 +109,7 @@ impl PyFit {
 }
 
 #[pyclass(name = "Selection", module = "cotail._core", frozen)]
-pub struct PySelection(pub Either<Selection<Arc<dyn Copula>>, Selection<Arc<dyn Marginal>>>);
+pub struct PySelection(pub Either<Selection<AnyCopula>, Selection<AnyMargin>>);
 
 #[pymethods]
 impl PySelection {

@@ -16,7 +16,7 @@ from cotail._arrays import shown
 from cotail._errors import CotailWarning
 from cotail._model import Model, fit
 
-SCENARIOS = 1_000_000
+SCENARIOS = 400_000
 
 
 @dataclass(frozen=True)
@@ -90,10 +90,10 @@ class Report:
     def _table(self) -> str:
         def percent(value: float, stderr: float | None) -> str:
             if math.isinf(value):
-                return f"{'infinite':>8}{'':8}"
-            return f"{value:8.2%}{'' if stderr is None else f' ± {stderr:.2%}':8}"
+                return f"{'infinite':>8}{'':9}"
+            return f"{value:8.2%}{'' if stderr is None else f' ± {stderr:.3%}':9}"
 
-        lines = [f"  {'level':<7}{'method':<11}{'VaR':>8}{'':8}{'ES':>8}"]
+        lines = [f"  {'level':<7}{'method':<11}{'VaR':>8}{'':9}{'ES':>8}"]
         for row in self.figures:
             level = f"{100 * row.level:.10g}%" if row.method == "model" else ""
             losses = percent(row.var, row.var_stderr) + percent(row.es, row.es_stderr)

@@ -242,7 +242,11 @@ impl Copula for Elliptical {
 
     fn sample_block(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Column>> {
         let (law, dim) = (self.law(0), self.dim());
-        if dim == 2 {
+        if dim == 2 && law.is_normal() {
+            let u = stream.uniforms(rows);
+            let z = combine(self.factor.row(1), &[law.ppf(&u), stream.normals(rows)], rows);
+            return Ok(vec![u, law.cdf(&z)]);
+        } else if dim == 2 {
             return sampling::by_inversion(self, stream, rows);
         }
         let normals: Vec<Vec<f64>> = (0..dim).map(|_| stream.normals(rows)).collect();

@@ -70,7 +70,7 @@ pub(super) fn of_many(copula: &Elliptical, u: &[Column]) -> Result<Vec<Estimate>
 
 /// Genz's separation of variables, on Richtmyer's points i·√prime with the tent map.
 fn by_lattice(copula: &Elliptical, limits: &[Prob]) -> Result<Estimate> {
-    let prime = |n: &u32| (2..).take_while(|k| k * k <= *n).all(|k| n % k != 0);
+    let prime = |n: &u32| (2..).take_while(|k| k * k <= *n).all(|k| !n.is_multiple_of(k));
     let steps: Vec<f64> =
         (2..).filter(prime).take(limits.len() - 1).map(|p| f64::from(p).sqrt().fract()).collect();
     let mut stream = Stream::new(0, 0);

@@ -2,14 +2,14 @@
 //!
 //! θ is at least 1, where it is independence.
 
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use super::archimedean::{self, Factors, Generator, depth, ordered};
 use super::family::{Family, Search, Theta};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
-use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, sin_pi, softplus};
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate, integrate_logit};
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream};
@@ -74,14 +74,14 @@ impl Formulas {
 
     /// The frailty is positive stable. By Kanter's formula, its logarithm is this function of a
     /// uniform `p`, less (θ − 1) times the logarithm of a standard exponential.
-    fn kanter(&self, p: Prob) -> f64 {
-        // sin(π·share·p), taken from the nearer of 0 and π.
-        let ln_sin = |share: f64, rest: f64| {
-            ln(libm::sin(PI * min(share * p.value(), p.complement() + rest * p.value())))
+    fn kanter(&self, p: &[Prob]) -> Vec<f64> {
+        // ln sin(π·share·p), taken from the nearer of 0 and π.
+        let ln_sin = |share: f64, rest: f64| -> Vec<f64> {
+            map!(p in p => ln(sin_pi(min(share * p.value(), p.complement() + rest * p.value()))))
         };
-        let whole = ln_sin(1.0, 0.0);
-        (ln_sin(self.alpha, self.tau) - whole)
-            + (self.theta - 1.0) * (ln_sin(self.tau, self.alpha) - whole)
+        let Self { theta, alpha, tau } = *self;
+        map!(whole in ln_sin(1.0, 0.0), a in ln_sin(alpha, tau), b in ln_sin(tau, alpha) =>
+            (a - whole) + (theta - 1.0) * (b - whole))
     }
 }
 
@@ -191,14 +191,14 @@ impl Generator for Formulas {
     }
 
     fn ln_frailties(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
-        let draws = stream.uniforms(rows).into_iter().zip(stream.ln_exponentials(rows));
-        Ok(draws.map(|(p, ln_e)| self.kanter(p) - (self.theta - 1.0) * ln_e).collect())
+        let (levels, strength) = (self.kanter(&stream.uniforms(rows)), self.theta - 1.0);
+        Ok(map!(level in levels, ln_e in stream.ln_exponentials(rows) => level - strength * ln_e))
     }
 
     fn frailty_mean(&self, f: Integrand<f64>, top: f64) -> Result<Estimate> {
         let strength = self.theta - 1.0;
         let over_exponential = |q: &Prob| {
-            let level = self.kanter(q.flip());
+            let level = self.kanter(&[q.flip()])[0];
             let weighted = |ln_e: &[f64]| {
                 let values = f(&map!(ln_e in ln_e => level - strength * ln_e))?;
                 Ok(map!(f in values, ln_e in ln_e => f * exp(ln_e - exp(ln_e))))

@@ -3,7 +3,7 @@
 //! `exp`, `exp_m1`, `ln` and `ln_1p` are good to about two units in the last place. They treat
 //! subnormal numbers as zero.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
 /// ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
 const LN_2_HIGH: f64 = 2_977_044_471.0 / 4_294_967_296.0;
@@ -127,6 +127,16 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
     ln_checked(y, Some(x - (y - 1.0)))
 }
 
+/// sin(πx) for |x| ≤ ½, by its Taylor series.
+#[inline(always)]
+pub(crate) fn sin_pi(x: f64) -> f64 {
+    let (angle, mut sum) = (PI * x, 1.0);
+    for k in [20.0, 18.0, 16.0, 14.0, 12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
+        sum = 1.0 - (angle * angle) * (1.0 / (k * (k + 1.0))) * sum;
+    }
+    angle * sum
+}
+
 /// ln(1 + eˣ), without overflow.
 #[inline(always)]
 pub(crate) fn softplus(x: f64) -> f64 {
@@ -175,6 +185,7 @@ mod tests {
         for _ in 0..200_000 {
             let x = rng.random_range(-707.0..709.7) * 0.5_f64.powi(rng.random_range(0..40));
             close(exp(x), x.exp());
+            close(sin_pi(x / 1420.0), (PI * (x / 1420.0)).sin());
             close(exp_m1(x), x.exp_m1());
             close(ln(x.exp()), x.exp().ln());
             close(ln_1p(x.exp()), x.exp().ln_1p());

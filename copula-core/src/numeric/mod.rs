@@ -8,6 +8,8 @@
 pub(crate) mod block;
 pub(crate) mod linalg;
 pub(crate) mod math;
+pub(crate) mod memory;
+mod normal;
 pub(crate) mod parallel;
 mod piecewise;
 mod prob;

@@ -5,9 +5,8 @@ use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, Gamma};
 
 use super::block::{BLOCK_ROWS, check_result, rows_per_task, write};
-use super::math::ln;
+use super::math::{ln, sin_pi};
 use super::simd::{collect, map, update};
-use super::student::Student;
 use super::{Column, Prob, parallel};
 use crate::{Error, Result};
 
@@ -47,8 +46,17 @@ impl Stream {
         )
     }
 
+    /// Standard normal draws, two from each radius and angle, by Box and Muller's method.
     pub(crate) fn normals(&mut self, rows: usize) -> Vec<f64> {
-        Student::normal().ppf(&self.uniforms(rows))
+        let half = rows.div_ceil(2);
+        let radius: Vec<f64> = map!(u in self.uniforms(half) => (-2.0 * u.ln()).sqrt());
+        let pairs: Vec<[f64; 2]> = map!(turn in self.uniforms(half), r in radius => {
+            let (sin, cos) = (sin_pi(turn.tail()), sin_pi(0.5 - turn.tail()));
+            [r * (cos - sin) * (cos + sin), r * sin * cos * if turn.is_upper() { -2.0 } else { 2.0 }]
+        });
+        let mut draws = pairs.into_flattened();
+        draws.truncate(rows);
+        draws
     }
 
     /// The logarithms of standard exponential draws.

@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::Prob;
 use super::math::{exp, ln, ln_1p, min};
 use super::piecewise::Piecewise;
 use super::simd::{map, update};
-use super::student_exact::{Exact, normal_ln_tail, normal_quantile};
+use super::student_exact::Exact;
 pub(crate) use super::student_exact::{ln_gamma_ratio, ln_gamma_ratio_slope};
+use super::{Prob, normal};
 
 /// Powers of two that each table covers; beyond them the exact routines answer.
 const OCTAVES: i32 = 48;
@@ -77,12 +77,12 @@ impl Student {
     }
 
     pub(crate) fn cdf(&self, x: &[f64]) -> Vec<Prob> {
+        if self.is_normal() {
+            return normal::cdf(x);
+        }
         let stretch = self.stretch;
         let keys: Vec<f64> = map!(x in x => 1.0 + stretch * x.abs());
-        let ln_tails = self.tails.evaluate(&keys, &|key| match (key - 1.0) / stretch {
-            x if self.is_normal() => normal_ln_tail(x),
-            x => self.ln_tail(ln(x)),
-        });
+        let ln_tails = self.tails.evaluate(&keys, &|key| self.ln_tail(ln((key - 1.0) / stretch)));
         map!(x in x, ln_tail in ln_tails => {
             let tail = min(exp(ln_tail), 0.5);
             Prob::from_tail(if x == 0.0 { 0.5 } else { tail }, x > 0.0)
@@ -91,11 +91,12 @@ impl Student {
 
     /// The quantiles, which are infinite where they pass the largest `f64`.
     pub(crate) fn ppf(&self, p: &[Prob]) -> Vec<f64> {
+        if self.is_normal() {
+            return normal::ppf(p);
+        }
         let keys: Vec<f64> = map!(p in p => min(p.tail(), 0.5_f64.next_down()));
-        let mut x = self.quantiles.evaluate(&keys, &|tail| match self.is_normal() {
-            true => normal_quantile(tail) / (0.5 - tail),
-            false => exp(self.ln_quantile(tail)) / (0.5 - tail),
-        });
+        let mut x =
+            self.quantiles.evaluate(&keys, &|tail| exp(self.ln_quantile(tail)) / (0.5 - tail));
         update!(ratio in x, p in p => {
             let lower = p.tail() - 0.5;
             let x = ratio * if p.is_upper() { -lower } else { lower };

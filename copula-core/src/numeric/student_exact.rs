@@ -3,7 +3,7 @@
 //! With few degrees of freedom a quantile can be far beyond the largest `f64`, so both routines
 //! speak of ln t. They hold for any df above 0, next to the median too.
 
-use std::f64::consts::{LN_2, PI, SQRT_2};
+use std::f64::consts::{LN_2, PI};
 
 use super::math::{exp, ln, ln_1p, ln_one_minus_exp, softplus};
 
@@ -32,16 +32,6 @@ pub(crate) fn ln_gamma_ratio_slope(a: f64) -> f64 {
     let z = 1.0 / (b * b);
     let inner = 1.0 / 128.0 + z * (-17.0 / 2048.0 + z * 31.0 / 2048.0);
     sum + z * (1.0 / 8.0 + z * (-1.0 / 64.0 + z * inner))
-}
-
-/// The x at which the normal's upper tail is `tail`.
-pub(super) fn normal_quantile(tail: f64) -> f64 {
-    SQRT_2 * statrs::function::erf::erfc_inv(2.0 * tail)
-}
-
-/// ln P(Z > x) for a standard normal Z.
-pub(super) fn normal_ln_tail(x: f64) -> f64 {
-    ln(0.5 * libm::erfc(x / SQRT_2))
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -125,7 +115,7 @@ impl Exact {
             return 0.5 * ln(df) + (self.ln_peak - 0.5 * ln(df) - libm::log(tail)) / df;
         }
         // (df − ½) ln(1 + t²/df) is close to the square of a normal.
-        let z = normal_quantile(tail);
+        let z = super::normal::quantile(tail);
         let power = z * z / (df - 0.5);
         0.5 * (ln(df) + power + ln_one_minus_exp(ln(power)))
     }
