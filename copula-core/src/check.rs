@@ -28,6 +28,19 @@ pub(crate) fn level(level: f64) -> Result<f64> {
     number("level", level, level > 0.0 && level < 1.0, rule)
 }
 
+/// The size of a tail.
+pub(crate) fn tail_level(level: f64) -> Result<f64> {
+    let rule = "the size of the tail, from 1e-150 to 0.5 (0.01 is the outer 1%)";
+    number("level", level, (1e-150..=0.5).contains(&level), rule)
+}
+
+pub(crate) fn probabilities(argument: &str, p: ArrayView1<f64>) -> Result<()> {
+    match p.iter().position(|p| !(0.0..=1.0).contains(p)) {
+        Some(row) => Err(not_probability(argument, p[row]).in_row(row)),
+        None => Ok(()),
+    }
+}
+
 /// The error for a value that should have been finite.
 pub(crate) fn not_finite(argument: &str, value: f64) -> Error {
     let problem = if value.is_nan() {

@@ -18,10 +18,10 @@
 //! | module | its job |
 //! |---|---|
 //! | [`numeric`] | vector maths, probabilities, random streams, threads |
-//! | [`stats`] | ranks and correlation matrices |
+//! | [`stats`] | ranks, correlation matrices, the empirical copula |
 //! | [`marginal`] | the distribution of one asset |
 //! | [`copula`] | the dependence among several |
-//! | [`fit`] | estimation and selection |
+//! | [`fit`] | estimation, standard errors, selection and tests |
 //! | [`risk`] | VaR and ES of a sample |
 //! | [`model`] | margins joined by a copula: fit, simulate, measure risk, save |
 

@@ -3,13 +3,19 @@
 use ndarray::Array2;
 
 use crate::numeric::memory;
-use crate::{Error, Result};
+use crate::{Error, Result, Spec};
 
 /// The most variables in a copula or a model.
 pub const MAX_DIM: usize = 2_000;
 
 /// The most copulas that can stand one inside another.
 pub const MAX_DEPTH: usize = 64;
+
+/// The most copulas in all that one mixture or nesting can hold.
+pub const MAX_PARTS: usize = 10_000;
+
+/// The most replicates in one bootstrap.
+pub const MAX_REPLICATES: usize = 10_000_000;
 
 /// The most scenarios in one risk run.
 pub const MAX_SCENARIOS: u64 = 1_000_000_000_000;
@@ -28,6 +34,29 @@ pub(crate) fn check_dim(dim: usize, least: usize) -> Result<()> {
     }
     if dim > MAX_DIM {
         return Err(Error::TooLarge(format!("dimension {dim} is past the limit of {MAX_DIM}")));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_depth(depth: usize) -> Result<()> {
+    match depth {
+        ..=MAX_DEPTH => Ok(()),
+        _ => Err(Error::TooLarge(format!("nesting is past the depth limit of {MAX_DEPTH}"))),
+    }
+}
+
+/// Checks the depth of the copulas in `spec`, and their number.
+pub(crate) fn check_nesting(spec: &Spec) -> Result<()> {
+    let (mut layer, mut depth, mut parts) = (vec![spec], 0, 0);
+    while !layer.is_empty() {
+        (depth, parts) = (depth + 1, parts + layer.len());
+        check_depth(depth)?;
+        if parts > MAX_PARTS {
+            return Err(Error::TooLarge(format!(
+                "the copula is past the limit of {MAX_PARTS} parts"
+            )));
+        }
+        layer = layer.into_iter().flat_map(Spec::inner).collect();
     }
     Ok(())
 }

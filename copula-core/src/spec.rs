@@ -21,6 +21,22 @@ pub enum Param {
     Matrix(Array2<f64>),
     /// Another distribution, such as the `copula` that is rotated.
     Nested(Spec),
+    /// Several distributions, such as the `copulas` of a mixture.
+    List(Vec<Spec>),
+    /// A word that fixes the structure, such as `corner`.
+    Text(String),
+}
+
+impl Param {
+    /// The real numbers in it, a matrix's row by row.
+    pub(crate) fn entries(&self) -> Vec<f64> {
+        match self {
+            Self::Number(value) => vec![*value],
+            Self::Vector(values) => values.clone(),
+            Self::Matrix(values) => values.iter().copied().collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The family and parameters of a copula or a margin, keyed as its constructor's arguments.
@@ -108,6 +124,36 @@ impl Spec {
         }
     }
 
+    /// The parameter called `name`, which must be a list of distributions.
+    pub fn list(&self, name: &str) -> Result<&[Spec]> {
+        match self.get(name) {
+            Some(Param::List(specs)) => Ok(specs),
+            _ => Err(self.wrong(name, "a list of copulas")),
+        }
+    }
+
+    /// The parameter called `name`, which must be a word.
+    pub fn text(&self, name: &str) -> Result<&str> {
+        match self.get(name) {
+            Some(Param::Text(word)) => Ok(word),
+            _ => Err(self.wrong(name, "a word")),
+        }
+    }
+
+    /// The parameter called `name`, which must be one number or a list of them.
+    pub(crate) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        self.number(name).map(|x| vec![x]).or_else(|_| Ok(self.vector(name)?.to_vec()))
+    }
+
+    /// The distributions directly inside this one.
+    pub(crate) fn inner(&self) -> impl Iterator<Item = &Spec> {
+        self.params().flat_map(|(_, value)| match value {
+            Param::Nested(spec) => std::slice::from_ref(spec),
+            Param::List(specs) => specs,
+            _ => &[],
+        })
+    }
+
     fn wrong(&self, name: &str, wanted: &str) -> Error {
         match self.get(name) {
             Some(value) => Error::input(name, format!("must be {wanted}, got {value}")),
@@ -126,28 +172,35 @@ impl Spec {
     }
 
     /// The parameters that a fit estimates, with those of any distribution inside.
-    pub fn estimates(&self) -> Vec<(&str, &Param)> {
-        let of = |(name, value)| match value {
-            &Param::Integer(_) => Vec::new(),
-            Param::Nested(spec) => spec.estimates(),
-            _ => vec![(name, value)],
-        };
-        self.params().flat_map(of).collect()
+    ///
+    /// Those of a mixture's parts are named as in `0.theta`, and those of a nested Cube as in
+    /// `outer.q` and `inner.theta`. A rotation adds nothing to a name.
+    pub fn estimates(&self) -> Vec<(String, &Param)> {
+        let mut found = Vec::new();
+        self.gather("", &mut found);
+        found
+    }
+
+    fn gather<'a>(&'a self, path: &str, found: &mut Vec<(String, &'a Param)>) {
+        for (name, value) in self.params() {
+            match value {
+                Param::Integer(_) | Param::Text(_) => {}
+                Param::Nested(spec) if name == "copula" => spec.gather(path, found),
+                Param::Nested(spec) => spec.gather(&format!("{path}{name}."), found),
+                Param::List(specs) => {
+                    (0..)
+                        .zip(specs)
+                        .for_each(|(k, spec)| spec.gather(&format!("{path}{k}."), found));
+                }
+                _ => found.push((format!("{path}{name}"), value)),
+            }
+        }
     }
 
     /// The [estimates](Self::estimates), as in `df=4.1, loc=0.005, scale=0.01`.
     pub(crate) fn estimates_text(&self) -> String {
         let pairs = self.estimates().into_iter().map(|(name, value)| format!("{name}={value}"));
         itertools::join(pairs, ", ")
-    }
-
-    /// How many distributions stand one inside another here.
-    pub(crate) fn depth(&self) -> usize {
-        let inner = self.params().map(|(_, value)| match value {
-            Param::Nested(spec) => spec.depth(),
-            _ => 0,
-        });
-        1 + inner.max().unwrap_or(0)
     }
 }
 
@@ -156,10 +209,15 @@ impl fmt::Display for Param {
         match self {
             Self::Number(value) => f.write_str(&short(*value)),
             Self::Integer(value) => write!(f, "{value}"),
+            Self::Vector(values) if values.len() <= 5 => {
+                write!(f, "[{}]", itertools::join(values.iter().map(|&x| short(x)), ", "))
+            }
             Self::Vector(values) => write!(f, "<{} values>", values.len()),
             Self::Matrix(m) if m.dim() == (2, 2) => f.write_str(&short(m[[0, 1]])),
             Self::Matrix(m) => write!(f, "<{} x {} matrix>", m.nrows(), m.ncols()),
             Self::Nested(spec) => spec.fmt(f),
+            Self::List(specs) => write!(f, "[{}]", itertools::join(specs, ", ")),
+            Self::Text(word) => f.write_str(word),
         }
     }
 }

@@ -14,21 +14,21 @@ pub(crate) fn short(value: f64) -> String {
 
 /// Writes `rows` under `header`, each row on a new line. A header that starts with `>` sets its
 /// column to the right.
-pub(crate) fn table<const N: usize>(
+pub(crate) fn table(
     f: &mut fmt::Formatter<'_>,
-    header: [&str; N],
-    rows: impl Iterator<Item = [String; N]>,
+    header: &[&str],
+    rows: impl Iterator<Item: Into<Vec<String>>>,
 ) -> fmt::Result {
-    let titles = header.map(|title| title.trim_start_matches('>').to_owned());
-    let rows: Vec<[String; N]> = std::iter::once(titles).chain(rows).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|k| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0));
+    let titles = header.iter().map(|title| title.trim_start_matches('>').to_owned()).collect();
+    let rows: Vec<Vec<String>> = std::iter::once(titles).chain(rows.map(Into::into)).collect();
+    let width = |k: usize| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..header.len()).map(width).collect();
     for row in &rows {
         let cell = |k: usize| match header[k].starts_with('>') {
             true => format!("{:>1$}", row[k], widths[k].min(200)),
             false => format!("{:<1$}", row[k], widths[k].min(200)),
         };
-        write!(f, "\n  {}", itertools::join((0..N).map(cell), "  ").trim_end())?;
+        write!(f, "\n  {}", itertools::join((0..header.len()).map(cell), "  ").trim_end())?;
     }
     Ok(())
 }

@@ -29,7 +29,9 @@ pub enum PyParam<'py> {
     Matrix(Table<'py>),
     Integer(usize),
     Number(f64),
+    Text(String),
     Copula(PyRef<'py, PyCopula>),
+    Copulas(Vec<PyRef<'py, PyCopula>>),
 }
 
 impl From<PyParam<'_>> for Param {
@@ -39,7 +41,9 @@ impl From<PyParam<'_>> for Param {
             PyParam::Matrix(values) => Self::Matrix(values.as_array().to_owned()),
             PyParam::Integer(value) => Self::Integer(value),
             PyParam::Number(value) => Self::Number(value),
+            PyParam::Text(word) => Self::Text(word),
             PyParam::Copula(copula) => Self::Nested(copula.0.spec()),
+            PyParam::Copulas(copulas) => Self::List(copulas.iter().map(|c| c.0.spec()).collect()),
         }
     }
 }
@@ -50,17 +54,21 @@ pub fn spec(family: &str, params: Vec<(String, PyParam<'_>)>) -> Spec {
 
 pub fn params<'py, 'a>(
     py: Python<'py>,
-    params: impl IntoIterator<Item = (&'a str, &'a Param)>,
+    params: impl IntoIterator<Item = (impl AsRef<str>, &'a Param)>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let dict = PyDict::new(py);
+    let copula = |spec| cotail::copula::from_spec(spec).map(PyCopula).map_err(exception);
     for (name, value) in params {
+        let name = name.as_ref();
         match value {
             Param::Number(value) => dict.set_item(name, value),
             Param::Integer(value) => dict.set_item(name, value),
             Param::Vector(values) => dict.set_item(name, values.to_pyarray(py)),
             Param::Matrix(values) => dict.set_item(name, values.to_pyarray(py)),
-            Param::Nested(spec) => {
-                dict.set_item(name, PyCopula(cotail::copula::from_spec(spec).map_err(exception)?))
+            Param::Text(word) => dict.set_item(name, word),
+            Param::Nested(spec) => dict.set_item(name, copula(spec)?),
+            Param::List(specs) => {
+                dict.set_item(name, specs.iter().map(copula).collect::<PyResult<Vec<_>>>()?)
             }
             other => Err(unbound(other)),
         }?;

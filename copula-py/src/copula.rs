@@ -2,24 +2,35 @@
 
 use std::sync::Arc;
 
-use cotail::copula::{self, Copula, Gaussian, StudentT};
+use cotail::copula::{self, Bb1, Bb7, Copula, Gaussian, Sjc, StudentT};
 use cotail::model::Saved;
+use cotail::ndarray::Array1;
+use cotail::numeric::Estimate;
 use cotail::stats::Repaired;
 use numpy::{IntoPyArray, PyArray1, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::run;
-use crate::convert::{self, NewSeries, NewTable, PyParam, Table, array};
+use crate::convert::{self, NewSeries, NewTable, PyParam, Series, Table, array, unbound};
 
-type Both<'py, A> = PyResult<(Bound<'py, A>, Bound<'py, A>)>;
+type Pair<'py, A> = (Bound<'py, A>, Bound<'py, A>);
+pub type Both<'py, A> = PyResult<Pair<'py, A>>;
+
+fn with_errors<'py>(py: Python<'py>, found: &Array1<Estimate>) -> Pair<'py, PyArray1<f64>> {
+    (found.map(|c| c.value).into_pyarray(py), found.map(|c| c.error).into_pyarray(py))
+}
 
 #[pyclass(name = "Copula", module = "cotail._core", frozen)]
 pub struct PyCopula(pub Arc<dyn Copula>);
 
+pub fn shared(copula: impl Copula + 'static) -> PyCopula {
+    PyCopula(Arc::new(copula))
+}
+
 fn with_warning(repaired: Repaired<impl Copula + 'static>) -> (PyCopula, Option<String>) {
     let warning = repaired.warning();
-    (PyCopula(Arc::new(repaired.value)), warning)
+    (shared(repaired.value), warning)
 }
 
 #[pymethods]
@@ -33,6 +44,17 @@ impl PyCopula {
     #[staticmethod]
     fn from_tau(py: Python<'_>, family: &str, tau: f64, dim: usize) -> PyResult<Self> {
         run(py, || copula::from_tau(family, tau, dim)).map(Self)
+    }
+
+    /// For a family of two parameters: BB1 and BB7 at this `delta`, and SJC with equal tails.
+    #[staticmethod]
+    fn pair_from_tau(py: Python<'_>, family: &str, tau: f64, delta: f64) -> PyResult<Self> {
+        match family {
+            "bb1" => run(py, || Bb1::from_tau(tau, delta).map(shared)),
+            "bb7" => run(py, || Bb7::from_tau(tau, delta).map(shared)),
+            "sjc" => run(py, || Sjc::from_tau(tau).map(shared)),
+            other => Err(unbound(other)),
+        }
     }
 
     #[staticmethod]
@@ -84,8 +106,7 @@ impl PyCopula {
 
     fn cdf_with_error<'py>(&self, py: Python<'py>, u: Table<'py>) -> Both<'py, PyArray1<f64>> {
         let u = u.as_array();
-        let found = run(py, || self.0.cdf_with_error(u))?;
-        Ok((found.map(|c| c.value).into_pyarray(py), found.map(|c| c.error).into_pyarray(py)))
+        Ok(with_errors(py, &run(py, || self.0.cdf_with_error(u))?))
     }
 
     fn cond_cdf<'py>(&self, py: Python<'py>, u: Table<'py>, given: usize) -> NewSeries<'py> {
@@ -119,12 +140,20 @@ impl PyCopula {
         array(py, || self.0.sample_with(n, &convert::sample_options(seed, offset, given)))
     }
 
-    fn kendall_tau<'py>(&self, py: Python<'py>) -> NewTable<'py> {
-        array(py, || self.0.kendall_tau_matrix())
+    fn concordance<'py>(&self, py: Python<'py>, kind: &str) -> NewTable<'py> {
+        let measure = match kind {
+            "kendall_tau" => Copula::kendall_tau_matrix,
+            "spearman_rho" => Copula::spearman_rho_matrix,
+            "blomqvist_beta" => Copula::blomqvist_beta_matrix,
+            "gini_gamma" => Copula::gini_gamma_matrix,
+            other => return Err(unbound(other)),
+        };
+        array(py, || measure(&*self.0))
     }
 
-    fn spearman_rho<'py>(&self, py: Python<'py>) -> NewTable<'py> {
-        array(py, || self.0.spearman_rho_matrix())
+    fn kendall_function<'py>(&self, py: Python<'py>, t: Series<'py>) -> Both<'py, PyArray1<f64>> {
+        let t = t.as_array();
+        Ok(with_errors(py, &run(py, || self.0.kendall_function(t))?))
     }
 
     fn tail_dependence<'py>(

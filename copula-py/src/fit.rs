@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use cotail::copula::Copula;
-use cotail::fit::{self, CopulaFitOptions, Fit, Fitted, Selection};
+use cotail::fit::{self, CopulaFitOptions, Fit, Fitted, Selection, Target};
 use cotail::marginal::Marginal;
 use cotail::model::Saved;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::call::run;
+use crate::call::{exception, run};
 use crate::convert::{self, PyParam, Series, Table, borrowed};
 use crate::copula::PyCopula;
 use crate::margin::PyMargin;
@@ -33,24 +33,47 @@ macro_rules! either {
     };
 }
 
+#[derive(FromPyObject)]
+pub enum PyTarget {
+    Named(String),
+    Like(Py<PyCopula>),
+}
+
+impl PyTarget {
+    pub fn target(&self) -> Target<'_> {
+        match self {
+            Self::Named(name) => Target::Named(name),
+            Self::Like(copula) => Target::Like(&*copula.get().0),
+        }
+    }
+}
+
+/// What to fit, by which method, and the parameters held.
+#[derive(FromPyObject)]
+pub struct Request<'py>(PyTarget, String, Vec<(String, PyParam<'py>)>);
+
+impl Request<'_> {
+    pub fn read(self) -> PyResult<(PyTarget, CopulaFitOptions)> {
+        let options = CopulaFitOptions::default().method(self.1.parse().map_err(exception)?);
+        Ok((
+            self.0,
+            self.2.into_iter().fold(options, |o, (name, value)| o.fixed(name, value.into())),
+        ))
+    }
+}
+
+/// The standard errors of each parameter's entries, and why there are none if that is so.
+type Errors = (Vec<Option<Vec<Option<f64>>>>, Option<String>);
+
 #[pyclass(name = "Fit", module = "cotail._core", frozen)]
 pub struct PyFit(pub Either<Fit<AnyCopula>, Fit<AnyMargin>>);
 
 #[pymethods]
 impl PyFit {
     #[staticmethod]
-    fn of_copula(
-        py: Python<'_>,
-        u: Table<'_>,
-        family: &str,
-        method: &str,
-        fixed: Vec<(String, PyParam<'_>)>,
-    ) -> PyResult<Self> {
-        let hold = |options: CopulaFitOptions, (name, value): (String, PyParam<'_>)| {
-            options.fixed(name, value.into())
-        };
-        let (u, options) = (u.as_array(), fixed.into_iter().fold(Default::default(), hold));
-        run(py, || fit::fit_copula(u, family, &options.method(method.parse()?)))
+    fn of_copula(py: Python<'_>, u: Table<'_>, request: Request<'_>) -> PyResult<Self> {
+        let (u, (family, options)) = (u.as_array(), request.read()?);
+        run(py, || fit::fit_copula(u, family.target(), &options))
             .map(|fit| Self(Either::Copula(fit)))
     }
 
@@ -69,6 +92,14 @@ impl PyFit {
 
     fn params<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         convert::params(py, either!(self.0, fit => fit.model.fitted_spec()).estimates())
+    }
+
+    fn stderr(&self, py: Python<'_>) -> PyResult<Errors> {
+        let (spec, errors) =
+            either!(self.0, fit => (fit.model.fitted_spec(), run(py, || fit.stderr())?));
+        let entries =
+            spec.estimates().into_iter().map(|(name, _)| errors.entries(&name).map(<[_]>::to_vec));
+        Ok((entries.collect(), errors.note().map(str::to_owned)))
     }
 
     /// The family and the method.
@@ -95,8 +126,8 @@ impl PyFit {
         either!(self.0, fit => fit.warnings.clone())
     }
 
-    fn summary(&self) -> String {
-        either!(self.0, fit => fit.to_string())
+    fn summary(&self, py: Python<'_>) -> PyResult<String> {
+        run(py, || Ok(either!(self.0, fit => fit.to_string())))
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
@@ -157,8 +188,28 @@ impl PySelection {
         either!(self.0, tried => tried.warnings())
     }
 
-    fn summary(&self) -> String {
-        either!(self.0, tried => tried.to_string())
+    fn values(&self) -> Vec<f64> {
+        either!(self.0, tried => tried.values().to_vec())
+    }
+
+    fn pair(&self) -> Option<(usize, usize)> {
+        let Either::Copula(tried) = &self.0 else { return None };
+        tried.pair().map(Into::into)
+    }
+
+    /// For each fit of a copula: tau, and the tail dependence in the limit and at 5%.
+    fn dependence(&self, py: Python<'_>) -> PyResult<Vec<[f64; 5]>> {
+        let Either::Copula(tried) = &self.0 else { return Ok(Vec::new()) };
+        let found = run(py, || tried.dependence())?.into_iter();
+        Ok(found
+            .map(|d| {
+                [d.tau, d.limit.lower, d.limit.upper, d.at_5_percent.lower, d.at_5_percent.upper]
+            })
+            .collect())
+    }
+
+    fn summary(&self, py: Python<'_>) -> PyResult<String> {
+        run(py, || Ok(either!(self.0, tried => tried.to_string())))
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {

@@ -9,8 +9,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
-use crate::convert::{NewSeries, NewTable, Table, array, unbound};
-use crate::copula::PyCopula;
+use crate::convert::{NewSeries, NewTable, Series, Table, array, unbound};
+use crate::copula::{Both, PyCopula};
 use crate::fit::{Either, PyFit, PySelection};
 use crate::margin::PyMargin;
 use crate::model::{PyModel, PyRisk};
@@ -44,10 +44,35 @@ pub fn correlation<'py>(py: Python<'py>, x: Table<'py>, kind: &str) -> NewTable<
         "pearson" => stats::pearson,
         "spearman_rho" => stats::spearman_rho,
         "kendall_tau" => stats::kendall_tau,
+        "blomqvist_beta" => stats::blomqvist_beta,
+        "gini_gamma" => stats::gini_gamma,
         other => return Err(unbound(other)),
     };
     let x = x.as_array();
     array(py, || function(x))
+}
+
+#[pyfunction]
+pub fn empirical_copula<'py>(py: Python<'py>, x: Table<'py>, u: Table<'py>) -> NewSeries<'py> {
+    let (x, u) = (x.as_array(), u.as_array());
+    array(py, || stats::empirical_copula(x, u))
+}
+
+#[pyfunction]
+pub fn kendall_function<'py>(py: Python<'py>, x: Table<'py>, t: Series<'py>) -> NewSeries<'py> {
+    let (x, t) = (x.as_array(), t.as_array());
+    array(py, || stats::kendall_function(x, t))
+}
+
+#[pyfunction]
+pub fn tail_dependence<'py>(
+    py: Python<'py>,
+    x: Table<'py>,
+    level: f64,
+) -> Both<'py, PyArray2<f64>> {
+    let x = x.as_array();
+    let tails = run(py, || stats::tail_dependence(x, level))?;
+    Ok((tails.lower.into_pyarray(py), tails.upper.into_pyarray(py)))
 }
 
 #[pyfunction]

@@ -4,8 +4,10 @@
 mod call;
 mod convert;
 mod copula;
+mod cubes;
 mod fit;
 mod functions;
+mod hypothesis;
 mod margin;
 mod model;
 
@@ -14,11 +16,17 @@ mod _core {
     #[pymodule_export]
     use crate::{
         copula::PyCopula,
+        cubes::{
+            cube_from_tail_dependence, cube_from_tau, cube_gaussian_from_rho, cube_q_range,
+            cube_values, nested_from_tail_dependence,
+        },
         fit::{PyFit, PySelection},
         functions::{
-            correlation, from_json, instruction_set, nearest_correlation, pseudo_obs, sample_risk,
-            set_instruction_set, set_threads, simulated_funds, threads,
+            correlation, empirical_copula, from_json, instruction_set, kendall_function,
+            nearest_correlation, pseudo_obs, sample_risk, set_instruction_set, set_threads,
+            simulated_funds, tail_dependence, threads,
         },
+        hypothesis::{gof_test, vuong_test},
         margin::PyMargin,
         model::{PyModel, PyRisk},
     };

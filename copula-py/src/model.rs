@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use crate::call::{exception, run};
 use crate::convert::{self, NewSeries, NewTable, PyLabel, Table, array};
 use crate::copula::PyCopula;
-use crate::fit::{Either, PySelection};
+use crate::fit::{Either, PyFit, PySelection};
 use crate::margin::PyMargin;
 
 #[pyclass(name = "Model", module = "cotail._core", frozen)]
@@ -79,12 +79,19 @@ impl PyModel {
         Some((margins, copula, fitted.method.to_string(), fitted.n_obs, fitted.n_dropped))
     }
 
+    /// The final fit of each margin, and then that of the copula.
+    fn fits(&self) -> Vec<PyFit> {
+        let Some(fitted) = self.0.estimation() else { return Vec::new() };
+        let margins = fitted.margin_fits.iter().cloned().map(Either::Margin);
+        margins.chain([Either::Copula(fitted.copula_fit.clone())]).map(PyFit).collect()
+    }
+
     fn warnings(&self) -> Vec<String> {
         self.0.warnings()
     }
 
-    fn summary(&self) -> String {
-        self.0.to_string()
+    fn summary(&self, py: Python<'_>) -> PyResult<String> {
+        run(py, || Ok(self.0.to_string()))
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {

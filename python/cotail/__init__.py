@@ -11,38 +11,66 @@ from cotail import margins, risk, stats
 from cotail._base import from_json
 from cotail._copula import Copula, TailDependence
 from cotail._core import VERSION as __version__
+from cotail._cubes import Cube, CubeGaussian, NestedCube
 from cotail._data import simulated_funds
 from cotail._errors import CotailWarning, FitError, InputError
-from cotail._families import Clayton, Frank, Gaussian, Gumbel, Independence, Rotated, StudentT
+from cotail._families import (
+    BB1,
+    BB7,
+    SJC,
+    Clayton,
+    Frank,
+    Gaussian,
+    Gumbel,
+    Independence,
+    Joe,
+    Mixture,
+    Plackett,
+    Rotated,
+    StudentT,
+)
 from cotail._fit import Fit, Selection, fit_copula, fit_margin, select_copula, select_margin
+from cotail._hypothesis import GofTest, VuongTest, gof_test, vuong_test
 from cotail._model import Estimation, Model, Risk, fit
 from cotail._read import read_returns
 from cotail._threads import set_threads, threads
 from cotail.stats import pseudo_obs
 
 __all__ = [
+    "BB1",
+    "BB7",
+    "SJC",
     "Clayton",
     "Copula",
     "CotailWarning",
+    "Cube",
+    "CubeGaussian",
     "Estimation",
     "Fit",
     "FitError",
     "Frank",
     "Gaussian",
+    "GofTest",
     "Gumbel",
     "Independence",
     "InputError",
+    "Joe",
+    "Mixture",
     "Model",
+    "NestedCube",
+    "Plackett",
     "Risk",
     "Rotated",
     "Selection",
     "StudentT",
     "TailDependence",
+    "VuongTest",
     "__version__",
     "fit",
     "fit_copula",
     "fit_margin",
     "from_json",
+    "gof_test",
     "margins",
     "pseudo_obs",
     "read_returns",
@@ -53,8 +81,18 @@ __all__ = [
     "simulated_funds",
     "stats",
     "threads",
+    "vuong_test",
 ]
 
 # Pickles and tracebacks name these by their module. The public one stays when the files move.
-for _named in (from_json, CotailWarning, FitError, InputError, Estimation, TailDependence):
+for _named in (
+    from_json,
+    CotailWarning,
+    FitError,
+    InputError,
+    Estimation,
+    TailDependence,
+    GofTest,
+    VuongTest,
+):
     _named.__module__ = __name__

@@ -121,6 +121,10 @@ class Labelled:
         self._check(self.values.ndim == 2, "a number or a square matrix")
         return self.values
 
+    def numbers(self) -> float | Array:
+        """One number, or a series of them."""
+        return float(self.values) if self.values.ndim == 0 else self.series()
+
     def run(self, function: Callable[[Array], T], values: Array) -> T:
         """Call the core, and put this argument's labels into any error about it."""
         try:

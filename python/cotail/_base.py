@@ -66,13 +66,18 @@ class Parametric(Wrapper[Distribution]):
     @property
     def params(self) -> dict[str, Any]:
         """The parameters, keyed as the constructor's arguments."""
-        return {
-            name: wrap(value) if isinstance(value, _core.Copula) else value
-            for name, value in self._core.params().items()
-        }
+
+        def public(value: Any) -> Any:
+            if isinstance(value, list):
+                return list(map(wrap, value))
+            return wrap(value) if isinstance(value, _core.Copula) else value
+
+        return {name: public(value) for name, value in self._core.params().items()}
 
     def __repr__(self) -> str:
         def brief(value: Any) -> str:
+            if isinstance(value, np.ndarray) and value.ndim == 1 and len(value) <= 5:
+                return f"[{', '.join(map(brief, value.tolist()))}]"
             if isinstance(value, np.ndarray) and value.shape != (2, 2):
                 return f"<{' x '.join(map(str, value.shape))} values>"
             number = value[0, 1] if isinstance(value, np.ndarray) else value

@@ -12,7 +12,7 @@ from cotail import _core
 from cotail._arguments import Seed, number, seed_of, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Parametric
-from cotail._errors import warn
+from cotail._errors import InputError, warn
 from cotail._names import by_position
 
 #: A cdf whose error may pass this share of its value comes with a warning.
@@ -110,11 +110,37 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
 
     def kendall_tau(self) -> Any:
         """Kendall's tau: a number for a pair, and otherwise the matrix of all pairs."""
-        return _pair_or_matrix(self._core.kendall_tau())
+        return _pair_or_matrix(self._core.concordance("kendall_tau"))
 
     def spearman_rho(self) -> Any:
         """Spearman's rho: a number for a pair, and otherwise the matrix of all pairs."""
-        return _pair_or_matrix(self._core.spearman_rho())
+        return _pair_or_matrix(self._core.concordance("spearman_rho"))
+
+    def blomqvist_beta(self) -> Any:
+        """Blomqvist's beta, 4 C(1/2, 1/2) - 1: a number for a pair, and otherwise a matrix."""
+        return _pair_or_matrix(self._core.concordance("blomqvist_beta"))
+
+    def gini_gamma(self) -> Any:
+        """Gini's gamma, 2 E(|U + V - 1| - |U - V|): a number for a pair, and otherwise a matrix."""
+        return _pair_or_matrix(self._core.concordance("gini_gamma"))
+
+    def kendall_function(self, t: ArrayLike) -> Any:
+        """Kendall's function, P(C(U) ≤ t).
+
+        It is exact for an Archimedean copula that is not rotated. For any other it comes from a
+        fixed set of draws; :meth:`kendall_function_with_error` bounds the error.
+
+        >>> import cotail as ct
+        >>> round(ct.Clayton(1.0).kendall_function(0.5), 12)
+        0.75
+        """
+        return self.kendall_function_with_error(t)[0]
+
+    def kendall_function_with_error(self, t: ArrayLike) -> tuple[Any, Any]:
+        """Kendall's function, and a 99% bound on its error, which is 0 where it is exact."""
+        levels = Labelled("t", t)
+        value, error = levels.run(self._core.kendall_function, levels.values.ravel())
+        return levels.like(value), levels.like(error)
 
     def tail_dependence(self, level: float | None = None) -> TailDependence:
         """The chance that one variable is in its tail of size ``level``, given that another is.
@@ -131,3 +157,10 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
 
 def _pair_or_matrix(matrix: Array) -> Any:
     return float(matrix[0, 1]) if len(matrix) == 2 else matrix
+
+
+def core_of(argument: str, copula: object) -> _core.Copula:
+    """The core's object for an argument that must be a copula."""
+    if not isinstance(copula, Copula):
+        raise InputError(f"{argument}: must be a cotail copula (a fit's .model), got {copula!r}")
+    return copula._core

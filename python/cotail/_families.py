@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TypeVar, cast
 
 from numpy.typing import ArrayLike
@@ -10,10 +11,10 @@ from cotail import _core
 from cotail._arguments import number, text, whole
 from cotail._arrays import Labelled
 from cotail._base import wrap
-from cotail._copula import Copula
+from cotail._copula import Copula, core_of
 from cotail._errors import InputError, warn
 
-Family = TypeVar("Family", bound="_OneParameter")
+Family = TypeVar("Family", bound=Copula)
 
 
 class Independence(Copula, family="independence"):
@@ -115,6 +116,90 @@ class Frank(_OneParameter, family="frank"):
     __slots__ = ()
 
 
+class Joe(_OneParameter, family="joe"):
+    """Variables rise together, more one-sidedly than in Gumbel's. ``theta`` is at least 1."""
+
+    __slots__ = ()
+
+
+def _pair(family: str, **params: float) -> _core.Copula:
+    return _core.Copula.build(family, [(name, number(name, x)) for name, x in params.items()])
+
+
+class Plackett(Copula, family="plackett"):
+    """A pair with the odds ratio ``theta``, above 0, at every point. It has no tail dependence."""
+
+    __slots__ = ()
+
+    def __init__(self, theta: float) -> None:
+        self._core = _pair(self._family, theta=theta)
+
+    @classmethod
+    def from_tau(cls, tau: float) -> Plackett:
+        """The copula with Kendall's ``tau``."""
+        return cast(Plackett, wrap(_core.Copula.from_tau(cls._family, number("tau", tau), 2)))
+
+
+class _TwoParameters(Copula):
+    __slots__ = ()
+
+    def __init__(self, theta: float, delta: float) -> None:
+        self._core = _pair(self._family, theta=theta, delta=delta)
+
+    @classmethod
+    def from_tau(cls: type[Family], tau: float, delta: float) -> Family:
+        """The copula with this ``delta`` that has Kendall's ``tau``."""
+        core = _core.Copula.pair_from_tau(cls._family, number("tau", tau), number("delta", delta))
+        return cast(Family, wrap(core))
+
+
+class BB1(_TwoParameters, family="bb1"):
+    """A pair that joins Clayton's (``theta``, at least 0) and Gumbel's (``delta``, at least 1)."""
+
+    __slots__ = ()
+
+
+class BB7(_TwoParameters, family="bb7"):
+    """A pair that joins Joe's (``theta``, at least 1) and Clayton's (``delta``, at least 0)."""
+
+    __slots__ = ()
+
+
+class SJC(Copula, family="sjc"):
+    """The symmetrised Joe-Clayton pair, by its ``lower`` and ``upper`` tail dependence in [0, 1).
+
+    >>> round(SJC(0.6, 0.2).tail_dependence().lower, 12)
+    0.6
+    """
+
+    __slots__ = ()
+
+    def __init__(self, lower: float, upper: float) -> None:
+        self._core = _pair(self._family, lower=lower, upper=upper)
+
+    @classmethod
+    def from_tau(cls, tau: float) -> SJC:
+        """The copula with equal tails that has Kendall's ``tau``."""
+        return cast(SJC, wrap(_core.Copula.pair_from_tau(cls._family, number("tau", tau), 0.0)))
+
+
+class Mixture(Copula, family="mixture"):
+    """A copula that draws from one of ``copulas``, with chances ``weights`` that sum to 1.
+
+    >>> Mixture([Clayton(1.0), Gaussian(0.3)], [0.2, 0.8]).tail_dependence().lower
+    0.1
+    """
+
+    __slots__ = ()
+
+    def __init__(self, copulas: Iterable[Copula], weights: ArrayLike) -> None:
+        if not isinstance(copulas, Iterable):
+            raise InputError(f"copulas: must be a list of cotail copulas, got {copulas!r}")
+        cores = [core_of("copulas", copula) for copula in copulas]
+        chances = Labelled("weights", weights).series()
+        self._core = _core.Copula.build(self._family, [("copulas", cores), ("weights", chances)])
+
+
 class Rotated(Copula, family="rotated"):
     """``copula`` with some variables reversed.
 
@@ -125,10 +210,9 @@ class Rotated(Copula, family="rotated"):
     __slots__ = ()
 
     def __init__(self, copula: Copula, degrees: int) -> None:
-        if not isinstance(copula, Copula):
-            raise InputError(f"copula: must be a cotail copula, got {copula!r}")
         self._core = _core.Copula.build(
-            self._family, [("copula", copula._core), ("degrees", whole("degrees", degrees))]
+            self._family,
+            [("copula", core_of("copula", copula)), ("degrees", whole("degrees", degrees))],
         )
 
     @staticmethod

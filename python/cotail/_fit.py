@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Generic, TypeVar, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import family_names, items, number, text
-from cotail._arrays import Array, Labelled
+from cotail._arguments import choice, family_names, items, text
+from cotail._arrays import Array, Labelled, require_pandas
 from cotail._base import Wrapper, wrap
 from cotail._copula import Copula
 from cotail._errors import warn
@@ -35,13 +36,36 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
     @property
     def method(self) -> str:
-        """How it was estimated: ``"mpl"``, ``"ml"`` or ``"itau"``."""
+        """How it was estimated: ``"mpl"``, ``"ml"``, ``"itau"``, ``"ifm"`` or ``"full"``."""
         return self._core.names()[1]
 
     @property
     def params(self) -> dict[str, Any]:
-        """The estimates, and any parameters that were held."""
+        """The estimates, and any parameters that were held.
+
+        Those of a mixture's parts are named as in ``"0.theta"``, and those of a nested Cube as in
+        ``"outer.q"`` and ``"inner.q"``.
+        """
         return self._core.params()
+
+    @property
+    def stderr(self) -> dict[str, Any]:
+        """The standard errors that suit the :attr:`method`, keyed and shaped as :attr:`params`.
+
+        They are computed when first asked for. A parameter has ``None`` if it was held, lies on a
+        bound, or is a Cube's threshold. An array is masked at the entries that have none.
+        """
+        found, note = self._core.stderr()
+        warn([note])
+
+        def shaped(entries: list[float | None] | None, value: Any) -> Any:
+            if entries is None or isinstance(value, float):
+                return entries and entries[0]
+            errors = np.array(entries, dtype=np.float64).reshape(value.shape)
+            return np.ma.masked_invalid(errors) if None in entries else errors
+
+        params = self.params
+        return dict(zip(params, map(shaped, found, params.values()), strict=True))
 
     @property
     def loglik(self) -> float:
@@ -117,8 +141,33 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
 
     @property
     def criterion(self) -> str:
-        """What the fits are ranked by: ``"aic"`` or ``"bic"``."""
+        """What the fits are ranked by: ``"aic"``, ``"bic"`` or ``"kendall"``."""
         return self._core.criterion()
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The criterion's value for each fit, rising."""
+        return tuple(self._core.values())
+
+    @property
+    def pair(self) -> tuple[int, int] | None:
+        """For copulas: the columns that tau and tail dependence are shown for.
+
+        Of all pairs, it is the one whose dependence in the data is the median.
+        """
+        return self._core.pair()
+
+    def table(self) -> Any:
+        """The fits as a DataFrame, with the tau and the tail dependence of each copula's pair."""
+        fits, pandas = self.fits, require_pandas("Selection.table")
+        scores = ("loglik", "n_params", "aic", "bic")
+        columns = {name: [getattr(fit, name) for fit in fits] for name in scores}
+        if self.criterion == "kendall":
+            columns["distance"] = list(self.values)
+        measures = ("tau", "lower", "upper", "lower_5%", "upper_5%")
+        for name, *values in zip(measures, *self._core.dependence(), strict=True):
+            columns.update({name: values} if values else {})
+        return pandas.DataFrame(columns, pandas.Index([fit.family for fit in fits], name="family"))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -138,35 +187,52 @@ def _announced(core: _core.Fit | _core.Selection) -> Any:
 
 
 def _held(name: str, value: Any) -> tuple[str, float | Array]:
-    argument = f"fixed[{name!r}]"
-    held = Labelled(argument, value).square() if name == "corr" else number(argument, value)
-    return text("fixed", name), held
+    given = Labelled(f"fixed[{name!r}]", value)
+    return name, given.square() if name.endswith("corr") else given.numbers()
+
+
+def request(
+    family: str | Copula, method: str, fixed: Mapping[str, Any] | None
+) -> tuple[str | _core.Copula, str, list[tuple[str, float | Array]]]:
+    """What to fit and how, as the core takes it."""
+    target = family._core if isinstance(family, Copula) else text("family", family)
+    held = [_held(text("fixed", name), x) for name, x in items("fixed", fixed, "{'df': 4}")]
+    return target, choice("method", method, ("mpl", "ml", "itau")), held
 
 
 def fit_copula(
-    u: ArrayLike, family: str, method: str = "mpl", fixed: Mapping[str, Any] | None = None
+    u: ArrayLike, family: str | Copula, method: str = "mpl", fixed: Mapping[str, Any] | None = None
 ) -> Fit[Copula]:
-    """Fit one copula family, such as ``"student_t"`` or ``"gumbel180"``, to values inside (0, 1).
+    """Fit a copula to values inside (0, 1).
+
+    ``family`` is a name such as ``"student_t"`` or ``"gumbel180"``, a mixture such as
+    ``"clayton+gumbel"``, or any copula, whose structure is then fitted from its own values on.
 
     ``method`` is ``"mpl"`` (likelihood, where ``u`` holds ranks from :func:`pseudo_obs`), ``"ml"``
-    (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau). ``fixed``
-    holds parameters, as in ``{"df": 4}``.
+    (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau).
+
+    ``fixed`` holds parameters, as in ``{"df": 4}`` or ``{"0.theta": 2}``. A Cube whose ``"a"`` is
+    not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. ``"nested_cube"`` takes ``"levels"``,
+    which are 0.05 and 0.01 by default.
 
     >>> import cotail as ct
     >>> u = ct.pseudo_obs(ct.Clayton(2.0).sample(5000, seed=1))
     >>> round(ct.fit_copula(u, "clayton").params["theta"])
     2
     """
-    given, family, method = Labelled("u", u), text("family", family), text("method", method)
-    held = [_held(name, value) for name, value in items("fixed", fixed, "{'df': 4}")]
-    core = given.run(lambda u: _core.Fit.of_copula(u, family, method, held), given.table())
+    given, wanted = Labelled("u", u), request(family, method, fixed)
+    core = given.run(lambda u: _core.Fit.of_copula(u, wanted), given.table())
     return cast(Fit[Copula], _announced(core))
 
 
 def select_copula(
     u: ArrayLike, families: Iterable[str] | None = None, criterion: str = "aic"
 ) -> Selection[Copula]:
-    """Fit each of ``families``, by default all in every rotation, and rank by AIC or BIC."""
+    """Fit each of ``families``, by default all in every rotation, and rank them.
+
+    ``criterion`` is ``"aic"``, ``"bic"``, or ``"kendall"`` for the squared distance between
+    Kendall's function of the data and that of the fit.
+    """
     given, names = Labelled("u", u), family_names("families", families)
     criterion = text("criterion", criterion)
     core = given.run(lambda u: _core.Selection.of_copula(u, names, criterion), given.table())

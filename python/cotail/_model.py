@@ -13,9 +13,9 @@ from cotail import _core
 from cotail._arguments import Seed, choice, family_names, number, seed_of, text, whole
 from cotail._arrays import Labelled
 from cotail._base import Wrapper, wrap
-from cotail._copula import Copula
+from cotail._copula import Copula, core_of
 from cotail._errors import InputError, warn
-from cotail._fit import Selection
+from cotail._fit import Fit, Selection
 from cotail._names import Name, are_labels, by_position, names_of, order_of, with_names
 from cotail.margins import Margin
 
@@ -92,11 +92,15 @@ class Estimation:
     copula: Selection[Copula]
     """The fits tried for the copula."""
     method: str
-    """What the copula was fitted to: ``"ifm"`` or ``"pseudo"``."""
+    """How they were estimated: ``"ifm"``, ``"pseudo"`` or ``"full"``."""
     n_obs: int
     """The number of rows used."""
     n_dropped: int
     """The number of rows left out for a missing value."""
+    margin_fits: tuple[Fit[Margin], ...]
+    """The fit of each of the model's margins: the best one tried, refined if by ``"full"``."""
+    copula_fit: Fit[Copula]
+    """Likewise the fit of its copula, with standard errors that allow for the margins'."""
 
 
 class Model(Wrapper[_core.Model], wraps=_core.Model):
@@ -115,14 +119,13 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     def __init__(
         self, copula: Copula, margins: Iterable[Margin], names: Iterable[Hashable] | None = None
     ) -> None:
-        if not isinstance(copula, Copula):
-            raise InputError(f"copula: must be a cotail copula (a fit's .model), got {copula!r}")
+        core = core_of("copula", copula)
         listed = list(margins) if isinstance(margins, Iterable) else None
         if listed is None or not all(isinstance(margin, Margin) for margin in listed):
             raise InputError(
                 "margins: must be a list of cotail.margins objects, one for each asset"
             )
-        self._core = _core.Model.build(copula._core, [m._core for m in listed], names_of(names))
+        self._core = _core.Model.build(core, [m._core for m in listed], names_of(names))
 
     @property
     def dim(self) -> int:
@@ -150,7 +153,9 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         found = self._core.estimation()
         if found is None:
             return None
-        return Estimation(tuple(map(wrap, found[0])), wrap(found[1]), *found[2:])
+        *margins, copula = map(wrap, self._core.fits())
+        tried = tuple(map(wrap, found[0]))
+        return Estimation(tried, wrap(found[1]), *found[2:], tuple(margins), copula)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -239,8 +244,12 @@ def fit(
 
     ``margins`` is ``"auto"`` (AIC chooses for each asset), one family for all, a list with one for
     each asset, or a dict by asset that leaves the others to AIC. ``copula`` is ``"auto"``, one
-    family, or a list for AIC to choose from. ``method="ifm"`` fits the copula to the margins'
-    cdfs, and ``"pseudo"`` to ranks. ``missing="drop"`` leaves out rows with a NaN, with a warning.
+    family, or a list for AIC to choose from. ``missing="drop"`` leaves out rows with a NaN, with a
+    warning.
+
+    ``method="ifm"`` fits the copula to the margins' cdfs, and ``"pseudo"`` to ranks. ``"full"``
+    takes the families that ``"ifm"`` chooses, and then maximises the joint likelihood of all their
+    parameters. ``model.estimation.copula_fit.stderr`` suits the method.
     """
     given = Labelled("returns", returns)
     table, names = given.table(), names_of(given.columns if given.name is None else [given.name])

@@ -50,7 +50,8 @@ class Report:
         def finite(value: Any) -> Any:
             return None if value == math.inf else value
 
-        saved = json.loads(self.model.to_json())["model"]
+        # Without its estimation, the model is saved with no standard errors to compute.
+        saved = json.loads(Model(self.model.copula, self.model.margins).to_json())["model"]
         report = {
             "source": self.source,
             "assets": self.model.names,

@@ -1,4 +1,4 @@
-"""What is computed straight from data: ranks and correlation matrices.
+"""What is computed straight from data: ranks, correlation matrices and the empirical copula.
 
 A table has one row for each period and one column for each variable. A DataFrame's labels come
 back on the result.
@@ -11,11 +11,23 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import text
+from cotail._arguments import number, text
 from cotail._arrays import Labelled
+from cotail._copula import TailDependence
 from cotail._errors import InputError, warn
 
-__all__ = ["kendall_tau", "nearest_correlation", "pearson", "pseudo_obs", "spearman_rho"]
+__all__ = [
+    "blomqvist_beta",
+    "empirical_copula",
+    "gini_gamma",
+    "kendall_function",
+    "kendall_tau",
+    "nearest_correlation",
+    "pearson",
+    "pseudo_obs",
+    "spearman_rho",
+    "tail_dependence",
+]
 
 
 def pseudo_obs(x: ArrayLike, ties: str = "average") -> Any:
@@ -30,11 +42,16 @@ def pseudo_obs(x: ArrayLike, ties: str = "average") -> Any:
     return given.like(given.run(lambda x: _core.pseudo_obs(x, text("ties", ties)), given.table()))
 
 
-def _correlation(kind: str, x: ArrayLike) -> Any:
+def _table(x: ArrayLike) -> Labelled:
     given = Labelled("x", x)
     if given.values.ndim != 2:
         shape = given.values.shape
         raise InputError(f"x: must be a table with a column for each variable, got shape {shape}")
+    return given
+
+
+def _correlation(kind: str, x: ArrayLike) -> Any:
+    given = _table(x)
     return given.by_pair(given.run(lambda x: _core.correlation(x, kind), given.values))
 
 
@@ -51,6 +68,51 @@ def spearman_rho(x: ArrayLike) -> Any:
 def kendall_tau(x: ArrayLike) -> Any:
     """The matrix of Kendall's tau, which is tau-b where there are ties."""
     return _correlation("kendall_tau", x)
+
+
+def blomqvist_beta(x: ArrayLike) -> Any:
+    """The matrix of Blomqvist's beta: the correlation of the signs of ranks about their middle."""
+    return _correlation("blomqvist_beta", x)
+
+
+def gini_gamma(x: ArrayLike) -> Any:
+    """The matrix of Gini's gamma: how much nearer ranks are to one diagonal than to the other."""
+    return _correlation("gini_gamma", x)
+
+
+def empirical_copula(x: ArrayLike, u: ArrayLike) -> Any:
+    """The share of the pseudo-observations of ``x`` that are at or below each point of ``u``.
+
+    >>> empirical_copula([[1, 1], [2, 3], [3, 2], [4, 4]], [0.5, 0.7])
+    0.5
+    """
+    given, points = _table(x), Labelled("u", u)
+
+    def at_points(x: Any) -> Any:
+        return points.run(lambda u: _core.empirical_copula(x, u), points.points(x.shape[1]))
+
+    return points.by_point(given.run(at_points, given.values))
+
+
+def kendall_function(x: ArrayLike, t: ArrayLike) -> Any:
+    """The share of rows that have at most a share ``t`` of the others at or below them."""
+    given, levels = _table(x), Labelled("t", t)
+
+    def at_levels(x: Any) -> Any:
+        return levels.run(lambda t: _core.kendall_function(x, t), levels.values.ravel())
+
+    return levels.like(given.run(at_levels, given.values))
+
+
+def tail_dependence(x: ArrayLike, level: float) -> TailDependence:
+    """How often one column is in its tail of size ``level`` when another is, as two matrices.
+
+    An entry is the number of rows in which both are in their tails, over the mean number in which
+    each is. A tail holds the values whose pseudo-observations are within ``level`` of 0 or 1.
+    """
+    given, level = _table(x), number("level", level)
+    tails = given.run(lambda x: _core.tail_dependence(x, level), given.values)
+    return TailDependence(*map(given.by_pair, tails))
 
 
 def nearest_correlation(matrix: ArrayLike) -> Any:

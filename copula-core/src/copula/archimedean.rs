@@ -4,12 +4,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::corners::{self, CANCELLED};
 use super::evaluate::check_variables;
+use super::rotated_cdf::{self, CANCELLED};
 use super::{Copula, Independence, PairCopula, Rotation};
 use crate::numeric::math::{exp, ln, ln_1p, ln_add_exp, max, min, one_minus_exp};
-use crate::numeric::quadrature::Integrand;
-use crate::numeric::simd::{map, update};
+use crate::numeric::quadrature::{Integrand, integrate};
+use crate::numeric::simd::{map, sum, update};
 use crate::numeric::{Column, Estimate, Prob, Stream, checkpoint, parallel, search};
 use crate::{Param, Result, Spec, check, limits};
 
@@ -90,6 +90,34 @@ pub(super) fn ordered(x: &[f64], mut y: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
     let larger = map!(x in x, y in y => max(x, y));
     update!(y in y, x in x => min(x, y));
     (larger, y)
+}
+
+/// The logarithms of draws of k ≥ 1 with P(V > k) = e^(−k·rate), one for each rate.
+pub(super) fn ln_geometrics(stream: &mut Stream, ln_rates: &[f64]) -> Vec<f64> {
+    map!(ln_e in stream.ln_exponentials(ln_rates.len()), ln_rate in ln_rates => {
+        let ln_v = ln_e - ln_rate;
+        if ln_v < 36.0 { ln((1.0 + exp(ln_v)).floor()) } else { ln_v }
+    })
+}
+
+/// The sum of `f`(ln k)·P(V = k) over the whole k up to e^`end`, where `ln_weight`(ln k) is the
+/// logarithm of k·P(V = k). The terms change most after e^`bend`.
+pub(super) fn discrete_mean(
+    f: Integrand<f64>,
+    ln_weight: &dyn Fn(f64) -> f64,
+    [bend, end]: [f64; 2],
+) -> Result<Estimate> {
+    // Past the first terms the sum is its integral, with Euler and Maclaurin's correction.
+    const SUMMED: usize = 2_048;
+    let weighted = |ln_k: &[f64]| -> Result<Vec<f64>> {
+        Ok(f(ln_k)?.iter().zip(ln_k).map(|(f, &ln_k)| f * exp(ln_weight(ln_k))).collect())
+    };
+    let k: Vec<f64> = (1..=SUMMED + 1).map(|k| k as f64).collect();
+    let terms: Vec<f64> = map!(term in weighted(&map!(k in k => ln(k)))?, k in k => term / k);
+    let head = sum(&terms[..SUMMED]) + (terms[SUMMED] - terms[SUMMED - 1]) / 24.0;
+    let from = ln(SUMMED as f64 + 0.5);
+    let rest = integrate(&weighted, &[from, from.max(bend), from.max(end)], 1e-12 * head)?;
+    Ok(Estimate { value: head + rest.value, error: rest.error })
 }
 
 /// A term of a derivative of ψ: j and ln c(k, j).
@@ -273,10 +301,12 @@ impl<G: Generator> Copula for Archimedean<G> {
             // Against ln s, the logarithm of −ln(ratio) is close to a straight line.
             let derivative = self.derivative(k, &ln_total);
             let target: Vec<f64> = map!(w in w => ln(-w.ln()));
-            let miss = |ln_s: &[f64]| map!(ln_w in derivative.ln_ratio(ln_s), target in target => ln(-ln_w) - target);
+            let mut miss = |ln_s: &[f64]| {
+                Ok(map!(ln_w in derivative.ln_ratio(ln_s), target in target => ln(-ln_w) - target))
+            };
             let ln_k = ln(k as f64);
             let start = map!(ln_t in ln_total, target in target => ln_t + target - ln_k);
-            let ln_s = search::solve_rising(&miss, start)?;
+            let ln_s = search::solve_rising(&mut miss, start)?;
             u.push(self.psi(&ln_s));
             add_logs(&mut ln_total, &ln_s);
         }
@@ -297,7 +327,7 @@ impl<G: Generator> Copula for Archimedean<G> {
             return self.cdf_block(u);
         }
         let summed = match self.dim {
-            ..=8 => corners::by_inclusion_exclusion(self, u)?,
+            ..=8 => rotated_cdf::by_inclusion_exclusion(self, u)?,
             _ => vec![Estimate::default(); u[0].len()],
         };
         parallel::map(summed.into_iter().enumerate(), |(row, summed)| match summed.value {
@@ -308,6 +338,18 @@ impl<G: Generator> Copula for Archimedean<G> {
 
     fn is_exchangeable(&self) -> bool {
         true
+    }
+
+    /// Σ |ψ⁽ᵏ⁾(s)|·sᵏ/k! over k below d, at s = ψ⁻¹(t).
+    fn kendall_block(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        let (ln_s, mut total): (_, Vec<f64>) = (self.ln_inverse(t), map!(t in t => t.value()));
+        for k in 1..self.dim {
+            let (ln_size, k) = (self.derivative(k, &ln_s).ln_size, k as f64);
+            let ln_factorial = libm::lgamma(k + 1.0);
+            update!(sum in total, ln_size in ln_size, ln_s in ln_s =>
+                sum + exp(ln_size + k * ln_s - ln_factorial));
+        }
+        Some(total)
     }
 
     fn tail_limit(&self, rotation: Rotation) -> Result<f64> {

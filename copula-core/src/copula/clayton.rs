@@ -5,11 +5,12 @@
 use std::sync::Arc;
 
 use super::archimedean::{self, Factors, Generator, INDEPENDENT, depth, ordered};
-use super::family::{Family, Search, Theta};
+use super::family::{Family, Number, Search};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate};
+use crate::numeric::search::Scale;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
@@ -17,11 +18,15 @@ use crate::{Result, Spec, check};
 pub(super) const FAMILY: Family = Family {
     name: "clayton",
     build: |spec| Ok(Arc::new(Clayton::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Theta(Theta {
+    search: Search::Numbers(&[Number {
+        name: "theta",
         bounds: |dim| [if dim == 2 { -0.999 } else { 0.0 }, 2_000.0],
-        from_tau: theta_from_tau,
-    }),
-    symmetric: |_| false,
+        scale: Scale::Asinh,
+        guess: |tau, _| 2.0 * tau / (1.0 - tau),
+    }]),
+    from_tau: Some(theta_from_tau),
+    rotations: Rotation::turns,
+    pairs_only: false,
 };
 
 /// Clayton's copula, in which variables fall together more than they rise together.
@@ -47,7 +52,7 @@ impl Clayton {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.theta_spec(self.theta, self.dim())
+        FAMILY.numbers_spec(&[self.theta], self.dim())
     }
 }
 
@@ -88,7 +93,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.theta_spec(self.theta, 2)
+        FAMILY.numbers_spec(&[self.theta], 2)
     }
 
     fn swapped(&self) -> Self {
@@ -142,6 +147,11 @@ impl PairCopula for Formulas {
 
     fn tau_formula(&self) -> Option<f64> {
         Some(self.theta / (self.theta + 2.0))
+    }
+
+    fn kendall_formula(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        let Self { theta, inverse } = *self;
+        Some(map!(t in t, x in depth(t) => t.value() * (1.0 + inverse * one_minus_exp(theta * x))))
     }
 
     fn tail_formula(&self, rotation: Rotation) -> Option<f64> {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, Axis};
 
 use super::evaluate::check_variables;
+use super::walk::{BySubsets, Walk};
 use super::{Copula, Independence, Rotation, elliptical_cdf, gaussian, measures};
 use super::{sampling, student_t};
 use crate::numeric::linalg::Cholesky;
@@ -16,7 +17,7 @@ use crate::numeric::math::{ln, ln_1p};
 use crate::numeric::score::{Score, combine};
 use crate::numeric::simd::{map, update};
 use crate::numeric::student::{Student, ln_gamma_ratio};
-use crate::numeric::{Column, Estimate, Stream};
+use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::stats::{Repaired, check_unit_matrix, nearest_correlation};
 use crate::{Error, Param, Result, Spec};
 
@@ -203,6 +204,21 @@ impl<'a, S: Score> Chain<'a, S> {
     }
 }
 
+/// For the Gaussian only, whose scores cannot overflow.
+impl Walk for Chain<'_, f64> {
+    fn cdf(&mut self, u: &[Prob]) -> Result<Column> {
+        Ok(Student::normal().cdf(&self.innovation(&Student::normal().ppf(u))))
+    }
+
+    fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>> {
+        let (k, x) = (self.innovations.len(), Student::normal().ppf(u));
+        let (y, ln_scale) = (self.innovation(&x), ln(self.copula.factor.row(k)[k]));
+        let ln_density = map!(x in x, y in y => 0.5 * (x - y) * (x + y) - ln_scale);
+        self.push(y);
+        Ok(ln_density)
+    }
+}
+
 impl Copula for Elliptical {
     fn dim(&self) -> usize {
         self.corr.nrows()
@@ -266,6 +282,13 @@ impl Copula for Elliptical {
         match self.dim() {
             2 => elliptical_cdf::of_pair(self.law(0), rotation.sign() * self.corr[[0, 1]], u),
             _ => elliptical_cdf::of_many(self, u),
+        }
+    }
+
+    fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {
+        match self.law(0).is_normal() {
+            true => Box::new(Chain::<f64>::new(self, rows)),
+            false => Box::new(BySubsets::new(self, rows)),
         }
     }
 

@@ -3,9 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Copula, Rotated, Rotation, clayton, frank, gaussian, gumbel};
-use super::{independence, rotated, student_t};
-use crate::{Error, Param, Result, Spec};
+use super::{
+    Copula, Mixture, NestedCube, Rotated, Rotation, bb1, bb7, clayton, cube, cube_gaussian,
+};
+use super::{
+    frank, gaussian, gumbel, independence, joe, mixture, nested, plackett, rotated, sjc, student_t,
+};
+use crate::numeric::search::{self, Scale};
+use crate::text::short;
+use crate::{Error, Param, Result, Spec, check, limits};
 
 const FAMILIES: &[Family] = &[
     independence::FAMILY,
@@ -14,6 +20,13 @@ const FAMILIES: &[Family] = &[
     clayton::FAMILY,
     gumbel::FAMILY,
     frank::FAMILY,
+    joe::FAMILY,
+    plackett::FAMILY,
+    bb1::FAMILY,
+    bb7::FAMILY,
+    sjc::FAMILY,
+    cube::FAMILY,
+    cube_gaussian::FAMILY,
 ];
 
 #[derive(Debug, Clone, Copy)]
@@ -21,36 +34,77 @@ pub(crate) struct Family {
     pub name: &'static str,
     pub build: fn(&Spec) -> Result<Arc<dyn Copula>>,
     pub search: Search,
-    /// Whether, in this dimension, every rotation of a member is a member again.
-    pub symmetric: fn(usize) -> bool,
+    /// For a family of one parameter: its value at this Kendall's tau in this dimension, or an
+    /// error naming the taus there are.
+    pub from_tau: Option<fn(f64, usize) -> Result<f64>>,
+    /// The rotations that give something new, in this dimension.
+    pub rotations: fn(usize) -> &'static [Rotation],
+    pub pairs_only: bool,
 }
 
 /// What a fit looks for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Search {
-    Nothing,
+    Numbers(&'static [Number]),
     /// A correlation matrix, and degrees of freedom within these bounds if it has them.
     Elliptical(Option<[f64; 2]>),
-    Theta(Theta),
+    Cube,
+    CubeGaussian,
 }
 
-/// A family whose parameters are `theta` and `dim`.
+/// A parameter that is one number.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Theta {
+pub(crate) struct Number {
+    pub name: &'static str,
     /// The values that a fit searches, in this dimension.
     pub bounds: fn(usize) -> [f64; 2],
-    /// The theta with this Kendall's tau in this dimension, or an error naming the taus there are.
-    pub from_tau: fn(f64, usize) -> Result<f64>,
+    /// The scale on which it searches them.
+    pub scale: Scale,
+    /// A rough value, from Kendall's tau and the share of the dependence that is in the lower tail.
+    pub guess: fn(f64, f64) -> f64,
+}
+
+impl Number {
+    /// The value within the bounds at which `tau_at` is `tau`.
+    pub(crate) fn matching(
+        &self,
+        tau: f64,
+        dim: usize,
+        tau_at: &dyn Fn(f64) -> Result<f64>,
+    ) -> Result<f64> {
+        let bounds = (self.bounds)(dim);
+        let (least, most) = (tau_at(bounds[0])?, tau_at(bounds[1])?);
+        let rule = format!("from {} to {} here", short(least), short(most));
+        check::number("tau", tau, (least - 1e-13..=most).contains(&tau), &rule)?;
+        if tau <= least {
+            return Ok(bounds[0]);
+        }
+        let [from, to] = bounds.map(|bound| self.scale.coordinate(bound));
+        let mut miss = |x: f64| Ok(tau_at(self.scale.value(x, bounds))? - tau);
+        Ok(self.scale.value(search::root(&mut miss, from, to, 1e-13)?, bounds))
+    }
 }
 
 impl Family {
-    /// The member with this `theta`, of a family whose search is [`Search::Theta`].
-    pub(crate) fn member(&self, theta: f64, dim: usize) -> Result<Arc<dyn Copula>> {
-        (self.build)(&self.theta_spec(theta, dim))
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        FAMILIES.iter().find(|family| family.name == name).copied()
     }
 
-    pub(super) fn theta_spec(&self, theta: f64, dim: usize) -> Spec {
-        Spec::new(self.name).with("theta", Param::Number(theta)).with("dim", Param::Integer(dim))
+    /// The parameters of a family whose search is [`Search::Numbers`].
+    pub(crate) fn numbers(&self) -> &'static [Number] {
+        if let Search::Numbers(numbers) = self.search { numbers } else { &[] }
+    }
+
+    /// The member whose [`numbers`](Self::numbers) have these `values`.
+    pub(crate) fn member(&self, values: &[f64], dim: usize) -> Result<Arc<dyn Copula>> {
+        (self.build)(&self.numbers_spec(values, dim))
+    }
+
+    pub(super) fn numbers_spec(&self, values: &[f64], dim: usize) -> Spec {
+        let add =
+            |spec: Spec, (number, &x): (&Number, &f64)| spec.with(number.name, Param::Number(x));
+        let spec = self.numbers().iter().zip(values).fold(Spec::new(self.name), add);
+        if self.pairs_only { spec } else { spec.with("dim", Param::Integer(dim)) }
     }
 }
 
@@ -63,24 +117,25 @@ pub(crate) struct Candidate {
 
 impl fmt::Display for Candidate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.rotation {
-            Rotation::Deg0 => f.write_str(self.family.name),
-            rotation => write!(f, "{}{}", self.family.name, rotation.degrees()),
-        }
+        f.write_str(&self.rotation.name(self.family.name))
     }
 }
 
 impl Candidate {
-    fn all() -> impl Iterator<Item = Self> {
-        FAMILIES.iter().flat_map(|&family| Rotation::ALL.map(|rotation| Self { family, rotation }))
-    }
-
     pub(crate) fn named(name: &str, dim: usize) -> Result<Self> {
-        let found = Self::all()
-            .find(|known| name.starts_with(known.family.name) && known.to_string() == name)
-            .ok_or_else(|| Error::unknown("family", name, families(dim)))?;
-        found.rotation.check(dim).map_err(|error| error.in_argument(name))?;
-        Ok(found)
+        let (base, rotation) = Rotation::split_name(name);
+        let family = Family::named(base).ok_or_else(|| {
+            let others = [nested::NAME, "or several joined by + for a mixture"].map(str::to_owned);
+            Error::unknown("family", name, families(dim).into_iter().chain(others))
+        })?;
+        if family.pairs_only && dim != 2 {
+            return Err(Error::input(
+                "family",
+                format!("{name} is for pairs, and there are {dim} variables"),
+            ));
+        }
+        rotation.check(dim).map_err(|error| error.in_argument(name))?;
+        Ok(Self { family, rotation })
     }
 }
 
@@ -91,23 +146,31 @@ impl Candidate {
 /// assert!(!cotail::copula::families(3).contains(&"gumbel90".to_owned()));
 /// ```
 pub fn families(dim: usize) -> Vec<String> {
-    let new = |Candidate { family, rotation }: &Candidate| {
-        *rotation == Rotation::Deg0 || (!(family.symmetric)(dim) && rotation.check(dim).is_ok())
+    let names = |family: &'static Family| {
+        let rotations = [Rotation::Deg0].iter().chain((family.rotations)(dim));
+        rotations.map(|rotation| rotation.name(family.name))
     };
-    Candidate::all().filter(new).map(|candidate| candidate.to_string()).collect()
+    FAMILIES.iter().filter(|family| dim == 2 || !family.pairs_only).flat_map(names).collect()
 }
 
 /// The copula that `spec` describes, validated as its constructor would.
 pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
-    let copula = match FAMILIES.iter().find(|family| family.name == spec.family()) {
-        Some(family) => (family.build)(spec)?,
-        None if spec.family() == rotated::NAME => {
+    limits::check_nesting(spec)?;
+    let copula: Arc<dyn Copula> = match (Family::named(spec.family()), spec.family()) {
+        (Some(family), _) => (family.build)(spec)?,
+        (_, rotated::NAME) => {
             let rotation = Rotation::from_degrees(spec.integer("degrees")?)?;
             Arc::new(Rotated::new(from_spec(spec.nested("copula")?)?, rotation)?)
         }
-        None => {
-            let known = FAMILIES.iter().map(|family| family.name).chain([rotated::NAME]);
-            return Err(Error::unknown("family", spec.family(), known));
+        (_, mixture::NAME) => Mixture::build(spec)?,
+        (_, nested::NAME) => Arc::new(NestedCube::build(spec)?),
+        (_, name) => {
+            let built = [rotated::NAME, mixture::NAME, nested::NAME];
+            return Err(Error::unknown(
+                "family",
+                name,
+                FAMILIES.iter().map(|f| f.name).chain(built),
+            ));
         }
     };
     spec.check_all_used(&copula.spec())?;
@@ -123,12 +186,12 @@ pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
 /// ```
 pub fn from_tau(family: &str, tau: f64, dim: usize) -> Result<Arc<dyn Copula>> {
     let Candidate { family, rotation } = Candidate::named(family, dim)?;
-    let Search::Theta(theta) = family.search else {
-        let problem = format!("{} has no parameter theta; use its own constructor", family.name);
+    let Some(from_tau) = family.from_tau else {
+        let problem =
+            format!("tau alone does not fix a {} copula; use its own from_tau", family.name);
         return Err(Error::input("family", problem));
     };
     let argument = if rotation.sign() > 0.0 { "tau" } else { "-tau" };
-    let theta =
-        (theta.from_tau)(rotation.sign() * tau, dim).map_err(|e| e.in_argument(argument))?;
-    Rotated::wrap(family.member(theta, dim)?, rotation)
+    let theta = from_tau(rotation.sign() * tau, dim).map_err(|e| e.in_argument(argument))?;
+    Rotated::wrap(family.member(&[theta], dim)?, rotation)
 }

@@ -7,24 +7,29 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::archimedean::{self, Factors, Generator, INDEPENDENT};
-use super::family::{Family, Search, Theta};
+use super::family::{Family, Number, Search};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
-use crate::numeric::math::{exp, exp_m1, ln, ln_add_exp, ln_one_minus_exp, ln_softplus};
+use crate::numeric::math::{exp, exp_m1, ln, ln_add_exp, ln_decay, ln_one_minus_exp, ln_softplus};
 use crate::numeric::math::{min, one_minus_exp, softplus};
 use crate::numeric::quadrature::{Integrand, integrate};
-use crate::numeric::simd::{map, sum};
+use crate::numeric::search::Scale;
+use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream, search};
 use crate::{Result, Spec, check};
 
 pub(super) const FAMILY: Family = Family {
     name: "frank",
     build: |spec| Ok(Arc::new(Frank::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Theta(Theta {
+    search: Search::Numbers(&[Number {
+        name: "theta",
         bounds: |dim| [if dim == 2 { -4_000.0 } else { 0.0 }, 4_000.0],
-        from_tau: theta_from_tau,
-    }),
-    symmetric: |dim| dim == 2,
+        scale: Scale::Asinh,
+        guess: |tau, _| 8.5 * tau / (1.0 - tau * tau),
+    }]),
+    from_tau: Some(theta_from_tau),
+    rotations: |dim| if dim == 2 { &[] } else { &[Rotation::Deg180] },
+    pairs_only: false,
 };
 
 /// Frank's copula, whose dependence lies in the middle and not in the tails.
@@ -51,7 +56,7 @@ impl Frank {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.theta_spec(self.theta, self.dim())
+        FAMILY.numbers_spec(&[self.theta], self.dim())
     }
 }
 
@@ -116,15 +121,9 @@ impl Formulas {
     }
 }
 
-/// ln(−ln(1 − e⁻ˣ)), without underflow.
-#[inline(always)]
-fn ln_decay(x: f64) -> f64 {
-    ln_softplus(-x - ln(one_minus_exp(x)))
-}
-
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.theta_spec(if self.negative { -self.size } else { self.size }, 2)
+        FAMILY.numbers_spec(&[if self.negative { -self.size } else { self.size }], 2)
     }
 
     fn swapped(&self) -> Self {
@@ -184,6 +183,16 @@ impl PairCopula for Formulas {
         tau_of(self.size).ok().map(|tau| if self.negative { -tau } else { tau })
     }
 
+    fn kendall_formula(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        // A negative θ adds |θ|(1 − t) to ψ⁻¹, and takes the factor e^(|θ|t) from the rest.
+        let this @ Self { size, negative, .. } = *self;
+        Some(map!(t in t => {
+            let (ln_inverse, rise) = (this.ln_psi_inverse(t), this.rise(t.value()) / size);
+            let mirrored = exp(ln_inverse) + size * t.complement();
+            t.value() + rise * if negative { mirrored } else { exp(ln_inverse + size * t.value()) }
+        }))
+    }
+
     fn tail_formula(&self, _: Rotation) -> Option<f64> {
         Some(0.0)
     }
@@ -225,27 +234,14 @@ impl Generator for Formulas {
     /// V is logarithmic: by Kemp's method, geometric with the ratio 1 − e^(−θU).
     fn ln_frailties(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
         let size = self.size;
-        let (uniforms, ln_exponentials) = (stream.uniforms(rows), stream.ln_exponentials(rows));
-        Ok(map!(u in uniforms, ln_e in ln_exponentials => {
-            let ln_v = ln_e - ln_decay(size * u.value());
-            if ln_v < 36.0 { ln((1.0 + exp(ln_v)).floor()) } else { ln_v }
-        }))
+        let ln_rates: Vec<f64> = map!(u in stream.uniforms(rows) => ln_decay(size * u.value()));
+        Ok(archimedean::ln_geometrics(stream, &ln_rates))
     }
 
     fn frailty_mean(&self, f: Integrand<f64>, _: f64) -> Result<Estimate> {
-        // P(V = k) = e^(−k·decay) / (kθ). Past the first terms the sum is its integral, with Euler
-        // and Maclaurin's correction.
-        const SUMMED: usize = 2_048;
-        let (size, ln_decay) = (self.size, ln_decay(self.size));
-        let weighted = |ln_k: &[f64]| -> Result<Vec<f64>> {
-            Ok(map!(f in f(ln_k)?, ln_k in ln_k => f * exp(-exp(ln_k + ln_decay)) / size))
-        };
-        let k: Vec<f64> = (1..=SUMMED + 1).map(|k| k as f64).collect();
-        let terms: Vec<f64> = map!(term in weighted(&map!(k in k => ln(k)))?, k in k => term / k);
-        let head = sum(&terms[..SUMMED]) + (terms[SUMMED] - terms[SUMMED - 1]) / 24.0;
-        let from = ln(SUMMED as f64 + 0.5);
-        let breaks = [from, from.max(-ln_decay - 5.0), from.max(7.0 - ln_decay)];
-        let rest = integrate(&weighted, &breaks, 1e-12 * head)?;
-        Ok(Estimate { value: head + rest.value, error: rest.error })
+        // k·P(V = k) = e^(−k·rate) / θ.
+        let (ln_size, ln_rate) = (ln(self.size), ln_decay(self.size));
+        let ln_weight = |ln_k: f64| -exp(ln_k + ln_rate) - ln_size;
+        archimedean::discrete_mean(f, &ln_weight, [-ln_rate - 5.0, 7.0 - ln_rate])
     }
 }

@@ -17,7 +17,9 @@ pub(super) const FAMILY: Family = Family {
     name: "gaussian",
     build: |spec| Ok(Arc::new(Gaussian::new(spec.matrix("corr")?.view())?)),
     search: Search::Elliptical(None),
-    symmetric: |_| true,
+    from_tau: None,
+    rotations: |_| &[],
+    pairs_only: false,
 };
 
 /// The copula of a multivariate normal distribution. It has no tail dependence.
@@ -46,6 +48,11 @@ impl Gaussian {
     pub fn from_rho(rho: ArrayView2<f64>) -> Result<Repaired<Self>> {
         let corr = check_unit_matrix("rho", rho)?.mapv(|rho| 2.0 * libm::sin(PI / 6.0 * rho));
         nearest_correlation(corr.view())?.try_map(|corr| Self::new(corr.view()))
+    }
+
+    /// The correlation matrix.
+    pub fn corr(&self) -> ArrayView2<'_, f64> {
+        self.inner.corr()
     }
 
     fn describe(&self) -> Spec {

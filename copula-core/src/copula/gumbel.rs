@@ -6,11 +6,12 @@ use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use super::archimedean::{self, Factors, Generator, depth, ordered};
-use super::family::{Family, Search, Theta};
+use super::family::{Family, Number, Search};
 use super::interface::forward_copula;
 use super::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, sin_pi, softplus};
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate, integrate_logit};
+use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
@@ -18,8 +19,15 @@ use crate::{Result, Spec, check};
 pub(super) const FAMILY: Family = Family {
     name: "gumbel",
     build: |spec| Ok(Arc::new(Gumbel::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Theta(Theta { bounds: |_| [1.0, 1_000.0], from_tau: theta_from_tau }),
-    symmetric: |_| false,
+    search: Search::Numbers(&[Number {
+        name: "theta",
+        bounds: |_| [1.0, 1_000.0],
+        scale: Scale::Asinh,
+        guess: |tau, _| 1.0 / (1.0 - tau),
+    }]),
+    from_tau: Some(theta_from_tau),
+    rotations: Rotation::turns,
+    pairs_only: false,
 };
 
 /// Gumbel's copula, in which variables rise together more than they fall together. For joint
@@ -44,7 +52,7 @@ impl Gumbel {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.theta_spec(self.theta, self.dim())
+        FAMILY.numbers_spec(&[self.theta], self.dim())
     }
 }
 
@@ -87,7 +95,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.theta_spec(self.theta, 2)
+        FAMILY.numbers_spec(&[self.theta], 2)
     }
 
     fn swapped(&self) -> Self {
@@ -148,6 +156,11 @@ impl PairCopula for Formulas {
 
     fn tau_formula(&self) -> Option<f64> {
         Some(self.tau)
+    }
+
+    fn kendall_formula(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        let alpha = self.alpha;
+        Some(map!(t in t, x in depth(t) => t.value() * (1.0 + alpha * x)))
     }
 
     fn tail_formula(&self, rotation: Rotation) -> Option<f64> {

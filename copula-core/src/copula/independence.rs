@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use super::evaluate::check_variables;
 use super::family::{Family, Search};
+use super::walk::Walk;
 use super::{Copula, Rotation};
-use crate::numeric::{Column, Estimate};
+use crate::numeric::{Column, Estimate, Prob};
 use crate::{Param, Result, Spec, limits};
 
 pub(super) const FAMILY: Family = Family {
     name: "independence",
     build: |spec| Ok(Arc::new(Independence::new(spec.integer("dim")?)?)),
-    search: Search::Nothing,
-    symmetric: |_| true,
+    search: Search::Numbers(&[]),
+    from_tau: None,
+    rotations: |_| &[],
+    pairs_only: false,
 };
 
 /// Variables that have nothing to do with each other.
@@ -68,6 +71,19 @@ impl Copula for Independence {
         true
     }
 
+    /// t·Σ (−ln t)ᵏ/k! over k below d.
+    fn kendall_block(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        let series = |t: &Prob| {
+            let inner = (1..self.dim).rev().fold(1.0, |sum, k| 1.0 - sum * t.ln() / k as f64);
+            t.value() * inner
+        };
+        Some(t.iter().map(series).collect())
+    }
+
+    fn walk(&self, _: usize) -> Box<dyn Walk + '_> {
+        Box::new(self.clone())
+    }
+
     fn tail_limit(&self, _: Rotation) -> Result<f64> {
         Ok(0.0)
     }
@@ -78,5 +94,15 @@ impl Copula for Independence {
 
     fn spearman_rho(&self) -> Result<f64> {
         Ok(0.0)
+    }
+}
+
+impl Walk for Independence {
+    fn cdf(&mut self, u: &[Prob]) -> Result<Column> {
+        Ok(u.to_vec())
+    }
+
+    fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>> {
+        Ok(vec![0.0; u.len()])
     }
 }

@@ -3,12 +3,15 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::{Rotation, SampleOptions, TailDependence, corners, evaluate, measures, sampling};
+use super::walk::{BySubsets, Walk};
+use super::{
+    Rotation, SampleOptions, TailDependence, evaluate, kendall, measures, rotated_cdf, sampling,
+};
 use crate::numeric::math::exp;
 use crate::numeric::simd::map;
-use crate::numeric::{Column, Estimate, Stream};
+use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Result, Spec};
 
 /// A joint distribution of variables that are each uniform on (0, 1).
@@ -47,12 +50,42 @@ pub trait Copula: Debug + Send + Sync {
         sampling::by_inversion(self, stream, rows)
     }
 
+    /// A block of draws in which the first variables have the `given` values; by default, through
+    /// the inverse Rosenblatt transform.
+    fn sample_given_block(
+        &self,
+        stream: &mut Stream,
+        rows: usize,
+        given: &[Prob],
+    ) -> Result<Vec<Column>> {
+        let w = sampling::given_and_uniforms(stream, rows, given, self.dim());
+        self.inverse_rosenblatt_block(&w, given.len())
+    }
+
+    /// The variables one at a time, for a mixture that holds this copula. Only this crate overrides it.
+    #[doc(hidden)]
+    fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {
+        Box::new(BySubsets::new(self, rows))
+    }
+
+    /// [Kendall's function](Self::kendall_function) of a block, where it has a formula.
+    fn kendall_block(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        let _ = t;
+        None
+    }
+
+    /// The values of `variable` at which the density jumps. Integrals and standard errors allow for them.
+    fn jumps(&self, variable: usize) -> Vec<Prob> {
+        let _ = variable;
+        Vec::new()
+    }
+
     /// The cdf of a block, for this copula turned by `rotation`.
     ///
     /// The default adds and subtracts cdfs. For a pair it integrates the conditional cdf where
     /// that would lose digits.
     fn rotated_cdf_block(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
-        corners::rotated_cdf(self, rotation, u)
+        rotated_cdf::of_any(self, rotation, u)
     }
 
     /// Whether the copula is known to be the same in every order of its variables.
@@ -76,6 +109,17 @@ pub trait Copula: Debug + Send + Sync {
         measures::of_the_pair(self, measures::rho_by_quadrature, Copula::spearman_rho)
     }
 
+    /// Blomqvist's beta, 4·C(½, ½) − 1, of a pair or of any two variables of an exchangeable copula.
+    fn blomqvist_beta(&self) -> Result<f64> {
+        measures::of_the_pair(self, measures::beta, Copula::blomqvist_beta)
+    }
+
+    /// Gini's gamma, 2·E[|U + V − 1| − |U − V|], of a pair or of any two variables of an
+    /// exchangeable copula.
+    fn gini_gamma(&self) -> Result<f64> {
+        measures::of_the_pair(self, measures::gamma, Copula::gini_gamma)
+    }
+
     /// Tail dependence of a pair, or of any two variables of an exchangeable copula.
     ///
     /// At a `level` up to ½, it is the chance that one variable is in its tail of that size, given
@@ -92,6 +136,24 @@ pub trait Copula: Debug + Send + Sync {
     /// Spearman's rho of every two variables.
     fn spearman_rho_matrix(&self) -> Result<Array2<f64>> {
         measures::matrix(self, |pair| pair.spearman_rho())
+    }
+
+    /// Blomqvist's beta of every two variables.
+    fn blomqvist_beta_matrix(&self) -> Result<Array2<f64>> {
+        measures::matrix(self, |pair| pair.blomqvist_beta())
+    }
+
+    /// Gini's gamma of every two variables.
+    fn gini_gamma_matrix(&self) -> Result<Array2<f64>> {
+        measures::matrix(self, |pair| pair.gini_gamma())
+    }
+
+    /// Kendall's function K(t) = P(C(U) ≤ t) at each of `t`.
+    ///
+    /// It is exact for an Archimedean copula that is not rotated. For any other it comes from a
+    /// fixed set of draws, with a 99% bound on the error.
+    fn kendall_function(&self, t: ArrayView1<f64>) -> Result<Array1<Estimate>> {
+        kendall::function(self, t)
     }
 
     /// [Tail dependence](Self::tail_dependence) of every two variables.
@@ -162,7 +224,8 @@ macro_rules! forward_copula {
             use std::sync::Arc;
 
             use $crate::copula::{Copula, Rotation};
-            use $crate::numeric::{Column, Estimate, Stream};
+            use $crate::copula::walk::Walk;
+            use $crate::numeric::{Column, Estimate, Prob, Stream};
             use $crate::{Result, Spec};
 
             impl Copula for $type {
@@ -179,6 +242,10 @@ macro_rules! forward_copula {
                     inverse_rosenblatt_block(w: &[Column], known: usize) -> Result<Vec<Column>>;
                     sample_block(stream: &mut Stream, rows: usize) -> Result<Vec<Column>>;
                     rotated_cdf_block(rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>>;
+                    sample_given_block(stream: &mut Stream, rows: usize, given: &[Prob]) -> Result<Vec<Column>>;
+                    walk(rows: usize) -> Box<dyn Walk + '_>;
+                    kendall_block(t: &[Prob]) -> Option<Vec<f64>>;
+                    jumps(variable: usize) -> Vec<Prob>;
                     is_exchangeable() -> bool;
                     tail_limit(rotation: Rotation) -> Result<f64>;
                     kendall_tau() -> Result<f64>;

@@ -2,23 +2,14 @@
 
 use ndarray::Array2;
 
-use super::{Copula, Rotation};
-use crate::numeric::quadrature::integrate_probability;
+use super::{Copula, Rotation, TailDependence};
+use crate::numeric::quadrature::{integrate_pieces, integrate_probability};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, checkpoint, linalg};
 use crate::{Error, Result, check};
 
 pub(super) const NO_TAIL_LIMIT: &str =
     "this copula does not state the limit of its tail dependence; ask for it at a level";
-
-/// The chance that one variable is extreme given that another is, in each tail.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct TailDependence<T = f64> {
-    /// Both low: for returns, joint losses.
-    pub lower: T,
-    /// Both high.
-    pub upper: T,
-}
 
 /// `of_pair` for a pair, and `measure` of the first two variables for an exchangeable copula.
 pub(super) fn of_the_pair<C: Copula + ?Sized, T>(
@@ -63,8 +54,7 @@ pub(super) fn tail<C: Copula + ?Sized>(
     let Some(level) = level else {
         return pair.tail_limit(rotation);
     };
-    let rule = "the size of the tail, from 1e-150 to 0.5 (0.01 is the outer 1%)";
-    check::number("level", level, (1e-150..=0.5).contains(&level), rule)?;
+    check::tail_level(level)?;
     let point = vec![vec![Prob::new(level)]; 2];
     Ok((pair.rotated_cdf_block(rotation, &point)?[0].value / level).min(1.0))
 }
@@ -100,8 +90,14 @@ fn expectation<C: Copula + ?Sized>(
     Ok(integrate_probability(&|u| u.iter().map(given).collect(), one, 1e-10)?.value)
 }
 
-/// 4 E[C(U, V)] − 1.
+/// 4 E[C(U, V)] − 1, which is 1 − 4∫ K(t) − t dt if Kendall's function K has a formula.
 pub(super) fn tau_by_quadrature<C: Copula + ?Sized>(pair: &C) -> Result<f64> {
+    if pair.kendall_block(&[Prob::new(0.5)]).is_some() {
+        let excess = |t: &[Prob]| {
+            Ok(map!(k in pair.kendall_block(t).unwrap_or_default(), t in t => k - t.value()))
+        };
+        return Ok(1.0 - 4.0 * integrate_probability(&excess, Prob::new(1.0), 1e-14)?.value);
+    }
     let cdf = |u: &[Column]| Ok(map!(c in pair.cdf_block(u)? => c.value));
     Ok((4.0 * expectation(pair, cdf)? - 1.0).clamp(-1.0, 1.0))
 }
@@ -111,4 +107,40 @@ pub(super) fn rho_by_quadrature<C: Copula + ?Sized>(pair: &C) -> Result<f64> {
     let product =
         |u: &[Column]| Ok(map!(u in u[0], v in u[1] => (u.value() - 0.5) * (v.value() - 0.5)));
     Ok((12.0 * expectation(pair, product)?).clamp(-1.0, 1.0))
+}
+
+/// 1 − 4∬ P(V ≤ v | u)·P(U ≤ u | v) du dv, which needs neither the cdf nor an inverse.
+pub(super) fn tau_by_conditionals(pair: &dyn Copula) -> Result<f64> {
+    let (swapped, jumps) = (pair.subset(&[1, 0])?, pair.jumps(1));
+    let across = |&u: &Prob| {
+        let product = |v: &[Prob]| {
+            let mut point = [vec![u; v.len()], v.to_vec()];
+            let first = pair.rosenblatt_block(&point)?;
+            point.swap(0, 1);
+            Ok(
+                map!(a in first[1], b in swapped.rosenblatt_block(&point)?[1] => a.value() * b.value()),
+            )
+        };
+        integrate_pieces(&product, &[&jumps[..], &[u, u.flip()]].concat())
+    };
+    let breaks = [pair.jumps(0), diagonal_breaks(pair)].concat();
+    Ok(1.0 - 4.0 * integrate_pieces(&|u| u.iter().map(across).collect(), &breaks)?)
+}
+
+/// Where the two diagonals of a pair meet a jump of its second variable.
+fn diagonal_breaks<C: Copula + ?Sized>(pair: &C) -> Vec<Prob> {
+    pair.jumps(1).into_iter().flat_map(|v| [v, v.flip()]).collect()
+}
+
+pub(super) fn beta<C: Copula + ?Sized>(pair: &C) -> Result<f64> {
+    Ok(4.0 * pair.cdf_block(&vec![vec![Prob::new(0.5)]; 2])?[0].value - 1.0)
+}
+
+/// 4∫ C(u, u) + C(u, 1 − u) du − 2.
+pub(super) fn gamma<C: Copula + ?Sized>(pair: &C) -> Result<f64> {
+    let diagonals = |u: &[Prob]| {
+        let along = |flip: bool| pair.cdf_block(&[u.to_vec(), map!(u in u => u.flip_if(flip))]);
+        Ok(map!(a in along(false)?, b in along(true)?, u in u => a.value + b.value - u.value()))
+    };
+    Ok(4.0 * integrate_pieces(&diagonals, &[pair.jumps(0), diagonal_breaks(pair)].concat())?)
 }

@@ -1,4 +1,4 @@
-//! The [`Copula`] and [`PairCopula`] traits, the families, and rotation.
+//! The [`Copula`] and [`PairCopula`] traits, the families, and rotation, mixture and nesting.
 //!
 //! ```
 //! use cotail::copula::{Clayton, Copula, SampleOptions};
@@ -14,8 +14,14 @@
 //! ```
 
 mod archimedean;
+mod bb1;
+mod bb7;
+mod blend;
+mod cells;
 mod clayton;
-mod corners;
+mod corner;
+pub(crate) mod cube;
+mod cube_gaussian;
 mod elliptical;
 mod elliptical_cdf;
 mod evaluate;
@@ -25,13 +31,30 @@ mod gaussian;
 mod gumbel;
 mod independence;
 mod interface;
+mod joe;
+pub(crate) mod kendall;
 mod measures;
+pub(crate) mod mixture;
+pub(crate) mod nested;
 mod pair;
-mod rotated;
+mod plackett;
+pub(crate) mod rotated;
+mod rotated_cdf;
 pub(crate) mod sampling;
+mod sjc;
 mod student_t;
+mod thresholds;
+mod walk;
 
+pub use bb1::Bb1;
+pub use bb7::Bb7;
+pub(crate) use blend::ln_sum;
+pub(crate) use cells::tail_counts;
 pub use clayton::Clayton;
+pub use corner::Corner;
+pub(crate) use corner::Region;
+pub use cube::Cube;
+pub use cube_gaussian::CubeGaussian;
 pub(crate) use elliptical::{Elliptical, correlation_from_tau};
 pub use family::{families, from_spec, from_tau};
 pub use frank::Frank;
@@ -39,8 +62,14 @@ pub use gaussian::Gaussian;
 pub use gumbel::Gumbel;
 pub use independence::Independence;
 pub use interface::Copula;
-pub use measures::TailDependence;
+pub use joe::Joe;
+pub use mixture::Mixture;
+pub use nested::NestedCube;
 pub use pair::PairCopula;
+pub use plackett::Plackett;
 pub use rotated::{Rotated, Rotation};
 pub use sampling::SampleOptions;
+pub use sjc::Sjc;
 pub use student_t::StudentT;
+
+pub use crate::stats::TailDependence;

@@ -4,9 +4,8 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::evaluate::check_variables;
-use super::{Copula, Independence, Rotation, measures};
-use crate::numeric::simd::map;
-use crate::numeric::{Column, Estimate, Prob, Stream, search};
+use super::{Copula, Independence, Rotation, measures, walk};
+use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Result, Spec};
 
 /// The formulas of a copula of two variables. Every type that has them is a [`Copula`].
@@ -68,15 +67,7 @@ pub trait PairCopula: Debug + Send + Sync + 'static {
 
     /// The v at which [`cond_cdf_pair`](Self::cond_cdf_pair) is `w`; by default, by a search.
     fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
-        let target: Vec<f64> = map!(w in w => w.logit());
-        let miss = |logits: &[f64]| {
-            let v: Column = map!(logit in logits => Prob::from_logit(logit).interior());
-            // The last term makes the miss cross zero even past the reach of a probability.
-            map!(w in self.cond_cdf_pair(u, &v), target in target, logit in logits =>
-                w.interior().logit() - target + 1e6 * (logit - logit.clamp(-700.0, 700.0)))
-        };
-        let logits = search::solve_rising(&miss, target.clone())?;
-        Ok(map!(logit in logits => Prob::from_logit(logit)))
+        walk::invert(&mut |v| Ok(self.cond_cdf_pair(u, v)), w)
     }
 
     /// Draws of U and V; by default, through [`cond_ppf_pair`](Self::cond_ppf_pair).
@@ -88,6 +79,12 @@ pub trait PairCopula: Debug + Send + Sync + 'static {
 
     /// Kendall's tau, where it has a formula; otherwise it is integrated.
     fn tau_formula(&self) -> Option<f64> {
+        None
+    }
+
+    /// Kendall's function P(C(U, V) ≤ t), where it has a formula; otherwise it is simulated.
+    fn kendall_formula(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        let _ = t;
         None
     }
 
@@ -135,6 +132,10 @@ impl<P: PairCopula> Copula for P {
 
     fn sample_block(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Column>> {
         Ok(self.sample_pair(stream, rows)?.into())
+    }
+
+    fn kendall_block(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        self.kendall_formula(t)
     }
 
     fn tail_limit(&self, rotation: Rotation) -> Result<f64> {

@@ -4,12 +4,18 @@
 use std::sync::Arc;
 
 use super::Copula;
-use crate::limits::MAX_DEPTH;
+use super::walk::{Turned, Walk};
 use crate::numeric::simd::map;
-use crate::numeric::{Column, Estimate, Stream};
-use crate::{Error, Param, Result, Spec};
+use crate::numeric::{Column, Estimate, Prob, Stream};
+use crate::{Error, Param, Result, Spec, limits};
 
-pub(super) const NAME: &str = "rotated";
+pub(crate) const NAME: &str = "rotated";
+
+pub(crate) fn spec(copula: Spec, rotation: Rotation) -> Spec {
+    Spec::new(NAME)
+        .with("copula", Param::Nested(copula))
+        .with("degrees", Param::Integer(rotation.degrees()))
+}
 
 /// Which variables of a copula are replaced by their complements.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +43,22 @@ impl Rotation {
     /// The angle in degrees.
     pub fn degrees(self) -> usize {
         90 * self as usize
+    }
+
+    /// The rotations other than 0° that `dim` variables can have.
+    pub(super) fn turns(dim: usize) -> &'static [Self] {
+        if dim == 2 { &Self::ALL[1..] } else { &[Self::Deg180] }
+    }
+
+    /// The name of `family` in this rotation, such as `gumbel180`.
+    pub(crate) fn name(self, family: &str) -> String {
+        if self == Self::Deg0 { family.to_owned() } else { format!("{family}{}", self.degrees()) }
+    }
+
+    /// The family and the rotation of such a name.
+    pub(crate) fn split_name(name: &str) -> (&str, Self) {
+        let split = |&rotation: &Self| Some((name.strip_suffix(&rotation.name(""))?, rotation));
+        Self::ALL[1..].iter().find_map(split).unwrap_or((name, Self::Deg0))
     }
 
     /// Whether `variable` is replaced by its complement.
@@ -112,9 +134,7 @@ impl Rotated {
     /// `copula` turned by `rotation`; 90° and 270° need two variables.
     pub fn new(copula: Arc<dyn Copula>, rotation: Rotation) -> Result<Self> {
         rotation.check(copula.dim())?;
-        if copula.spec().depth() >= MAX_DEPTH {
-            return Err(Error::TooLarge(format!("nesting is past the depth limit of {MAX_DEPTH}")));
-        }
+        limits::check_nesting(&spec(copula.spec(), rotation))?;
         Ok(Self { copula, rotation })
     }
 
@@ -122,7 +142,7 @@ impl Rotated {
     pub(crate) fn wrap(copula: Arc<dyn Copula>, rotation: Rotation) -> Result<Arc<dyn Copula>> {
         match rotation {
             Rotation::Deg0 => Ok(copula),
-            _ => Ok(Arc::new(Self::new(copula, rotation)?)),
+            _ => rotation.check(copula.dim()).map(|()| Arc::new(Self { copula, rotation }) as _),
         }
     }
 }
@@ -133,9 +153,7 @@ impl Copula for Rotated {
     }
 
     fn spec(&self) -> Spec {
-        Spec::new(NAME)
-            .with("copula", Param::Nested(self.copula.spec()))
-            .with("degrees", Param::Integer(self.rotation.degrees()))
+        spec(self.copula.spec(), self.rotation)
     }
 
     fn subset(&self, variables: &[usize]) -> Result<Arc<dyn Copula>> {
@@ -170,6 +188,33 @@ impl Copula for Rotated {
 
     fn rotated_cdf_block(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
         self.copula.rotated_cdf_block(self.rotation.then(rotation), u)
+    }
+
+    fn sample_given_block(
+        &self,
+        stream: &mut Stream,
+        rows: usize,
+        given: &[Prob],
+    ) -> Result<Vec<Column>> {
+        let given: Column =
+            (0..).zip(given).map(|(k, u)| u.flip_if(self.rotation.flips(k))).collect();
+        Ok(self.rotation.apply(&self.copula.sample_given_block(stream, rows, &given)?))
+    }
+
+    fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {
+        Box::new(Turned { walk: self.copula.walk(rows), rotation: self.rotation, next: 0 })
+    }
+
+    fn kendall_block(&self, t: &[Prob]) -> Option<Vec<f64>> {
+        self.copula.kendall_block(t).filter(|_| self.rotation == Rotation::Deg0)
+    }
+
+    fn jumps(&self, variable: usize) -> Vec<Prob> {
+        self.copula
+            .jumps(variable)
+            .iter()
+            .map(|u| u.flip_if(self.rotation.flips(variable)))
+            .collect()
     }
 
     fn is_exchangeable(&self) -> bool {

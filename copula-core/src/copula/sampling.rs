@@ -68,7 +68,7 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
             let order: Vec<usize> = first.iter().copied().chain(free).collect();
             reordered = Some((copula.subset(&order)?, order));
         }
-        Ok(Self { copula, reordered, values })
+        Ok(Self { copula, reordered, values: values.into_iter().map(Prob::interior).collect() })
     }
 
     /// The whole block of rows that `stream` gives.
@@ -77,12 +77,7 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
         let columns = match &self.reordered {
             None => self.copula.sample_block(stream, BLOCK_ROWS)?,
             Some((reordered, order)) => {
-                let column = |k| match self.values.get(k) {
-                    Some(&value) => vec![Prob::interior(value); BLOCK_ROWS],
-                    None => stream.uniforms(BLOCK_ROWS),
-                };
-                let w: Vec<Column> = (0..dim).map(column).collect();
-                let drawn = reordered.inverse_rosenblatt_block(&w, self.values.len())?;
+                let drawn = reordered.sample_given_block(stream, BLOCK_ROWS, &self.values)?;
                 let mut columns = vec![Vec::new(); dim];
                 order.iter().zip(drawn).for_each(|(&variable, u)| columns[variable] = u);
                 columns
@@ -93,13 +88,24 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
     }
 }
 
+/// `dim` columns: each of the `given` values repeated, and then uniforms.
+pub(super) fn given_and_uniforms(
+    stream: &mut Stream,
+    rows: usize,
+    given: &[Prob],
+    dim: usize,
+) -> Vec<Column> {
+    (0..dim)
+        .map(|k| given.get(k).map_or_else(|| stream.uniforms(rows), |&u| vec![u; rows]))
+        .collect()
+}
+
 pub(super) fn by_inversion<C: Copula + ?Sized>(
     copula: &C,
     stream: &mut Stream,
     rows: usize,
 ) -> Result<Vec<Column>> {
-    let w: Vec<Column> = (0..copula.dim()).map(|_| stream.uniforms(rows)).collect();
-    copula.inverse_rosenblatt_block(&w, 1)
+    copula.inverse_rosenblatt_block(&given_and_uniforms(stream, rows, &[], copula.dim()), 1)
 }
 
 pub(super) fn sample<C: Copula + ?Sized>(

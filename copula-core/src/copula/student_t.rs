@@ -16,7 +16,9 @@ pub(super) const FAMILY: Family = Family {
     name: "student_t",
     build: |spec| Ok(Arc::new(StudentT::new(spec.matrix("corr")?.view(), spec.number("df")?)?)),
     search: Search::Elliptical(Some([0.25, 1_000.0])),
-    symmetric: |_| true,
+    from_tau: None,
+    rotations: |_| &[],
+    pairs_only: false,
 };
 
 /// The copula of a multivariate t distribution. The lower its df, the more often variables are

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
-use super::{Criterion, Fit, Method, Selection};
+use super::{Criterion, Deferred, Fit, MarginData, Method, Selection};
 use crate::marginal::{FAMILIES, Family, Marginal};
 use crate::numeric::simd::sum;
 use crate::stats::moments::tie_counts;
@@ -35,7 +35,12 @@ pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Margin
         let ln_mass = |&count: &usize| count as f64 * (count as f64 / n_obs as f64).ln();
         (counts.iter().map(ln_mass).sum(), counts.len() - 1)
     };
+    let errors = match MarginData::new(&*margin, values) {
+        Some(data) => Deferred::new(n_params, move || data.stderr()),
+        None => Deferred::absent("an empirical margin has no parameters"),
+    };
     let fit = Fit {
+        errors,
         family: family.name.to_owned(),
         method: Method::Likelihood,
         loglik,
@@ -67,5 +72,5 @@ pub fn select_margin(
             return Err(Error::input("families", problem));
         }
     }
-    Selection::run(families, criterion, |family| fit_margin(x, family))
+    Selection::run(families, criterion, |family| fit_margin(x, family), None)
 }

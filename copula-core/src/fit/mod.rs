@@ -1,4 +1,4 @@
-//! Likelihood fits of margins and copulas, and selection among families.
+//! Fits of margins and copulas, their standard errors, selection among families, and tests.
 //!
 //! ```
 //! use cotail::copula::{Clayton, Copula};
@@ -13,15 +13,28 @@
 //! ```
 
 mod copula;
-mod elliptical;
+mod correlation;
+mod covariance;
+mod goodness;
+mod joint;
 mod margin;
+mod margin_data;
 mod observations;
 mod result;
 mod selection;
+mod shape;
+mod stderr;
+mod vuong;
 
 pub(crate) use copula::choose_copula;
-pub use copula::{CopulaFitOptions, fit_copula, select_copula};
+pub use copula::{CopulaFitOptions, Target, fit_copula, select_copula};
+pub use goodness::{GofOptions, GofTest, Statistic, gof_test};
+pub(crate) use joint::refine;
 pub use margin::{fit_margin, select_margin};
-pub(crate) use observations::Observations;
+pub(crate) use margin_data::MarginData;
+pub(crate) use observations::{Observations, Origin};
 pub use result::{Fit, Fitted, Method};
-pub use selection::{Criterion, Selection, Skipped};
+pub use selection::{Criterion, Dependence, Selection, Skipped};
+pub use stderr::StandardErrors;
+pub(crate) use stderr::{Deferred, ROUTINE};
+pub use vuong::{VuongOptions, VuongTest, vuong_test};

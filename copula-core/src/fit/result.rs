@@ -4,22 +4,31 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::{Deferred, ROUTINE, StandardErrors};
 use crate::copula::Copula;
 use crate::marginal::Marginal;
-use crate::{Error, Result, Spec, text};
+use crate::text::{self, short};
+use crate::{Error, Param, Result, Spec};
 
-/// How parameters are estimated.
+/// How parameters are estimated, which decides their standard errors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// `"mpl"`: maximum likelihood on pseudo-observations, which are ranks.
+    /// `"mpl"`: maximum likelihood on pseudo-observations, which are ranks. The standard errors
+    /// allow for that, as Genest, Ghoudi and Rivest showed how.
     #[default]
     PseudoLikelihood,
     /// `"ml"`: maximum likelihood on the values as they are. On the same values it gives the same
-    /// estimate as `"mpl"`.
+    /// estimate as `"mpl"`, but the standard errors are from the observed information.
     Likelihood,
     /// `"itau"`: the parameters that match Kendall's tau. A t copula's df comes from the likelihood.
     TauInversion,
+    /// `"ifm"`: a model's copula, fitted to the cdfs of its fitted margins. The standard errors
+    /// are Godambe's.
+    TwoStage,
+    /// `"full"`: a part of a model that was fitted as a whole. The standard errors are from the
+    /// observed information of the whole.
+    Full,
 }
 
 impl fmt::Display for Method {
@@ -28,6 +37,8 @@ impl fmt::Display for Method {
             Self::PseudoLikelihood => "mpl",
             Self::Likelihood => "ml",
             Self::TauInversion => "itau",
+            Self::TwoStage => "ifm",
+            Self::Full => "full",
         })
     }
 }
@@ -39,7 +50,13 @@ impl FromStr for Method {
         Error::choose(
             "method",
             name,
-            [Self::PseudoLikelihood, Self::Likelihood, Self::TauInversion],
+            [
+                Self::PseudoLikelihood,
+                Self::Likelihood,
+                Self::TauInversion,
+                Self::TwoStage,
+                Self::Full,
+            ],
         )
     }
 }
@@ -87,9 +104,25 @@ pub struct Fit<T> {
     pub fixed: Vec<String>,
     /// Anything that a user of the estimate should know.
     pub warnings: Vec<String>,
+    pub(crate) errors: Deferred,
 }
 
 impl<T> Fit<T> {
+    /// The standard errors that suit the [method](Method). They are computed at the first call.
+    ///
+    /// ```
+    /// use cotail::copula::{Copula, Gumbel};
+    /// use cotail::stats::{Ties, pseudo_obs};
+    ///
+    /// let u = pseudo_obs(Gumbel::new(2.0, 2)?.sample(500, 1)?.view(), Ties::Average)?;
+    /// let fit = cotail::fit::fit_copula(u.view(), "gumbel", &Default::default())?;
+    /// assert!(fit.stderr()?.number("theta").is_some_and(|error| error < 0.12));
+    /// # Ok::<(), cotail::Error>(())
+    /// ```
+    pub fn stderr(&self) -> Result<&StandardErrors> {
+        self.errors.get()
+    }
+
     /// Akaike's criterion, 2k − 2·loglik. Lower is better.
     pub fn aic(&self) -> f64 {
         2.0 * self.n_params as f64 - 2.0 * self.loglik
@@ -111,7 +144,11 @@ impl<T: Fitted> Fit<T> {
     pub(super) fn with_warnings(mut self) -> Self {
         let (family, spec) = (&self.family, self.model.fitted_spec());
         for (name, value) in spec.estimates() {
-            if self.at_bound.iter().any(|bound| bound == name) {
+            if self
+                .at_bound
+                .iter()
+                .any(|bound| bound.replace("count_probs", "q") == name.replace("count_probs", "q"))
+            {
                 self.warnings
                     .push(format!("the {family} fit stopped at a bound, {name} = {value}"));
             }
@@ -129,11 +166,23 @@ impl<T: Fitted> Fit<T> {
 impl<T: Fitted> fmt::Display for Fit<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} fitted by {} to {} rows", self.family, self.method, self.n_obs)?;
+        let errors = self.errors.up_to(ROUTINE).ok().flatten();
         for (name, value) in self.model.fitted_spec().estimates() {
-            let held = if self.fixed.iter().any(|fixed| fixed == name) { " (fixed)" } else { "" };
-            write!(f, "\n  {name} = {value}{held}")?;
+            write!(f, "\n  {name} = {value}")?;
+            let shown = |error: &Option<f64>| error.map_or("none".to_owned(), short);
+            match (value, errors.and_then(|errors| errors.entries(&name))) {
+                _ if self.fixed.contains(&name) => f.write_str(" (fixed)")?,
+                (Param::Number(_), Some([error])) | (Param::Matrix(_), Some([_, error, _, _])) => {
+                    write!(f, " ± {}", shown(error))?;
+                }
+                (Param::Vector(_), Some(entries)) if entries.len() <= 5 => {
+                    write!(f, " ± [{}]", itertools::join(entries.iter().map(shown), ", "))?;
+                }
+                _ => {}
+            }
         }
         write!(f, "\n  loglik {:.2}, AIC {:.2}, BIC {:.2}", self.loglik, self.aic(), self.bic())?;
+        errors.and_then(StandardErrors::note).map_or(Ok(()), |note| write!(f, "\n  {note}"))?;
         text::warnings(f, &self.warnings)
     }
 }

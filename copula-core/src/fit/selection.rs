@@ -2,10 +2,13 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::{Fit, Fitted};
+use crate::copula::{Copula, TailDependence};
+use crate::marginal::Marginal;
 use crate::numeric::parallel;
 use crate::{Error, Result, text};
 
@@ -18,20 +21,18 @@ pub enum Criterion {
     Aic,
     /// `"bic"`: [`Fit::bic`].
     Bic,
-}
-
-impl Criterion {
-    pub(crate) fn of<T>(self, fit: &Fit<T>) -> f64 {
-        match self {
-            Self::Aic => fit.aic(),
-            Self::Bic => fit.bic(),
-        }
-    }
+    /// `"kendall"`, for copulas: ∫ (Kₙ − K)² dt, between Kendall's function of the data and of
+    /// the fit. It does not charge for parameters.
+    Kendall,
 }
 
 impl fmt::Display for Criterion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Aic { "aic" } else { "bic" })
+        f.write_str(match self {
+            Self::Aic => "aic",
+            Self::Bic => "bic",
+            Self::Kendall => "kendall",
+        })
     }
 }
 
@@ -39,8 +40,20 @@ impl FromStr for Criterion {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Error::choose("criterion", name, [Self::Aic, Self::Bic])
+        Error::choose("criterion", name, [Self::Aic, Self::Bic, Self::Kendall])
     }
+}
+
+/// What a fitted copula says of one pair of variables.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Dependence {
+    /// Kendall's tau.
+    pub tau: f64,
+    /// The limits of the tail dependence.
+    pub limit: TailDependence,
+    /// The tail dependence at the level 0.05.
+    pub at_5_percent: TailDependence,
 }
 
 /// A family that has no estimate on the data.
@@ -59,19 +72,36 @@ pub struct Selection<T> {
     fits: Vec<Fit<T>>,
     skipped: Vec<Skipped>,
     criterion: Criterion,
+    values: Vec<f64>,
+    pub(crate) pair: Option<[usize; 2]>,
 }
 
+/// Measures [`Criterion::Kendall`].
+type Distance<'a, T> = Option<&'a (dyn Fn(&T) -> Result<f64> + Sync)>;
+
 impl<T> Selection<T> {
+    /// Ranks `fits`, each of which comes with its distance if the criterion is one.
     pub(crate) fn new(
-        mut fits: Vec<Fit<T>>,
+        fits: Vec<(Fit<T>, Option<f64>)>,
         skipped: Vec<Skipped>,
         criterion: Criterion,
     ) -> Result<Self> {
         if fits.is_empty() {
             return Err(Error::input("families", "must name at least one family"));
         }
-        fits.sort_by(|a, b| criterion.of(a).total_cmp(&criterion.of(b)));
-        Ok(Self { fits, skipped, criterion })
+        let valued = |(fit, distance): (Fit<T>, Option<f64>)| match (criterion, distance) {
+            (Criterion::Aic, _) => Ok((fit.aic(), fit)),
+            (Criterion::Bic, _) => Ok((fit.bic(), fit)),
+            (_, Some(distance)) => Ok((distance, fit)),
+            (_, None) => Err(Error::input(
+                "criterion",
+                "kendall needs the distances of copulas; use aic or bic",
+            )),
+        };
+        let mut valued: Vec<_> = fits.into_iter().map(valued).try_collect()?;
+        valued.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (values, fits) = valued.into_iter().unzip();
+        Ok(Self { fits, skipped, criterion, values, pair: None })
     }
 
     /// Fits each of `families`. One with no estimate is skipped, unless all are so.
@@ -79,24 +109,32 @@ impl<T> Selection<T> {
         families: &[&str],
         criterion: Criterion,
         fit: impl Fn(&str) -> Result<Fit<T>> + Sync,
+        distance: Distance<T>,
     ) -> Result<Self>
     where
         T: Send,
     {
         let families: Vec<&str> = families.iter().copied().unique().collect();
+        let distance = distance.filter(|_| criterion == Criterion::Kendall);
         let attempts = parallel::map(families.iter(), |family| match fit(family) {
-            Err(error) if !matches!(error, Error::Fit { .. }) => Err(error),
-            attempt => Ok(attempt.map_err(|error| (family, error))),
+            Ok(fit) => distance.map(|of| of(&fit.model)).transpose().map(|found| Ok((fit, found))),
+            Err(error @ Error::Fit { .. }) => Ok(Err((family, Box::new(error)))),
+            Err(error) => Err(error),
         })?;
         let (fits, failures): (Vec<_>, Vec<_>) = attempts.into_iter().partition_result();
         if let (true, Some((_, error))) = (fits.is_empty(), failures.first()) {
-            return Err(error.clone());
+            return Err(Error::clone(error));
         }
-        let skip = |(family, error): (&&str, Error)| Skipped {
+        let skip = |(family, error): (&&str, Box<Error>)| Skipped {
             family: (*family).to_owned(),
             reason: error.problem(),
         };
         Self::new(fits, failures.into_iter().map(skip).collect(), criterion)
+    }
+
+    /// The criterion's value for each fit, rising.
+    pub fn values(&self) -> &[f64] {
+        &self.values
     }
 
     /// The fit with the lowest criterion.
@@ -121,32 +159,131 @@ impl<T> Selection<T> {
 
     /// The best fit's warnings, and one for each family that was skipped or did not converge.
     pub fn warnings(&self) -> Vec<String> {
+        self.best().warnings.iter().cloned().chain(self.warnings_of_others()).collect()
+    }
+
+    pub(crate) fn warnings_of_others(&self) -> impl Iterator<Item = String> {
         let unfinished = self.fits[1..].iter().filter(|fit| !fit.converged).map(|fit| {
             format!("the {} fit did not converge, so it may be ranked too low", fit.family)
         });
         let skipped =
             self.skipped.iter().map(|s| format!("{} was skipped: {}", s.family, s.reason));
-        self.best().warnings.iter().cloned().chain(unfinished).chain(skipped).collect()
+        unfinished.chain(skipped)
     }
 }
 
-impl<T: Fitted> Selection<T> {
-    pub(crate) fn write_table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let row = |fit: &Fit<T>| {
-            let [loglik, aic, bic] = [fit.loglik, fit.aic(), fit.bic()].map(|x| format!("{x:.1}"));
-            let note = if fit.at_bound.is_empty() { "" } else { " (at a bound)" };
-            [fit.family.clone(), loglik, aic, bic, fit.estimates() + note]
+impl Selection<Arc<dyn Copula>> {
+    /// The two variables that [`dependence`](Self::dependence) is about: of all pairs, the one
+    /// whose dependence in the data is the median. A single variable has none.
+    pub fn pair(&self) -> Option<[usize; 2]> {
+        self.pair
+    }
+
+    /// What each fit says of the [pair](Self::pair), best fit first.
+    pub fn dependence(&self) -> Result<Vec<Dependence>> {
+        self.dependence_of(&self.fits)
+    }
+
+    fn dependence_of(&self, fits: &[Fit<Arc<dyn Copula>>]) -> Result<Vec<Dependence>> {
+        let Some(variables) = self.pair else { return Ok(Vec::new()) };
+        parallel::map(fits.iter(), |fit| {
+            let pair = fit.model.subset(&variables)?;
+            let (limit, at_5_percent) =
+                (pair.tail_dependence(None)?, pair.tail_dependence(Some(0.05))?);
+            Ok(Dependence { tau: pair.kendall_tau()?, limit, at_5_percent })
+        })
+    }
+
+    /// Writes the best `most` fits. `name` gives the name of a variable.
+    pub(crate) fn write_table(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        most: usize,
+        name: &dyn Fn(usize) -> String,
+    ) -> fmt::Result {
+        let fits = &self.fits[..most.min(self.fits.len())];
+        let (dependence, kendall) =
+            (self.dependence_of(fits).unwrap_or_default(), self.criterion == Criterion::Kendall);
+        let row = |(k, fit): (usize, &Fit<_>)| {
+            let mut cells = cells(fit);
+            let figures = dependence
+                .get(k)
+                .map(|d| [d.tau, d.limit.lower, d.limit.upper, d.at_5_percent.lower]);
+            let figures = figures.map_or_else(Default::default, |figures| {
+                figures.map(|x| format!("{:.3}", (1e3 * x).round() / 1e3 + 0.0))
+            });
+            cells.splice(
+                4..4,
+                kendall.then(|| format!("{:.2e}", self.values[k])).into_iter().chain(figures),
+            );
+            cells
         };
-        let header = ["family", ">loglik", ">AIC", ">BIC", "parameters"];
-        text::table(f, header, self.fits.iter().map(row))
+        let mut header = HEADER.to_vec();
+        header.splice(
+            4..4,
+            kendall
+                .then_some(">distance")
+                .into_iter()
+                .chain([">tau", ">lower", ">upper", ">at 5%"]),
+        );
+        text::table(f, &header, fits.iter().enumerate().map(row))?;
+        if fits.len() < self.fits.len() {
+            write!(
+                f,
+                "\n  and {} more, with a higher {}",
+                self.fits.len() - fits.len(),
+                self.title()
+            )?;
+        }
+        write!(f, "\n  Tail dependence is lower and upper in the limit, and lower at 5%.")?;
+        match self.pair.filter(|_| self.best().model.dim() > 2) {
+            Some([i, j]) => {
+                write!(f, "\n  It and tau are of the median pair, {} and {}.", name(i), name(j))
+            }
+            None => Ok(()),
+        }
     }
 }
 
-impl<T: Fitted> fmt::Display for Selection<T> {
+const HEADER: [&str; 5] = ["family", ">loglik", ">AIC", ">BIC", "parameters"];
+
+fn cells<T: Fitted>(fit: &Fit<T>) -> Vec<String> {
+    let [loglik, aic, bic] = [fit.loglik, fit.aic(), fit.bic()].map(|x| format!("{x:.1}"));
+    let note = if fit.at_bound.is_empty() { "" } else { " (at a bound)" };
+    vec![fit.family.clone(), loglik, aic, bic, fit.estimates() + note]
+}
+
+impl<T> Selection<T> {
+    fn title(&self) -> String {
+        match self.criterion {
+            Criterion::Kendall => "distance to Kendall's function".to_owned(),
+            criterion => criterion.to_string().to_uppercase(),
+        }
+    }
+
+    fn write_heading(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} has the lowest {} on {} rows",
+            self.best().family,
+            self.title(),
+            self.best().n_obs
+        )
+    }
+}
+
+impl fmt::Display for Selection<Arc<dyn Copula>> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (best, criterion) = (self.best(), self.criterion.to_string().to_uppercase());
-        write!(f, "{} has the lowest {criterion} on {} rows", best.family, best.n_obs)?;
-        self.write_table(f)?;
+        self.write_heading(f)?;
+        self.write_table(f, usize::MAX, &|column| format!("column {column}"))?;
+        text::warnings(f, &self.warnings())
+    }
+}
+
+impl fmt::Display for Selection<Arc<dyn Marginal>> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_heading(f)?;
+        text::table(f, &HEADER, self.fits.iter().map(cells))?;
         text::warnings(f, &self.warnings())
     }
 }

@@ -12,6 +12,7 @@ use crate::{Error, Param, Result, Spec, check};
 pub(super) const FAMILY: Family = Family {
     name: "empirical",
     parametric: false,
+    bounds: &[],
     build: |spec| Ok(Arc::new(Empirical::new(spec.vector("data")?.into())?)),
     estimate: |x| Ok(Estimated::new(Empirical::new(x.into())?, true)),
 };

@@ -15,6 +15,8 @@ pub(crate) struct Family {
     pub name: &'static str,
     /// Whether it has a density and a fixed number of parameters, so that AIC can compare it.
     pub parametric: bool,
+    /// The range that a fit searches, for each parameter that has one.
+    pub bounds: &'static [(&'static str, [f64; 2])],
     pub build: fn(&Spec) -> Result<Arc<dyn Marginal>>,
     /// The maximum-likelihood estimate from finite values that are not all equal.
     pub estimate: fn(&[f64]) -> Result<Estimated>,

@@ -13,6 +13,7 @@ use crate::{Result, Spec};
 pub(super) const FAMILY: Family = Family {
     name: "logistic",
     parametric: true,
+    bounds: &[],
     build: |spec| Ok(Arc::new(Logistic::new(spec.number("loc")?, spec.number("scale")?)?)),
     estimate,
 };

@@ -12,6 +12,7 @@ use crate::{Result, Spec};
 pub(super) const FAMILY: Family = Family {
     name: "normal",
     parametric: true,
+    bounds: &[],
     build: |spec| Ok(Arc::new(Normal::new(spec.number("loc")?, spec.number("scale")?)?)),
     estimate: |x| {
         let (mean, sd) = mean_and_sd(x);

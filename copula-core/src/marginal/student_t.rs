@@ -15,6 +15,7 @@ use crate::{Error, Param, Result, Spec, check};
 pub(super) const FAMILY: Family = Family {
     name: "student_t",
     parametric: true,
+    bounds: &[("df", DF_BOUNDS)],
     build: |spec| {
         let (df, loc, scale) = (spec.number("df")?, spec.number("loc")?, spec.number("scale")?);
         Ok(Arc::new(StudentT::new(df, loc, scale)?))

@@ -8,7 +8,8 @@ use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 
 use super::Model;
 use crate::copula::Copula;
-use crate::fit::{Criterion, Method, Observations, Selection, choose_copula, select_margin};
+use crate::fit::{Criterion, Fit, MarginData, Method, Observations, Origin, Selection};
+use crate::fit::{choose_copula, refine, select_margin};
 use crate::label::label_of;
 use crate::marginal::{Empirical, Marginal};
 use crate::numeric::parallel;
@@ -17,20 +18,27 @@ use crate::{Error, Label, Result, check, limits};
 
 const MIN_ROWS: usize = 10;
 
-/// What the copula is fitted to, after the margins.
+/// How the margins and the copula are estimated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Stages {
-    /// `"ifm"`, inference functions for margins: each return's cdf under its fitted margin.
+    /// `"ifm"`, inference functions for margins: the margins, and then the copula of each return's cdf
+    /// under its fitted margin.
     #[default]
     Ifm,
-    /// `"pseudo"`: ranks, so that a wrong margin cannot bias the copula.
+    /// `"pseudo"`: the copula of the ranks, so that a wrong margin cannot bias the copula.
     Pseudo,
+    /// `"full"`: the families that `"ifm"` chooses, and then all their parameters at once.
+    Full,
 }
 
 impl fmt::Display for Stages {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Ifm { "ifm" } else { "pseudo" })
+        f.write_str(match self {
+            Self::Ifm => "ifm",
+            Self::Pseudo => "pseudo",
+            Self::Full => "full",
+        })
     }
 }
 
@@ -38,7 +46,7 @@ impl FromStr for Stages {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Error::choose("method", name, [Self::Ifm, Self::Pseudo])
+        Error::choose("method", name, [Self::Ifm, Self::Pseudo, Self::Full])
     }
 }
 
@@ -75,7 +83,7 @@ impl FitOptions {
         self
     }
 
-    /// Sets what the copula is fitted to.
+    /// Sets how the margins and the copula are estimated.
     #[must_use]
     pub fn method(mut self, method: Stages) -> Self {
         self.method = method;
@@ -116,12 +124,37 @@ pub struct Estimation {
     pub margins: Vec<Selection<Arc<dyn Marginal>>>,
     /// The fits tried for the copula.
     pub copula: Selection<Arc<dyn Copula>>,
-    /// What the copula was fitted to.
+    /// The fit of each of the model's margins: the best one tried, refined if the method is `"full"`.
+    pub margin_fits: Vec<Fit<Arc<dyn Marginal>>>,
+    /// Likewise the fit of its copula, with standard errors that allow for the margins' estimates.
+    pub copula_fit: Fit<Arc<dyn Copula>>,
+    /// How they were estimated.
     pub method: Stages,
     /// The number of rows used.
     pub n_obs: usize,
     /// The number of rows left out for a missing value.
     pub n_dropped: usize,
+}
+
+impl Estimation {
+    /// The estimation whose final fits are the best ones tried.
+    pub(super) fn new(
+        margins: Vec<Selection<Arc<dyn Marginal>>>,
+        copula: Selection<Arc<dyn Copula>>,
+        method: Stages,
+        [n_obs, n_dropped]: [usize; 2],
+    ) -> Self {
+        let margin_fits = margins.iter().map(|tried| tried.best().clone()).collect();
+        Self {
+            margins,
+            margin_fits,
+            copula_fit: copula.best().clone(),
+            copula,
+            method,
+            n_obs,
+            n_dropped,
+        }
+    }
 }
 
 impl Model {
@@ -139,9 +172,9 @@ impl Model {
         let names = options.names.as_deref();
         names.map_or(Ok(()), |names| check::names(names, returns.ncols()))?;
         let estimation = estimate(returns, options).map_err(|error| error.with_names(names))?;
-        let margins = estimation.margins.iter().map(|tried| tried.best().model.clone()).collect();
-        let mut model = Self::new(estimation.copula.best().model.clone(), margins)?;
-        model.estimation = Some(estimation);
+        let margins = estimation.margin_fits.iter().map(|fit| fit.model.clone()).collect();
+        let mut model = Self::new(estimation.copula_fit.model.clone(), margins)?;
+        model.estimation = Some(Arc::new(estimation));
         match names {
             Some(names) => model.with_names(names.iter().cloned()),
             None => Ok(model),
@@ -150,7 +183,9 @@ impl Model {
 
     /// What a user of the fit should know: dropped rows, skipped families, bounds that were hit.
     pub fn warnings(&self) -> Vec<String> {
-        let Some(Estimation { margins, copula, n_obs, n_dropped, .. }) = self.estimation() else {
+        let Some(Estimation { margins, copula, margin_fits, copula_fit, n_obs, n_dropped, .. }) =
+            self.estimation()
+        else {
             return Vec::new();
         };
         let total = n_obs.saturating_add(*n_dropped);
@@ -160,10 +195,12 @@ impl Model {
             }));
         for (column, tried) in margins.iter().enumerate() {
             let name = label_of(self.names(), column).quoted();
-            warnings
-                .extend(tried.warnings().iter().map(|text| format!("margin of {name}: {text}")));
+            let own =
+                margin_fits[column].warnings.iter().cloned().chain(tried.warnings_of_others());
+            warnings.extend(own.map(|text| format!("margin of {name}: {text}")));
         }
-        warnings.extend(copula.warnings().iter().map(|text| format!("copula: {text}")));
+        let own = copula_fit.warnings.iter().cloned().chain(copula.warnings_of_others());
+        warnings.extend(own.map(|text| format!("copula: {text}")));
         warnings
     }
 }
@@ -195,28 +232,39 @@ fn estimate(given: ArrayView2<f64>, options: &FitOptions) -> Result<Estimation> 
                 .renamed("family", "margins")
                 .in_column_of("returns", column)
         })?;
-        let u = match options.method {
-            Stages::Ifm => tried.best().model.transform_block(&x.to_vec())?,
-            Stages::Pseudo => Empirical::new(x)?.transform_block(&x.to_vec())?,
+        let (margin, values) = (&tried.best().model, x.to_vec());
+        let data =
+            MarginData::new(&**margin, values.clone()).filter(|_| options.method != Stages::Pseudo);
+        let column = match data {
+            Some(data) => (margin.transform_block(&values)?, Origin::Fitted(data)),
+            None => (Empirical::new(x)?.transform_block(&values)?, Origin::Ranks),
         };
-        Ok((tried, u))
+        Ok((tried, column))
     })?;
-    let (margins, u) = fitted.into_iter().unzip();
-
-    let method = match options.method {
-        Stages::Ifm => Method::Likelihood,
-        Stages::Pseudo => Method::PseudoLikelihood,
+    let (margins, columns): (_, Vec<_>) = fitted.into_iter().unzip();
+    let parametric = |(column, (_, origin)): (usize, &(_, Origin))| match origin {
+        Origin::Fitted(data) => Ok(data.clone()),
+        _ => {
+            let problem = "full needs a density, and this margin is empirical; use ifm or pseudo";
+            Err(Error::input("margins", problem).in_column(column))
+        }
     };
+    let joint = (options.method == Stages::Full)
+        .then(|| columns.iter().enumerate().map(parametric).collect());
+    let joint: Option<Vec<_>> = joint.transpose()?;
+
+    let method =
+        if options.method == Stages::Pseudo { Method::PseudoLikelihood } else { Method::TwoStage };
     let single = (dim == 1).then(|| vec!["independence"]);
     let families = borrowed(options.copulas.as_deref()).or(single);
-    let copula = choose_copula(&Observations::new(u)?, families.as_deref(), Criterion::Aic, method)
-        .map_err(|error| error.renamed("u", "returns").renamed("family", "copula"))?;
-    let n_obs = returns.nrows();
-    Ok(Estimation {
-        margins,
-        copula,
-        method: options.method,
-        n_obs,
-        n_dropped: given.nrows() - n_obs,
-    })
+    let copula =
+        choose_copula(&Observations::new(columns)?, families.as_deref(), Criterion::Aic, method)
+            .map_err(|error| error.renamed("u", "returns").renamed("family", "copula"))?;
+    let rows = [returns.nrows(), given.nrows() - returns.nrows()];
+    let mut estimation = Estimation::new(margins, copula, options.method, rows);
+    if let Some(data) = joint {
+        (estimation.margin_fits, estimation.copula_fit) =
+            refine(&(estimation.margin_fits, estimation.copula_fit), &data)?;
+    }
+    Ok(estimation)
 }

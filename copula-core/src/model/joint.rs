@@ -35,7 +35,7 @@ pub struct Model {
     copula: Arc<dyn Copula>,
     margins: Vec<Arc<dyn Marginal>>,
     names: Option<Vec<Label>>,
-    pub(super) estimation: Option<Estimation>,
+    pub(super) estimation: Option<Arc<Estimation>>,
 }
 
 impl Model {
@@ -80,7 +80,7 @@ impl Model {
 
     /// How the model was chosen, if it came from [`Model::fit`].
     pub fn estimation(&self) -> Option<&Estimation> {
-        self.estimation.as_ref()
+        self.estimation.as_deref()
     }
 
     /// The joint log-density at each row of the returns `x`.

@@ -6,6 +6,7 @@ mod joint;
 mod record;
 mod risk;
 mod saved;
+mod spec_json;
 mod summary;
 
 pub use demo::{Panel, simulated_funds};

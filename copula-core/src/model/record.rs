@@ -6,16 +6,16 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::{Estimation, Model, Risk, Saved};
+use super::spec_json::{spec_from_json, spec_to_json};
+use super::{Estimation, Model, Risk, Saved, Stages};
 use crate::copula::sampling::check_given;
 use crate::copula::{self, Copula};
-use crate::fit::{Fit, Fitted, Selection, Skipped};
+use crate::fit::{Criterion, Deferred, Fit, Fitted, ROUTINE, Selection, Skipped, StandardErrors};
 use crate::marginal::{self, Marginal};
-use crate::{Error, Label, Param, Result, Spec, check};
+use crate::{Error, Label, Result, Spec, check};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -36,8 +36,8 @@ impl Record {
             Saved::Copula(copula) => Self::Copula(copula.store()?),
             Saved::Margin(margin) => Self::Margin(margin.store()?),
             Saved::Model(model) => Self::Model(Box::new(ModelRecord::of(model)?)),
-            Saved::CopulaFit(fit) => Self::CopulaFit(FitRecord::of(fit)?),
-            Saved::MarginFit(fit) => Self::MarginFit(FitRecord::of(fit)?),
+            Saved::CopulaFit(fit) => Self::CopulaFit(FitRecord::of(fit, ROUTINE)?),
+            Saved::MarginFit(fit) => Self::MarginFit(FitRecord::of(fit, ROUTINE)?),
             Saved::CopulaSelection(tried) => Self::CopulaSelection(SelectionRecord::of(tried)?),
             Saved::MarginSelection(tried) => Self::MarginSelection(SelectionRecord::of(tried)?),
             Saved::Risk(risk) => Self::Risk(RiskRecord::of(risk.clone())),
@@ -89,48 +89,6 @@ impl Stored for Arc<dyn Marginal> {
     }
 }
 
-fn spec_to_json(spec: &Spec) -> Value {
-    let params = spec.params().map(|(name, value)| {
-        let value = match value {
-            Param::Number(number) => Value::from(*number),
-            Param::Integer(number) => Value::from(*number),
-            Param::Vector(values) => Value::from(values.as_slice()),
-            Param::Matrix(matrix) => matrix.outer_iter().map(|row| row.to_vec()).collect(),
-            Param::Nested(spec) => spec_to_json(spec),
-        };
-        (name.to_owned(), value)
-    });
-    let family = ("family".to_owned(), spec.family().into());
-    std::iter::once(family).chain(params).collect::<Map<_, _>>().into()
-}
-
-fn spec_from_json(value: &Value) -> Result<Spec> {
-    let (Some(object), Some(family)) = (value.as_object(), value["family"].as_str()) else {
-        return Err(Error::input("family", "is missing from a copula or a margin"));
-    };
-    let numbers =
-        |list: &Value| list.as_array()?.iter().map(Value::as_f64).collect::<Option<Vec<_>>>();
-    let matrix = |list: &Value| {
-        let rows: Vec<Vec<f64>> = list.as_array()?.iter().map(numbers).collect::<Option<_>>()?;
-        let width = rows.iter().map(Vec::len).all_equal_value().ok()?;
-        Array2::from_shape_vec((rows.len(), width), rows.concat()).ok()
-    };
-    let mut spec = Spec::new(family);
-    for (name, value) in object.iter().filter(|(name, _)| *name != "family") {
-        let param = match value {
-            Value::Object(_) => Some(Param::Nested(spec_from_json(value)?)),
-            Value::Number(number) => match number.as_u64().and_then(|n| n.try_into().ok()) {
-                Some(whole) => Some(Param::Integer(whole)),
-                None => number.as_f64().map(Param::Number),
-            },
-            _ => numbers(value).map(Param::Vector).or_else(|| matrix(value).map(Param::Matrix)),
-        };
-        let problem = "must be a number, a list of numbers, or a matrix with rows of one length";
-        spec = spec.with(name, param.ok_or_else(|| Error::input(name, problem))?);
-    }
-    Ok(spec)
-}
-
 /// A number that may be infinite, which JSON has no spelling for.
 #[derive(Serialize, Deserialize)]
 enum Extended {
@@ -173,11 +131,25 @@ pub(super) struct FitRecord {
     at_bound: Vec<String>,
     fixed: Vec<String>,
     warnings: Vec<String>,
+    stderr: Option<ErrorsRecord>,
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ErrorsRecord {
+    values: Vec<(String, Vec<Option<f64>>)>,
+    note: Option<String>,
+}
+
+/// A fit that lost a selection is saved with its standard errors only up to this many estimates.
+const FEW: usize = 10;
+
 impl FitRecord {
-    fn of<T: Stored>(fit: &Fit<T>) -> Result<Self> {
+    /// The standard errors are saved if they involve at most `most` estimates.
+    fn of<T: Stored>(fit: &Fit<T>, most: usize) -> Result<Self> {
+        let errors = fit.errors.up_to(most)?.cloned();
         Ok(Self {
+            stderr: errors.map(|StandardErrors { values, note }| ErrorsRecord { values, note }),
             model: fit.model.store()?,
             family: fit.family.clone(),
             method: fit.method.to_string(),
@@ -196,7 +168,26 @@ impl FitRecord {
         check::rows("n_obs", n_obs, 1, "a fit")?;
         let (model, method, loglik) =
             (T::load(&self.model)?, self.method.parse()?, self.loglik.load());
+        let mut errors = Deferred::unsaved();
+        if let Some(ErrorsRecord { values, note }) = self.stderr {
+            let spec = model.fitted_spec();
+            for (name, entries) in &values {
+                let matches = |(own, value): &(String, &crate::Param)| {
+                    own == name && value.entries().len() == entries.len()
+                };
+                if !spec.estimates().iter().any(matches)
+                    || entries.iter().flatten().any(|&x| x < 0.0)
+                {
+                    return Err(Error::input(
+                        "stderr",
+                        format!("{name} does not match the fit's parameters"),
+                    ));
+                }
+            }
+            errors = Deferred::known(StandardErrors { values, note });
+        }
         Ok(Fit {
+            errors,
             model,
             family,
             method,
@@ -218,21 +209,39 @@ pub(super) struct SelectionRecord {
     fits: Vec<FitRecord>,
     /// Each family that was skipped, and why.
     skipped: Vec<(String, String)>,
+    /// Each fit's distance, if the criterion is one.
+    distances: Option<Vec<f64>>,
+    pair: Option<[usize; 2]>,
 }
 
 impl SelectionRecord {
     fn of<T: Stored>(tried: &Selection<T>) -> Result<Self> {
+        let limits = std::iter::once(ROUTINE).chain(std::iter::repeat(FEW));
         Ok(Self {
             criterion: tried.criterion().to_string(),
-            fits: tried.fits().iter().map(FitRecord::of).try_collect()?,
+            fits: tried
+                .fits()
+                .iter()
+                .zip(limits)
+                .map(|(fit, most)| FitRecord::of(fit, most))
+                .try_collect()?,
+            distances: (tried.criterion() == Criterion::Kendall).then(|| tried.values().to_vec()),
+            pair: tried.pair,
             skipped: tried.skipped().iter().map(|s| (s.family.clone(), s.reason.clone())).collect(),
         })
     }
 
     fn load<T: Stored>(self) -> Result<Selection<T>> {
-        let fits = self.fits.into_iter().map(FitRecord::load).try_collect()?;
+        let mut distances = self.distances.into_iter().flatten();
+        let fits = self
+            .fits
+            .into_iter()
+            .map(|fit| Ok::<_, Error>((fit.load()?, distances.next())))
+            .try_collect()?;
         let skipped = self.skipped.into_iter().map(|(family, reason)| Skipped { family, reason });
-        Selection::new(fits, skipped.collect(), self.criterion.parse()?)
+        let mut tried = Selection::new(fits, skipped.collect(), self.criterion.parse()?)?;
+        tried.pair = self.pair;
+        Ok(tried)
     }
 }
 
@@ -253,12 +262,19 @@ struct EstimationRecord {
     n_dropped: usize,
     margins: Vec<SelectionRecord>,
     copula: SelectionRecord,
+    /// The final fits of the margins and of the copula, if they are not the best ones tried.
+    joint: Option<(Vec<FitRecord>, FitRecord)>,
 }
 
 impl ModelRecord {
     fn of(model: &Model) -> Result<Self> {
         let estimation = |estimation: &Estimation| -> Result<_> {
+            let joint = || -> Result<_> {
+                let margins = estimation.margin_fits.iter().map(|fit| FitRecord::of(fit, ROUTINE));
+                Ok((margins.try_collect()?, FitRecord::of(&estimation.copula_fit, ROUTINE)?))
+            };
             Ok(EstimationRecord {
+                joint: (estimation.method == Stages::Full).then(joint).transpose()?,
                 method: estimation.method.to_string(),
                 n_obs: estimation.n_obs,
                 n_dropped: estimation.n_dropped,
@@ -278,22 +294,24 @@ impl ModelRecord {
         let margins = self.margins.iter().map(Stored::load).try_collect()?;
         let mut model = Model::new(Stored::load(&self.copula)?, margins)?;
         if let Some(record) = self.estimation {
-            let estimation = Estimation {
-                method: record.method.parse()?,
-                n_obs: record.n_obs,
-                n_dropped: record.n_dropped,
-                margins: record.margins.into_iter().map(SelectionRecord::load).try_collect()?,
-                copula: record.copula.load()?,
-            };
-            let chosen = estimation.margins.iter().map(|tried| tried.best().model.spec());
+            let margins = record.margins.into_iter().map(SelectionRecord::load).try_collect()?;
+            let (method, rows) = (record.method.parse()?, [record.n_obs, record.n_dropped]);
+            let mut estimation = Estimation::new(margins, record.copula.load()?, method, rows);
+            if let Some((margins, copula)) = record.joint {
+                estimation.margin_fits = margins.into_iter().map(FitRecord::load).try_collect()?;
+                estimation.copula_fit = copula.load()?;
+            }
+            let chosen = estimation.margin_fits.iter().map(|fit| fit.model.spec());
             if !chosen.eq(model.margins().iter().map(|margin| margin.spec()))
-                || estimation.copula.best().model.spec() != model.copula().spec()
+                || estimation.margins.len() != model.dim()
+                || estimation.copula_fit.model.spec() != model.copula().spec()
+                || estimation.copula.pair.is_some_and(|pair| pair.iter().any(|&j| j >= model.dim()))
             {
                 let problem = "its best fits are not the model's margins and copula; set it to null \
                                if the model was edited";
                 return Err(Error::input("estimation", problem));
             }
-            model.estimation = Some(estimation);
+            model.estimation = Some(Arc::new(estimation));
         }
         match self.names {
             Some(names) => model.with_names(names),

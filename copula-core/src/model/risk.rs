@@ -212,7 +212,7 @@ impl fmt::Display for Risk {
         }
         let rows = [("VaR", self.var, self.var_stderr), ("ES", self.es, self.es_stderr)]
             .map(|(name, value, stderr)| [name.to_owned(), short(value), short(stderr)]);
-        text::table(f, ["", "loss", "standard error"], rows.into_iter())?;
+        text::table(f, &["", "loss", "standard error"], rows.into_iter())?;
         text::warnings(f, &self.warnings)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::record::Record;
@@ -9,7 +10,7 @@ use super::{Model, Risk};
 use crate::copula::Copula;
 use crate::fit::{Fit, Selection};
 use crate::marginal::Marginal;
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 const FORMAT: &str = "cotail";
 const VERSION: u64 = 1;
@@ -51,6 +52,25 @@ fn damaged(error: impl ToString) -> Error {
     Error::Format(error.to_string())
 }
 
+/// A mixture takes two levels of JSON for each of its own, which is more than serde allows by itself.
+fn parse(text: &str) -> Result<Value> {
+    let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
+    for byte in text.bytes() {
+        match byte {
+            b'"' if !escaped => quoted = !quoted,
+            b'[' | b'{' if !quoted => depth += 1,
+            b']' | b'}' if !quoted => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        escaped = byte == b'\\' && !escaped;
+        limits::check_depth(depth.saturating_sub(10) / 2).map_err(damaged)?;
+    }
+    let mut reader = serde_json::Deserializer::from_str(text);
+    reader.disable_recursion_limit();
+    let parsed = Value::deserialize(&mut reader).and_then(|value| reader.end().map(|()| value));
+    parsed.map_err(|error| damaged(format!("it is damaged: {error}")))
+}
+
 impl Saved {
     /// The JSON document. It fails for a family from outside this crate, which could not be loaded.
     pub fn to_json(&self) -> Result<String> {
@@ -65,9 +85,7 @@ impl Saved {
 
     /// Loads a document, and validates it as the constructors would.
     pub fn from_json(text: &str) -> Result<Self> {
-        let parsed =
-            serde_json::from_str(text).map_err(|e| damaged(format!("it is damaged: {e}")))?;
-        let Value::Object(mut document) = parsed else {
+        let Value::Object(mut document) = parse(text)? else {
             return Err(damaged("it is not a cotail document, which is a JSON object"));
         };
         if document.shift_remove("format") != Some(FORMAT.into()) {

@@ -2,9 +2,13 @@
 
 use std::fmt;
 
-use super::Model;
+use super::{Estimation, Model};
+use crate::fit::Method;
 use crate::label::label_of;
 use crate::text;
+
+/// How many of the copulas tried are listed.
+const SHOWN: usize = 6;
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -20,14 +24,26 @@ impl fmt::Display for Model {
             let name = label_of(self.names(), column).to_string();
             [name, spec.family().to_owned(), spec.estimates_text()]
         };
-        text::table(f, ["asset", "family", "parameters"], (0..dim).map(row))?;
+        text::table(f, &["asset", "family", "parameters"], (0..dim).map(row))?;
 
-        match estimation.map(|estimation| &estimation.copula) {
+        match estimation {
             None => write!(f, "\n\nCopula: {}", self.copula().spec())?,
-            Some(tried) => {
-                let chosen = if tried.fits().len() > 1 { ", chosen by AIC" } else { "" };
-                write!(f, "\n\nCopula: {}{chosen}", tried.best().family)?;
-                tried.write_table(f)?;
+            Some(Estimation { copula: tried, copula_fit, .. }) => {
+                write!(f, "\n\nCopula: {}", copula_fit.family)?;
+                if tried.fits().len() > 1 {
+                    f.write_str(", chosen by AIC")?;
+                }
+                if copula_fit.method == Method::Full {
+                    write!(
+                        f,
+                        "\n  Jointly with the margins: {}. Before that:",
+                        copula_fit.estimates()
+                    )?;
+                }
+                if dim > 1 {
+                    tried
+                        .write_table(f, SHOWN, &|column| label_of(self.names(), column).quoted())?;
+                }
             }
         }
         let warnings = self.warnings();

@@ -71,6 +71,13 @@ impl Cholesky {
         x
     }
 
+    pub(crate) fn inverse(&self) -> Array2<f64> {
+        let dim = self.rows.len();
+        let column = |j| self.solve(&Vec::from_iter((0..dim).map(|i| f64::from(i == j))));
+        let columns: Vec<Vec<f64>> = (0..dim).map(column).collect();
+        Array2::from_shape_fn((dim, dim), |(i, j)| columns[i.min(j)][i.max(j)])
+    }
+
     /// The next column of L⁻¹X, from that column of X and the `earlier` ones of the result.
     pub(crate) fn whiten<S: Score>(&self, earlier: &[Vec<S>], x: &[S]) -> Vec<S> {
         let (k, row) = (earlier.len(), self.row(earlier.len()));

@@ -169,6 +169,26 @@ pub(crate) fn ln_one_minus_exp(ln_t: f64) -> f64 {
     if ln_t < LN_NEGLIGIBLE { ln_t } else { value }
 }
 
+/// ln(eˣ − 1), without overflow.
+#[inline(always)]
+pub(crate) fn ln_exp_m1(x: f64) -> f64 {
+    x + ln(one_minus_exp(x))
+}
+
+/// −ln(1 − e⁻ˣ), which is its own inverse.
+#[inline(always)]
+pub(crate) fn decay(x: f64) -> f64 {
+    let (small, rest) = (exp(-x), one_minus_exp(x));
+    -ln_checked(rest, Some(if small < 0.5 { (1.0 - rest) - small } else { 0.0 }))
+}
+
+/// The logarithm of [`decay`], without underflow.
+#[inline(always)]
+pub(crate) fn ln_decay(x: f64) -> f64 {
+    let value = ln(decay(x));
+    if -x < LN_NEGLIGIBLE { -x } else { value }
+}
+
 #[cfg(test)]
 mod tests {
     use approx::assert_relative_eq;

@@ -5,6 +5,7 @@
 //! [`Marginal`](crate::marginal::Marginal) written outside this crate needs, and the controls of
 //! how work runs.
 
+pub(crate) mod ascent;
 pub(crate) mod block;
 pub(crate) mod linalg;
 pub(crate) mod math;
@@ -12,6 +13,7 @@ pub(crate) mod memory;
 mod normal;
 pub(crate) mod parallel;
 mod piecewise;
+pub(crate) mod polytope;
 mod prob;
 pub(crate) mod quadrature;
 pub(crate) mod random;

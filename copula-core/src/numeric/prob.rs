@@ -39,6 +39,12 @@ impl Prob {
         Self(if upper { -tail.abs() } else { tail.abs() })
     }
 
+    /// The probability `p`, given also its `complement`; only the smaller need have all its digits.
+    #[inline(always)]
+    pub(crate) fn from_parts(p: f64, complement: f64) -> Self {
+        Self::from_tail(min(min(p, complement), 0.5), complement < p)
+    }
+
     /// The probability whose logarithm is `ln_p`.
     #[inline(always)]
     pub fn from_ln(ln_p: f64) -> Self {

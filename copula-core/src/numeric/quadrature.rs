@@ -90,6 +90,12 @@ pub(crate) fn integrate(f: Integrand<f64>, breaks: &[f64], negligible: f64) -> R
     }
 }
 
+/// `f` as an integrand over the logits of its probabilities.
+fn over_logits(f: Integrand<Prob>, logits: &[f64]) -> Result<Vec<f64>> {
+    let p: Column = map!(logit in logits => Prob::from_logit(logit).interior());
+    Ok(map!(p in p, y in f(&p)? => y * p.value() * p.complement()))
+}
+
 /// A share e^−`DEPTH` of a range is too small to matter.
 pub(crate) const DEPTH: f64 = 36.0;
 
@@ -100,13 +106,12 @@ pub(crate) fn integrate_logit(
     [from, to]: [f64; 2],
     negligible: f64,
 ) -> Result<Estimate> {
-    let weighted = |logits: &[f64]| {
-        let p: Column = map!(logit in logits => Prob::from_logit(logit).interior());
-        let y = f(&p)?;
-        Ok(map!(p in p, y in y => y * p.value() * p.complement()))
-    };
     let centre = to.min(0.0);
-    integrate(&weighted, &[from, centre - 5.0, centre, to.min(5.0), to], negligible)
+    integrate(
+        &|logits| over_logits(f, logits),
+        &[from, centre - 5.0, centre, to.min(5.0), to],
+        negligible,
+    )
 }
 
 /// The integral of a bounded `f` over probabilities from 0 to `end`.
@@ -117,6 +122,19 @@ pub(crate) fn integrate_probability(
 ) -> Result<Estimate> {
     let to = end.logit().min(DEPTH);
     integrate_logit(f, [to.min(0.0) - DEPTH, to], negligible)
+}
+
+/// The integral of a bounded `f` over all probabilities, where it may jump at the `breaks`. It is
+/// good to about 1e-10.
+pub(crate) fn integrate_pieces(f: Integrand<Prob>, breaks: &[Prob]) -> Result<f64> {
+    const REACH: f64 = 26.0;
+    let own = breaks.iter().map(|p| p.logit().clamp(-REACH, REACH));
+    let ends = own.chain([-REACH, -12.0, -4.0, 0.0, 4.0, 12.0, REACH]).sorted_by(f64::total_cmp);
+    // The rule has nodes at its ends, and each must be on its own side of a jump.
+    let piece = |(from, to): (f64, f64)| {
+        Ok(integrate(&|logits| over_logits(f, logits), &[from + 1e-12, to - 1e-12], 1e-9)?.value)
+    };
+    ends.tuple_windows().map(piece).sum()
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use argmin::core::{CostFunction, Executor, IterState, Solver, State, Termination
 use argmin::solver::brent::{BrentOpt, BrentRoot};
 
 use super::checkpoint;
+use super::simd::{all, update};
 use crate::{Error, Result};
 
 const MAX_STEPS: u64 = 200;
@@ -43,6 +44,38 @@ pub(crate) fn root(f: Function, from: f64, to: f64, tolerance: f64) -> Result<f6
     match run(f, BrentRoot::new(from, to, tolerance))? {
         (x, true) => Ok(x),
         _ => Err(Error::Numeric("the search for a root did not converge".to_owned())),
+    }
+}
+
+/// The scale on which a parameter is searched.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Scale {
+    /// The value itself next to 0, and its logarithm far from it.
+    Asinh,
+    Log,
+    /// For a tail dependence λ: `Asinh` of the θ of the Clayton copula that has it.
+    Tail,
+}
+
+impl Scale {
+    pub(crate) fn coordinate(self, value: f64) -> f64 {
+        match self {
+            Self::Asinh => libm::asinh(value),
+            Self::Log => libm::log(value),
+            Self::Tail => libm::asinh(-1.0 / libm::log2(value)),
+        }
+    }
+
+    /// The value at the coordinate `x`: exactly one of `bounds` at or past that bound's coordinate.
+    pub(crate) fn value(self, x: f64, [least, most]: [f64; 2]) -> f64 {
+        let value = match self {
+            _ if x <= self.coordinate(least) => least,
+            _ if x >= self.coordinate(most) => most,
+            Self::Asinh => libm::sinh(x),
+            Self::Log => libm::exp(x),
+            Self::Tail => libm::exp2(-1.0 / libm::sinh(x)),
+        };
+        value.clamp(least, most)
     }
 }
 
@@ -110,6 +143,33 @@ pub(crate) fn maximize(
     Ok((x, if converged { Ending::Peak } else { Ending::Unfinished }))
 }
 
+/// A function from a column to a column.
+pub(crate) type Batch<'a> = &'a mut dyn FnMut(&[f64]) -> Result<Vec<f64>>;
+
+/// The roots of many convex, rising functions, from `x` at or above them. `step` gives Newton's
+/// step of each. A root is found to a share of its size plus `unit`, whatever the others do.
+pub(crate) fn descend(
+    step: &dyn Fn(&[f64]) -> Vec<f64>,
+    mut x: Vec<f64>,
+    unit: f64,
+) -> Result<Vec<f64>> {
+    let mut moving = vec![1.0; x.len()];
+    for _ in 0..MAX_STEPS {
+        let steps = step(&x);
+        update!(x in x, step in steps, moving in moving => if moving > 0.0 { x - step } else { x });
+        update!(moving in moving, step in steps, x in x =>
+            if step.abs() > 1e-9 * (unit + x.abs()) + 1e-305 { moving } else { 0.0 });
+        if all(&moving, |moving| moving == 0.0) {
+            return Ok(x);
+        }
+    }
+    Err(not_inverted())
+}
+
+fn not_inverted() -> Error {
+    Error::Numeric("the inversion of a conditional cdf did not converge".to_owned())
+}
+
 /// One of the searches of [`solve_rising`].
 struct Lane {
     below: f64,
@@ -154,13 +214,13 @@ impl Lane {
 ///
 /// Each function should be scaled so that 1e-14 counts as zero. A root does not depend on the
 /// other functions of the batch.
-pub(crate) fn solve_rising(f: &dyn Fn(&[f64]) -> Vec<f64>, mut x: Vec<f64>) -> Result<Vec<f64>> {
+pub(crate) fn solve_rising(f: Batch, mut x: Vec<f64>) -> Result<Vec<f64>> {
     let (below, above) = (f64::NEG_INFINITY, f64::INFINITY);
     let lane = |_| Lane { below, above, last: None, steps: [1.0, above], done: false };
     let mut lanes: Vec<Lane> = x.iter().map(lane).collect();
     for _ in 0..2 * MAX_STEPS {
         checkpoint()?;
-        let y = f(&x);
+        let y = f(&x)?;
         for (lane, x, y) in itertools::izip!(&mut lanes, &mut x, y).filter(|row| !row.0.done) {
             *x = lane.advance(*x, y);
         }
@@ -168,5 +228,5 @@ pub(crate) fn solve_rising(f: &dyn Fn(&[f64]) -> Vec<f64>, mut x: Vec<f64>) -> R
             return Ok(x);
         }
     }
-    Err(Error::Numeric("the inversion of a conditional cdf did not converge".to_owned()))
+    Err(not_inverted())
 }

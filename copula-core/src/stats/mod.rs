@@ -1,8 +1,9 @@
-//! What is computed straight from data: ranks and correlation matrices.
+//! What is computed straight from data: ranks, correlation matrices and the empirical copula.
 //!
 //! A table has one row for each period and one column for each variable.
 
 mod correlation;
+pub(crate) mod empirical;
 mod kendall;
 mod missing;
 pub(crate) mod moments;
@@ -10,7 +11,8 @@ mod nearest;
 mod ranks;
 
 pub(crate) use correlation::correlation_of;
-pub use correlation::{pearson, spearman_rho};
+pub use correlation::{blomqvist_beta, gini_gamma, pearson, spearman_rho};
+pub use empirical::{TailDependence, empirical_copula, kendall_function, tail_dependence};
 pub use kendall::kendall_tau;
 pub use missing::{Missing, by_column};
 pub(crate) use nearest::check_unit_matrix;

@@ -11,7 +11,7 @@ pub(super) const CANCELLED: f64 = 1e-3;
 /// The most variables whose 2^d corners are summed.
 const MAX_SUMMED: usize = 16;
 
-pub(super) fn rotated_cdf<C: Copula + ?Sized>(
+pub(super) fn of_any<C: Copula + ?Sized>(
     copula: &C,
     rotation: Rotation,
     u: &[Column],

@@ -1,0 +1,234 @@
+//! A copula as a weighted sum of laws on the unit cube. The laws are copulas in a mixture; in a
+//! nested Cube they are its corners and the rest, whose margins are uniform only together.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::walk::{self, Walk};
+use super::{Copula, Rotation};
+use crate::numeric::math::{exp, ln, ln_add_exp};
+use crate::numeric::simd::{map, update};
+use crate::numeric::{Column, Estimate, Prob, Stream, checkpoint};
+use crate::{Error, Result};
+
+/// A law on the unit cube. The methods are those of [`Copula`].
+pub(super) trait Part: Debug + Send + Sync {
+    fn ln_density(&self, u: &[Column]) -> Result<Vec<f64>>;
+    fn mass(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>>;
+    fn start_walk(&self, rows: usize) -> Box<dyn Walk + '_>;
+    fn draw(&self, stream: &mut Stream, rows: usize, given: &[Prob]) -> Result<Vec<Column>>;
+}
+
+impl Part for Arc<dyn Copula> {
+    fn ln_density(&self, u: &[Column]) -> Result<Vec<f64>> {
+        self.logpdf_block(u)
+    }
+
+    fn mass(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
+        self.rotated_cdf_block(rotation, u)
+    }
+
+    fn start_walk(&self, rows: usize) -> Box<dyn Walk + '_> {
+        self.walk(rows)
+    }
+
+    fn draw(&self, stream: &mut Stream, rows: usize, given: &[Prob]) -> Result<Vec<Column>> {
+        match given {
+            [] => self.sample_block(stream, rows),
+            _ => self.sample_given_block(stream, rows, given),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Blend {
+    /// Each part with its weight, which is above 0.
+    parts: Vec<(f64, Arc<dyn Part>)>,
+}
+
+impl Blend {
+    pub(super) fn new(mut parts: Vec<(f64, Arc<dyn Part>)>) -> Self {
+        parts.retain(|&(weight, _)| weight >= f64::MIN_POSITIVE);
+        let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
+        parts.iter_mut().for_each(|(weight, _)| *weight /= total);
+        Self { parts }
+    }
+
+    pub(super) fn logpdf(&self, u: &[Column]) -> Result<Vec<f64>> {
+        let term = |(weight, part): &(f64, Arc<dyn Part>)| {
+            let ln_weight = ln(*weight);
+            Ok(map!(ln_f in part.ln_density(u)? => ln_weight + ln_f))
+        };
+        Ok(ln_sum(&self.parts.iter().map(term).collect::<Result<Vec<_>>>()?))
+    }
+
+    pub(super) fn cdf(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
+        rotation.check(u.len())?;
+        let mut totals = vec![Estimate::default(); u[0].len()];
+        for (weight, part) in &self.parts {
+            for (total, term) in totals.iter_mut().zip(part.mass(rotation, u)?) {
+                total.value += weight * term.value;
+                total.error += weight * term.error;
+            }
+        }
+        Ok(totals)
+    }
+
+    pub(super) fn walk(&self, rows: usize) -> Walks<'_> {
+        Walks {
+            walks: self.parts.iter().map(|(_, part)| part.start_walk(rows)).collect(),
+            ln_shares: self.parts.iter().map(|&(weight, _)| vec![ln(weight); rows]).collect(),
+        }
+    }
+
+    pub(super) fn rosenblatt(&self, u: &[Column]) -> Result<Vec<Column>> {
+        let (mut walk, mut w) = (self.walk(u[0].len()), vec![u[0].clone()]);
+        for k in 1..u.len() {
+            walk.pass(&u[k - 1])?;
+            w.push(walk.cdf(&u[k])?);
+        }
+        Ok(w)
+    }
+
+    pub(super) fn inverse_rosenblatt(&self, w: &[Column], known: usize) -> Result<Vec<Column>> {
+        let (mut walk, mut u) = (self.walk(w[0].len()), vec![w[0].clone()]);
+        for (k, w) in w.iter().enumerate().skip(1) {
+            walk.pass(&map!(u in u[k - 1] => u.interior()))?;
+            u.push(if k < known { w.clone() } else { walk::invert(&mut |u| walk.cdf(u), w)? });
+        }
+        Ok(u)
+    }
+
+    /// Each row comes from one part, chosen by its chance in the light of the `given` values.
+    pub(super) fn draw(
+        &self,
+        stream: &mut Stream,
+        rows: usize,
+        given: &[Prob],
+    ) -> Result<Vec<Column>> {
+        let mut walk = self.walk(1);
+        for &u in given {
+            if walk.pass(&[u])?[0] == f64::NEG_INFINITY {
+                return Err(impossible());
+            }
+        }
+        let shares: Vec<f64> = walk.ln_shares.iter().map(|ln_share| exp(ln_share[0])).collect();
+        let last = shares.iter().rposition(|&share| share > 0.0).unwrap_or(0);
+        let (picks, mut chosen, mut edge) = (stream.uniforms(rows), vec![0_usize; rows], 0.0);
+        for share in &shares[..last] {
+            edge += share;
+            update!(part in chosen, pick in picks => part + usize::from(pick.value() >= edge));
+        }
+        // The draws of the parts are laid end to end, and each row takes the next of its own.
+        let (mut counts, mut next) = (vec![0; last + 1], vec![0; last + 2]);
+        chosen.iter().for_each(|&part| counts[part] += 1);
+        let mut drawn: Vec<Column> = Vec::new();
+        for (k, &count) in counts.iter().enumerate() {
+            next[k + 1] = next[k] + count;
+            let columns = self.parts[k].1.draw(stream, count.max(1), given)?;
+            drawn.resize_with(columns.len(), || Vec::with_capacity(rows));
+            drawn.iter_mut().zip(columns).for_each(|(all, u)| all.extend(u.iter().take(count)));
+        }
+        for part in &mut chosen {
+            next[*part] += 1;
+            *part = next[*part] - 1;
+        }
+        Ok(drawn.iter().map(|u| chosen.iter().map(|&row| u[row]).collect()).collect())
+    }
+}
+
+/// The error for conditioning on values that the copula never takes together.
+pub(super) fn impossible() -> Error {
+    Error::input(
+        "given",
+        "the copula never takes these values together, so nothing follows from them",
+    )
+}
+
+/// The logarithm of the sum of the exponentials of one or more columns.
+pub(crate) fn ln_sum(terms: &[Vec<f64>]) -> Vec<f64> {
+    let mut total = terms[0].clone();
+    for term in &terms[1..] {
+        update!(total in total, term in term => ln_add_exp(total, term));
+    }
+    total
+}
+
+/// A walk through every part, with the chance that each row is from it.
+pub(super) struct Walks<'a> {
+    walks: Vec<Box<dyn Walk + 'a>>,
+    ln_shares: Vec<Vec<f64>>,
+}
+
+impl Walk for Walks<'_> {
+    fn cdf(&mut self, u: &[Prob]) -> Result<Column> {
+        let mut sums = vec![[0.0; 2]; u.len()];
+        for (walk, ln_shares) in self.walks.iter_mut().zip(&self.ln_shares) {
+            let found = walk.cdf(u)?;
+            update!([below, above] in sums, w in found, ln_share in ln_shares => {
+                let share = exp(ln_share);
+                [below + share * w.value(), above + share * w.complement()]
+            });
+        }
+        Ok(map!([below, above] in sums => Prob::from_parts(below, above)))
+    }
+
+    fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>> {
+        checkpoint()?;
+        let mut terms = Vec::with_capacity(self.walks.len());
+        for (walk, ln_shares) in self.walks.iter_mut().zip(&self.ln_shares) {
+            terms.push(map!(ln_f in walk.pass(u)?, ln_share in ln_shares => ln_share + ln_f));
+        }
+        // A row that no part can give keeps its shares, so that nothing is undefined.
+        let total = ln_sum(&terms);
+        for (ln_shares, terms) in self.ln_shares.iter_mut().zip(terms) {
+            update!(old in ln_shares, term in terms, total in total[..] =>
+                if total == f64::NEG_INFINITY { old } else { term - total });
+        }
+        Ok(total)
+    }
+}
+
+/// The block methods of [`Copula`], for a type with a [`Blend`] in its field `blend`.
+macro_rules! blend_methods {
+    () => {
+        fn logpdf_block(&self, u: &[Column]) -> Result<Vec<f64>> {
+            self.blend.logpdf(u)
+        }
+
+        fn cdf_block(&self, u: &[Column]) -> Result<Vec<Estimate>> {
+            self.blend.cdf(Rotation::Deg0, u)
+        }
+
+        fn rotated_cdf_block(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
+            self.blend.cdf(rotation, u)
+        }
+
+        fn rosenblatt_block(&self, u: &[Column]) -> Result<Vec<Column>> {
+            self.blend.rosenblatt(u)
+        }
+
+        fn inverse_rosenblatt_block(&self, w: &[Column], known: usize) -> Result<Vec<Column>> {
+            self.blend.inverse_rosenblatt(w, known)
+        }
+
+        fn sample_block(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Column>> {
+            self.blend.draw(stream, rows, &[])
+        }
+
+        fn sample_given_block(
+            &self,
+            stream: &mut Stream,
+            rows: usize,
+            given: &[Prob],
+        ) -> Result<Vec<Column>> {
+            self.blend.draw(stream, rows, given)
+        }
+
+        fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {
+            Box::new(self.blend.walk(rows))
+        }
+    };
+}
+
+pub(super) use blend_methods;

@@ -1,0 +1,220 @@
+//! The full likelihood: the margins and the copula estimated together.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use itertools::Itertools;
+use ndarray::{Array2, s};
+
+use super::covariance::{Local, Table, by_logit, has_jumps, invert, moved, totals};
+use super::observations::Rows;
+use super::shape::{Builder, Coordinate, Shape, scores};
+use super::stderr::Deferred;
+use super::{Fit, Fitted, MarginData, Method};
+use crate::copula::Copula;
+use crate::marginal::Marginal;
+use crate::numeric::ascent::{Surface, ascend};
+use crate::numeric::simd::{map, sum};
+use crate::numeric::{Column, parallel};
+use crate::{Error, Result};
+
+/// The most estimates in one joint search.
+const MOST: usize = 2_000;
+
+/// The fits of the margins, and that of the copula.
+pub(crate) type Fits = (Vec<Fit<Arc<dyn Marginal>>>, Fit<Arc<dyn Copula>>);
+
+/// One margin at a point.
+#[derive(Clone)]
+struct Side {
+    data: Arc<MarginData>,
+    at: Vec<f64>,
+    u: Column,
+    loglik: f64,
+    /// Its scores and its shifts there, once they are needed.
+    slopes: Arc<OnceLock<(Table, Table)>>,
+}
+
+impl Side {
+    fn new(data: &Arc<MarginData>, at: Vec<f64>) -> Result<Self> {
+        let margin = data.margin(&at)?;
+        let (u, loglik) = (
+            map!(u in margin.cdf_block(&data.x)? => u.interior()),
+            sum(&margin.logpdf_block(&data.x)?),
+        );
+        Ok(Self { data: data.clone(), at, u, loglik, slopes: Arc::default() })
+    }
+
+    fn slopes(&self) -> Result<&(Table, Table)> {
+        if let Some(found) = self.slopes.get() {
+            return Ok(found);
+        }
+        let found = (self.data.scores(&self.at)?, self.data.shifts(&self.at)?);
+        Ok(self.slopes.get_or_init(|| found))
+    }
+}
+
+/// The coordinates are each margin's in turn, and then the copula's.
+#[derive(Clone)]
+struct Joint {
+    sides: Vec<Side>,
+    shape: Box<dyn Shape>,
+}
+
+impl Joint {
+    fn parts(&self) -> Vec<Vec<Coordinate>> {
+        let margins = self.sides.iter().map(|side| side.data.coordinates(Some(&side.at)));
+        margins.chain([self.shape.coordinates()]).collect()
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        self.sides.iter().map(|side| side.u.clone()).collect()
+    }
+
+    fn set(&mut self, x: &[f64]) -> Result<bool> {
+        let mut x = x.iter().copied();
+        for side in &mut self.sides {
+            let at = x.by_ref().take(side.at.len()).collect_vec();
+            if at != side.at {
+                *side = Side::new(&side.data, at)?;
+            }
+        }
+        Ok(self.shape.set(&mut x))
+    }
+
+    /// The covariance of each part's live coordinates, from the observed information of all.
+    fn covariances(&self) -> Result<Vec<(Local, Array2<f64>)>> {
+        let (parts, all, u) = (self.parts(), self.clone().scores()?, self.columns());
+        let (mut locals, mut start) = (Vec::<(Local, Range<usize>)>::new(), 0);
+        for part in &parts {
+            let local = Local::new(part.clone(), &all[start..start + part.len()]);
+            let from = locals.last().map_or(0, |(_, places)| places.end);
+            let places = from..from + local.live.len();
+            locals.push((local, places));
+            start += part.len();
+        }
+        // The copula's own block needs no margin moved, and symmetry gives the rest of its rows.
+        let whole = Local::new(parts.concat(), &all);
+        let (copula, own) = &locals[self.sides.len()];
+        let margins = Local::new(parts[..self.sides.len()].concat(), &all);
+        let rest = self.shape.coordinates().iter().map(|c| c.value).collect_vec();
+        let rows = margins.differences(&|x| {
+            let mut joint = self.clone();
+            joint.set(&[x, &rest].concat())?;
+            Ok(whole.pick(&totals(&joint.scores()?)))
+        })?;
+        let mut information = Array2::from_shape_fn((own.end, own.end), |(i, j)| {
+            rows.get(i.min(j)).map_or(0.0, |row| -row[i.max(j)])
+        });
+        let block = copula.information(&|x| scores(&*moved(&*self.shape, x)?, &u))?;
+        information.slice_mut(s![own.clone(), own.clone()]).assign(&block);
+        let inverse = invert(&information)?;
+        let part = |(local, places): (Local, Range<usize>)| {
+            (local, inverse.slice(s![places.clone(), places]).to_owned())
+        };
+        Ok(locals.into_iter().map(part).collect())
+    }
+}
+
+impl Surface for Joint {
+    fn height(&mut self, x: &[f64]) -> Result<f64> {
+        if !self.set(x)? {
+            return Ok(f64::NEG_INFINITY);
+        }
+        let margins: f64 = self.sides.iter().map(|side| side.loglik).sum();
+        Ok(margins + Rows::all(&self.columns()).loglik(&*self.shape.copula()?)?)
+    }
+
+    fn scores(&mut self) -> Result<Table> {
+        let (u, copula) = (self.columns(), self.shape.copula()?);
+        let of_margins = parallel::map(self.sides.iter().enumerate(), |(j, side)| {
+            let pull =
+                by_logit(&u, j, false, &|u| Ok(vec![copula.logpdf_block(u)?]))?.swap_remove(0);
+            let (own, shifts) = side.slopes()?;
+            let score = |(own, shift): (&Vec<f64>, &Vec<f64>)| map!(own in own, shift in shift, pull in pull => own + shift * pull);
+            Ok(own.iter().zip(shifts).map(score).collect::<Table>())
+        })?;
+        Ok([of_margins.concat(), scores(&*self.shape, &u)?].concat())
+    }
+}
+
+/// `fit` at its joint estimate.
+fn refined<T: Fitted>(
+    fit: &Fit<T>,
+    model: T,
+    loglik: f64,
+    coordinates: &[Coordinate],
+    errors: Deferred,
+) -> Fit<T> {
+    let at_bound =
+        coordinates.iter().filter(|c| c.at_bound()).map(|c| c.name.to_string()).dedup().collect();
+    let Fit { n_obs, n_params, .. } = *fit;
+    let (family, fixed, warnings) = (fit.family.clone(), fit.fixed.clone(), Vec::new());
+    let (method, converged) = (Method::Full, true);
+    Fit {
+        model,
+        family,
+        method,
+        loglik,
+        n_obs,
+        n_params,
+        converged,
+        at_bound,
+        fixed,
+        warnings,
+        errors,
+    }
+}
+
+/// Climbs the joint likelihood from the two-stage `fits`, whose margins were fitted to `data`.
+pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Result<Fits> {
+    let sides = data.iter().map(|data| Side::new(data, data.point())).try_collect()?;
+    let shape = Builder::new(data.len(), &[], f64::NAN).build(&copula.model.spec())?;
+    let mut joint = Joint { sides, shape };
+    let size = joint.parts().iter().map(Vec::len).sum();
+    if size > MOST {
+        let problem =
+            format!("full would search {size} values at once, and the limit is {MOST}; use ifm");
+        return Err(Error::input("method", problem));
+    }
+    let mut converged = false;
+    for _ in 0..3 {
+        joint.shape.recentre();
+        let (x, bounds): (_, Vec<_>) =
+            joint.parts().concat().iter().map(|c| (c.value, c.bounds)).unzip();
+        converged = ascend(&mut joint, x, &bounds)?;
+        if converged {
+            break;
+        }
+    }
+
+    let (model, parts, joint) = (joint.shape.copula()?, joint.parts(), Arc::new(joint));
+    let (smooth, shared) = (!has_jumps(&*model), Arc::new(OnceLock::new()));
+    let errors = |k: usize| {
+        let (joint, shared) = (joint.clone(), shared.clone());
+        let source = move || {
+            let found = if shared.get().is_none() { joint.covariances()? } else { Vec::new() };
+            let (local, covariance): &(Local, _) = &shared.get_or_init(|| found)[k];
+            local.report(covariance, &|x| match joint.sides.get(k) {
+                Some(side) => Ok(side.data.margin(x)?.spec()),
+                None => Ok(moved(&*joint.shape, x)?.copula()?.spec()),
+            })
+        };
+        if smooth { Deferred::new(size, source) } else { Deferred::absent(ROUGH) }
+    };
+    let margin = |(k, side): (usize, &Side)| {
+        Ok(refined(&margins[k], side.data.margin(&side.at)?, side.loglik, &parts[k], errors(k))
+            .with_warnings())
+    };
+    let margins = joint.sides.iter().enumerate().map(margin).try_collect()?;
+    let loglik = Rows::all(&joint.columns()).loglik(&*model)?;
+    let mut copula = refined(copula, model, loglik, &parts[data.len()], errors(data.len()));
+    copula.converged = converged;
+    copula
+        .warnings
+        .extend((!smooth).then(|| format!("{ROUGH}, so this is at best a local maximum")));
+    Ok((margins, copula.with_warnings()))
+}
+
+const ROUGH: &str =
+    "a Cube's joint likelihood jumps as the margins move rows across its thresholds";

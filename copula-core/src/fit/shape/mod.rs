@@ -1,0 +1,175 @@
+//! A copula while it is being fitted: its structure, its current values, and which are free.
+
+mod build;
+mod cube;
+mod elliptical;
+mod mixture;
+mod nested;
+mod numbers;
+mod rotated;
+mod simplex;
+
+use std::sync::Arc;
+
+pub(super) use build::{Builder, name_of, skeleton};
+use ndarray::Array2;
+
+use super::observations::Rows;
+use crate::copula::Copula;
+use crate::numeric::Column;
+use crate::numeric::ascent::{Surface, ascend};
+use crate::numeric::math::{exp, min};
+use crate::numeric::search::Ending;
+use crate::numeric::simd::{map, update};
+use crate::{Error, Result};
+
+/// One direction in which an estimate is free.
+#[derive(Debug, Clone)]
+pub(super) struct Coordinate {
+    /// The parameter that it belongs to.
+    pub name: Arc<str>,
+    pub value: f64,
+    pub bounds: [f64; 2],
+    /// A change over which the scores are close to linear.
+    pub step: f64,
+}
+
+impl Coordinate {
+    pub(super) fn at_bound(&self) -> bool {
+        self.value <= self.bounds[0] || self.value >= self.bounds[1]
+    }
+
+    /// The values `step` below and above, as far as the bounds allow.
+    pub(super) fn beside(&self, step: f64) -> [f64; 2] {
+        [-step, step].map(|step| (self.value + step).clamp(self.bounds[0], self.bounds[1]))
+    }
+}
+
+/// How far [`Shape::improve`] goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// Uphill, as one round of a mixture's search needs.
+    Step,
+    /// To the maximum.
+    Summit,
+}
+
+pub(super) trait Shape: Send + Sync {
+    fn duplicate(&self) -> Box<dyn Shape>;
+
+    /// The copula at the current values.
+    fn copula(&self) -> Result<Arc<dyn Copula>>;
+
+    fn coordinates(&self) -> Vec<Coordinate>;
+
+    /// Takes one value for each coordinate from `x`, and says whether they are allowed.
+    fn set(&mut self, x: &mut dyn Iterator<Item = f64>) -> bool;
+
+    /// Chooses the coordinates that suit the current values.
+    fn recentre(&mut self) {}
+
+    /// For each coordinate, the derivative of each row's density over e^`ln_scale`. With the
+    /// log-density as `ln_scale`, these are the scores.
+    fn slopes(&self, u: &[Column], ln_scale: &[f64]) -> Result<Vec<Vec<f64>>>;
+
+    /// Sets the free values roughly, from the correlations of the normal scores.
+    fn start(&mut self, score_corr: &Array2<f64>);
+
+    /// Raises the likelihood of `rows`.
+    fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending>;
+
+    /// Whether it has shrunk onto a line, where a mixture's likelihood grows without meaning.
+    fn is_degenerate(&self) -> bool {
+        false
+    }
+
+    /// Sets the free values to match Kendall's tau of `rows`, and gives any warning.
+    fn match_tau(&mut self, rows: Rows) -> Result<Option<String>> {
+        let _ = rows;
+        Err(no_tau_inversion())
+    }
+
+    /// After [`match_tau`](Self::match_tau): each row's influence on the leading coordinates,
+    /// which are those that tau set.
+    fn tau_influence(&self, u: &[Column]) -> Result<Vec<Vec<f64>>> {
+        let _ = u;
+        Err(no_tau_inversion())
+    }
+
+    /// What a user should know about how `rows` bear on the estimate.
+    fn warnings(&self, rows: Rows) -> Vec<String> {
+        let _ = rows;
+        Vec::new()
+    }
+}
+
+impl Clone for Box<dyn Shape> {
+    fn clone(&self) -> Self {
+        self.duplicate()
+    }
+}
+
+fn no_tau_inversion() -> Error {
+    let problem = "itau needs a family with correlations, or with one free parameter that tau fixes; \
+                   use mpl, or hold the other parameters with fixed";
+    Error::input("method", problem)
+}
+
+/// The derivative of each row's log-density by each coordinate.
+pub(super) fn scores(shape: &dyn Shape, u: &[Column]) -> Result<Vec<Vec<f64>>> {
+    shape.slopes(u, &shape.copula()?.logpdf_block(u)?)
+}
+
+/// e^(`ln_f` − `ln_scale`), kept small enough to square.
+fn relative(ln_f: &[f64], ln_scale: &[f64]) -> Vec<f64> {
+    map!(ln_f in ln_f, ln_scale in ln_scale =>
+        if ln_f == f64::NEG_INFINITY { 0.0 } else { exp(min(ln_f - ln_scale, 200.0)) })
+}
+
+/// The difference quotient of each row's value of `f` along a coordinate; 0 where it is not finite.
+pub(super) fn quotient(
+    coordinate: &Coordinate,
+    f: &dyn Fn(f64) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    let [below, above] = coordinate.beside(0.02 * coordinate.step);
+    Ok(map!(low in f(below)?, high in f(above)? => {
+        let slope = (high - low) / (above - below);
+        if slope.is_finite() { slope } else { 0.0 }
+    }))
+}
+
+struct Likelihood<'a> {
+    shape: &'a mut dyn Shape,
+    rows: Rows<'a>,
+}
+
+impl Surface for Likelihood<'_> {
+    fn height(&mut self, x: &[f64]) -> Result<f64> {
+        match self.shape.set(&mut x.iter().copied()) {
+            true => self.rows.loglik(&*self.shape.copula()?),
+            false => Ok(f64::NEG_INFINITY),
+        }
+    }
+
+    fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
+        let mut scores = scores(self.shape, self.rows.columns)?;
+        for (score, weights) in scores.iter_mut().zip(self.rows.weights.iter().cycle()) {
+            update!(score in score, weight in weights => score * weight);
+        }
+        Ok(scores)
+    }
+}
+
+/// Climbs the likelihood of `rows` in all the coordinates at once.
+fn climb(shape: &mut dyn Shape, rows: Rows) -> Result<Ending> {
+    // A search can stall against a probability that is not a coordinate. Then it becomes one.
+    for _ in 0..5 {
+        shape.recentre();
+        let (x, bounds): (_, Vec<_>) =
+            shape.coordinates().iter().map(|c| (c.value, c.bounds)).unzip();
+        if ascend(&mut Likelihood { shape, rows }, x, &bounds)? {
+            return Ok(Ending::Peak);
+        }
+    }
+    Ok(Ending::Unfinished)
+}

@@ -1,0 +1,106 @@
+//! Standard errors, which are computed when they are first asked for.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use crate::{Error, Result};
+
+/// The most estimates whose covariance is computed.
+const MOST: usize = 2_000;
+/// Up to this many estimates, standard errors cost no more than a few fits, and are shown and saved.
+pub(crate) const ROUTINE: usize = 250;
+
+/// The standard errors of a fit's parameters.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct StandardErrors {
+    pub(crate) values: Vec<(String, Vec<Option<f64>>)>,
+    pub(crate) note: Option<String>,
+}
+
+impl StandardErrors {
+    pub(crate) fn absent(reason: impl fmt::Display) -> Self {
+        Self { values: Vec::new(), note: Some(format!("there are no standard errors: {reason}")) }
+    }
+
+    /// The standard error of a parameter that is one number, or the one correlation of a pair.
+    ///
+    /// A parameter has none if it was held, lies on a bound, or is a Cube's threshold.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        match self.entries(name)? {
+            [only] | [_, only, _, _] if name.ends_with("corr") => *only,
+            [only] => *only,
+            _ => None,
+        }
+    }
+
+    /// The standard error of each entry of a parameter, a matrix's row by row.
+    pub fn entries(&self, name: &str) -> Option<&[Option<f64>]> {
+        self.values.iter().find(|(known, _)| known == name).map(|(_, entries)| &entries[..])
+    }
+
+    /// Why there are none at all, if that is so.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref()
+    }
+}
+
+type Source = dyn Fn() -> Result<StandardErrors> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Deferred {
+    /// The number of estimates that the computation involves.
+    size: usize,
+    found: Arc<OnceLock<StandardErrors>>,
+    source: Arc<Source>,
+}
+
+impl Deferred {
+    pub(crate) fn new(
+        size: usize,
+        source: impl Fn() -> Result<StandardErrors> + Send + Sync + 'static,
+    ) -> Self {
+        Self { size, found: Arc::default(), source: Arc::new(source) }
+    }
+
+    pub(crate) fn known(errors: StandardErrors) -> Self {
+        Self::new(0, move || Ok(errors.clone()))
+    }
+
+    pub(crate) fn absent(reason: &str) -> Self {
+        Self::known(StandardErrors::absent(reason))
+    }
+
+    /// Stands for those of a loaded fit that were too dear to save.
+    pub(crate) fn unsaved() -> Self {
+        let reason = "they are dear to compute, so they were not saved with this fit; fit it again";
+        Self { size: usize::MAX, ..Self::absent(reason) }
+    }
+
+    pub(crate) fn get(&self) -> Result<&StandardErrors> {
+        if let Some(found) = self.found.get() {
+            return Ok(found);
+        }
+        let computed = match self.size {
+            size if size > MOST && size < usize::MAX => {
+                Err(Error::TooLarge(format!("{size} estimates are past the limit of {MOST}")))
+            }
+            _ => (self.source)(),
+        };
+        let found = match computed {
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            computed => computed.unwrap_or_else(|error| StandardErrors::absent(error.problem())),
+        };
+        Ok(self.found.get_or_init(|| found))
+    }
+
+    /// The standard errors, unless they involve more than `most` estimates.
+    pub(crate) fn up_to(&self, most: usize) -> Result<Option<&StandardErrors>> {
+        (self.size <= most).then(|| self.get()).transpose()
+    }
+}
+
+impl fmt::Debug for Deferred {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.found.fmt(f)
+    }
+}

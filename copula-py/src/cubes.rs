@@ -1,0 +1,54 @@
+//! What the Cube and the copulas built on it have beside their constructors.
+
+use cotail::copula::{Cube, CubeGaussian, NestedCube};
+use pyo3::prelude::*;
+
+use crate::call::run;
+use crate::convert::Table;
+use crate::copula::{PyCopula, shared};
+
+#[pyfunction]
+pub fn cube_from_tail_dependence(
+    py: Python<'_>,
+    a: f64,
+    lower: f64,
+    dim: usize,
+) -> PyResult<PyCopula> {
+    run(py, || Cube::from_tail_dependence(a, lower, dim).map(shared))
+}
+
+#[pyfunction]
+pub fn cube_from_tau(py: Python<'_>, tau: f64, a: f64, dim: usize) -> PyResult<PyCopula> {
+    run(py, || Cube::from_tau(tau, a, dim).map(shared))
+}
+
+#[pyfunction]
+pub fn cube_q_range(py: Python<'_>, a: f64, dim: usize, k: usize) -> PyResult<(f64, f64)> {
+    run(py, || Cube::q_range(a, dim, k).map(|range| range.into_inner()))
+}
+
+/// The Cube's q, and the law of its count.
+#[pyfunction]
+pub fn cube_values(py: Python<'_>, cube: &PyCopula) -> PyResult<(Vec<f64>, Vec<f64>)> {
+    run(py, || Cube::from_spec(&cube.0.spec()).map(|cube| (cube.q(), cube.count_probs())))
+}
+
+#[pyfunction]
+pub fn nested_from_tail_dependence(
+    py: Python<'_>,
+    wanted: Vec<(f64, f64)>,
+    dim: usize,
+) -> PyResult<PyCopula> {
+    run(py, || NestedCube::from_tail_dependence(&wanted, dim).map(shared))
+}
+
+#[pyfunction]
+pub fn cube_gaussian_from_rho(
+    py: Python<'_>,
+    cube: &PyCopula,
+    rho: Table<'_>,
+    weight: f64,
+) -> PyResult<PyCopula> {
+    let rho = rho.as_array();
+    run(py, || CubeGaussian::from_rho(Cube::from_spec(&cube.0.spec())?, rho, weight).map(shared))
+}
