@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench develop
+.PHONY: demo test lint bench study develop
 
 demo: develop
 	$(BIN)/cotail report
@@ -24,6 +24,9 @@ lint: $(VENV)/.test
 
 bench: develop $(VENV)/.bench
 	$(BIN)/python benches/compare.py
+
+study: develop
+	$(BIN)/python benches/study.py
 
 develop: $(VENV)/.build
 	VIRTUAL_ENV="$(CURDIR)/$(VENV)" $(BIN)/maturin develop --release --locked

@@ -1,7 +1,8 @@
 """Times cotail beside pyvinecopulib, rscopulas and rcopula, on one thread: ``make bench``.
 
 To add rows, add a family to ``FAMILIES`` or a function to ``TASKS``. Words on the command line
-keep only the rows that hold them all, as in ``compare.py draws Frank``.
+keep only the rows that hold them all, as in ``compare.py draws Frank``; ``others`` keeps the
+second table alone.
 """
 
 import os
@@ -13,9 +14,11 @@ import platform
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +90,19 @@ FAMILIES = [
     _archimedean("Gumbel", 2.0),
     _archimedean("Frank", 5.0),
 ]
+#: Pairs that are timed beside our own Gumbel.
+OTHERS = {
+    "Gumbel": ct.Gumbel(2.0),
+    "Joe": ct.Joe(2.0),
+    "Plackett": ct.Plackett(6.0),
+    "BB1": ct.BB1(0.5, 1.5),
+    "BB7": ct.BB7(1.5, 0.8),
+    "SJC": ct.SJC(0.5, 0.3),
+    "Cube": ct.Cube(0.05, 16),
+    "nested Cube": ct.NestedCube.from_tail_dependence({0.05: 0.8, 0.01: 0.7}),
+    "Cube-Gaussian": ct.CubeGaussian(0.05, 16, 0.5, 0.3),
+    "Clayton + Gumbel": ct.Mixture([ct.Clayton(2.0), ct.Gumbel(2.0)], [0.5, 0.5]),
+}
 
 
 def densities(family: Family) -> Routes:
@@ -146,6 +162,22 @@ TASKS: dict[str, Callable[[Family], Routes]] = {
 }
 
 
+def goodness_of_fit() -> Routes:
+    """Cramér-von Mises with a refit in each replicate. Only rcopula has this test."""
+    u = ct.pseudo_obs(ct.Clayton(2.0, 3).sample(180, seed=1))
+    return {
+        "cotail": [lambda: ct.gof_test(u, "clayton", n_boot=1000, seed=1)],
+        "rcopula": [lambda: rc.gof_test(rc.ClaytonCopula(dim=3), u, n_rep=1000, random_state=1)],
+    }
+
+
+def rows() -> Iterator[tuple[str, str, Callable[[], Routes]]]:
+    """Each row's task and copula, and what makes its calls."""
+    for (task, routes_of), family in product(TASKS.items(), FAMILIES):
+        yield task, family.title, partial(routes_of, family)
+    yield "1,000 bootstrap replicates, 180 rows", "Clayton, 3 variables", goodness_of_fit
+
+
 def best_times(routes: Routes) -> dict[str, float]:
     """Each library's best time. The calls take turns, so that a noisy spell falls on them all."""
     times: dict[Callable[[], Any], list[float]] = {
@@ -176,6 +208,19 @@ def _setting() -> str:
     )
 
 
+def _print_others() -> None:
+    print("\n| copula | 10⁶ densities | 10⁶ draws | times Gumbel's |\n|---|--:|--:|--:|")
+    u = np.random.default_rng(1).random((ROWS, 2))
+    tasks = [
+        best_times({title: [partial(copula.logpdf, u)] for title, copula in OTHERS.items()}),
+        best_times({title: [partial(copula.sample, ROWS, 1)] for title, copula in OTHERS.items()}),
+    ]
+    for title in OTHERS:
+        times = " | ".join(_milliseconds(best[title]) for best in tasks)
+        ratios = ", ".join(f"{best[title] / best['Gumbel']:.1f}" for best in tasks)
+        print(f"| {title} | {times} | {ratios} |")
+
+
 def main(words: list[str]) -> None:
     """Print the table, a row at a time."""
     ct.set_threads(1)
@@ -184,13 +229,16 @@ def main(words: list[str]) -> None:
     )
     print(f"| task | copula | cotail | {' | '.join(PEERS)} | ratio |")
     print("|---|---|" + "--:|" * (len(PEERS) + 2))
-    for task, routes_of in TASKS.items():
-        for family in FAMILIES:
-            if all(word.lower() in f"{task} {family.title}".lower() for word in words):
-                best = best_times(routes_of(family))
-                cells = " | ".join(_milliseconds(best[name]) for name in ("cotail", *PEERS))
-                ratio = min(best[peer] for peer in PEERS) / best["cotail"]
-                print(f"| {task} | {family.title} | {cells} | {ratio:.1f} |", flush=True)
+    for task, title, routes in rows():
+        if all(word.lower() in f"{task} {title}".lower() for word in words):
+            best = best_times(routes())
+            times = (
+                _milliseconds(best[name]) if name in best else "" for name in ("cotail", *PEERS)
+            )
+            ratio = min(best[peer] for peer in PEERS if peer in best) / best["cotail"]
+            print(f"| {task} | {title} | {' | '.join(times)} | {ratio:.1f} |", flush=True)
+    if not words or words == ["others"]:
+        _print_others()
 
 
 if __name__ == "__main__":

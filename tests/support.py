@@ -27,6 +27,16 @@ COPULAS = {
     "clayton90": ct.Rotated(ct.Clayton(1.3), 90),
     "gumbel180": ct.Rotated(ct.Gumbel(2.2, 3), 180),
     "gumbel270": ct.Rotated(ct.Gumbel(1.4), 270),
+    "joe": ct.Joe(1.8, 3),
+    "plackett": ct.Plackett(6.0),
+    "bb1": ct.BB1(0.5, 1.5),
+    "bb7": ct.BB7(1.5, 0.8),
+    "sjc": ct.SJC(0.5, 0.2),
+    "cube": ct.Cube(0.05, 16),
+    "wide_cube": ct.Cube.from_tail_dependence(0.01, 0.5, 200),
+    "nested_cube": ct.NestedCube(ct.Cube(0.25, 3), ct.Gumbel(2.0), "upper"),
+    "cube_gaussian": ct.CubeGaussian(0.05, 16, 0.5, 0.3),
+    "mixture": ct.Mixture([ct.Clayton(2.0, 3), ct.Gaussian(CORR)], [0.4, 0.6]),
 }
 MARGINS = {
     "normal": ct.margins.Normal(0.005, 0.04),

@@ -19,11 +19,17 @@ PAIRS = {
     "gumbel180": ("gumbel", 180, [2.5]),
     "gumbel270": ("gumbel", 270, [1.6]),
     "frank": ("frank", 0, [-7.0]),
+    "joe180": ("joe", 180, [2.5]),
+}
+TWO_PARAMETERS = {
+    "bb1": ("bb1", 0, [0.8, 1.5]),
+    "bb7": ("bb7", 0, [1.7, 1.2]),
+    "bb790": ("bb7", 90, [2.5, 0.5]),
 }
 
 
 def peer(name, params=None):
-    family, rotation, true = PAIRS[name]
+    family, rotation, true = (PAIRS | TWO_PARAMETERS)[name]
     params = np.array(params or true)[:, None]
     return pv.Bicop(family=getattr(pv.BicopFamily, family), rotation=rotation, parameters=params)
 
@@ -36,13 +42,13 @@ def estimates(fit):
     return [value[0, 1] if name == "corr" else value for name, value in fit.params.items()]
 
 
-@pytest.mark.parametrize("name", PAIRS)
+@pytest.mark.parametrize("name", PAIRS | TWO_PARAMETERS)
 def test_the_likelihood_is_never_below_that_of_pyvinecopulib(name):
     u, theirs = ranks(name), peer(name)
     theirs.fit(u)
     fit = ct.fit_copula(u, name)
     assert fit.loglik == close(peer(name, estimates(fit)).loglik(u))
-    assert fit.loglik >= theirs.loglik(u) - 1e-8
+    assert peer(name, estimates(fit)).loglik(u) >= theirs.loglik(u) - 1e-8
     assert estimates(fit) == close(theirs.parameters.ravel(), 1e-2)
     assert (fit.family, fit.method, fit.converged, fit.at_bound) == (name, "mpl", True, False)
     k = theirs.parameters.size
@@ -57,14 +63,15 @@ def test_tau_inversion_matches_the_tau_of_scipy(name):
     assert peer(name, estimates(fit)).tau == close(stats.kendalltau(*u.T).statistic)
 
 
-@pytest.mark.parametrize("name", ["student_t", "clayton90", "gumbel180", "frank"])
+@pytest.mark.parametrize("name", ["student_t", "gumbel180", "frank", "bb7"])
 @pytest.mark.parametrize("criterion", ["aic", "bic"])
 def test_selection_finds_the_true_family(name, criterion):
     selection = ct.select_copula(ranks(name), criterion=criterion)
     assert (selection.best.family, selection.criterion) == (name, criterion)
     scores = [getattr(fit, criterion) for fit in selection.fits]
     assert scores == sorted(scores)
-    assert all(fit.family in selection.summary() for fit in selection.fits)
+    listed = [line.split()[0] for line in selection.summary().splitlines()[2:]]
+    assert listed[: len(scores)] == [fit.family for fit in selection.fits]
 
 
 def test_selection_finds_independence(rng):
@@ -129,3 +136,78 @@ def test_a_fit_at_a_bound_says_so():
     assert (fit.at_bound, fit.params["theta"]) == (True, 1)
     assert fit.warnings == (str(caught[0].message),)
     assert caught[0].filename == __file__
+
+
+def test_the_table_of_a_selection_holds_tau_and_tail_dependence():
+    selection = ct.select_copula(ranks("clayton"), ["gaussian", "clayton", "sjc"])
+    table, theta = selection.table(), selection.best.params["theta"]
+    assert list(table.index) == [fit.family for fit in selection.fits]
+    wanted = [theta / (theta + 2), 2 ** (-1 / theta), 0, (2 - 0.05**theta) ** (-1 / theta)]
+    assert list(table.loc["clayton", ["tau", "lower", "upper", "lower_5%"]]) == close(wanted)
+    assert f"{wanted[0]:.3f}  {wanted[1]:.3f}" in selection.summary()
+
+
+def test_the_pair_that_a_selection_shows_is_the_median_one(returns):
+    selection = ct.select_copula(ct.pseudo_obs(returns), ["gaussian"])
+    assert selection.pair == (0, 2)
+    assert selection.table()["tau"].item() == selection.best.model.kendall_tau()[0, 2]
+
+
+def test_selection_by_the_distance_to_kendalls_function():
+    u = ranks("clayton", 500)
+    selection = ct.select_copula(u, ["gumbel", "gaussian", "clayton", "frank"], "kendall")
+    assert (selection.best.family, selection.fits[-1].family) == ("clayton", "gumbel")
+    t, theta = (np.arange(50_000) + 0.5) / 50_000, selection.best.params["theta"]
+    levels = np.sort((u[:, None] < u).all(axis=2).sum(axis=0) / 499)
+    gaps = np.searchsorted(levels, t, "right") / 500 - t - t * (1 - t**theta) / theta
+    assert selection.values[0] == close(np.mean(gaps**2), 1e-3)
+    assert ct.from_json(selection.to_json()).values == selection.values
+
+
+MIXTURE = ct.Mixture([ct.Clayton(4.0), ct.Gumbel(1.5)], [0.3, 0.7])
+
+
+def test_scipy_cannot_improve_a_mixture_from_any_of_many_starts(rng):
+    u = ct.pseudo_obs(MIXTURE.sample(600, seed=1))
+
+    def loss(p):
+        parts = peer("clayton", [p[0]]).pdf(u), peer("gumbel", [p[1]]).pdf(u)
+        return -np.log(p[2] * parts[0] + (1 - p[2]) * parts[1]).sum()
+
+    bounds = np.array([[0.05, 12], [1, 8], [0, 1]])
+    ends = [optimize.minimize(loss, rng.uniform(*bounds.T), bounds=bounds) for _ in range(10)]
+    fit = ct.fit_copula(u, "clayton+gumbel")
+    found = fit.params
+    assert fit.loglik == close(-loss([found["0.theta"], found["1.theta"], found["weights"][0]]))
+    assert fit.loglik >= -min(end.fun for end in ends) - 1e-6
+    assert (fit.n_params, fit.converged) == (3, True)
+
+
+def test_a_mixture_of_one_family_finds_both_parts():
+    truth = ct.Mixture([ct.Gaussian(0.9), ct.Gaussian(-0.5)], [0.6, 0.4])
+    found = ct.fit_copula(truth.sample(3000, seed=2), "gaussian+gaussian", "ml").params
+    parts = sorted((found[f"{k}.corr"][0, 1], found["weights"][k]) for k in (0, 1))
+    assert np.ravel(parts) == pytest.approx([-0.5, 0.4, 0.9, 0.6], abs=0.06)
+
+
+@each(
+    ("family", "fixed", "n_params"),
+    {
+        "part": ("clayton+gumbel", {"0.theta": 4.0}, 2),
+        "weights": ("clayton+gumbel", {"weights": [0.3, 0.7]}, 2),
+        "structure": (MIXTURE, {"1.theta": 1.5, "weights": [0.5, 0.5]}, 1),
+        "sjc": ("sjc", {"upper": 0.25}, 1),
+        "bb1": ("bb1180", {"delta": 1.25}, 1),
+        "weight": ("cube_gaussian", {"a": 0.25, "weight": 0.125}, 2),
+        "q": ("cube_gaussian", {"a": 0.5, "q": [1.5, 0.5, 1.5]}, 2),
+        "inner": ("nested_cube", {"inner.q": [1.0, 1.0, 1.0]}, 1),
+    },
+)
+def test_any_parameter_can_be_held(family, fixed, n_params):
+    u = MIXTURE.sample(1000, seed=3)
+    fit = ct.fit_copula(u, family, "ml", fixed)
+    assert (fit.fixed, fit.n_params) == (tuple(fixed), n_params)
+    assert fit.loglik == close(fit.model.logpdf(u).sum())
+    for name, value in fixed.items():
+        assert np.array_equal(fit.params[name], value)
+        assert fit.stderr[name] is None

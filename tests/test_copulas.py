@@ -22,6 +22,10 @@ PAIRS = {
     "gumbel": (ct.Gumbel(1.8), peer("gumbel", 1.8)),
     "frank": (ct.Frank(6), peer("frank", 6.0)),
     "negative_frank": (ct.Frank(-3), peer("frank", -3.0)),
+    "joe": (ct.Joe(2.2), peer("joe", 2.2)),
+    "bb1": (ct.BB1(0.7, 1.6), peer("bb1", 0.7, 1.6)),
+    "bb7": (ct.BB7(1.8, 1.3), peer("bb7", 1.8, 1.3)),
+    "bb7180": (ct.Rotated(ct.BB7(1.8, 1.3), 180), peer("bb7", 1.8, 1.3, rotation=180)),
     **{
         f"{name}{turn}": (ct.Rotated(family(1.9), turn), peer(name, 1.9, rotation=turn))
         for name, family in [("clayton", ct.Clayton), ("gumbel", ct.Gumbel)]
@@ -148,3 +152,34 @@ def test_a_copula_shares_no_array_with_its_caller():
     copula = ct.Gaussian(corr)
     corr[0, 1] = copula.params["corr"][0, 1] = 0.0
     np.testing.assert_array_equal(copula.params["corr"], CORR)
+
+
+@each("copula", COPULAS)
+def test_params_are_the_arguments_of_the_constructor(copula):
+    assert type(copula)(**copula.params) == copula
+
+
+@pytest.mark.parametrize("tau", [0.45, 0.9])
+def test_every_family_can_be_made_from_tau(tau):
+    made = [ct.Joe.from_tau(tau), ct.Plackett.from_tau(tau), ct.SJC.from_tau(tau)]
+    made += [ct.BB1.from_tau(tau, 1.5), ct.BB7.from_tau(tau, 1.0)]
+    assert [copula.kendall_tau() for copula in made] == close([tau] * 5)
+    assert ct.Cube.from_tau(tau / 2, 0.4, 3).kendall_tau()[0, 2] == close(tau / 2)
+
+
+def test_beta_and_gamma_match_their_closed_forms():
+    assert ct.Plackett(9).blomqvist_beta() == close((3 - 1) / (3 + 1))
+    gaussian = ct.Gaussian(CORR)
+    assert gaussian.blomqvist_beta() == close(2 / np.pi * np.arcsin(CORR))
+    gamma = 2 / np.pi * (np.arcsin((1 + CORR) / 2) - np.arcsin((1 - CORR) / 2))
+    assert gaussian.gini_gamma() == close(gamma)
+
+
+def test_a_simulated_kendall_function_keeps_within_its_stated_error():
+    t = np.array([0.0, 0.01, 0.1, 0.5, 0.9, 1.0])
+    # A mixture of one has no formula, and the copula inside it has.
+    for exact in (ct.Clayton(2.0), ct.Frank(-4.0), ct.Gumbel(1.5, 4)):
+        value, error = ct.Mixture([exact], [1.0]).kendall_function_with_error(t)
+        assert np.all(np.abs(value - exact.kendall_function(t)) <= error)
+        assert 0 < error.max() < 0.03
+    assert ct.Gumbel(2.0).kendall_function_with_error(0.3) == (close(0.3 - 0.15 * np.log(0.3)), 0)

@@ -71,6 +71,22 @@ def test_results_keep_their_figures(route, returns, model):
     assert (loaded.seed, loaded.given) == (2**64 - 1, {"gold": -0.1})
 
 
+@pytest.mark.parametrize("method", ["ifm", "pseudo", "full"])
+def test_standard_errors_are_saved(returns, method):
+    original = ct.fit(returns, "logistic", "student_t", method)
+    fits = [pickle.loads(pickle.dumps(original)).estimation, original.estimation]
+    np.testing.assert_equal(*[estimation.copula_fit.stderr for estimation in fits])
+    np.testing.assert_equal(*[estimation.margin_fits[1].stderr for estimation in fits])
+    assert fits[0].copula_fit.stderr["df"] > 0
+
+
+def test_standard_errors_too_dear_to_save_are_said_to_be_missing():
+    fit = ct.fit_copula(ct.Clayton(1.0, 24).sample(100, seed=1), "gaussian", "ml")
+    with pytest.warns(ct.CotailWarning, match="not saved with this fit"):
+        assert ct.from_json(fit.to_json()).stderr == {"corr": None}
+    assert fit.stderr["corr"][0, 1] > 0
+
+
 def test_an_infinite_es_is_saved_as_strict_json():
     with pytest.warns(ct.CotailWarning):
         risk = ct.Model(ct.Frank(1), [ct.margins.StudentT(0.9)] * 2).risk(seed=1)
@@ -93,6 +109,8 @@ def test_files_of_version_1_give_their_recorded_values(name, suffix):
     assert type(loaded).__name__ == recorded["type"]
     for attribute, value in recorded.get("attributes", {}).items():
         assert getattr(loaded, attribute) == value
+    for parameter, error in recorded.get("stderr", {}).items():
+        assert np.asarray(loaded.stderr[parameter]).tolist() == error
     if isinstance(loaded, ct.Selection):
         loaded = loaded.best
     if isinstance(loaded, ct.Fit):

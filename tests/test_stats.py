@@ -64,3 +64,25 @@ def test_the_nearest_correlation_meets_the_conditions_for_a_minimum(rng):
 
 def test_a_valid_matrix_is_left_alone():
     np.testing.assert_array_equal(ct.stats.nearest_correlation(CORR), CORR)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_empirical_copula_and_kendalls_function_match_plain_counts(rng, dim):
+    x = np.round(rng.normal(size=(1100, 1)) + rng.normal(size=(1100, dim)), 1)
+    u = stats.rankdata(x, axis=0) / 1101
+    points, t = np.r_[u[:50], rng.random((50, dim))], np.linspace(0, 1, 37)
+    shares = (u <= points[:, None]).all(axis=2).mean(axis=1)
+    np.testing.assert_allclose(ct.stats.empirical_copula(x, points), shares, 1e-15)
+    levels = ((x <= x[:, None]).all(axis=2).sum(axis=1) - 1) / 1099
+    np.testing.assert_allclose(ct.stats.kendall_function(x, t), (levels <= t[:, None]).mean(1))
+
+
+def test_tail_dependence_beta_and_gamma_match_their_definitions(returns):
+    p, q = stats.rankdata(returns, axis=0).T[:2]
+    tails = ct.stats.tail_dependence(returns, 0.05)
+    assert tails.lower.loc["stocks", "bonds"] == np.sum((p <= 20) & (q <= 20)) / 20
+    assert tails.upper.loc["stocks", "bonds"] == np.sum((p > 380) & (q > 380)) / 20
+    beta = np.mean(np.sign((p - 200.5) * (q - 200.5)))
+    gamma = np.sum(np.abs(p + q - 401) - np.abs(p - q)) / (400**2 // 2)
+    assert ct.stats.blomqvist_beta(returns).loc["stocks", "bonds"] == pytest.approx(beta, 1e-14)
+    assert ct.stats.gini_gamma(returns).loc["stocks", "bonds"] == pytest.approx(gamma, 1e-14)

@@ -31,6 +31,7 @@ def test_draws_and_densities_do_not_depend_on_the_threads(copula):
     assert len(set(on_threads(call))) == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*at a bound")
 def test_fits_to_tied_data_do_not_depend_on_the_threads(rng):
     x = (rng.standard_t(4, (12_000, 3)) + rng.standard_t(4, (12_000, 1))).round(1)
     assert len(set(on_threads(lambda: (ct.fit(x), ct.stats.kendall_tau(x).tobytes())))) == 1

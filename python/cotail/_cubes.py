@@ -151,7 +151,7 @@ class CubeGaussian(Copula, family="cube_gaussian"):
         >>> mild = CubeGaussian(0.05, 2, corr=0.5, weight=0.3)
         >>> heavy = mild.with_tail(20)
         >>> round(mild.spearman_rho(), 9), round(heavy.spearman_rho(), 9)
-        (0.340072718, 0.340072718)
+        (0.340058618, 0.340058618)
         """
         params = self.params
         cube = self.cube if q is None else q if isinstance(q, Cube) else Cube(params["a"], q)

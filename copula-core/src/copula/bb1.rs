@@ -136,7 +136,9 @@ impl PairCopula for Formulas {
     fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         // g solves (1 + 1/θ)·excess + (δ − 1)·g = −ln w. The tangent at 0 bounds it above, and so
         // does the first term alone.
-        let (Self { theta, delta }, x, target) = (*self, depth(u), depth(w));
+        let (Self { theta, delta }, x) = (*self, depth(u));
+        // Any nearer to 1, and a small θ would make the excess underflow.
+        let target: Vec<f64> = map!(w in w => max(-w.ln(), 1e-250));
         let (power, p) = (1.0 + 1.0 / theta, self.share(&x));
         let ln_p: Vec<f64> = map!(p in p => ln(p));
         let start = map!(p in p, ln_p in ln_p, target in target => {

@@ -71,7 +71,7 @@ pub(super) fn within(
 ) -> Result<f64> {
     let (low, high) = range.into_inner();
     let valid = low - 1e-12 * high <= value && value <= high * (1.0 + 1e-12);
-    let [from, to] = [low, high].map(|end| format!("{end:.9e}").parse().unwrap_or(end));
+    let [from, to] = [low, high].map(|end| format!("{end:.9e}").parse().unwrap_or(end) + 0.0);
     Ok(check::number(argument, value, valid, &format!("from {from} to {to} {of}"))?
         .clamp(low, high))
 }

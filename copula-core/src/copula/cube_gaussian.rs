@@ -6,7 +6,7 @@ use ndarray::ArrayView2;
 
 use super::family::{Family, Search};
 use super::interface::forward_copula;
-use super::{Copula, Cube, Gaussian, Mixture, Rotation};
+use super::{Copula, Cube, Gaussian, Mixture};
 use crate::stats::check_unit_matrix;
 use crate::text::short;
 use crate::{Error, Param, Result, Spec, check};
@@ -20,7 +20,8 @@ pub(crate) const FAMILY: Family = Family {
     },
     search: Search::CubeGaussian,
     from_tau: None,
-    rotations: Rotation::turns,
+    // Its rotations are close to each other, and the best of four would often win by chance.
+    rotations: |_| &[],
     pairs_only: false,
 };
 

@@ -37,7 +37,7 @@ pub(crate) struct Family {
     /// For a family of one parameter: its value at this Kendall's tau in this dimension, or an
     /// error naming the taus there are.
     pub from_tau: Option<fn(f64, usize) -> Result<f64>>,
-    /// The rotations that give something new, in this dimension.
+    /// The rotations that a selection tries, in this dimension.
     pub rotations: fn(usize) -> &'static [Rotation],
     pub pairs_only: bool,
 }
@@ -139,7 +139,8 @@ impl Candidate {
     }
 }
 
-/// The names of the families of `dim` variables, in every rotation that gives something new.
+/// The names of the families of `dim` variables that a selection tries by default: all, in every
+/// rotation that gives something new, but the Cube-Gaussian only unrotated.
 ///
 /// ```
 /// assert!(cotail::copula::families(2).contains(&"gumbel90".to_owned()));

@@ -63,7 +63,8 @@ fn parse(text: &str) -> Result<Value> {
             _ => {}
         }
         escaped = byte == b'\\' && !escaped;
-        limits::check_depth(depth.saturating_sub(10) / 2).map_err(damaged)?;
+        limits::check_depth(depth.saturating_sub(10) / 2)
+            .map_err(|e| damaged(format!("it is damaged, or its {e}")))?;
     }
     let mut reader = serde_json::Deserializer::from_str(text);
     reader.disable_recursion_limit();

@@ -1,7 +1,7 @@
 //! Draws against the functions of their copula.
 
 use cotail::copula::SampleOptions;
-use cotail::stats::{kendall_tau, spearman_rho};
+use cotail::stats;
 use ndarray::{Axis, s};
 
 use crate::support::{each_copula, point};
@@ -49,24 +49,33 @@ fn draws_match_the_conditional_cdfs() {
 }
 
 #[test]
-fn draws_match_tau_and_rho() {
+fn draws_match_the_measures_of_concordance() {
     each_copula(|copula, _, tally| {
         let ends = [0, copula.dim() - 1];
-        let u = copula.sample(N, 4)?.select(Axis(1), &ends);
-        // Neither statistic has a variance above 2/n.
-        let tolerance = 4.5 * (2.0 / N as f64).sqrt();
-        tally.within(
-            "tau",
-            kendall_tau(u.view())?[[0, 1]],
-            copula.kendall_tau_matrix()?[ends],
-            tolerance,
-        );
-        tally.within(
-            "rho",
-            spearman_rho(u.view())?[[0, 1]],
-            copula.spearman_rho_matrix()?[ends],
-            tolerance,
-        );
+        let (u, pair) = (copula.sample(N, 4)?.select(Axis(1), &ends), copula.subset(&ends)?);
+        for (name, found, wanted) in [
+            ("tau", stats::kendall_tau(u.view())?, pair.kendall_tau()?),
+            ("rho", stats::spearman_rho(u.view())?, pair.spearman_rho()?),
+            ("beta", stats::blomqvist_beta(u.view())?, pair.blomqvist_beta()?),
+            ("gamma", stats::gini_gamma(u.view())?, pair.gini_gamma()?),
+        ] {
+            // No statistic here has a variance above 2/n.
+            tally.within(name, found[[0, 1]], wanted, 4.5 * (2.0 / N as f64).sqrt());
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn the_cdf_of_draws_follows_the_formula_of_kendalls_function() {
+    each_copula(|copula, _, tally| {
+        if copula.kendall_block(&[]).is_some() {
+            let levels = copula.cdf(copula.sample(N / 4, 11)?.view())?;
+            tally.uniform(
+                "K(C(U))",
+                copula.kendall_function(levels.view())?.mapv(|k| k.value).view(),
+            );
+        }
         Ok(())
     });
 }

@@ -1,7 +1,12 @@
 //! Fits recover the copula that the data were drawn from.
 
-use cotail::copula;
-use cotail::fit::{CopulaFitOptions, Method, fit_copula};
+use std::sync::Arc;
+
+use cotail::copula::{self, Copula};
+use cotail::fit::{CopulaFitOptions, Fit, Method, Target, fit_copula};
+use cotail::{Param, Result};
+use itertools::Itertools;
+use ndarray::Array2;
 
 use crate::support::{each_copula, family_name};
 
@@ -13,12 +18,33 @@ pub fn largest_gain(k: usize) -> f64 {
     0.5 * k as f64 + (11.5 * k as f64).sqrt() + 11.5
 }
 
+/// Fits the family of `copula` by its name if it has one, holding the parameters called `held`.
+fn refit(
+    copula: &dyn Copula,
+    u: &Array2<f64>,
+    method: Method,
+    held: &[&str],
+) -> Result<Fit<Arc<dyn Copula>>> {
+    let (name, spec) = (family_name(copula), copula.spec());
+    let mut options = CopulaFitOptions::default().method(method);
+    for (path, value) in spec.estimates() {
+        if held.iter().any(|&held| path.rsplit('.').next() == Some(held)) {
+            options = options.fixed(path, value.clone());
+        }
+    }
+    let unnamed = name.starts_with("nested") || name.starts_with("mixture");
+    fit_copula(
+        u.view(),
+        if unnamed { Target::Like(copula) } else { Target::Named(&name) },
+        &options,
+    )
+}
+
 #[test]
 fn the_likelihood_fit_is_as_good_as_the_truth_and_no_better_than_chance_allows() {
     each_copula(|copula, _, tally| {
         let u = copula.sample(N, 9)?;
-        let options = CopulaFitOptions::default().method(Method::Likelihood);
-        let fit = fit_copula(u.view(), &family_name(copula), &options)?;
+        let fit = refit(copula, &u, Method::Likelihood, &["a"])?;
         let own = fit.model.logpdf(u.view())?.sum();
         tally.within("the stated likelihood", fit.loglik, own, 1e-9 * own.abs().max(1.0));
         tally.holds("the fit did not converge", fit.converged);
@@ -28,8 +54,24 @@ fn the_likelihood_fit_is_as_good_as_the_truth_and_no_better_than_chance_allows()
         let plausible = (least..largest_gain(fit.n_params)).contains(&gain);
         tally.holds(format_args!("{} gains {gain}", fit.model.spec()), plausible);
         if gain > -largest_gain(fit.n_params) {
-            let (found, wanted) = (fit.model.kendall_tau_matrix()?, copula.kendall_tau_matrix()?);
-            tally.within("tau", found[[0, 1]], wanted[[0, 1]], 0.08);
+            let (found, wanted) = (fit.model.subset(&[0, 1])?, copula.subset(&[0, 1])?);
+            tally.within("beta", found.blomqvist_beta()?, wanted.blomqvist_beta()?, 0.08);
+        }
+        // Where the support moves with a parameter, the usual theory does not hold.
+        // Two parts of one family may change places.
+        let (truth, estimate) = (copula.spec(), fit.model.spec());
+        let regular = fit.at_bound.is_empty()
+            && !truth.to_string().contains("clayton(theta=-")
+            && fit.family.split('+').all_unique();
+        for ((name, wanted), (_, found)) in truth.estimates().into_iter().zip(estimate.estimates())
+        {
+            let ordinary = matches!(wanted, Param::Number(x) if (1e-3..1e3).contains(&x.abs()));
+            if let (Param::Number(wanted), Param::Number(found), true) =
+                (wanted, found, regular && ordinary && name != "a" && !name.ends_with(".a"))
+            {
+                let error = fit.stderr()?.number(&name).unwrap_or(f64::NAN);
+                tally.within(format_args!("the estimate of {name}"), *found, *wanted, 5.0 * error);
+            }
         }
         Ok(())
     });
@@ -38,12 +80,14 @@ fn the_likelihood_fit_is_as_good_as_the_truth_and_no_better_than_chance_allows()
 #[test]
 fn tau_inversion_matches_the_tau_of_the_data() {
     each_copula(|copula, _, tally| {
-        if copula.dim() > 2 {
+        if copula.dim() > 2
+            || copula.spec().to_string().contains("cube")
+            || copula.spec().to_string().contains("mixture")
+        {
             return Ok(());
         }
         let u = copula.sample(N, 10)?;
-        let options = CopulaFitOptions::default().method(Method::TauInversion);
-        let fit = fit_copula(u.view(), &family_name(copula), &options)?;
+        let fit = refit(copula, &u, Method::TauInversion, &["delta", "upper"])?;
         if fit.n_params > 0 && fit.at_bound.is_empty() {
             let wanted = cotail::stats::kendall_tau(u.view())?[[0, 1]];
             tally.within("tau", fit.model.kendall_tau()?, wanted, 1e-10);
@@ -56,7 +100,7 @@ fn tau_inversion_matches_the_tau_of_the_data() {
 fn construction_from_tau_makes_a_round_trip() {
     each_copula(|copula, _, tally| {
         let spec = copula.spec();
-        if let [("theta", _)] = spec.estimates()[..] {
+        if matches!(&spec.estimates()[..], [(name, _)] if name == "theta") {
             let tau = copula.kendall_tau()?;
             for tau in [tau, 0.999_f64.copysign(tau)].into_iter().filter(|_| tau != 0.0) {
                 let made = copula::from_tau(&family_name(copula), tau, copula.dim())?;

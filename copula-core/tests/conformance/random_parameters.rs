@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use cotail::copula::{self, Copula, Gaussian, Rotated, Rotation, StudentT};
+use cotail::copula::{self, Bb1, Bb7, Copula, Corner, Cube, Gaussian, Mixture, NestedCube};
+use cotail::copula::{Rotated, Rotation, Sjc, StudentT};
 use ndarray::array;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -14,12 +15,31 @@ fn probability() -> impl Strategy<Value = f64> {
     (-23.0..23.0_f64).prop_map(|logit| 1.0 / (1.0 + (-logit).exp()))
 }
 
+fn cube(share: f64, ln_odds: f64) -> Option<Cube> {
+    let a = 1.0 / (1.0 + ln_odds.exp());
+    let (least, most) = Cube::q_range(a, 2, 2).ok()?.into_inner();
+    Cube::pair(a, least + share.abs() * (most - least)).ok()
+}
+
 fn pair() -> impl Strategy<Value = Arc<dyn Copula>> {
     let names = proptest::sample::select(copula::families(2));
     let make = |(name, tau, ln_df, quarter): (String, f64, f64, usize)| {
         let base: Arc<dyn Copula> = match name.as_str() {
             "gaussian" => Arc::new(Gaussian::pair(tau).ok()?),
             "student_t" => Arc::new(StudentT::pair(tau, ln_df.exp()).ok()?),
+            "bb1" => Arc::new(Bb1::new(ln_df.exp() / 20.0, 1.0 / (1.0 - tau.abs())).ok()?),
+            "bb7" => Arc::new(Bb7::new(1.0 / (1.0 - tau.abs()), ln_df.exp() / 20.0).ok()?),
+            "sjc" => Arc::new(Sjc::new(tau.abs(), (ln_df + 2.0) / 10.1).ok()?),
+            "cube" => Arc::new(cube(tau, ln_df)?),
+            "cube_gaussian" => {
+                let inner = copula::from_tau("clayton", tau, 2).ok()?;
+                let corner = if quarter % 2 == 0 { Corner::Lower } else { Corner::Upper };
+                let nested = Arc::new(NestedCube::new(cube(tau, ln_df)?, inner, corner).ok()?);
+                Arc::new(
+                    Mixture::new(vec![nested, Arc::new(Gaussian::pair(tau).ok()?)], vec![0.7, 0.3])
+                        .ok()?,
+                )
+            }
             name => copula::from_tau(name, tau, 2).ok()?,
         };
         let rotated = Rotated::new(base, Rotation::from_degrees(90 * quarter).ok()?).ok()?;

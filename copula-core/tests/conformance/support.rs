@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::sync::{Arc, LazyLock};
 
+use cotail::Spec;
 use cotail::copula::Copula;
 use cotail::marginal::Marginal;
 use cotail::model::Saved;
@@ -52,11 +53,14 @@ pub fn point(u: &[f64]) -> Array2<f64> {
 
 /// The name by which `fit_copula` knows the copula's family and rotation.
 pub fn family_name(copula: &dyn Copula) -> String {
-    let spec = copula.spec();
-    match spec.integer("degrees") {
-        Ok(degrees) => format!("{}{degrees}", spec.nested("copula").unwrap().family()),
-        Err(_) => spec.family().to_owned(),
+    fn name(spec: &Spec) -> String {
+        match (spec.integer("degrees"), spec.list("copulas")) {
+            (Ok(degrees), _) => format!("{}{degrees}", spec.nested("copula").unwrap().family()),
+            (_, Ok(parts)) => itertools::join(parts.iter().map(name), "+"),
+            _ => spec.family().to_owned(),
+        }
     }
+    name(&copula.spec())
 }
 
 /// Collects every failure of a test, so that one run shows the whole kind.

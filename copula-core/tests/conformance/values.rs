@@ -45,7 +45,7 @@ fn cdf() {
         let Some(wanted) = at.get("cdf").map(number) else { return Ok(()) };
         let found = copula.cdf_with_error(point(u).view())?[0];
         let mut tolerance = ACCURACY * wanted + 1e-290;
-        if u.len() > 2 && copula.spec().estimates().iter().any(|&(name, _)| name == "corr") {
+        if u.len() > 2 && copula.spec().estimates().iter().any(|(name, _)| name.ends_with("corr")) {
             // Quasi-Monte Carlo states a 99% bound, and twice that holds in every case.
             tolerance = 2.0 * found.error + 1e-7 * wanted;
             tally.within(format_args!("the stated error at {u:?}"), found.error, 0.0, 1e-4);
@@ -74,11 +74,14 @@ fn conditional_cdfs() {
 }
 
 #[test]
-fn tau_and_rho() {
+fn tau_rho_and_gamma() {
     each_copula(|copula, record, tally| {
         if let (Some(tau), Some(rho)) = (record.get("tau"), record.get("rho")) {
             tally.within("tau", copula.kendall_tau()?, number(tau), ACCURACY);
             tally.within("rho", copula.spearman_rho()?, number(rho), ACCURACY);
+        }
+        if let Some(gamma) = record.get("gamma") {
+            tally.within("gamma", copula.gini_gamma()?, number(gamma), ACCURACY);
         }
         Ok(())
     });

@@ -212,3 +212,43 @@ def _frank_polynomial(order: int) -> tuple[int, ...]:
         return (0, 1)
     old = (0, *_frank_polynomial(order - 1), 0)
     return tuple((k - 1) * old[k] + k * old[k + 1] for k in range(order + 1))
+
+
+class Joe(Archimedean):
+    """psi(t) = 1 - (1 - exp(-t))^(1/theta)."""
+
+    def lost_digits(self) -> int:
+        """Allow for (1 - u)^theta beside 1."""
+        return int(11 * self.theta)
+
+    def phi(self, u: mpf) -> mpf:
+        """Return the inverse of the generator."""
+        return -mp.log(1 - (1 - u) ** self.theta)
+
+    def psi(self, t: mpf, order: int = 0) -> mpf:
+        """Apply Faà di Bruno's formula to a power of 1 - exp(-t)."""
+        alpha, rest = 1 / self.theta, -mp.expm1(-t)
+        if order == 0:
+            return 1 - rest**alpha
+        falling = accumulate(range(1, order), lambda x, k: x * (k - alpha), initial=alpha)
+        odds = mp.exp(-t) / rest
+        terms = (mp.stirling2(order, k, exact=True) * x * odds**k for k, x in enumerate(falling, 1))
+        return rest**alpha * mp.fsum(terms)
+
+    def tau(self) -> mpf:
+        """Sum Joe's series."""
+        theta = self.theta
+        return 1 - 4 * mp.nsum(
+            lambda k: 1 / (k * (theta * k + 2) * (theta * (k - 1) + 2)), [1, mp.inf]
+        )
+
+    def rho(self) -> mpf:
+        """Integrate 12 C - 3, over the ratio r of the complements and then the larger one, x."""
+        theta = self.theta
+
+        def deficit(x: mpf, r: mpf) -> mpf:
+            """Return x (1 - C)."""
+            return x * x * (1 + r**theta * (1 - x**theta)) ** (1 / theta)
+
+        with mp.workdps(16):
+            return 9 - 24 * mp.quad(deficit, [0, 0.9, 1], [0, 0.9, 1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
+from math import comb
 from random import Random
 from typing import Any
 
@@ -29,23 +30,26 @@ THETAS = {
     "clayton": (-0.9, -0.5, -1e-8, 0, 1e-10, 0.5, 2, 30, 500),
     "gumbel": (1, 1 + 1e-9, 1.5, 4, 63.3, 500),
     "frank": (-250, -5, 0, 1e-10, 3, 80, 250, 2000),
+    "joe": (1, 1 + 1e-9, 1.5, 4, 60),
 }
 ROTATED_THETAS = {
     "clayton": (-0.5, 1e-10, 2, 30),
     "gumbel": (1 + 1e-9, 1.5, 63.3),
     "frank": (1e-10, 3, 250),
+    "joe": (1 + 1e-9, 2, 30),
 }
 MULTIVARIATE_THETAS = {
     "clayton": (1e-8, 2, 30),
     "gumbel": (1 + 1e-9, 1.5, 20),
     "frank": (1e-8, 5, 100),
+    "joe": (1 + 1e-9, 2, 20),
 }
 GAUSSIAN_PAIRS = (-0.999, -0.5, 0.0, 0.3, 0.9, 0.9999)
 T_PAIRS = ((0.5, 4), (-0.7, 1.31), (0.0, 2.5), (0.99, 30), (0.3, 0.3), (0.6, 0.02), (0.4, 1e6))
 
 
 def archimedean(family: str, theta: float, dim: int = 2) -> Spec:
-    """Describe a Clayton, Gumbel or Frank copula."""
+    """Describe a Clayton, Gumbel, Frank or Joe copula."""
     return {"family": family, "theta": float(theta), "dim": dim}
 
 
@@ -66,17 +70,16 @@ def rotated(spec: Spec, degrees: int) -> Spec:
     return {"family": "rotated", "copula": spec, "degrees": degrees}
 
 
-def unrotate(spec: Spec) -> tuple[Spec, list[bool]]:
+def unrotate(spec: Spec, dim: int) -> tuple[Spec, list[bool]]:
     """Return the underlying copula, and which of its coordinates are reflected."""
     base = spec.get("copula", spec)
-    dim = base.get("dim") or len(base["corr"])
     flips = {0: [False] * dim, 90: [True, False], 180: [True] * dim, 270: [False, True]}
     return base, flips[spec.get("degrees", 0)]
 
 
 def near_support_edge(spec: Spec, u: Point) -> bool:
     """Tell whether the smaller coordinate is within 1e-6, relative, of a Clayton support's edge."""
-    base, flips = unrotate(spec)
+    base, flips = unrotate(spec, len(u))
     if base["family"] != "clayton" or base["theta"] >= 0:
         return False
     low, high = sorted(1 - mpf(x) if f else mpf(x) for x, f in zip(u, flips, strict=True))
@@ -115,6 +118,73 @@ def multivariate_points(dim: int) -> list[Point]:
 ONE_FACTOR_POINTS = (0, 1, 2, 3, 5, 8)
 
 
+def named(family: str, **params: Any) -> Spec:
+    """Describe any copula."""
+    return {"family": family, **params}
+
+
+def nested(outer: Spec, inner: Spec, corner: str = "lower") -> Spec:
+    """Describe a nested Cube."""
+    return named("nested_cube", outer=outer, inner=inner, corner=corner)
+
+
+def mixture(*parts: tuple[float, Spec]) -> Spec:
+    """Describe a mixture of (weight, copula) parts."""
+    return named("mixture", copulas=[spec for _, spec in parts], weights=[w for w, _ in parts])
+
+
+def clustered(a: float, dim: int, weight: float) -> Spec:
+    """Describe the Cube that is all-or-none with this weight, and otherwise independent."""
+    law = [(1 - weight) * comb(dim, k) * a**k * (1 - a) ** (dim - k) for k in range(dim + 1)]
+    law[0], law[dim] = law[0] + weight * (1 - a), law[dim] + weight * a
+    return named("cube", a=a, count_probs=law)
+
+
+IN_CELLS = [[0.03, 0.04], [0.008, 0.02], [0.004, 0.0005], [0.2, 0.01], [0.06, 0.8], [0.97, 0.96]]
+CUBE, BROAD = named("cube", a=0.05, q=16.0), named("cube", a=0.25, q=3.0)
+CUBE_GAUSSIAN = CUBE | elliptical_pair(0.6) | {"family": "cube_gaussian", "weight": 0.3}
+CLAYTON, GUMBEL = archimedean("clayton", 2), archimedean("gumbel", 2.5)
+ROTATED_PAIRS = [
+    named("plackett", theta=40.0),
+    named("bb1", theta=0.7, delta=1.6),
+    named("bb1", theta=12.0, delta=8.0),
+    named("bb7", theta=1.8, delta=1.3),
+    named("bb7", theta=20.0, delta=25.0),
+    named("sjc", lower=0.6, upper=0.2),
+    CUBE,
+    CUBE_GAUSSIAN,
+    nested(nested(BROAD, CLAYTON), GUMBEL, "upper"),
+    mixture((0.3, CLAYTON), (0.7, GUMBEL)),
+]
+PAIRS = [
+    *ROTATED_PAIRS,
+    *(named("plackett", theta=float(t)) for t in (1e-6, 0.2, 1, 1 + 1e-9, 1.009, 1.011, 5, 1e6)),
+    *(named("bb1", theta=t, delta=d) for t, d in ((1e-9, 2.0), (2.0, 1.0), (1e-8, 1 + 1e-9))),
+    *(named("bb7", theta=t, delta=d) for t, d in ((1.0, 2.0), (3.0, 0.0), (1 + 1e-9, 1e-8))),
+    *(named("sjc", lower=x, upper=y) for x, y in ((0.0, 0.5), (1e-12, 1e-6), (0.97, 0.9))),
+    # The ends of the range of q, and a threshold above a half.
+    *(named("cube", a=a, q=q) for a, q in ((0.0625, 16.0), (0.0625, 0.0), (0.75, 1.25))),
+    nested(CUBE, nested(named("cube", a=0.2, q=4.375), BROAD)),
+    nested(named("cube", a=0.4, q=2.0), elliptical_pair(0.7, 4)),
+    nested(BROAD, rotated(CLAYTON, 90), "upper"),
+    mixture((0.5, archimedean("frank", 8)), (0.5, archimedean("frank", -6))),
+    mixture((0.25, BROAD), (0.25, rotated(GUMBEL, 180)), (0.5, named("plackett", theta=3.0))),
+]
+CORR = [[1.0 if i == j else LOADINGS[i] * LOADINGS[j] for j in range(3)] for i in range(3)]
+WIDE = [
+    (3, named("cube", a=0.25, count_probs=[0.625, 0.125, 0.125, 0.125])),
+    (3, named("cube", a=[0.25, 0.4, 0.25], q=[0.9375, 1.1875, 0.4375, 2.6875])),
+    (5, named("cube", a=0.25, count_probs=[0.625, 0.0, 0.1875, 0.0, 0.0625, 0.125])),
+    (12, clustered(0.04, 12, 0.5)),
+    (40, clustered(0.25, 40, 0.3)),
+    (3, clustered(0.04, 3, 0.9) | elliptical(CORR) | {"family": "cube_gaussian", "weight": 0.4}),
+    (3, nested(clustered(0.25, 3, 0.7), archimedean("clayton", 2, 3))),
+    (5, nested(clustered(0.25, 5, 0.7), nested(clustered(0.4, 5, 0.5), clustered(0.25, 5, 0.9)))),
+    (5, mixture((0.4, archimedean("clayton", 3, 5)), (0.6, archimedean("gumbel", 1.5, 5)))),
+    (3, mixture((0.5, elliptical(CORR, 4)), (0.5, archimedean("joe", 3, 3)))),
+]
+
+
 def copula_cases() -> Iterator[tuple[Spec, list[Point]]]:
     """Yield each copula with its points."""
     pairs = [{"family": "independence", "dim": 2}]
@@ -142,6 +212,14 @@ def copula_cases() -> Iterator[tuple[Spec, list[Point]]]:
         yield elliptical(corr, df), multivariate_points(dim)
         if (dim, df) == (3, 4):
             yield rotated(elliptical(corr, df), 180), multivariate_points(dim)
+
+    for spec in PAIRS:
+        yield spec, GRID + NEAR_DIAGONALS + IN_CELLS
+    for spec, degrees in product(ROTATED_PAIRS, (90, 180, 270)):
+        yield rotated(spec, degrees), CHEQUERED + NEAR_DIAGONALS + IN_CELLS
+    for dim, spec in WIDE:
+        yield spec, multivariate_points(dim)
+        yield rotated(spec, 180), multivariate_points(dim)
 
 
 PROBABILITIES = (

@@ -1,14 +1,14 @@
 """Write copulas.json and margins.json, reference values computed from the definitions.
 
-Usage: python generate.py [--digits N] [--output DIRECTORY]. Needs mpmath, NumPy and SciPy.
-A run with more digits must reproduce the files.
+Usage: python generate.py [--digits N] [--output DIRECTORY] [--new]. Needs mpmath, NumPy and SciPy,
+and is faster with gmpy2. A run with more digits must reproduce the files.
 
 Inputs are doubles, taken exactly. Outputs are the nearest double, 0.0 below 1e-300 in size, and
-"-inf" for the logarithm of a zero density. Two kinds of value are less precise: "tau" and "rho"
-(1e-11 absolute), and the Gaussian and t "cdf" above two dimensions (1e-7 relative).
+"-inf" for the logarithm of a zero density. Two kinds of value are less precise: "tau", "rho" and
+"gamma" (1e-11 absolute), and the Gaussian and t "cdf" above two dimensions (1e-7 relative).
 
 A rotation has density c(1-u, v) at 90 degrees, c(1-u1, ..., 1-ud) at 180 and c(u, 1-v) at 270.
-"rosenblatt" is [u1, P(U2 <= u2 | u1), P(U3 <= u3 | u1, u2), ...].
+"rosenblatt" is [u1, P(U2 <= u2 | u1), P(U3 <= u3 | u1, u2), ...], while conditions have density.
 """
 
 import argparse
@@ -20,7 +20,8 @@ from typing import Any
 from mpmath import mp, mpf
 
 import cases
-from archimedean import Archimedean, Clayton, Frank, Gumbel, Independence
+import laws
+from archimedean import Archimedean, Clayton, Frank, Gumbel, Independence, Joe
 from cases import Point, Spec
 from elliptical import Elliptical
 from univariate import Logistic, Normal, StudentT
@@ -35,31 +36,86 @@ def double(x: mpf) -> float | str:
     return 0.0 if abs(x) < 1e-300 else float(x)
 
 
-def build(spec: Spec) -> Archimedean | Elliptical:
-    """Construct an unrotated copula."""
-    if "corr" in spec:
-        return Elliptical(spec["corr"], spec.get("df"))
-    if spec.get("theta", 0) == 0:
-        return Independence(0)
-    return {"clayton": Clayton, "gumbel": Gumbel, "frank": Frank}[spec["family"]](spec["theta"])
+ARCHIMEDEAN = {"clayton": Clayton, "gumbel": Gumbel, "frank": Frank, "joe": Joe}
+
+
+def build(spec: Spec, dim: int) -> Archimedean | Elliptical | laws.Law:
+    """Construct a copula."""
+    match family := spec["family"]:
+        case "gaussian" | "student_t":
+            return Elliptical(spec["corr"], spec.get("df"))
+        case "plackett":
+            return laws.plackett(spec["theta"])
+        case "bb1":
+            return laws.bb1(spec["theta"], spec["delta"])
+        case "bb7":
+            return laws.bb7(mpf(spec["theta"]), mpf(spec["delta"]))
+        case "sjc":
+            return laws.sjc(spec["lower"], spec["upper"])
+        case "cube" | "nested_cube":
+            return cube(spec, dim, {})
+        case "cube_gaussian":
+            parts = [cube(spec, dim, {}), part(spec | {"family": "gaussian"}, dim)]
+            return laws.Mixture(parts, [spec["weight"], 1 - mpf(spec["weight"])])
+        case "mixture":
+            return laws.Mixture([part(x, dim) for x in spec["copulas"]], spec["weights"])
+    return ARCHIMEDEAN[family](spec["theta"]) if spec.get("theta") else Independence(0)
+
+
+def part(spec: Spec, dim: int) -> laws.Law:
+    """Construct a copula that stands inside another."""
+    base, flips = cases.unrotate(spec, dim)
+    copula = build(base, dim)
+    return laws.Rotated(copula if isinstance(copula, laws.Law) else laws.Known(copula, dim), flips)
+
+
+def cube(spec: Spec, dim: int, corners: dict[str, laws.Law]) -> laws.Law:
+    """Construct a Cube, with the copulas in its corners."""
+    if "outer" in spec:
+        return cube(spec["outer"], dim, corners | {spec["corner"]: part(spec["inner"], dim)})
+    if isinstance(spec["a"], list):
+        return laws.Cube(spec["a"], spec["q"], corners)
+    a = mpf(spec["a"])
+    if "count_probs" in spec:
+        volumes = (mp.binomial(dim, k) * a**k * (1 - a) ** (dim - k) for k in range(dim + 1))
+        q = [p / volume for p, volume in zip(spec["count_probs"], volumes, strict=True)]
+    else:
+        q2 = spec["q"]
+        q = [(1 - 2 * a + a * a * q2) / (1 - a) ** 2, (1 - a * q2) / (1 - a), q2]
+    return laws.Cube([a] * dim, q, corners)
+
+
+def measures(copula: Archimedean | Elliptical | laws.Law, text: str) -> Record:
+    """Compute the measures of concordance of a pair, whose spec is `text`."""
+    if not isinstance(copula, laws.Law):
+        with mp.workdps(60):
+            found = {"tau": copula.tau(), "rho": copula.rho()}
+    elif "student_t" in text or len(copula.breaks) > 1:
+        # The double integral would take too long.
+        found = {}
+    elif '"degrees": 90' in text:
+        # It is not symmetric in its arguments.
+        found = {"gamma": copula.gamma()}
+    else:
+        with mp.workdps(40):
+            found = copula.measures() | ({} if "corr" in text else {"gamma": copula.gamma()})
+    # Rounding removes the quadrature noise from a value that is exactly zero.
+    return {name: round(float(value), 14) + 0.0 for name, value in found.items()}
 
 
 def copula_record(spec: Spec, points: list[Point]) -> Record:
     """Compute one case of copulas.json."""
-    base, flips = cases.unrotate(spec)
-    copula = build(base)
-    record: Record = {"copula": spec}
-    if flips == [False, False]:
-        with mp.workdps(60):
-            # Rounding removes the quadrature noise from a value that is exactly zero.
-            record |= {"tau": double(copula.tau()), "rho": round(float(copula.rho()), 14) + 0.0}
+    dim, text = len(points[0]), json.dumps(spec)
+    base, flips = cases.unrotate(spec, dim)
+    copula = build(base, dim)
+    record: Record = {"copula": spec} | (measures(copula, text) if flips == [False, False] else {})
     record["points"] = []
     for index, u in enumerate(points):
         if cases.near_support_edge(spec, u):
             continue
         logpdf, rosenblatt = copula.logpdf_rosenblatt(u, flips)
         point = {"u": u, "logpdf": double(logpdf)}
-        if isinstance(copula, Archimedean) or len(u) == 2 or index in cases.ONE_FACTOR_POINTS:
+        if "corr" not in text or dim == 2 or index in cases.ONE_FACTOR_POINTS:
             point["cdf"] = double(copula.cdf(u, flips))
         point["rosenblatt"] = [double(x) for x in rosenblatt]
         record["points"].append(point)
@@ -87,7 +143,7 @@ def to_json(value: object) -> str:
     """Serialise compactly, with each object of a list on its own line."""
     if isinstance(value, dict):
         return "{" + ",".join(f'"{key}":{to_json(item)}' for key, item in value.items()) + "}"
-    if isinstance(value, list) and isinstance(value[0], dict):
+    if isinstance(value, list) and isinstance(value[0], dict) and "family" not in value[0]:
         return "[\n" + ",\n".join(map(to_json, value)) + "\n]"
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
@@ -102,10 +158,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Write the reference values.")
     parser.add_argument("--digits", type=int, default=60, help="digits before guard digits")
     parser.add_argument("--output", type=Path, default=Path(__file__).parent, help="directory")
+    parser.add_argument("--new", action="store_true", help="keep the copulas already computed")
     args = parser.parse_args()
     mp.dps = args.digits
     write(args.output / "margins.json", (margin_record(*c) for c in cases.margin_cases()))
-    write(args.output / "copulas.json", (copula_record(*c) for c in cases.copula_cases()))
+    path = args.output / "copulas.json"
+    kept = {str(r["copula"]): r for r in json.loads(path.read_text())} if args.new else {}
+    write(path, (kept.get(str(c[0])) or copula_record(*c) for c in cases.copula_cases()))
 
 
 if __name__ == "__main__":
