@@ -17,7 +17,6 @@ import cotail as ct
 
 ROWS, SAMPLES = 500, 2_000
 GOF_ROWS, GOF_SAMPLES, POWER_SAMPLES, REPLICATES = 150, 1_000, 200, 99
-Z = 1.959964
 CORR = np.array([[1.0, 0.6, 0.3], [0.6, 1.0, 0.4], [0.3, 0.4, 1.0]])
 MARGINS = [ct.margins.Logistic(0.0, 1.0), ct.margins.StudentT(5.0, 0.0, 1.0)]
 
@@ -36,6 +35,7 @@ COVERAGE = [
     ("BB7 1.7, 1.2", ct.BB7(1.7, 1.2), "bb7", "mpl"),
     ("SJC 0.5, 0.4", ct.SJC(0.5, 0.4), "sjc", "mpl"),
     ("Cube 0.2, 3", ct.Cube(0.2, 3), "cube", "mpl ml ifm"),
+    ("Cube 0.05, 16", ct.Cube(0.05, 16), "cube", "mpl ml"),
     ("Cube 0.05, 10", ct.Cube(0.05, 10), "cube", "mpl ml"),
     (
         "Cube-Gaussian 0.2, 3, 0.8, 0.4",
@@ -83,8 +83,8 @@ def _truth(copula: ct.Copula) -> dict[str, float]:
     return inner | {name: _entry(name, x) for name, x in params.items() if name not in ("a", "dim")}
 
 
-def _misses(copula: ct.Copula, family: str, method: str, seed: int) -> list[float]:
-    """How many standard errors each estimate is from the truth; NaN if it has none."""
+def _covers(copula: ct.Copula, family: str, method: str, seed: int) -> list[float]:
+    """Whether each 95% interval holds the truth; NaN if there is none."""
     if method in ("ifm", "full"):
         returns = ct.Model(copula, MARGINS).simulate(ROWS, seed)
         fitted = ct.fit(returns, [margin.family for margin in MARGINS], family, method).estimation
@@ -93,8 +93,10 @@ def _misses(copula: ct.Copula, family: str, method: str, seed: int) -> list[floa
     else:
         u, fixed = copula.sample(ROWS, seed), {k: x for k, x in copula.params.items() if k == "a"}
         fit = ct.fit_copula(u if method == "ml" else ct.pseudo_obs(u), family, method, fixed)
-    found, errors = fit.params, fit.stderr
-    return [(_entry(k, found[k]) - x) / _entry(k, errors[k]) for k, x in _truth(copula).items()]
+    intervals, truth = fit.confint(0.95), _truth(copula)
+    ends = np.array([[_entry(k, end) for end in intervals[k] or (None, None)] for k in truth])
+    inside = (ends[:, 0] <= [*truth.values()]) & (ends[:, 1] >= [*truth.values()])
+    return np.where(np.isnan(ends[:, 0]), np.nan, inside).tolist()
 
 
 def _rejects(family: str, truth: ct.Copula, values: int | None, seed: int) -> list[bool]:
@@ -124,14 +126,14 @@ def _percentages(outcomes: Any) -> str:
 
 
 def coverage() -> None:
-    """How often the estimate ± 1.96 standard errors holds the truth, when it has an error."""
+    """How often the 95% interval holds the truth, when there is one."""
     print("| truth | method | coverage, % | no interval, % |\n|---|---|---|--:|")
     for title, copula, family, methods in COVERAGE:
         for method in methods.split():
-            misses = _repeat(partial(_misses, copula, family, method), SAMPLES)
-            shares = 100 * np.sum(np.abs(misses) <= Z, axis=0) / np.sum(~np.isnan(misses), axis=0)
+            covered = _repeat(partial(_covers, copula, family, method), SAMPLES)
+            shares = 100 * np.nanmean(covered, axis=0)
             cells = ", ".join(f"{k} {x:.1f}" for k, x in zip(_truth(copula), shares, strict=True))
-            none = 100 * np.isnan(misses).any(axis=1).mean()
+            none = 100 * np.isnan(covered).any(axis=1).mean()
             print(f"| {title} | {method} | {cells} | {f'{none:.1f}' * int(none > 0)} |", flush=True)
 
 
@@ -147,7 +149,7 @@ def gof() -> None:
 
 def vuong() -> None:
     """How often Vuong's test finds a difference at the 5% level."""
-    print("| truth | fits | plain | with ranks |\n|---|---|--:|--:|")
+    print("| truth | fits | `ranks=False` | default |\n|---|---|--:|--:|")
     for title, truth, *families in VUONG:
         found = _repeat(partial(_prefers, truth, families), SAMPLES)
         print(f"| {title} | {', '.join(families)} | {_percentages(found)} |", flush=True)

@@ -69,7 +69,7 @@ def test_vuongs_statistic_matches_its_definition(correction, charge):
     first, second = ct.fit_copula(U, "student_t"), ct.fit_copula(U, "clayton")
     ratios = first.model.logpdf(U) - second.model.logpdf(U)
     z = (ratios.sum() - charge) / (np.sqrt(150) * ratios.std())
-    test = ct.vuong_test(U, first, second, correction)
+    test = ct.vuong_test(U, first, second, correction, ranks=False)
     assert (test.statistic, test.pvalue) == close((z, 2 * stats.norm.sf(abs(z))))
     assert test.preferred == ("clayton" if test.pvalue < 0.05 else None)
 
@@ -80,7 +80,7 @@ def test_vuongs_variance_with_ranks_matches_the_spread_of_the_gain():
         u = ct.pseudo_obs(ct.Gaussian(0.6).sample(1000, seed=seed))
         fits = ct.fit_copula(u, "clayton"), ct.fit_copula(u, "clayton180")
         gains.append(fits[0].loglik - fits[1].loglik)
-        spreads.append(gains[-1] / ct.vuong_test(u, *fits, ranks=True).statistic)
+        spreads.append(gains[-1] / ct.vuong_test(u, *fits).statistic)
     assert np.mean(spreads) == close(np.std(gains), 0.15)
 
 

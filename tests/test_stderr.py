@@ -111,7 +111,6 @@ def test_a_margin_gives_the_observed_information_in_any_unit():
         "t_itau": (ct.StudentT(0.5, 3), "student_t", "itau", "df"),
         "gumbel_itau": (ct.Rotated(ct.Gumbel(2.0, 3), 180), "gumbel180", "itau", "theta"),
         "sjc": (ct.SJC(0.5, 0.4), "sjc", "mpl", "lower"),
-        "cube": (ct.Cube(0.25, 2.5), ct.Cube(0.25, 1), "mpl", "q"),
     },
 )
 def test_errors_match_the_spread_of_repeated_estimates(truth, family, method, name):
@@ -122,6 +121,36 @@ def test_errors_match_the_spread_of_repeated_estimates(truth, family, method, na
     )
     # The spread of 100 estimates is itself unsure by 7%.
     assert np.sqrt(np.mean(errors**2, axis=0)) == close(estimates.std(axis=0), 0.22)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_errors_of_a_cube_on_ranks_include_its_bias(dim):
+    truth = ct.Cube.from_tail_dependence(0.2, 0.6, dim)
+    samples = (ct.pseudo_obs(truth.sample(2000, seed=seed)) for seed in range(200))
+    fits = [ct.fit_copula(u, "cube", fixed={"a": 0.2}) for u in samples]
+    misses, errors = np.array(
+        [(fit.params["q"] - truth.q, fit.stderr["q"]) for fit in fits]
+    ).swapaxes(0, 1)
+    assert errors.mean(axis=0) == close(np.sqrt(np.mean(misses**2, axis=0)), 0.15)
+
+
+def test_intervals_are_normal_on_a_suitable_scale():
+    u, z = ct.pseudo_obs(X), stats.norm.ppf([0.05, 0.95])
+    fit = ct.fit_copula(u, "student_t")
+    (corr, df), (corr_error, df_error) = fit.params.values(), fit.stderr.values()
+    corr_ends, df_ends = fit.confint(0.9).values()
+    assert df_ends == close(df * np.exp(z * df_error / df))
+    fisher = np.arctanh(corr[0, 1]) + z * corr_error[0, 1] / (1 - corr[0, 1] ** 2)
+    assert np.array(corr_ends) == close(
+        np.eye(2) + np.tanh(fisher)[:, None, None] * (1 - np.eye(2))
+    )
+    fit = ct.fit_copula(u, "bb1", fixed={"delta": 1.1})
+    assert fit.confint(0.9) == {
+        "theta": close(fit.params["theta"] + z * fit.stderr["theta"]),
+        "delta": None,
+    }
+    with pytest.raises(ct.InputError, match=r"level: .*got 95"):
+        fit.confint(95)
 
 
 def test_a_parameter_on_a_bound_has_none_and_the_others_keep_theirs():

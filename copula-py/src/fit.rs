@@ -102,6 +102,10 @@ impl PyFit {
         Ok((entries.collect(), errors.note().map(str::to_owned)))
     }
 
+    fn interval(&self, py: Python<'_>, name: &str, level: f64) -> PyResult<Vec<Option<[f64; 2]>>> {
+        run(py, || either!(self.0, fit => fit.interval(name, level)))
+    }
+
     /// The family and the method.
     fn names(&self) -> (String, String) {
         either!(self.0, fit => (fit.family.clone(), fit.method.to_string()))

@@ -36,7 +36,7 @@ pub fn vuong_test(
     first: &PyFit,
     second: &PyFit,
     correction: Option<&str>,
-    ranks: bool,
+    ranks: Option<bool>,
 ) -> PyResult<(f64, f64, Option<String>, String)> {
     let (u, Either::Copula(first), Either::Copula(second)) = (u.as_array(), &first.0, &second.0)
     else {
@@ -46,7 +46,7 @@ pub fn vuong_test(
         let correction = correction.map(str::parse).transpose()?;
         let options =
             correction.into_iter().fold(VuongOptions::default(), VuongOptions::correction);
-        fit::vuong_test(u, first, second, &options.ranks(ranks))
+        fit::vuong_test(u, first, second, &ranks.into_iter().fold(options, VuongOptions::ranks))
     })?;
     Ok((test.statistic, test.pvalue, test.preferred().map(str::to_owned), test.to_string()))
 }

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import choice, family_names, items, text
+from cotail._arguments import choice, family_names, items, number, text
 from cotail._arrays import Array, Labelled, require_pandas
 from cotail._base import Wrapper, wrap
 from cotail._copula import Copula
@@ -57,15 +57,23 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         """
         found, note = self._core.stderr()
         warn([note])
-
-        def shaped(entries: list[float | None] | None, value: Any) -> Any:
-            if entries is None or isinstance(value, float):
-                return entries and entries[0]
-            errors = np.array(entries, dtype=np.float64).reshape(value.shape)
-            return np.ma.masked_invalid(errors) if None in entries else errors
-
         params = self.params
-        return dict(zip(params, map(shaped, found, params.values()), strict=True))
+        return dict(zip(params, map(_shaped, found, params.values()), strict=True))
+
+    def confint(self, level: float = 0.95) -> dict[str, tuple[Any, Any] | None]:
+        """The lower and upper end of each parameter's confidence interval, if it has an error.
+
+        It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
+        Fisher's z of a correlation, and otherwise the parameter itself.
+        """
+        level, errors = number("level", level), self.stderr
+
+        def interval(name: str, value: Any) -> tuple[Any, Any] | None:
+            found = self._core.interval(name, level)
+            low, high = ([ends[side] if ends else None for ends in found] for side in (0, 1))
+            return None if errors[name] is None else (_shaped(low, value), _shaped(high, value))
+
+        return {name: interval(name, value) for name, value in self.params.items()}
 
     @property
     def loglik(self) -> float:
@@ -179,6 +187,14 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
         return self._core.summary()
 
     __repr__ = summary
+
+
+def _shaped(entries: list[float | None] | None, like: Any) -> Any:
+    """One figure for each entry of the parameter ``like``, in its shape."""
+    if entries is None or isinstance(like, float):
+        return entries and entries[0]
+    figures = np.array(entries, dtype=np.float64).reshape(like.shape)
+    return np.ma.masked_invalid(figures) if None in entries else figures
 
 
 def _announced(core: _core.Fit | _core.Selection) -> Any:

@@ -93,19 +93,20 @@ def vuong_test(
     second: Fit[Copula],
     correction: str | None = None,
     *,
-    ranks: bool = False,
+    ranks: bool | None = None,
 ) -> VuongTest:
     """Vuong's test of which of two copulas, both fitted to ``u``, is nearer the truth.
 
     Neither need be the true one, but neither may be a special case of the other. ``correction`` is
-    ``"aic"`` or ``"bic"``, to charge for parameters. With ``ranks``, the variance allows for ``u``
-    being ranks, as Chen and Fan's does.
+    ``"aic"`` or ``"bic"``, to charge for parameters. The variance allows for ``u`` being ranks, as
+    Chen and Fan's does, unless both fits are by ``"ml"``; ``ranks=False`` gives Vuong's own.
     """
     for name, fit in (("first", first), ("second", second)):
         if not isinstance(fit, Fit) or not isinstance(fit.model, Copula):
             raise InputError(f"{name}: must be a result of fit_copula, got {type(fit).__name__}")
     if correction is not None:
         choice("correction", correction, ("aic", "bic"))
+    ranks = None if ranks is None else bool(ranks)
     given, cores = Labelled("u", u), (first._core, second._core)
-    found = given.run(lambda u: _core.vuong_test(u, *cores, correction, bool(ranks)), given.table())
+    found = given.run(lambda u: _core.vuong_test(u, *cores, correction, ranks), given.table())
     return VuongTest(found[3], *found[:3])

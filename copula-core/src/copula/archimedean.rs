@@ -153,7 +153,8 @@ impl<G: Generator> Derivative<'_, G> {
         for (j, shares) in &self.shares {
             let j = *j;
             update!(sum in kept, w in shares, c in change => sum + w * exp(c.power(j, k)));
-            update!(sum in lost, w in shares, c in change => sum + w * one_minus_exp(-c.power(j, k)));
+            update!(sum in lost, w in shares, c in change =>
+                sum + w * one_minus_exp(-c.power(j, k)));
         }
         map!(c in change, kept in kept, lost in lost => {
             let (near_one, small) = (ln_1p(-lost), ln(kept));

@@ -118,7 +118,8 @@ impl PairCopula for Formulas {
         let factor: Vec<f64> = map!(x in x, p in p, g in growth =>
             ln_1p(theta * delta + theta / p * (delta - 1.0) * exp(-theta * x - g)));
         map!(x in x, y in y, r in ln_ratio, g in growth, excess in excess, factor in factor =>
-            y - theta * (x - y) - (2.0 + 1.0 / theta) * excess + (delta - 1.0) * (r - 2.0 * g) + factor)
+            y - theta * (x - y) - (2.0 + 1.0 / theta) * excess
+                + (delta - 1.0) * (r - 2.0 * g) + factor)
     }
 
     fn cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Vec<f64> {
@@ -146,9 +147,11 @@ impl PairCopula for Formulas {
             max(min(alone, target / (power * p + (delta - 1.0))), f64::MIN_POSITIVE)
         });
         let step = |growth: &[f64]| {
-            map!(g in growth, excess in Self::excess(&ln_p, growth), ln_p in ln_p, target in target => {
+            let excess = Self::excess(&ln_p, growth);
+            map!(g in growth, excess in excess, ln_p in ln_p, target in target => {
                 let slope = power * exp(ln_p + g - excess) + (delta - 1.0);
-                min((power * excess + (delta - 1.0) * g - target) / max(slope, f64::MIN_POSITIVE), g)
+                let miss = power * excess + (delta - 1.0) * g - target;
+                min(miss / max(slope, f64::MIN_POSITIVE), g)
             })
         };
         let ln_y: Vec<f64> = map!(g in search::descend(&step, start, 0.0)?, x in x, ln_p in ln_p =>

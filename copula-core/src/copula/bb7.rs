@@ -116,7 +116,8 @@ impl PairCopula for Formulas {
         let (s, other): (Vec<f64>, Vec<f64>) =
             (map!(z in ln_s => exp(z)), map!(y in y => decay(y)));
         let (clayton, joe) = (ln(theta) + ln_1p(delta), ln(theta - 1.0));
-        let factor: Vec<f64> = map!(x in x, t in t, s in s, fall in fall => ln_add_exp(clayton, joe + x - fall - t - s));
+        let factor: Vec<f64> = map!(x in x, t in t, s in s, fall in fall =>
+            ln_add_exp(clayton, joe + x - fall - t - s));
         map!(y in y, t in t, other in other, s in s, fall in fall, factor in factor =>
             other + delta * (other - t) - (1.0 + 2.0 * delta) * s - rest * (fall + y) + factor)
     }

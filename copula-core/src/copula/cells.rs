@@ -53,7 +53,8 @@ impl Split {
 pub(super) struct Cells {
     pub a: Vec<f64>,
     pub ln_q: Vec<f64>,
-    /// For each variable, and each count of earlier ones in their tails: its chance to be in its own.
+    /// For each variable, and each count of earlier ones in their tails: its chance to be in its
+    /// own.
     chances: OnceLock<Vec<Vec<Prob>>>,
 }
 

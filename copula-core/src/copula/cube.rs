@@ -80,7 +80,8 @@ impl Cube {
     /// The Cube with the densities `q` = [q₀, …, q_d]. `a` holds one threshold for all variables,
     /// or one for each.
     ///
-    /// Values that give uniform margins to 1e-5, as six typed digits do, are moved to give them exactly.
+    /// Values that give uniform margins to 1e-5, as six typed digits do, are moved to give them
+    /// exactly.
     pub fn new(a: &[f64], q: &[f64]) -> Result<Self> {
         check_values("q", q)?;
         let thresholds = Arc::new(Thresholds::new(a, q.len() - 1)?);
@@ -133,8 +134,8 @@ impl Cube {
         Ok(Self::from_logs(thresholds, &ln_q))
     }
 
-    /// The Cube of [`from_tail_dependence`](Self::from_tail_dependence) in which every two variables
-    /// have Kendall's `tau`, which is 2a(lower − a).
+    /// The Cube of [`from_tail_dependence`](Self::from_tail_dependence) in which every two
+    /// variables have Kendall's `tau`, which is 2a(lower − a).
     pub fn from_tau(tau: f64, a: f64, dim: usize) -> Result<Self> {
         let least = Self::least_tail_dependence(Thresholds::new(&[a], dim)?.a[0], dim);
         let range = 2.0 * a * (least - a)..=2.0 * a * (1.0 - a);

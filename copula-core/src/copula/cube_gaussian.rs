@@ -76,15 +76,17 @@ impl CubeGaussian {
             let [low, high] =
                 [-1.0, 1.0].map(|end| short(weight * own[[i, j]] + end * (1.0 - weight)));
             let problem = format!(
-                "{} is not attainable: with this Cube and weight, rho lies between {low} and {high}; lower the weight",
+                "{} is not attainable: with this Cube and weight, rho lies between {low} and \
+                 {high}; lower the weight",
                 short(rho[[i, j]])
             );
             return Err(Error::input("rho", problem).in_row(i).in_column(j));
         }
         let gaussian = Gaussian::from_rho(needed.view())?;
         if gaussian.change > 0.0 {
-            let problem = "is not attainable: beside this Cube and weight, the Gaussian part would need \
-                           correlations that are not positive definite; lower the weight";
+            let problem = "is not attainable: beside this Cube and weight, the Gaussian part \
+                           would need correlations that are not positive definite; lower \
+                           the weight";
             return Err(Error::input("rho", problem));
         }
         Self::new(cube, gaussian.value, weight)

@@ -62,7 +62,8 @@ pub trait Copula: Debug + Send + Sync {
         self.inverse_rosenblatt_block(&w, given.len())
     }
 
-    /// The variables one at a time, for a mixture that holds this copula. Only this crate overrides it.
+    /// The variables one at a time, for a mixture that holds this copula. Only this crate overrides
+    /// it.
     #[doc(hidden)]
     fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {
         Box::new(BySubsets::new(self, rows))
@@ -74,7 +75,8 @@ pub trait Copula: Debug + Send + Sync {
         None
     }
 
-    /// The values of `variable` at which the density jumps. Integrals and standard errors allow for them.
+    /// The values of `variable` at which the density jumps. Integrals and standard errors allow for
+    /// them.
     fn jumps(&self, variable: usize) -> Vec<Prob> {
         let _ = variable;
         Vec::new()
@@ -109,7 +111,8 @@ pub trait Copula: Debug + Send + Sync {
         measures::of_the_pair(self, measures::rho_by_quadrature, Copula::spearman_rho)
     }
 
-    /// Blomqvist's beta, 4·C(½, ½) − 1, of a pair or of any two variables of an exchangeable copula.
+    /// Blomqvist's beta, 4·C(½, ½) − 1, of a pair or of any two variables of an exchangeable
+    /// copula.
     fn blomqvist_beta(&self) -> Result<f64> {
         measures::of_the_pair(self, measures::beta, Copula::blomqvist_beta)
     }
@@ -242,7 +245,8 @@ macro_rules! forward_copula {
                     inverse_rosenblatt_block(w: &[Column], known: usize) -> Result<Vec<Column>>;
                     sample_block(stream: &mut Stream, rows: usize) -> Result<Vec<Column>>;
                     rotated_cdf_block(rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>>;
-                    sample_given_block(stream: &mut Stream, rows: usize, given: &[Prob]) -> Result<Vec<Column>>;
+                    sample_given_block(stream: &mut Stream, rows: usize, given: &[Prob])
+                        -> Result<Vec<Column>>;
                     walk(rows: usize) -> Box<dyn Walk + '_>;
                     kendall_block(t: &[Prob]) -> Option<Vec<f64>>;
                     jumps(variable: usize) -> Vec<Prob>;

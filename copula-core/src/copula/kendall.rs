@@ -38,7 +38,8 @@ pub(crate) fn evaluate<C: Copula + ?Sized>(
         None => {
             let levels = draws(copula, stream, n)?.kendall_levels()?;
             let n = levels.len() as f64;
-            // Dvoretzky, Kiefer and Wolfowitz's bound at 99%, plus the mass within the error of a level.
+            // Dvoretzky, Kiefer and Wolfowitz's bound at 99%, plus the mass within the error of a
+            // level.
             let estimate = |&t: &f64| {
                 let blur = 2.0 * (t * (1.0 - t) / n).sqrt() + 2.0 / n;
                 let near = share_up_to(&levels, t + blur) - share_up_to(&levels, t - blur);

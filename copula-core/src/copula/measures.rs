@@ -117,9 +117,8 @@ pub(super) fn tau_by_conditionals(pair: &dyn Copula) -> Result<f64> {
             let mut point = [vec![u; v.len()], v.to_vec()];
             let first = pair.rosenblatt_block(&point)?;
             point.swap(0, 1);
-            Ok(
-                map!(a in first[1], b in swapped.rosenblatt_block(&point)?[1] => a.value() * b.value()),
-            )
+            let second = swapped.rosenblatt_block(&point)?;
+            Ok(map!(a in first[1], b in second[1] => a.value() * b.value()))
         };
         integrate_pieces(&product, &[&jumps[..], &[u, u.flip()]].concat())
     };

@@ -145,23 +145,27 @@ impl Thresholds {
         let (dim, distinct) = (self.a.len(), self.others.len());
         let way_out = match self.common() {
             _ if distinct == dim => format!(
-                "{dim} different thresholds in {dim} dimensions leave only independence, with every q equal to 1"
+                "{dim} different thresholds in {dim} dimensions leave only independence, \
+                 with every q equal to 1"
             ),
             Some(_) if dim == 2 => "give q2 alone, and the others follow from it".to_owned(),
             Some(a) => format!(
-                "the chances of 0 to {dim} variables in their tails must sum to 1 and have the mean {}, \
-                 but sum to {} and have the mean {}; from_tail_dependence gives a valid Cube",
+                "the chances of 0 to {dim} variables in their tails must sum to 1 and have \
+                 the mean {}, but sum to {} and have the mean {}; \
+                 from_tail_dependence gives a valid Cube",
                 short(a * dim as f64),
                 short(law.iter().sum()),
                 short(law.iter().enumerate().map(|(k, p)| k as f64 * p).sum())
             ),
             None => format!(
-                "{distinct} different thresholds in {dim} dimensions leave q only {} free direction(s)",
+                "{distinct} different thresholds in {dim} dimensions leave q only {} free \
+                 direction(s)",
                 self.freedom()
             ),
         };
         let problem = format!(
-            "does not give uniform margins: the density {side} the threshold {a} is {density:.7}, not 1; {way_out}"
+            "does not give uniform margins: the density {side} the threshold {a} is \
+             {density:.7}, not 1; {way_out}"
         );
         Err(Error::input(argument, problem))
     }

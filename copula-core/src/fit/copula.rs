@@ -23,8 +23,8 @@ const LEAST_IN_TAIL: f64 = 5.0;
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Target<'a> {
-    /// One of the [families](crate::copula::families) in any rotation, `"nested_cube"`, or a mixture
-    /// of such names joined by `+`, as in `"clayton+gumbel"`.
+    /// One of the [families](crate::copula::families) in any rotation, `"nested_cube"`, or a
+    /// mixture of such names joined by `+`, as in `"clayton+gumbel"`.
     Named(&'a str),
     /// Any copula of this crate. Its parameters are where the search starts, and the thresholds
     /// of its Cubes are held.
@@ -59,7 +59,8 @@ impl CopulaFitOptions {
     }
 
     /// Holds the parameter called `name` at `value`. The names are those of [`Spec::estimates`],
-    /// such as `"df"`, `"weights"`, `"0.theta"` and `"inner.q"`; `"nested_cube"` takes `"levels"` too.
+    /// such as `"df"`, `"weights"`, `"0.theta"` and `"inner.q"`; `"nested_cube"` takes `"levels"`
+    /// too.
     #[must_use]
     pub fn fixed(mut self, name: impl Into<String>, value: Param) -> Self {
         let name = name.into();
@@ -84,8 +85,8 @@ impl CopulaFitOptions {
 
 /// Fits a copula to `u`, whose values lie strictly inside (0, 1).
 ///
-/// A Cube whose threshold `a` is not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. A mixture
-/// is searched from several starts.
+/// A Cube whose threshold `a` is not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. A
+/// mixture is searched from several starts.
 ///
 /// ```
 /// use cotail::copula::{Copula, StudentT};
@@ -198,7 +199,8 @@ impl<'a> Recipe<'a> {
             .fold(first, |best, next| if merit(&next) > merit(&best) { next } else { best }))
     }
 
-    /// `to_compare` refuses a fit whose likelihood has no maximum, since its value could beat any other.
+    /// `to_compare` refuses a fit whose likelihood has no maximum, since its value could beat any
+    /// other.
     pub(super) fn fit(
         &self,
         data: &Arc<Observations>,

@@ -118,13 +118,15 @@ impl<'a> Scores<'a> {
         Some((0..dim).flat_map(|i| (0..i).map(move |j| (i, j))).map(entry).collect())
     }
 
-    /// Takes `corr` up to `steps` toward the maximum of the likelihood, and says whether it got there.
+    /// Takes `corr` up to `steps` toward the maximum of the likelihood, and says whether it got
+    /// there.
     pub(super) fn climb(&self, corr: &mut Array2<f64>, steps: usize) -> Result<bool> {
         let Some(mut trial) = self.try_out(corr.clone())? else { return Ok(false) };
         let (mut share, mut last_step) = (1.0_f64, None::<Array2<f64>>);
         for _ in 0..steps {
             let Some(step) = self.step(&trial)? else { break };
-            // Where the model is wrong, so is the step's length; the last two steps show by how much.
+            // Where the model is wrong, so is the step's length; the last two steps show by how
+            // much.
             if let Some(last) = last_step {
                 let left = (&step * &last).sum() / (&last * &last).sum();
                 share = if left < 0.9 { (share / (1.0 - left)).min(4.0) } else { 1.0 };

@@ -8,14 +8,14 @@
 use itertools::Itertools;
 use ndarray::{Array2, Axis, s};
 
-use super::observations::{Origin, sample_of};
+use super::margin_error::with_margins;
+use super::observations::Origin;
 use super::shape::{Coordinate, Shape, scores};
 use super::{Method, Observations, StandardErrors};
 use crate::numeric::linalg::{Cholesky, gram};
-use crate::numeric::math::min;
 use crate::numeric::score::combine;
-use crate::numeric::simd::{dot, map, mean, sum, update};
-use crate::numeric::{Column, Prob, checkpoint, parallel};
+use crate::numeric::simd::{dot, map, sum, update};
+use crate::numeric::{Column, parallel};
 use crate::{Error, Param, Result, Spec};
 
 /// Columns of one value for each row.
@@ -120,74 +120,6 @@ pub(super) fn transform(matrix: &Array2<f64>, columns: &[Vec<f64>], rows: usize)
     parallel::map(0..matrix.nrows(), |k| Ok(combine(&matrix.row(k).to_vec(), columns, rows)))
 }
 
-/// The derivative of each row's values of `f` by the logit of variable `j`.
-///
-/// Where the density `jumps`, it is taken across twice the standard error of a rank.
-pub(super) fn by_logit(
-    u: &[Column],
-    j: usize,
-    jumps: bool,
-    f: &dyn Fn(&[Column]) -> Result<Table>,
-) -> Result<Table> {
-    checkpoint()?;
-    let n = u[j].len() as f64;
-    let steps: Vec<f64> = map!(u in u[j] => if jumps { min(2.0 / (n * u.value() * u.complement()).sqrt(), 1.0) } else { 1e-4 });
-    let at = |sign: f64| {
-        let mut moved = u.to_vec();
-        update!(u in moved[j], step in steps => Prob::from_logit(u.logit() + sign * step).interior());
-        f(&moved)
-    };
-    let slope = |(low, high): (Vec<f64>, Vec<f64>)| {
-        map!(low in low, high in high, step in steps => {
-            let slope = (high - low) / (2.0 * step);
-            if slope.is_finite() { slope } else { 0.0 }
-        })
-    };
-    Ok(at(-1.0)?.into_iter().zip(at(1.0)?).map(slope).collect())
-}
-
-/// `terms`, the values of `f` at each row, plus that row's effect on the sum of all through the
-/// estimate of each margin; centred.
-pub(super) fn with_margins(
-    mut terms: Table,
-    data: &Observations,
-    jumps: bool,
-    f: &dyn Fn(&[Column]) -> Result<Table>,
-) -> Result<Table> {
-    let (u, n) = (&data.columns, data.len());
-    for (j, origin) in data.origins.iter().enumerate() {
-        match origin {
-            Origin::Known => {}
-            // A row raises the rank of every row above it by 1/n, and of those tied with it by half that.
-            Origin::Ranks => {
-                let order = sample_of(&u[j..=j]).0.swap_remove(0);
-                for (term, slope) in terms.iter_mut().zip(by_logit(u, j, jumps, f)?) {
-                    let gain: Vec<f64> = map!(slope in slope, u in u[j] => slope / (n as f64 * u.value() * u.complement()));
-                    let mut above = 0.0;
-                    for tied in order.chunk_by(|a, b| a.0 == b.0).rev() {
-                        let own: f64 = tied.iter().map(|&(_, row)| gain[row]).sum();
-                        tied.iter().for_each(|&(_, row)| term[row] += above + 0.5 * own);
-                        above += own;
-                    }
-                }
-            }
-            Origin::Fitted(margin) => {
-                let (influence, shifts) = margin.influence()?;
-                for (term, slope) in terms.iter_mut().zip(by_logit(u, j, jumps, f)?) {
-                    let rates = shifts.iter().map(|shift| dot(&slope, shift)).collect_vec();
-                    let effect = combine(&rates, influence, n);
-                    update!(term in term, effect in effect => term + effect);
-                }
-            }
-        }
-    }
-    for term in &mut terms {
-        let centre = mean(term);
-        update!(term in term => term - centre);
-    }
-    Ok(terms)
-}
-
 /// `shape` at the point `x`.
 pub(super) fn moved(shape: &dyn Shape, x: &[f64]) -> Result<Box<dyn Shape>> {
     let mut moved = shape.duplicate();
@@ -224,17 +156,13 @@ pub(super) fn of_copula(
             return local.report(&inverse, &spec_at);
         }
         let solved = |u: &[Column]| Ok(local.pick(&scores(shape, u)?).split_off(first));
-        let mut terms = with_margins(solved(u)?, data, has_jumps(&*shape.copula()?), &solved)?;
+        let mut terms = with_margins(solved(u)?, data, &*shape.copula()?, &solved)?;
         let through_tau =
             transform(&information.slice(s![first.., ..first]).to_owned(), &influence, n)?;
         for (term, other) in terms.iter_mut().zip(through_tau) {
             update!(term in term, other in other => term - other);
         }
-        influence.extend(transform(&inverse, &terms, n)?);
+        influence.extend(transform(&inverse, &terms, terms[0].len())?);
     }
     local.report(&gram(&influence, None)?, &spec_at)
-}
-
-pub(super) fn has_jumps(copula: &dyn crate::copula::Copula) -> bool {
-    !copula.jumps(0).is_empty()
 }

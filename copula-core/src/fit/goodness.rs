@@ -49,7 +49,8 @@ impl FromStr for Statistic {
     }
 }
 
-/// How [`gof_test`] works. By default it takes Cramér and von Mises's statistic and 1,000 replicates.
+/// How [`gof_test`] works. By default it takes Cramér and von Mises's statistic and 1,000
+/// replicates.
 #[derive(Debug, Clone)]
 pub struct GofOptions {
     seed: u64,

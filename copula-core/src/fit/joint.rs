@@ -6,11 +6,13 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use ndarray::{Array2, s};
 
-use super::covariance::{Local, Table, by_logit, has_jumps, invert, moved, totals};
+use super::covariance::{Local, Table, invert, moved, totals};
+use super::margin::warnings_of;
+use super::margin_error::by_logit;
 use super::observations::Rows;
 use super::shape::{Builder, Coordinate, Shape, scores};
 use super::stderr::Deferred;
-use super::{Fit, Fitted, MarginData, Method};
+use super::{Fit, MarginData, Method};
 use crate::copula::Copula;
 use crate::marginal::Marginal;
 use crate::numeric::ascent::{Surface, ascend};
@@ -128,18 +130,18 @@ impl Surface for Joint {
     fn scores(&mut self) -> Result<Table> {
         let (u, copula) = (self.columns(), self.shape.copula()?);
         let of_margins = parallel::map(self.sides.iter().enumerate(), |(j, side)| {
-            let pull =
-                by_logit(&u, j, false, &|u| Ok(vec![copula.logpdf_block(u)?]))?.swap_remove(0);
+            let pull = by_logit(&u, j, &copula.jumps(j), &|u| Ok(vec![copula.logpdf_block(u)?]))?
+                .swap_remove(0);
             let (own, shifts) = side.slopes()?;
-            let score = |(own, shift): (&Vec<f64>, &Vec<f64>)| map!(own in own, shift in shift, pull in pull => own + shift * pull);
-            Ok(own.iter().zip(shifts).map(score).collect::<Table>())
+            let score = |k: usize| map!(s in own[k], x in shifts[k], p in pull => s + x * p);
+            Ok((0..own.len()).map(score).collect::<Table>())
         })?;
         Ok([of_margins.concat(), scores(&*self.shape, &u)?].concat())
     }
 }
 
 /// `fit` at its joint estimate.
-fn refined<T: Fitted>(
+fn refined<T: Clone>(
     fit: &Fit<T>,
     model: T,
     loglik: f64,
@@ -148,22 +150,8 @@ fn refined<T: Fitted>(
 ) -> Fit<T> {
     let at_bound =
         coordinates.iter().filter(|c| c.at_bound()).map(|c| c.name.to_string()).dedup().collect();
-    let Fit { n_obs, n_params, .. } = *fit;
-    let (family, fixed, warnings) = (fit.family.clone(), fit.fixed.clone(), Vec::new());
-    let (method, converged) = (Method::Full, true);
-    Fit {
-        model,
-        family,
-        method,
-        loglik,
-        n_obs,
-        n_params,
-        converged,
-        at_bound,
-        fixed,
-        warnings,
-        errors,
-    }
+    let (method, converged, warnings) = (Method::Full, true, Vec::new());
+    Fit { model, method, loglik, converged, at_bound, warnings, errors, ..fit.clone() }
 }
 
 /// Climbs the joint likelihood from the two-stage `fits`, whose margins were fitted to `data`.
@@ -189,7 +177,7 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
     }
 
     let (model, parts, joint) = (joint.shape.copula()?, joint.parts(), Arc::new(joint));
-    let (smooth, shared) = (!has_jumps(&*model), Arc::new(OnceLock::new()));
+    let (smooth, shared) = (model.jumps(0).is_empty(), Arc::new(OnceLock::new()));
     let errors = |k: usize| {
         let (joint, shared) = (joint.clone(), shared.clone());
         let source = move || {
@@ -203,8 +191,10 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
         if smooth { Deferred::new(size, source) } else { Deferred::absent(ROUGH) }
     };
     let margin = |(k, side): (usize, &Side)| {
-        Ok(refined(&margins[k], side.data.margin(&side.at)?, side.loglik, &parts[k], errors(k))
-            .with_warnings())
+        let model = side.data.margin(&side.at)?;
+        let warnings = warnings_of(&*model);
+        let fit = refined(&margins[k], model, side.loglik, &parts[k], errors(k));
+        Ok(Fit { warnings, ..fit }.with_warnings())
     };
     let margins = joint.sides.iter().enumerate().map(margin).try_collect()?;
     let loglik = Rows::all(&joint.columns()).loglik(&*model)?;

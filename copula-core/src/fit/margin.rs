@@ -49,12 +49,16 @@ pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Margin
         converged: estimated.converged,
         at_bound: estimated.at_bound.into_iter().map(str::to_owned).collect(),
         fixed: Vec::new(),
-        warnings: Vec::from_iter((margin.tail_index() <= 1.0).then(|| {
-            format!("the fitted {} has no finite mean, so its ES is infinite", family.name)
-        })),
+        warnings: warnings_of(&*margin),
         model: margin,
     };
     Ok(fit.with_warnings())
+}
+
+pub(super) fn warnings_of(margin: &dyn Marginal) -> Vec<String> {
+    let spec = margin.spec();
+    let no_mean = format!("the fitted {} has no finite mean, so its ES is infinite", spec.family());
+    Vec::from_iter((margin.tail_index() <= 1.0).then_some(no_mean))
 }
 
 /// Fits each of `families` to `x`, by default all the parametric ones, and ranks them.

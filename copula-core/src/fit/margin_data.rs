@@ -98,7 +98,8 @@ impl MarginData {
         local.report(&inverse, &|x| Ok(self.margin(x)?.spec()))
     }
 
-    /// For each live coordinate: each row's influence on its estimate, and its [`shifts`](Self::shifts).
+    /// For each live coordinate: each row's influence on its estimate, and its
+    /// [`shifts`](Self::shifts).
     pub(super) fn influence(&self) -> Result<&(Table, Table)> {
         if let Some(found) = self.influence.get() {
             return Ok(found);

@@ -19,6 +19,7 @@ mod goodness;
 mod joint;
 mod margin;
 mod margin_data;
+mod margin_error;
 mod observations;
 mod result;
 mod selection;

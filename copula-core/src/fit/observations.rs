@@ -167,7 +167,8 @@ pub(super) fn sample_of(columns: &[impl AsRef<[Prob]>]) -> Sample {
     Sample::new(&columns.iter().map(|u| values(u.as_ref())).collect::<Vec<_>>())
 }
 
-/// Each row's share of the error of Kendall's tau: 2/n times its centred concordance with the others.
+/// Each row's share of the error of Kendall's tau: 2/n times its centred concordance with the
+/// others.
 pub(super) fn tau_influence(u: &[Prob], v: &[Prob]) -> Result<Vec<f64>> {
     let n = u.len() as f64;
     let mut balance = vec![0.0; u.len()];

@@ -7,8 +7,10 @@ use std::sync::Arc;
 use super::{Deferred, ROUTINE, StandardErrors};
 use crate::copula::Copula;
 use crate::marginal::Marginal;
+use crate::numeric::Prob;
+use crate::numeric::student::Student;
 use crate::text::{self, short};
-use crate::{Error, Param, Result, Spec};
+use crate::{Error, Param, Result, Spec, check};
 
 /// How parameters are estimated, which decides their standard errors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -21,7 +23,8 @@ pub enum Method {
     /// `"ml"`: maximum likelihood on the values as they are. On the same values it gives the same
     /// estimate as `"mpl"`, but the standard errors are from the observed information.
     Likelihood,
-    /// `"itau"`: the parameters that match Kendall's tau. A t copula's df comes from the likelihood.
+    /// `"itau"`: the parameters that match Kendall's tau. A t copula's df comes from the
+    /// likelihood.
     TauInversion,
     /// `"ifm"`: a model's copula, fitted to the cdfs of its fitted margins. The standard errors
     /// are Godambe's.
@@ -109,6 +112,7 @@ pub struct Fit<T> {
 
 impl<T> Fit<T> {
     /// The standard errors that suit the [method](Method). They are computed at the first call.
+    /// Estimated margins bias a Cube's q toward independence, and its errors include that bias.
     ///
     /// ```
     /// use cotail::copula::{Copula, Gumbel};
@@ -135,6 +139,39 @@ impl<T> Fit<T> {
 }
 
 impl<T: Fitted> Fit<T> {
+    /// The interval that holds each entry of the parameter `name` with the chance `level`, such as
+    /// 0.95; `None` for an entry with no [standard error](Self::stderr).
+    ///
+    /// It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
+    /// Fisher's z of a correlation, and otherwise the parameter itself.
+    pub fn interval(&self, name: &str, level: f64) -> Result<Vec<Option<[f64; 2]>>> {
+        check::number(
+            "level",
+            level,
+            level > 0.0 && level < 1.0,
+            "strictly between 0 and 1, such as 0.95",
+        )?;
+        let (spec, z) = (
+            self.model.fitted_spec(),
+            Student::normal().ppf(&[Prob::from_tail(0.5 - 0.5 * level, true)])[0],
+        );
+        let estimates = spec.estimates();
+        let Some((_, value)) = estimates.iter().find(|(known, _)| known == name) else {
+            return Err(Error::unknown("name", name, estimates.iter().map(|(known, _)| known)));
+        };
+        let errors = self.stderr()?.entries(name).unwrap_or_default();
+        let end = |x: f64, step: f64| match name.rsplit('.').next() {
+            _ if step == 0.0 => x,
+            Some("df" | "scale" | "q" | "count_probs") => x * libm::exp(step / x),
+            Some("corr") => libm::tanh(libm::atanh(x) + step / (1.0 - x * x)),
+            _ => x + step,
+        };
+        let ends = |(k, x): (usize, f64)| {
+            (*errors.get(k)?).map(|error| [-z, z].map(|z| end(x, z * error)))
+        };
+        Ok(value.entries().into_iter().enumerate().map(ends).collect())
+    }
+
     /// The estimates, as in `df=4.1, loc=0.005, scale=0.01`.
     pub(crate) fn estimates(&self) -> String {
         self.model.fitted_spec().estimates_text()

@@ -7,7 +7,8 @@ use crate::{Error, Result};
 
 /// The most estimates whose covariance is computed.
 const MOST: usize = 2_000;
-/// Up to this many estimates, standard errors cost no more than a few fits, and are shown and saved.
+/// Up to this many estimates, standard errors cost no more than a few fits, and are shown and
+/// saved.
 pub(crate) const ROUTINE: usize = 250;
 
 /// The standard errors of a fit's parameters.

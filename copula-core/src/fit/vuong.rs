@@ -5,21 +5,22 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
-use super::covariance::{has_jumps, with_margins};
+use super::margin_error::with_margins;
 use super::observations::{Origin, checked_columns};
-use super::{Criterion, Fit, Observations};
-use crate::copula::Copula;
+use super::{Criterion, Fit, Method, Observations};
+use crate::copula::{Copula, Mixture};
 use crate::numeric::Column;
 use crate::numeric::simd::{dot, map, sum};
 use crate::numeric::student::Student;
 use crate::text::short;
 use crate::{Error, Result, check};
 
-/// How [`vuong_test`] works. By default it is Vuong's own statistic, with no penalty.
+/// How [`vuong_test`] works. By default it charges nothing for parameters, and allows for ranks
+/// unless both fits are by [`Method::Likelihood`].
 #[derive(Debug, Clone, Default)]
 pub struct VuongOptions {
     correction: Option<Criterion>,
-    ranks: bool,
+    ranks: Option<bool>,
 }
 
 impl VuongOptions {
@@ -30,10 +31,11 @@ impl VuongOptions {
         self
     }
 
-    /// Whether the variance allows for the values being ranks, as Chen and Fan's does.
+    /// Whether the variance allows for the values being ranks, as Chen and Fan's does. Without
+    /// that it is Vuong's own statistic, which on ranks can reject too often.
     #[must_use]
     pub fn ranks(mut self, ranks: bool) -> Self {
-        self.ranks = ranks;
+        self.ranks = Some(ranks);
         self
     }
 }
@@ -76,9 +78,10 @@ pub fn vuong_test(
     second: &Fit<Arc<dyn Copula>>,
     options: &VuongOptions,
 ) -> Result<VuongTest> {
+    let known = first.method == Method::Likelihood && second.method == Method::Likelihood;
     let data = Observations::alike(
         checked_columns(u)?,
-        if options.ranks { Origin::Ranks } else { Origin::Known },
+        if options.ranks.unwrap_or(!known) { Origin::Ranks } else { Origin::Known },
     )?;
     for (name, fit) in [("first", first), ("second", second)] {
         check::width("u", u, fit.model.dim())?;
@@ -99,8 +102,8 @@ pub fn vuong_test(
             map!(a in first.model.logpdf_block(u)?, b in second.model.logpdf_block(u)? => a - b),
         ])
     };
-    let (own, jumps) =
-        (ratios(&data.columns)?, has_jumps(&*first.model) || has_jumps(&*second.model));
+    let own = ratios(&data.columns)?;
+    let either = Mixture::of(vec![first.model.clone(), second.model.clone()], vec![0.5, 0.5]);
     let gain = match options.correction {
         None => sum(&own[0]),
         Some(Criterion::Aic) => 0.5 * (second.aic() - first.aic()),
@@ -109,7 +112,7 @@ pub fn vuong_test(
             return Err(Error::unknown("correction", &other.to_string(), ["aic", "bic"]));
         }
     };
-    let terms = with_margins(own, &data, jumps, &ratios)?.swap_remove(0);
+    let terms = with_margins(own, &data, &either, &ratios)?.swap_remove(0);
     let spread = dot(&terms, &terms).sqrt();
     if spread < 1e-6 {
         return Err(Error::input(

@@ -22,8 +22,8 @@ const MIN_ROWS: usize = 10;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Stages {
-    /// `"ifm"`, inference functions for margins: the margins, and then the copula of each return's cdf
-    /// under its fitted margin.
+    /// `"ifm"`, inference functions for margins: the margins, and then the copula of each return's
+    /// cdf under its fitted margin.
     #[default]
     Ifm,
     /// `"pseudo"`: the copula of the ranks, so that a wrong margin cannot bias the copula.
@@ -124,7 +124,8 @@ pub struct Estimation {
     pub margins: Vec<Selection<Arc<dyn Marginal>>>,
     /// The fits tried for the copula.
     pub copula: Selection<Arc<dyn Copula>>,
-    /// The fit of each of the model's margins: the best one tried, refined if the method is `"full"`.
+    /// The fit of each of the model's margins: the best one tried, refined if the method is
+    /// `"full"`.
     pub margin_fits: Vec<Fit<Arc<dyn Marginal>>>,
     /// Likewise the fit of its copula, with standard errors that allow for the margins' estimates.
     pub copula_fit: Fit<Arc<dyn Copula>>,

@@ -307,8 +307,8 @@ impl ModelRecord {
                 || estimation.copula_fit.model.spec() != model.copula().spec()
                 || estimation.copula.pair.is_some_and(|pair| pair.iter().any(|&j| j >= model.dim()))
             {
-                let problem = "its best fits are not the model's margins and copula; set it to null \
-                               if the model was edited";
+                let problem = "its best fits are not the model's margins and copula; set it to \
+                               null if the model was edited";
                 return Err(Error::input("estimation", problem));
             }
             model.estimation = Some(Arc::new(estimation));

@@ -52,7 +52,8 @@ fn damaged(error: impl ToString) -> Error {
     Error::Format(error.to_string())
 }
 
-/// A mixture takes two levels of JSON for each of its own, which is more than serde allows by itself.
+/// A mixture takes two levels of JSON for each of its own, which is more than serde allows by
+/// itself.
 fn parse(text: &str) -> Result<Value> {
     let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
     for byte in text.bytes() {

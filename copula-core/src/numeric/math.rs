@@ -86,7 +86,8 @@ pub(crate) fn one_minus_exp(x: f64) -> f64 {
     -exp_m1(-x)
 }
 
-/// ln(x + rest) for a finite, normal x above 0, where `rest` is any part that rounding took from it.
+/// ln(x + rest) for a finite, normal x above 0, where `rest` is any part that rounding took from
+/// it.
 #[inline(always)]
 pub(super) fn ln_unchecked(x: f64, rest: Option<f64>) -> f64 {
     // x = 2ᵏ(1 + f), with 1 + f between √½ and √2.
@@ -127,14 +128,34 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
     ln_checked(y, Some(x - (y - 1.0)))
 }
 
-/// sin(πx) for |x| ≤ ½, by its Taylor series.
+/// A polynomial in `x` with a multiple of four terms, as four in x⁴ that run side by side.
+///
+/// It is for vector kernels only: elsewhere on x86-64, each fused step is a call.
+#[inline(always)]
+pub(super) fn polynomial<const N: usize>(series: [f64; N], x: f64) -> f64 {
+    let (x2, mut sums) = (x * x, [series[N - 4], series[N - 3], series[N - 2], series[N - 1]]);
+    for row in (0..N / 4 - 1).rev() {
+        for k in 0..4 {
+            sums[k] = (x2 * x2).mul_add(sums[k], series[4 * row + k]);
+        }
+    }
+    x2.mul_add(x.mul_add(sums[3], sums[2]), x.mul_add(sums[1], sums[0]))
+}
+
+/// Taylor's series of sin(πx)/x, by rising powers of x².
+const SIN_SERIES: [f64; 12] = {
+    let (mut series, mut k) = ([PI; 12], 1);
+    while k < 12 {
+        series[k] = -series[k - 1] * PI * PI / (2 * k * (2 * k + 1)) as f64;
+        k += 1;
+    }
+    series
+};
+
+/// sin(πx) for |x| ≤ ½, to a few units in the last place.
 #[inline(always)]
 pub(crate) fn sin_pi(x: f64) -> f64 {
-    let (angle, mut sum) = (PI * x, 1.0);
-    for k in [20.0, 18.0, 16.0, 14.0, 12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
-        sum = 1.0 - (angle * angle) * (1.0 / (k * (k + 1.0))) * sum;
-    }
-    angle * sum
+    x * polynomial(SIN_SERIES, x * x)
 }
 
 /// ln(1 + eˣ), without overflow.
@@ -205,7 +226,12 @@ mod tests {
         for _ in 0..200_000 {
             let x = rng.random_range(-707.0..709.7) * 0.5_f64.powi(rng.random_range(0..40));
             close(exp(x), x.exp());
-            close(sin_pi(x / 1420.0), (PI * (x / 1420.0)).sin());
+            assert_relative_eq!(
+                sin_pi(x / 1420.0),
+                (PI * (x / 1420.0)).sin(),
+                epsilon = 0.0,
+                max_relative = 1e-15
+            );
             close(exp_m1(x), x.exp_m1());
             close(ln(x.exp()), x.exp().ln());
             close(ln_1p(x.exp()), x.exp().ln_1p());

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::Prob;
-use super::math::{exp, ln_unchecked, min};
+use super::math::{exp, ln_unchecked, min, polynomial};
 use super::simd::{all, map};
 
 /// The Chebyshev interpolant of (x + 5)·e^(x²/2)·P(Z > x) for x from 0 to 39, by rising powers of
@@ -60,18 +60,6 @@ const QUANTILE_SERIES: [f64; 24] = [
 ];
 /// A tail of 4e-9.
 const REACH: f64 = 18.0;
-
-/// A polynomial in `x`, as four in x⁴ that run side by side.
-#[inline(always)]
-fn polynomial<const N: usize>(series: [f64; N], x: f64) -> f64 {
-    let (x2, mut sums) = (x * x, [series[N - 4], series[N - 3], series[N - 2], series[N - 1]]);
-    for row in (0..N / 4 - 1).rev() {
-        for k in 0..4 {
-            sums[k] = series[4 * row + k] + (x2 * x2) * sums[k];
-        }
-    }
-    (sums[0] + x * sums[1]) + x2 * (sums[2] + x * sums[3])
-}
 
 pub(super) fn cdf(x: &[f64]) -> Vec<Prob> {
     let ratio: Vec<f64> = map!(x in x => {

@@ -26,7 +26,8 @@ impl Constraint {
 pub(crate) struct Basis(Vec<(usize, Constraint)>);
 
 impl Basis {
-    /// Solves for large entries of `p`, so that a move from `p` meets a bound of a free entry first.
+    /// Solves for large entries of `p`, so that a move from `p` meets a bound of a free entry
+    /// first.
     pub(crate) fn new(constraints: &[Constraint], p: &[f64]) -> Self {
         let (mut left, mut solved) = (constraints.to_vec(), Vec::<(usize, Constraint)>::new());
         loop {

@@ -52,7 +52,8 @@ impl Stream {
         let radius: Vec<f64> = map!(u in self.uniforms(half) => (-2.0 * u.ln()).sqrt());
         let pairs: Vec<[f64; 2]> = map!(turn in self.uniforms(half), r in radius => {
             let (sin, cos) = (sin_pi(turn.tail()), sin_pi(0.5 - turn.tail()));
-            [r * (cos - sin) * (cos + sin), r * sin * cos * if turn.is_upper() { -2.0 } else { 2.0 }]
+            let twice = if turn.is_upper() { -2.0 } else { 2.0 };
+            [r * (cos - sin) * (cos + sin), r * sin * cos * twice]
         });
         let mut draws = pairs.into_flattened();
         draws.truncate(rows);

@@ -57,15 +57,23 @@ proptest! {
     })]
 
     #[test]
-    fn no_rectangle_has_negative_mass(copula in pair(), ends in [probability(), probability(), probability(), probability()]) {
+    fn no_rectangle_has_negative_mass(
+        copula in pair(),
+        ends in [probability(), probability(), probability(), probability()],
+    ) {
         let [a, b, c, d] = ends;
         let (left, right, low, high) = (a.min(b), a.max(b), c.min(d), c.max(d));
-        let cdf = copula.cdf(array![[right, high], [left, high], [right, low], [left, low]].view())?;
+        let corners = array![[right, high], [left, high], [right, low], [left, low]];
+        let cdf = copula.cdf(corners.view())?;
         prop_assert!(cdf[0] - cdf[1] - cdf[2] + cdf[3] >= -1e-9 * cdf[0] - 1e-290, "{cdf}");
     }
 
     #[test]
-    fn a_copula_and_its_mirror_share_out_the_margin(copula in pair(), u in probability(), v in probability()) {
+    fn a_copula_and_its_mirror_share_out_the_margin(
+        copula in pair(),
+        u in probability(),
+        v in probability(),
+    ) {
         // With u rounded like this, 1 − u is exact.
         let u = 1.0 - (1.0 - u);
         let mirror = Rotated::new(copula.clone(), Rotation::Deg90)?;

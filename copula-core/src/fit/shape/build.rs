@@ -79,7 +79,8 @@ impl<'a> Builder<'a> {
         shape.copula().map(|_| shape)
     }
 
-    /// A spec of the one parameter `name`, held or else as in `spec`; and its full name if it is free.
+    /// A spec of the one parameter `name`, held or else as in `spec`; and its full name if it is
+    /// free.
     fn parameter(
         &mut self,
         spec: &Spec,

@@ -56,7 +56,8 @@ impl Elliptical {
         }
     }
 
-    /// Takes up to `steps` toward the best correlations at the current df, and says if it got there.
+    /// Takes up to `steps` toward the best correlations at the current df, and says if it got
+    /// there.
     fn climb_corr(&mut self, rows: Rows, steps: usize) -> Result<bool> {
         if self.free_corr.is_none() || steps == 0 {
             return Ok(true);

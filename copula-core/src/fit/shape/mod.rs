@@ -110,8 +110,8 @@ impl Clone for Box<dyn Shape> {
 }
 
 fn no_tau_inversion() -> Error {
-    let problem = "itau needs a family with correlations, or with one free parameter that tau fixes; \
-                   use mpl, or hold the other parameters with fixed";
+    let problem = "itau needs a family with correlations, or with one free parameter that \
+                   tau fixes; use mpl, or hold the other parameters with fixed";
     Error::input("method", problem)
 }
 
@@ -126,16 +126,21 @@ fn relative(ln_f: &[f64], ln_scale: &[f64]) -> Vec<f64> {
         if ln_f == f64::NEG_INFINITY { 0.0 } else { exp(min(ln_f - ln_scale, 200.0)) })
 }
 
-/// The difference quotient of each row's value of `f` along a coordinate; 0 where it is not finite.
+/// The difference quotient of each row's value of `f` along a coordinate.
 pub(super) fn quotient(
     coordinate: &Coordinate,
     f: &dyn Fn(f64) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
     let [below, above] = coordinate.beside(0.02 * coordinate.step);
-    Ok(map!(low in f(below)?, high in f(above)? => {
-        let slope = (high - low) / (above - below);
+    Ok(rate(&f(below)?, &f(above)?, above - below))
+}
+
+/// `high` − `low` over `span`; 0 where that is not finite.
+pub(super) fn rate(low: &[f64], high: &[f64], span: f64) -> Vec<f64> {
+    map!(low in low, high in high => {
+        let slope = (high - low) / span;
         if slope.is_finite() { slope } else { 0.0 }
-    }))
+    })
 }
 
 struct Likelihood<'a> {
