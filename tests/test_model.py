@@ -1,5 +1,7 @@
 """Fitting a model to returns, its density and its scenarios."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -109,3 +111,12 @@ def test_an_offset_gives_later_scenarios(model):
 def test_the_summary_names_each_asset_and_family(returns):
     summary = ct.fit(returns, {"gold": "logistic"}, "frank").summary()
     assert all(word in summary for word in [*returns, "student_t", "logistic", "frank"])
+
+
+def test_the_cube_alone_is_fitted_only_if_it_is_named():
+    returns = ct.Model(ct.Cube(0.2, 4), [ct.margins.Normal()] * 2).simulate(400, seed=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ct.CotailWarning)
+        tried = {fit.family for fit in ct.fit(returns, "normal").estimation.copula.fits}
+    assert {name for name in tried if "cube" in name} == {"cube_gaussian"}
+    assert ct.fit(returns, "normal", ["gaussian", "cube"]).copula.family == "cube"

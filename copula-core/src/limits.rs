@@ -61,12 +61,16 @@ pub(crate) fn check_nesting(spec: &Spec) -> Result<()> {
     Ok(())
 }
 
-/// A vector of `rows` × `columns` zeros, or an error if memory cannot hold it.
-pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Vec<f64>> {
+/// What `request` gives for `rows` × `columns` values, or an error if memory cannot hold them.
+pub(crate) fn allocate(
+    rows: usize,
+    columns: usize,
+    request: fn(usize) -> Option<Vec<f64>>,
+) -> Result<Vec<f64>> {
     let bytes = rows as f64 * columns as f64 * 8.0;
     rows.checked_mul(columns)
         .filter(|_| bytes <= MAX_RESULT_BYTES as f64)
-        .and_then(memory::zeros)
+        .and_then(request)
         .ok_or_else(|| {
             Error::TooLarge(format!(
                 "a result of {rows} × {columns} values needs {:.0} GB, which is too large to \
@@ -82,7 +86,7 @@ pub(crate) fn matrix(
     columns: usize,
     fill: impl FnOnce(&mut [f64]) -> Result<()>,
 ) -> Result<Array2<f64>> {
-    let mut values = zeros(rows, columns)?;
+    let mut values = allocate(rows, columns, memory::zeros)?;
     fill(&mut values)?;
     Array2::from_shape_vec((rows, columns), values).map_err(|e| Error::TooLarge(e.to_string()))
 }

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use approx::assert_relative_eq;
-use cotail::copula::{Copula, PairCopula, Rotated, Rotation, SampleOptions};
+use cotail::copula::{
+    Copula, Corner, Cube, Mixture, NestedCube, PairCopula, Rotated, Rotation, SampleOptions,
+};
 use cotail::marginal::Marginal;
 use cotail::model::{Model, RiskOptions};
 use cotail::numeric::{Column, Prob};
@@ -112,5 +114,27 @@ fn a_model_takes_them_and_refuses_to_save_what_it_could_not_load() -> Result<()>
     assert_relative_eq!(risk.var, 0.9, epsilon = 4.0 * risk.var_stderr);
     assert_relative_eq!(risk.es, 0.95, epsilon = 4.0 * risk.es_stderr);
     assert!(model.to_json().unwrap_err().to_string().contains("cannot be saved"));
+    Ok(())
+}
+
+#[test]
+fn an_own_copula_goes_into_a_mixture_and_a_nested_cube() -> Result<()> {
+    // Half of it and half of its mirror in v: the perturbations cancel, so the pair is independent.
+    let mirror = Arc::new(Rotated::new(Arc::new(LOPSIDED), Rotation::Deg270)?);
+    let mixture = Mixture::new(vec![Arc::new(LOPSIDED), mirror], vec![0.5, 0.5])?;
+    let u = array![[0.2, 0.7]];
+    assert_relative_eq!(mixture.cond_ppf(u.view(), 1)?[0], 0.2, max_relative = 1e-10);
+    assert_relative_eq!(mixture.kendall_tau()?, 0.0, epsilon = 1e-9);
+
+    // Given a value inside the corner, the other is there too with the chance a·q₂ = 0.8.
+    let nested = NestedCube::new(Cube::pair(0.5, 1.6)?, Arc::new(LOPSIDED), Corner::Lower)?;
+    for given in 0..2 {
+        let inside = LOPSIDED.cond_cdf(u.view(), given)?[0];
+        assert_relative_eq!(
+            nested.cond_cdf((&u * 0.5).view(), given)?[0],
+            0.8 * inside,
+            max_relative = 1e-12
+        );
+    }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use cotail::copula::{self, Copula, Gaussian, SampleOptions, StudentT};
+use cotail::copula::{self, Copula, Cube, Gaussian, SampleOptions, StudentT};
 use cotail::model::{FitOptions, Model, RiskOptions, simulated_funds};
 use cotail::numeric::{InstructionSet, instruction_set, set_instruction_set};
 use cotail::{Result, set_threads};
@@ -23,6 +23,7 @@ fn everything() -> Result<Vec<f64>> {
         for fit in cotail::fit::select_copula(u.view(), None, Default::default())?.fits() {
             let draws = fit.model.sample(17_000, 3)?;
             all.push(fit.loglik);
+            all.extend(fit.stderr()?.number("theta"));
             all.extend(fit.model.logpdf(draws.view())?);
             all.extend(fit.model.rosenblatt(draws.view())?);
             all.extend(fit.model.inverse_rosenblatt(u.view())?);
@@ -70,6 +71,18 @@ fn seeded_draws_stay_the_same() -> Result<()> {
     for (family, dim) in itertools::iproduct!(["clayton", "gumbel", "frank"], [2, 3]) {
         found.push(last(&*copula::from_tau(family, 0.5, dim)?)?);
     }
+    let (cube, clayton) = (Cube::pair(0.25, 3.0)?, copula::from_tau("clayton", 0.5, 2)?);
+    found.extend([
+        last(&copula::Joe::new(2.0, 2)?)?,
+        last(&copula::Joe::new(2.0, 3)?)?,
+        last(&copula::Plackett::new(6.0)?)?,
+        last(&copula::Bb1::new(0.5, 1.5)?)?,
+        last(&copula::Bb7::new(1.5, 0.8)?)?,
+        last(&copula::Sjc::new(0.5, 0.2)?)?,
+        last(&cube)?,
+        last(&copula::NestedCube::new(cube.clone(), clayton.clone(), copula::Corner::Upper)?)?,
+        last(&copula::Mixture::new(vec![clayton, std::sync::Arc::new(cube)], vec![0.5, 0.5])?)?,
+    ]);
     let pinned = [
         0.2575057181995446,
         0.6671402641749757,
@@ -81,6 +94,15 @@ fn seeded_draws_stay_the_same() -> Result<()> {
         0.12881737713558286,
         0.4945557588350211,
         0.14845585141649695,
+        0.49025729550399777,
+        0.8648678380928854,
+        0.5165847797726685,
+        0.527373818448619,
+        0.5492741787210871,
+        0.14005643269076098,
+        0.67287840403998,
+        0.4801164289810843,
+        0.19857549822711573,
     ];
     approx::assert_relative_eq!(found[..], pinned[..], max_relative = 1e-12);
     Ok(())

@@ -9,7 +9,7 @@ use super::evaluate::check_variables;
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, Stream, random};
-use crate::{Result, check, limits};
+use crate::{Result, check};
 
 /// Which draws to make: the seed, the first row, and the values of any given variables.
 ///
@@ -122,9 +122,7 @@ pub(super) fn sample<C: Copula + ?Sized>(
     };
     let given = options.given.iter().map(probability).collect::<Result<_>>()?;
     let sampler = Sampler::new(copula, given)?;
-    limits::matrix(n, dim, |out| {
-        random::fill_rows(out, dim, options.seed, options.offset, |stream| {
-            Ok(sampler.block(stream)?.iter().map(|u| map!(u in u => u.open_value())).collect())
-        })
+    random::rows((n, dim), options.seed, options.offset, |stream| {
+        Ok(sampler.block(stream)?.iter().map(|u| map!(u in u => u.open_value())).collect())
     })
 }

@@ -20,8 +20,8 @@ pub use student_t::StudentT;
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::math::exp;
 use crate::numeric::simd::map;
-use crate::numeric::{Column, Prob, random};
-use crate::{Result, Spec, check, limits};
+use crate::numeric::{Column, Prob, Stream, random};
+use crate::{Result, Spec, check};
 
 /// The distribution of one variable.
 ///
@@ -97,11 +97,8 @@ pub trait Marginal: Debug + Send + Sync {
 
     /// `n` values of the endless sample that `seed` names, from number `offset` on.
     fn sample_from(&self, n: usize, seed: u64, offset: u64) -> Result<Array1<f64>> {
-        let mut out = limits::zeros(n, 1)?;
-        random::fill_rows(&mut out, 1, seed, offset, |stream| {
-            Ok(vec![self.ppf_block(&stream.uniforms(BLOCK_ROWS))?])
-        })?;
-        Ok(out.into())
+        let draw = |stream: &mut Stream| Ok(vec![self.ppf_block(&stream.uniforms(BLOCK_ROWS))?]);
+        Ok(random::rows((n, 1), seed, offset, draw)?.remove_axis(Axis(1)))
     }
 }
 

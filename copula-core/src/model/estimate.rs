@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 
 use super::Model;
-use crate::copula::Copula;
+use crate::copula::{self, Copula, Rotation, cube};
 use crate::fit::{Criterion, Fit, MarginData, Method, Observations, Origin, Selection};
 use crate::fit::{choose_copula, refine, select_margin};
 use crate::label::label_of;
@@ -50,7 +50,8 @@ impl FromStr for Stages {
     }
 }
 
-/// How [`Model::fit`] works. By default AIC chooses among all parametric margins and all copulas.
+/// How [`Model::fit`] works. By default AIC chooses among all parametric margins, and among
+/// the [copula families](copula::families) but the Cube alone.
 #[derive(Debug, Clone, Default)]
 pub struct FitOptions {
     margins: Option<Vec<String>>,
@@ -206,6 +207,14 @@ impl Model {
     }
 }
 
+/// The Cube alone is left out. On weakly dependent data it would often win by chance, with a cell
+/// that no row fell in, and then say that those joint losses never happen.
+fn automatic_copulas(dim: usize) -> Vec<String> {
+    let mut names = copula::families(dim);
+    names.retain(|name| Rotation::split_name(name).0 != cube::FAMILY.name);
+    if dim == 1 { vec!["independence".to_owned()] } else { names }
+}
+
 fn complete_rows(returns: ArrayView2<'_, f64>, missing: Missing) -> Result<CowArray<'_, f64, Ix2>> {
     missing.check("returns", returns)?;
     let complete = |&row: &usize| returns.row(row).iter().all(|x| !x.is_nan());
@@ -256,8 +265,8 @@ fn estimate(given: ArrayView2<f64>, options: &FitOptions) -> Result<Estimation> 
 
     let method =
         if options.method == Stages::Pseudo { Method::PseudoLikelihood } else { Method::TwoStage };
-    let single = (dim == 1).then(|| vec!["independence"]);
-    let families = borrowed(options.copulas.as_deref()).or(single);
+    let names = options.copulas.clone().unwrap_or_else(|| automatic_copulas(dim));
+    let families = borrowed(Some(&names));
     let copula =
         choose_copula(&Observations::new(columns)?, families.as_deref(), Criterion::Aic, method)
             .map_err(|error| error.renamed("u", "returns").renamed("family", "copula"))?;

@@ -107,10 +107,8 @@ impl Model {
     /// `n` scenarios, from any row of the endless sample on and given the returns of any assets.
     pub fn simulate_with(&self, n: usize, options: &SampleOptions) -> Result<Array2<f64>> {
         let scenarios = Scenarios::new(self, &options.given)?;
-        limits::matrix(n, self.dim(), |out| {
-            random::fill_rows(out, self.dim(), options.seed, options.offset, |stream| {
-                scenarios.block(stream, |_| true)
-            })
+        random::rows((n, self.dim()), options.seed, options.offset, |stream| {
+            scenarios.block(stream, |_| true)
         })
     }
 }

@@ -33,7 +33,7 @@ impl fmt::Display for Model {
                 if tried.fits().len() > 1 {
                     f.write_str(", chosen by AIC")?;
                 }
-                if copula_fit.method == Method::Full {
+                if copula_fit.method == Method::Full && copula_fit.n_params > 0 {
                     write!(
                         f,
                         "\n  Jointly with the margins: {}. Before that:",

@@ -28,17 +28,23 @@ pub(crate) fn read(x: ArrayView2<f64>) -> Vec<Vec<f64>> {
     x.columns().into_iter().map(|column: ArrayView1<f64>| column.to_vec()).collect()
 }
 
-/// Writes `rows` of `columns` to `out`, row after row.
-pub(crate) fn write(columns: &[Vec<f64>], rows: Range<usize>, out: &mut [f64]) {
+/// Writes `rows` of `columns` to `out`, row after row, each value as `slot` makes it.
+#[inline(always)]
+pub(crate) fn write<T: Copy>(
+    columns: &[Vec<f64>],
+    rows: Range<usize>,
+    out: &mut [T],
+    slot: impl Fn(f64) -> T + Copy,
+) {
     match columns {
-        [x] => out.copy_from_slice(&x[rows]),
+        [x] => update!(_ in out, x in x[rows.clone()] => slot(x)),
         [u, v] => {
             let (pairs, _) = out.as_chunks_mut::<2>();
-            update!(_ in pairs, u in u[rows.clone()], v in v[rows.clone()] => [u, v]);
+            update!(_ in pairs, u in u[rows.clone()], v in v[rows.clone()] => [slot(u), slot(v)]);
         }
         _ => {
             for (out, row) in out.chunks_exact_mut(columns.len()).zip(rows) {
-                out.iter_mut().zip(columns).for_each(|(out, column)| *out = column[row]);
+                out.iter_mut().zip(columns).for_each(|(out, column)| *out = slot(column[row]));
             }
         }
     }
@@ -78,7 +84,7 @@ pub(crate) fn map_table(
                 let (first, rows) = (task * task_rows + block * BLOCK_ROWS, out.len() / width);
                 let result = kernel(first, read(x.slice(s![first..first + rows, ..])))?;
                 check_result(&result, rows, width)?;
-                write(&result, 0..rows, out);
+                write(&result, 0..rows, out, |x| x);
             }
             Ok(())
         })

@@ -1,5 +1,8 @@
 //! Random streams, addressed by a seed and a block of rows.
 
+use std::mem::MaybeUninit;
+
+use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, Gamma};
@@ -7,8 +10,8 @@ use rand_distr::{Distribution, Gamma};
 use super::block::{BLOCK_ROWS, check_result, rows_per_task, write};
 use super::math::{ln, sin_pi};
 use super::simd::{collect, map, update};
-use super::{Column, Prob, parallel};
-use crate::{Error, Result};
+use super::{Column, Prob, memory, parallel};
+use crate::{Error, Result, limits};
 
 /// The random numbers of one block of rows.
 ///
@@ -80,21 +83,22 @@ impl Stream {
     }
 }
 
-/// Fills `out`, whose rows hold `width` values, with an endless sample from row `offset` on.
+/// `n` rows of `width` values of an endless sample, from row `offset` on.
 ///
 /// `draw` makes the columns of a whole block from its stream.
-pub(crate) fn fill_rows(
-    out: &mut [f64],
-    width: usize,
+#[allow(unsafe_code)]
+pub(crate) fn rows(
+    (n, width): (usize, usize),
     seed: u64,
     offset: u64,
     draw: impl Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync,
-) -> Result<()> {
-    if offset.checked_add((out.len() / width) as u64).is_none() {
+) -> Result<Array2<f64>> {
+    let mut values = limits::allocate(n, width, memory::room)?;
+    if offset.checked_add(n as u64).is_none() {
         return Err(Error::input("offset", "offset + n must be below 2^64"));
     }
     let mut blocks = Vec::new();
-    let (mut rest, mut row) = (out, offset);
+    let (mut rest, mut row) = (&mut values.spare_capacity_mut()[..n * width], offset);
     while !rest.is_empty() {
         let first = (row % BLOCK_ROWS as u64) as usize;
         let rows = (BLOCK_ROWS - first).min(rest.len() / width);
@@ -106,9 +110,12 @@ pub(crate) fn fill_rows(
         blocks.iter_mut().try_for_each(|(block, rows, part)| {
             let columns = draw(&mut Stream::new(seed, *block))?;
             check_result(&columns, BLOCK_ROWS, width)?;
-            write(&columns, rows.clone(), part);
+            write(&columns, rows.clone(), part, MaybeUninit::new);
             Ok(())
         })
     })?;
-    Ok(())
+    // SAFETY: the parts cover the first n·width slots. Every task succeeded, so each part was
+    // written whole, from columns whose shape was checked.
+    unsafe { values.set_len(n * width) };
+    Array2::from_shape_vec((n, width), values).map_err(|e| Error::TooLarge(e.to_string()))
 }

@@ -90,7 +90,7 @@ pub fn pseudo_obs(x: ArrayView2<f64>, ties: Ties) -> Result<Array2<f64>> {
     let mut columns = ranks(x, ties)?;
     columns.iter_mut().flatten().for_each(|rank| *rank /= (x.nrows() + 1) as f64);
     limits::matrix(x.nrows(), x.ncols(), |out| {
-        crate::numeric::block::write(&columns, 0..x.nrows(), out);
+        crate::numeric::block::write(&columns, 0..x.nrows(), out, |x| x);
         Ok(())
     })
 }
