@@ -2,18 +2,21 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+unexport MAKEFLAGS
 
 .PHONY: demo test lint bench study develop
 
 demo: develop
 	$(BIN)/cotail report
 
-# With --workspace --release, every step below shares one build of the dependencies.
+# With --workspace --release, the tests share the module's build of the core.
 test: develop $(VENV)/.test
 	cargo test --workspace --release --locked
 	$(BIN)/python -m pytest
 	$(BIN)/python -m mypy.stubtest cotail._core
 
+# A folder of its own lets this run beside the tests.
+lint: export CARGO_TARGET_DIR := target/lint
 lint: $(VENV)/.test
 	cargo fmt --all --check
 	cargo clippy --workspace --release --all-targets --locked -- -D warnings

@@ -48,7 +48,9 @@ def test_the_likelihood_is_never_below_that_of_pyvinecopulib(name):
     theirs.fit(u)
     fit = ct.fit_copula(u, name)
     assert fit.loglik == close(peer(name, estimates(fit)).loglik(u))
-    assert peer(name, estimates(fit)).loglik(u) >= theirs.loglik(u) - 1e-8
+    # Its own likelihood of BB7 has noise of 4e-8, so both estimates are measured by ours.
+    held = dict(zip(fit.params, theirs.parameters.ravel(), strict=True))
+    assert fit.loglik >= ct.fit_copula(u, name, fixed=held).loglik - 1e-8
     assert estimates(fit) == close(theirs.parameters.ravel(), 1e-2)
     assert (fit.family, fit.method, fit.converged, fit.at_bound) == (name, "mpl", True, False)
     k = theirs.parameters.size

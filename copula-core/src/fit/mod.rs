@@ -1,14 +1,14 @@
 //! Fits of margins and copulas, their standard errors, selection among families, and tests.
 //!
 //! ```
-//! use cotail::copula::{Clayton, Copula};
+//! use cotail::copula::{Copula, StudentT};
 //! use cotail::fit::{Criterion, select_copula};
 //! use cotail::stats::{Ties, pseudo_obs};
 //!
-//! let draws = Clayton::new(2.0, 2)?.sample(1_000, 1)?;
+//! let draws = StudentT::pair(0.6, 3.0)?.sample(1_000, 1)?;
 //! let u = pseudo_obs(draws.view(), Ties::Average)?;
-//! let selection = select_copula(u.view(), None, Criterion::Aic)?;
-//! assert_eq!(selection.best().family, "clayton");
+//! let selection = select_copula(u.view(), None, Criterion::Bic)?;
+//! assert_eq!(selection.best().family, "student_t");
 //! # Ok::<(), cotail::Error>(())
 //! ```
 
