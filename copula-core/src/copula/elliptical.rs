@@ -260,7 +260,9 @@ impl Copula for Elliptical {
         let (law, dim) = (self.law(0), self.dim());
         if dim == 2 && law.is_normal() {
             let u = stream.uniforms(rows);
-            let z = combine(self.factor.row(1), &[law.ppf(&u), stream.normals(rows)], rows);
+            let (mut z, own) = (law.ppf(&u), stream.normals(rows));
+            let (rho, rest) = (self.factor.row(1)[0], self.factor.row(1)[1]);
+            update!(z in z, own in own => rho * z + rest * own);
             return Ok(vec![u, law.cdf(&z)]);
         } else if dim == 2 {
             return sampling::by_inversion(self, stream, rows);

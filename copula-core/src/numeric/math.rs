@@ -49,34 +49,45 @@ pub(crate) fn min(x: f64, y: f64) -> f64 {
     if x > y { y } else { x }
 }
 
+/// a·b + c. Fused, if `F`, it rounds once, and is for vector kernels only: elsewhere on x86-64 it is a call.
+#[inline(always)]
+fn step<const F: bool>(a: f64, b: f64, c: f64) -> f64 {
+    if F { a.mul_add(b, c) } else { a * b + c }
+}
+
 /// `(h, p)` with eˣ = 2h(1 + p) and h a power of two.
 #[inline(always)]
-fn exp_parts(x: f64) -> (f64, f64) {
+fn exp_parts<const F: bool>(x: f64) -> (f64, f64) {
     let x = min(max(x, EXP_FLOOR), 710.0);
     // Adding 1.5·2⁵² rounds to a whole number, and leaves that number in the low bits.
-    let shifted = x * LOG2_E + 1.5 * TWO_52;
+    let shifted = step::<F>(x, LOG2_E, 1.5 * TWO_52);
     let k = shifted - 1.5 * TWO_52;
-    let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
+    let r = step::<F>(k, -LN_2_LOW, step::<F>(k, -LN_2_HIGH, x));
     // The terms are grouped so that their parts run side by side.
     let (c, r2, r4) = (EXP_SERIES, r * r, (r * r) * (r * r));
-    let low = (c[0] + r * c[1]) + r2 * (c[2] + r * c[3]);
-    let middle = (c[4] + r * c[5]) + r2 * (c[6] + r * c[7]);
-    let high = c[8] + r * c[9];
+    let low = step::<F>(r2, step::<F>(r, c[3], c[2]), step::<F>(r, c[1], c[0]));
+    let middle = step::<F>(r2, step::<F>(r, c[7], c[6]), step::<F>(r, c[5], c[4]));
+    let high = step::<F>(r, c[9], c[8]);
     let half_scale = f64::from_bits(shifted.to_bits().wrapping_add(1022) << 52);
-    (half_scale, r + r2 * (low + r4 * (middle + r4 * high)))
+    (half_scale, step::<F>(r2, step::<F>(r4, step::<F>(r4, high, middle), low), r))
 }
 
 #[inline(always)]
 pub(crate) fn exp(x: f64) -> f64 {
-    let (half_scale, p) = exp_parts(x);
-    let value = (2.0 + 2.0 * p) * half_scale;
+    exp_by::<false>(x)
+}
+
+#[inline(always)]
+pub(super) fn exp_by<const F: bool>(x: f64) -> f64 {
+    let (half_scale, p) = exp_parts::<F>(x);
+    let value = step::<F>(2.0, p, 2.0) * half_scale;
     if x < EXP_FLOOR { 0.0 } else { value }
 }
 
 /// eˣ − 1.
 #[inline(always)]
 pub(crate) fn exp_m1(x: f64) -> f64 {
-    let (half_scale, p) = exp_parts(x);
+    let (half_scale, p) = exp_parts::<false>(x);
     2.0 * (half_scale * p + (half_scale - 0.5))
 }
 
@@ -90,6 +101,11 @@ pub(crate) fn one_minus_exp(x: f64) -> f64 {
 /// it.
 #[inline(always)]
 pub(super) fn ln_unchecked(x: f64, rest: Option<f64>) -> f64 {
+    ln_by::<false>(x, rest)
+}
+
+#[inline(always)]
+pub(super) fn ln_by<const F: bool>(x: f64, rest: Option<f64>) -> f64 {
     // x = 2ᵏ(1 + f), with 1 + f between √½ and √2.
     let root_half = FRAC_1_SQRT_2.to_bits();
     let bits = x.to_bits().wrapping_add(1.0_f64.to_bits() - root_half);
@@ -103,9 +119,9 @@ pub(super) fn ln_unchecked(x: f64, rest: Option<f64>) -> f64 {
     let s = f / (2.0 + f);
     let (c, z) = (LN_SERIES, s * s);
     let z2 = z * z;
-    let low = (c[0] + z * c[1]) + z2 * (c[2] + z * c[3]);
-    let high = (c[4] + z * c[5]) + z2 * c[6];
-    k * LN_2 + (f - s * (f - z * (low + (z2 * z2) * high)))
+    let low = step::<F>(z2, step::<F>(z, c[3], c[2]), step::<F>(z, c[1], c[0]));
+    let high = step::<F>(z2, c[6], step::<F>(z, c[5], c[4]));
+    step::<F>(k, LN_2, step::<F>(-s, step::<F>(-z, step::<F>(z2 * z2, high, low), f), f))
 }
 
 #[inline(always)]
@@ -129,8 +145,7 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
 }
 
 /// A polynomial in `x` with a multiple of four terms, as four in x⁴ that run side by side.
-///
-/// It is for vector kernels only: elsewhere on x86-64, each fused step is a call.
+/// Its [steps](step) are fused.
 #[inline(always)]
 pub(super) fn polynomial<const N: usize>(series: [f64; N], x: f64) -> f64 {
     let (x2, mut sums) = (x * x, [series[N - 4], series[N - 3], series[N - 2], series[N - 1]]);

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::Prob;
-use super::math::{exp, ln_unchecked, min, polynomial};
+use super::math::{exp_by, ln_by, min, polynomial};
 use super::simd::{all, map};
 
 /// The Chebyshev interpolant of (x + 5)·e^(x²/2)·P(Z > x) for x from 0 to 39, by rising powers of
@@ -67,7 +67,7 @@ pub(super) fn cdf(x: &[f64]) -> Vec<Prob> {
         inverse * polynomial(TAIL_SERIES, 1.0 - 10.0 * inverse)
     });
     map!(x in x, ratio in ratio => {
-        let tail = min(ratio * exp(-0.5 * x * x), 0.5);
+        let tail = min(ratio * exp_by::<true>(-0.5 * x * x), 0.5);
         Prob::from_tail(if x == 0.0 { 0.5 } else { tail }, x > 0.0)
     })
 }
@@ -77,7 +77,7 @@ pub(super) fn ppf(p: &[Prob]) -> Vec<f64> {
         let (product, gap) = (4.0 * p.tail() * (1.0 - p.tail()), 1.0 - 2.0 * p.tail());
         // Next to the median, the digits that the product loses are in the gap.
         let rest = if product > 0.5 { (1.0 - product) - gap * gap } else { 0.0 };
-        ln_unchecked(product, Some(rest)).abs()
+        ln_by::<true>(product, Some(rest)).abs()
     });
     let mut x: Vec<f64> = map!(w in w, p in p => {
         let size = w.sqrt() * polynomial(QUANTILE_SERIES, (w - 8.0) / (w + 8.0));

@@ -8,8 +8,8 @@ use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, Gamma};
 
 use super::block::{BLOCK_ROWS, check_result, rows_per_task, write};
-use super::math::{ln, sin_pi};
-use super::simd::{collect, map, update};
+use super::math::{ln, ln_by, sin_pi};
+use super::simd::{map, update};
 use super::{Column, Prob, memory, parallel};
 use crate::{Error, Result, limits};
 
@@ -19,6 +19,27 @@ use crate::{Error, Result, limits};
 /// thread or machine can make any block.
 #[derive(Debug, Clone)]
 pub struct Stream(Xoshiro256PlusPlus);
+
+const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Each row's multiple of the stride, which is quicker to read than to compute.
+static OFFSETS: [u64; BLOCK_ROWS] = {
+    let (mut offsets, mut row) = ([0; BLOCK_ROWS], 0);
+    while row < BLOCK_ROWS {
+        offsets[row] = STRIDE.wrapping_mul(row as u64);
+        row += 1;
+    }
+    offsets
+};
+
+#[inline(always)]
+fn mix(z: u64) -> Prob {
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    let bits = z ^ (z >> 31);
+    let half_to_one = f64::from_bits(0.5_f64.to_bits() | (bits >> 12));
+    Prob::from_tail(half_to_one - 0.5 + f64::EPSILON / 4.0, bits & (1 << 11) != 0)
+}
 
 impl Stream {
     /// The stream of block number `block` under `seed`.
@@ -35,24 +56,19 @@ impl Stream {
     pub fn uniforms(&mut self, rows: usize) -> Column {
         // SplitMix64 from a random start: each value depends on its row alone, so it vectorises.
         let start = self.0.next_u64();
-        collect(
-            0..rows,
-            #[inline(always)]
-            move |row| {
-                let z = start.wrapping_add((row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-                let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-                let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-                let bits = z ^ (z >> 31);
-                let half_to_one = f64::from_bits(0.5_f64.to_bits() | (bits >> 12));
-                Prob::from_tail(half_to_one - 0.5 + f64::EPSILON / 4.0, bits & (1 << 11) != 0)
-            },
-        )
+        match OFFSETS.get(..rows) {
+            Some(offsets) => map!(offset in offsets => mix(start.wrapping_add(offset))),
+            None => (0..rows as u64)
+                .map(|row| mix(start.wrapping_add(row.wrapping_mul(STRIDE))))
+                .collect(),
+        }
     }
 
     /// Standard normal draws, two from each radius and angle, by Box and Muller's method.
     pub(crate) fn normals(&mut self, rows: usize) -> Vec<f64> {
         let half = rows.div_ceil(2);
-        let radius: Vec<f64> = map!(u in self.uniforms(half) => (-2.0 * u.ln()).sqrt());
+        let radius: Vec<f64> =
+            map!(u in self.uniforms(half) => (-2.0 * ln_by::<true>(u.value(), None)).abs().sqrt());
         let pairs: Vec<[f64; 2]> = map!(turn in self.uniforms(half), r in radius => {
             let (sin, cos) = (sin_pi(turn.tail()), sin_pi(0.5 - turn.tail()));
             let twice = if turn.is_upper() { -2.0 } else { 2.0 };
