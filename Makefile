@@ -2,7 +2,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-unexport MAKEFLAGS
+# Cargo would look in these for a job server that it is not given.
+unexport MAKEFLAGS MFLAGS
 
 .PHONY: demo test lint bench study develop
 
