@@ -1,8 +1,7 @@
-"""Times cotail beside pyvinecopulib, rscopulas and rcopula, on one thread: ``make bench``.
+"""Times cotail beside its peers, on one thread: ``make bench``.
 
-To add rows, add a family to ``FAMILIES`` or a function to ``TASKS``. Words on the command line
-keep only the rows that hold them all, as in ``compare.py draws Frank``; ``others`` keeps the
-second table alone.
+Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
+``others`` keeps the second table alone.
 """
 
 import os
@@ -13,188 +12,17 @@ os.environ.update(RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREA
 import platform
 import re
 import sys
-import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
 from importlib.metadata import version
-from itertools import product
+from itertools import chain
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-import pyvinecopulib as pv
-import rcopula as rc
-import rscopulas as rs
 
 import cotail as ct
+import models
+import pairs
 from cotail import _core
+from timing import best_times, milliseconds
 
-ROWS = 1_000_000
-FIT_ROWS = 2_500
-#: Each call runs at least twice, and again until it has had this many runs or seconds.
-RUNS, SECONDS = 9, 2.0
-PEERS = ("pyvinecopulib", "rscopulas", "rcopula")
-
-#: For each library, the calls that do one job. Its fastest counts.
-Routes = dict[str, list[Callable[[], Any]]]
-
-
-@dataclass(frozen=True)
-class Family:
-    """One pair copula, as each library makes it."""
-
-    title: str
-    cotail: ct.Copula
-    pyvinecopulib: Any
-    rscopulas: Any
-    rscopulas_pair: Any
-    rcopula: Any
-
-
-def _bicop(family: str, *params: float) -> Any:
-    return pv.Bicop(family=getattr(pv.BicopFamily, family), parameters=np.array(params)[:, None])
-
-
-def _archimedean(title: str, theta: float) -> Family:
-    return Family(
-        title,
-        getattr(ct, title)(theta),
-        _bicop(title.lower(), theta),
-        getattr(rs, f"{title}Copula").from_params(2, theta),
-        rs.PairCopula.from_spec(title.lower(), [theta]),
-        getattr(rc, f"{title}Copula")(theta),
-    )
-
-
-RHO, DF = 0.5, 4.5
-CORR = np.array([[1.0, RHO], [RHO, 1.0]])
-FAMILIES = [
-    Family(
-        "Gaussian",
-        ct.Gaussian(RHO),
-        _bicop("gaussian", RHO),
-        rs.GaussianCopula.from_params(CORR),
-        rs.PairCopula.from_spec("gaussian", [RHO]),
-        rc.GaussianCopula(RHO),
-    ),
-    Family(
-        "Student t",
-        ct.StudentT(RHO, DF),
-        _bicop("student", RHO, DF),
-        rs.StudentTCopula.from_params(CORR, DF),
-        rs.PairCopula.from_spec("student_t", [RHO, DF]),
-        rc.StudentCopula(RHO, df=DF),
-    ),
-    _archimedean("Clayton", 2.0),
-    _archimedean("Gumbel", 2.0),
-    _archimedean("Frank", 5.0),
-]
-#: Pairs that are timed beside our own Gumbel.
-OTHERS = {
-    "Gumbel": ct.Gumbel(2.0),
-    "Joe": ct.Joe(2.0),
-    "Plackett": ct.Plackett(6.0),
-    "BB1": ct.BB1(0.5, 1.5),
-    "BB7": ct.BB7(1.5, 0.8),
-    "SJC": ct.SJC(0.5, 0.3),
-    "Cube": ct.Cube(0.05, 16),
-    "nested Cube": ct.NestedCube.from_tail_dependence({0.05: 0.8, 0.01: 0.7}),
-    "Cube-Gaussian": ct.CubeGaussian(0.05, 16, 0.5, 0.3),
-    "Clayton + Gumbel": ct.Mixture([ct.Clayton(2.0), ct.Gumbel(2.0)], [0.5, 0.5]),
-}
-
-
-def densities(family: Family) -> Routes:
-    """The density or its log, whichever is faster, from the layout that a library prefers."""
-    u = np.random.default_rng(1).uniform(1e-6, 1 - 1e-6, (ROWS, 2))
-    by_column = np.asfortranarray(u)
-    _check_densities(family, np.asfortranarray(u[:10_000]))
-    return {
-        "cotail": [lambda: family.cotail.pdf(u), lambda: family.cotail.logpdf(u)],
-        "pyvinecopulib": [lambda: family.pyvinecopulib.pdf(by_column)],
-        "rscopulas": [
-            lambda: family.rscopulas_pair.log_pdf(*by_column.T),
-            lambda: family.rscopulas.log_pdf(u),
-        ],
-        "rcopula": [lambda: family.rcopula.logpdf(u), lambda: family.rcopula.logpdf(by_column)],
-    }
-
-
-def _check_densities(family: Family, u: Any) -> None:
-    for peer, logpdf in [
-        ("pyvinecopulib", np.log(family.pyvinecopulib.pdf(u))),
-        ("rscopulas", family.rscopulas_pair.log_pdf(*u.T)),
-        ("rscopulas", family.rscopulas.log_pdf(np.ascontiguousarray(u))),
-        ("rcopula", family.rcopula.logpdf(u)),
-    ]:
-        gap = np.abs(logpdf - family.cotail.logpdf(u)).max()
-        if not gap < 1e-6:
-            raise SystemExit(f"{peer}'s {family.title} log-density differs from ours by {gap:.2g}")
-
-
-def draws(family: Family) -> Routes:
-    """Seeded draws."""
-    return {
-        "cotail": [lambda: family.cotail.sample(ROWS, seed=1)],
-        "pyvinecopulib": [lambda: family.pyvinecopulib.sample(ROWS, seeds=[1])],
-        "rscopulas": [lambda: family.rscopulas.sample(ROWS, seed=1)],
-        "rcopula": [lambda: family.rcopula.rvs(ROWS, 1)],
-    }
-
-
-def fit(family: Family) -> Routes:
-    """Each library's default fit to ranks, without standard errors."""
-    u = ct.pseudo_obs(family.cotail.sample(FIT_ROWS, seed=1))
-    by_column = np.asfortranarray(u)
-    return {
-        "cotail": [lambda: ct.fit_copula(u, family.cotail.family)],
-        "pyvinecopulib": [lambda: pv.Bicop(family=family.pyvinecopulib.family).fit(by_column)],
-        "rscopulas": [lambda: type(family.rscopulas).fit(u)],
-        "rcopula": [lambda: rc.fit(type(family.rcopula)(), u, estimate_variance=False)],
-    }
-
-
-TASKS: dict[str, Callable[[Family], Routes]] = {
-    "10⁶ densities": densities,
-    "10⁶ draws": draws,
-    f"fit to {FIT_ROWS:,} rows": fit,
-}
-
-
-def goodness_of_fit() -> Routes:
-    """Cramér-von Mises with a refit in each replicate. Only rcopula has this test."""
-    u = ct.pseudo_obs(ct.Clayton(2.0, 3).sample(180, seed=1))
-    return {
-        "cotail": [lambda: ct.gof_test(u, "clayton", n_boot=1000, seed=1)],
-        "rcopula": [lambda: rc.gof_test(rc.ClaytonCopula(dim=3), u, n_rep=1000, random_state=1)],
-    }
-
-
-def rows() -> Iterator[tuple[str, str, Callable[[], Routes]]]:
-    """Each row's task and copula, and what makes its calls."""
-    for (task, routes_of), family in product(TASKS.items(), FAMILIES):
-        yield task, family.title, partial(routes_of, family)
-    yield "1,000 bootstrap replicates, 180 rows", "Clayton, 3 variables", goodness_of_fit
-
-
-def best_times(routes: Routes) -> dict[str, float]:
-    """Each library's best time. The calls take turns, so that a noisy spell falls on them all."""
-    times: dict[Callable[[], Any], list[float]] = {
-        call: [] for calls in routes.values() for call in calls
-    }
-    for run in range(RUNS):
-        for call, taken in times.items():
-            if run < 2 or sum(taken) < SECONDS:
-                start = time.perf_counter()
-                call()
-                taken.append(time.perf_counter() - start)
-    return {name: min(min(times[call]) for call in calls) for name, calls in routes.items()}
-
-
-def _milliseconds(seconds: float) -> str:
-    ms = 1000 * seconds
-    return f"{ms:,.{0 if ms >= 100 else 1 if ms >= 10 else 2}f}"
+PEERS = ("pyvinecopulib", "rscopulas", "rcopula", "arch", "skfolio")
 
 
 def _setting() -> str:
@@ -208,37 +36,20 @@ def _setting() -> str:
     )
 
 
-def _print_others() -> None:
-    print("\n| copula | 10⁶ densities | 10⁶ draws | times Gumbel's |\n|---|--:|--:|--:|")
-    u = np.random.default_rng(1).random((ROWS, 2))
-    tasks = [
-        best_times({title: [partial(copula.logpdf, u)] for title, copula in OTHERS.items()}),
-        best_times({title: [partial(copula.sample, ROWS, 1)] for title, copula in OTHERS.items()}),
-    ]
-    for title in OTHERS:
-        times = " | ".join(_milliseconds(best[title]) for best in tasks)
-        ratios = ", ".join(f"{best[title] / best['Gumbel']:.1f}" for best in tasks)
-        print(f"| {title} | {times} | {ratios} |")
-
-
 def main(words: list[str]) -> None:
     """Print the table, a row at a time."""
     ct.set_threads(1)
-    print(
-        f"{_setting()}\n\nBest times in ms. The ratio is the fastest peer's time over cotail's.\n"
-    )
-    print(f"| task | copula | cotail | {' | '.join(PEERS)} | ratio |")
-    print("|---|---|" + "--:|" * (len(PEERS) + 2))
-    for task, title, routes in rows():
+    print(_setting(), "Best times in ms. The ratio is the fastest peer's over ours.", sep="\n\n")
+    print("\n| task | on | cotail | peers | ratio |\n|---|---|--:|---|--:|")
+    for task, title, routes in chain(pairs.rows(), models.rows()):
         if all(word.lower() in f"{task} {title}".lower() for word in words):
             best = best_times(routes())
-            times = (
-                _milliseconds(best[name]) if name in best else "" for name in ("cotail", *PEERS)
-            )
-            ratio = min(best[peer] for peer in PEERS if peer in best) / best["cotail"]
-            print(f"| {task} | {title} | {' | '.join(times)} | {ratio:.1f} |", flush=True)
+            ours, ranked = best.pop("cotail"), sorted(best.items(), key=lambda peer: peer[1])
+            peers = "; ".join(f"{name} {milliseconds(seconds)}" for name, seconds in ranked)
+            cells = task, title, milliseconds(ours), peers, f"{ranked[0][1] / ours:.1f}"
+            print(f"| {' | '.join(cells)} |", flush=True)
     if not words or words == ["others"]:
-        _print_others()
+        pairs.print_others()
 
 
 if __name__ == "__main__":

@@ -43,6 +43,14 @@ MARGINS = {
     "student_t": ct.margins.StudentT(4.3, 0.006, 0.01),
     "logistic": ct.margins.Logistic(-0.002, 0.015),
     "empirical": ct.margins.Empirical([0.03, -0.01, 0.0, 0.0, -0.07, 0.02]),
+    "skew_t": ct.margins.SkewT(4.3, -0.3, 0.006, 0.01),
+    "gumbel_max": ct.margins.GumbelMax(-0.002, 0.015),
+    "gumbel_min": ct.margins.GumbelMin(0.002, 0.015),
+    "gev": ct.margins.GEV(-0.2, 0.001, 0.02),
+    "gpd": ct.margins.GPD(0.3, -0.1, 0.05),
+    "kernel": ct.margins.Kernel(np.sin(np.arange(50)) / 20),
+    "kernel_gaussian": ct.margins.Kernel(np.sin(np.arange(50)) / 20, "gaussian", 0.01),
+    "semiparametric": ct.margins.SemiParametric(np.tan(np.arange(150)) / 200),
 }
 
 

@@ -170,3 +170,12 @@ def test_conditional_draws_have_the_conditional_quantiles():
     assert (u[:, 0] == 0.05).all()
     below = (u[:, [1]] <= quantiles).mean(axis=0)
     assert (abs(below - levels) < 4 * np.sqrt(levels * (1 - levels) / n)).all()
+
+
+def test_a_positive_shape_is_a_heavy_tail():
+    assert ct.margins.GPD(0.25).ppf(0.99) == close(8.649110640674, 1e-12)
+    assert ct.margins.GEV(0.25).ppf(0.99) == close(8.633242934498, 1e-12)
+
+
+def test_a_garch_model_updates_without_a_refit():
+    assert ct.Garch(1e-6, 0.1, 0.85, variance=1e-4).update(-0.02).variance == close(1.26e-4, 1e-14)

@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from arch.univariate import SkewStudent
 from scipy import stats
+from statsmodels.nonparametric.bandwidths import bw_silverman
+from statsmodels.tools.numdiff import approx_hess3
 
 import cotail as ct
-from support import close, each
+from peers import PEER_FITS
+from support import MARGINS, close, each
 
 LAWS = {
     "normal": (ct.margins.Normal(0.01, 0.03), stats.norm(0.01, 0.03)),
@@ -72,9 +76,10 @@ def test_a_fit_does_not_depend_on_the_unit(returns, family, unit):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_selection_finds_the_true_family(rng, family):
     shape = [3] if family == "student_t" else []
-    selection = ct.select_margin(FAMILIES[family].rvs(*shape, size=10_000, random_state=rng))
+    x = FAMILIES[family].rvs(*shape, size=10_000, random_state=rng)
+    selection = ct.select_margin(x, criterion="bic")
     assert selection.best.family == selection.best.model.family == family
-    assert {fit.family for fit in selection.fits} == set(FAMILIES)
+    assert {fit.family for fit in selection.fits} == set(PEER_FITS)
 
 
 def test_a_margin_with_no_mean_comes_with_a_warning(rng):
@@ -87,6 +92,103 @@ def test_a_family_with_no_estimate_fails_alone_and_is_skipped_among_others(rng):
     stale = np.append(np.zeros(80), rng.normal(size=20))
     with pytest.raises(ct.FitError, match="80 of the 100 values are equal"):
         ct.fit_margin(stale, "student_t")
-    with pytest.warns(ct.CotailWarning, match="student_t"):
+    with pytest.warns(ct.CotailWarning, match="_t was skipped"):
         selection = ct.select_margin(stale)
-    assert list(selection.skipped) == ["student_t"]
+    assert list(selection.skipped) == ["student_t", "skew_t"]
+
+
+EXTREME = {
+    "gumbel_max": (ct.margins.GumbelMax(0.01, 0.1), stats.gumbel_r(0.01, 0.1)),
+    "gumbel_min": (ct.margins.GumbelMin(0.01, 0.1), stats.gumbel_l(0.01, 0.1)),
+    "heavy_gev": (ct.margins.GEV(0.3, 0.01, 0.1), stats.genextreme(-0.3, 0.01, 0.1)),
+    "short_gev": (ct.margins.GEV(-0.3, 0.01, 0.1), stats.genextreme(0.3, 0.01, 0.1)),
+    "heavy_gpd": (ct.margins.GPD(0.3, -0.2, 0.1), stats.genpareto(0.3, -0.2, 0.1)),
+    "uniform": (ct.margins.GPD(-1, -0.25, 0.5), stats.uniform(-0.25, 0.5)),
+}
+
+
+@each(("ours", "theirs"), EXTREME)
+def test_extreme_value_laws_match_scipy_in_and_out_of_their_support(ours, theirs):
+    x = np.append(np.linspace(-0.4, 0.4, 33), [-0.25, 0.25])
+    for function in ("logpdf", "cdf", "sf"):
+        np.testing.assert_allclose(getattr(ours, function)(x), getattr(theirs, function)(x), 1e-9)
+    assert ours.support == close(theirs.support())
+
+
+def test_the_skewed_t_matches_arch():
+    ours, x, p = ct.margins.SkewT(4.5, -0.35), np.linspace(-8, 8, 41), np.linspace(0.001, 0.999, 41)
+    assert ours.logpdf(x) == close(SkewStudent().loglikelihood([4.5, -0.35], x, 1 + 0 * x, True))
+    assert ours.cdf(x) == close(SkewStudent().cdf(x, [4.5, -0.35]))
+    assert ours.ppf(p) == close(SkewStudent().ppf(p, [4.5, -0.35]))
+
+
+@each("margin", MARGINS)
+def test_a_margin_is_rebuilt_from_its_params_and_is_defined_everywhere(margin):
+    assert type(margin)(**margin.params) == margin
+    x = np.array([-np.inf, -1e300, -1e9, 1e9, 1e300, np.inf])
+    assert margin.cdf(x) == close([0, 0, 0, 1, 1, 1], abs=1e-6)
+    assert margin.family == "empirical" or margin.pdf(x) == close([0] * 6, abs=1e-12)
+
+
+@pytest.mark.parametrize("family", ["skew_t", "gumbel_min", "gev"])
+def test_standard_errors_are_from_the_hessian(family):
+    x = MARGINS[family].sample(1500, seed=2) * 100
+    fit, build = ct.fit_margin(x, family), type(MARGINS[family])
+    hessian = approx_hess3(list(fit.params.values()), lambda v: build(*v).logpdf(x).sum(), 1e-4)
+    assert list(fit.stderr.values()) == close(np.sqrt(np.diag(np.linalg.inv(-hessian))), 5e-3)
+
+
+@pytest.mark.parametrize("size", [5, 30_000])
+def test_kernels_match_a_sum_over_the_data(rng, size):
+    data, x = rng.standard_t(3, size).round(2), np.linspace(-6, 6, 61)
+    gaussian, parabolic = ct.margins.Kernel(data, "gaussian"), ct.margins.Kernel(data)
+    width = parabolic.params["bandwidth"]
+    assert width == close(bw_silverman(data), 0.01)
+    z = (x[:, None] - data) / width
+    assert gaussian.cdf(x) == close(stats.norm.cdf(z).mean(axis=1), 1e-11)
+    assert gaussian.pdf(x) == close(stats.gaussian_kde(data, width / data.std(ddof=1))(x), 1e-10)
+    bump = stats.beta(2, 2, -np.sqrt(5), np.sqrt(20))
+    assert parabolic.sf(x) == close(bump.sf(z).mean(axis=1), 1e-10)
+    assert parabolic.pdf(x) == close(bump.pdf(z).mean(axis=1) / width, 1e-9)
+    p = np.sort(rng.random(5000))
+    for margin in (gaussian, parabolic):
+        assert margin.cdf(margin.ppf(p)) == close(p, 1e-11)
+
+
+def test_the_semiparametric_tails_are_peaks_over_their_thresholds(rng):
+    x = rng.standard_t(4, 2000)
+    fit, tail = ct.fit_margin(x, "semiparametric"), ct.fit_tail(-x, -np.sort(x)[200])
+    assert -fit.model.ppf(0.001) == close(tail.model.var(0.999))
+    assert fit.stderr["lower_xi"] == close(tail.stderr["xi"], 1e-6)
+    assert fit.stderr["upper_scale"] > 0 and fit.stderr["bandwidth"] is None
+
+
+@each("law", {"gpd": stats.expon(-1), "gev": stats.genextreme(-0.4)})
+def test_a_chosen_margin_that_rules_out_losses_says_so(rng, law):
+    x = np.column_stack([law.rvs(600, random_state=rng), rng.normal(size=600)])
+    with pytest.warns(ct.CotailWarning, match="ends on the loss side.*no return below -"):
+        assert ct.select_margin(x[:, 0]).best.model.support[0] > -np.inf
+    with pytest.warns(ct.CotailWarning, match="margin of 0: the chosen .* ends on the loss side"):
+        model = ct.fit(x, copula="gaussian")
+    assert abs(model.copula.params["corr"][0, 1]) < 0.12
+
+
+def test_a_short_position_learns_of_the_other_end(rng):
+    x = stats.genextreme.rvs(0.15, size=(3000, 2), random_state=rng)
+    model = ct.fit(x, copula="gaussian")
+    assert model.risk([1, 1], seed=1).warnings == ()
+    with pytest.warns(ct.CotailWarning, match="1 is held short.*no return above"):
+        model.risk([1, -1], seed=1)
+
+
+def test_only_the_tail_that_is_lost_in_makes_es_infinite():
+    model = ct.Model(ct.Independence(2), [ct.margins.GEV(1.5)] * 2)
+    assert model.risk(seed=1).es < np.inf
+    with pytest.warns(ct.CotailWarning, match="no finite mean"):
+        assert model.risk([1, -1], seed=1).es == np.inf
+
+
+def test_a_support_that_hugs_the_data_is_not_chosen(rng):
+    with pytest.warns(ct.CotailWarning) as given:
+        assert ct.select_margin(rng.random(200)).best.model.support[0] == -np.inf
+    assert any("gpd was skipped: it leads only by ending" in str(w.message) for w in given)

@@ -1,6 +1,7 @@
 //! Checks of arguments that several modules share.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use ndarray::{ArrayView1, ArrayView2};
 
@@ -111,6 +112,36 @@ pub(crate) fn varies(argument: &str, x: ArrayView1<f64>) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Checks that a series has at least `least` values, all finite and not all equal.
+pub(crate) fn series(
+    argument: &str,
+    x: ArrayView1<f64>,
+    least: usize,
+    purpose: &str,
+) -> Result<()> {
+    rows(argument, x.len(), least, purpose)?;
+    finite_series(argument, x)?;
+    varies(argument, x)
+}
+
+/// Checks that `argument` has one row for each of the `rows` of `other`.
+pub(crate) fn paired(argument: &str, found: usize, other: &str, rows: usize) -> Result<()> {
+    let problem = format!("has {found} rows and {other} has {rows}; they must line up, row by row");
+    if found == rows { Ok(()) } else { Err(Error::input(argument, problem)) }
+}
+
+/// Passes on a whole number that lies in `range`.
+pub(crate) fn count(argument: &str, value: usize, range: RangeInclusive<usize>) -> Result<usize> {
+    let problem = format!("must be {} to {}, got {value}", range.start(), range.end());
+    if range.contains(&value) { Ok(value) } else { Err(Error::input(argument, problem)) }
+}
+
+/// A probability that is neither 0 nor 1; `example` is a usual one.
+pub(crate) fn share(argument: &str, value: f64, example: f64) -> Result<f64> {
+    let rule = format!("strictly between 0 and 1, such as {example}");
+    number(argument, value, value > 0.0 && value < 1.0, &rule)
 }
 
 /// Checks that `names` holds one distinct name for each of `dim` columns.

@@ -18,11 +18,12 @@
 //! | module | its job |
 //! |---|---|
 //! | [`numeric`] | vector maths, probabilities, random streams, threads |
-//! | [`stats`] | ranks, correlation matrices, the empirical copula |
+//! | [`stats`] | ranks, correlations, moments, regressions, tests |
 //! | [`marginal`] | the distribution of one asset |
 //! | [`copula`] | the dependence among several |
 //! | [`fit`] | estimation, standard errors, selection and tests |
-//! | [`risk`] | VaR and ES of a sample |
+//! | [`series`] | GARCH, covariances that follow the times, unsmoothing |
+//! | [`risk`] | VaR and ES of a sample, and fits of its tail |
 //! | [`model`] | margins joined by a copula: fit, simulate, measure risk, save |
 
 mod check;
@@ -35,6 +36,7 @@ pub mod marginal;
 pub mod model;
 pub mod numeric;
 pub mod risk;
+pub mod series;
 mod spec;
 pub mod stats;
 mod text;

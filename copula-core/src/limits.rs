@@ -17,6 +17,18 @@ pub const MAX_PARTS: usize = 10_000;
 /// The most replicates in one bootstrap.
 pub const MAX_REPLICATES: usize = 10_000_000;
 
+/// The most estimates whose covariance is computed, or that one joint search moves.
+pub const MAX_ESTIMATES: usize = 2_000;
+
+/// The most lagged returns, and the most lagged shocks, in the mean of a GARCH model.
+pub const MAX_ORDER: usize = 8;
+
+/// The most periods in one simulated path or forecast.
+pub const MAX_HORIZON: usize = 100_000;
+
+/// The most subsets that one search among factors compares.
+pub const MAX_SUBSETS: u64 = 100_000_000;
+
 /// The most scenarios in one risk run.
 pub const MAX_SCENARIOS: u64 = 1_000_000_000_000;
 

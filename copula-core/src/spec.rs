@@ -140,6 +140,11 @@ impl Spec {
         }
     }
 
+    /// The parameter called `name`, which must be a number if it is there.
+    pub(crate) fn optional(&self, name: &str) -> Result<Option<f64>> {
+        self.get(name).map(|_| self.number(name)).transpose()
+    }
+
     /// The parameter called `name`, which must be one number or a list of them.
     pub(crate) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
         self.number(name).map(|x| vec![x]).or_else(|_| Ok(self.vector(name)?.to_vec()))

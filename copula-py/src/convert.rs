@@ -116,3 +116,7 @@ pub fn sample_options(
 pub fn borrowed(names: Option<&[String]>) -> Option<Vec<&str>> {
     names.map(|names| names.iter().map(String::as_str).collect())
 }
+
+pub fn missing(drop: bool) -> cotail::stats::Missing {
+    if drop { cotail::stats::Missing::Drop } else { cotail::stats::Missing::Raise }
+}

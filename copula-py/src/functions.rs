@@ -3,17 +3,20 @@
 use cotail::model::Saved;
 use cotail::numeric::{self, InstructionSet};
 use cotail::risk;
-use cotail::stats::{self, Missing};
+use cotail::stats;
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
-use crate::convert::{NewSeries, NewTable, Series, Table, array, unbound};
+use crate::convert::{NewSeries, NewTable, Series, Table, array, missing, unbound};
 use crate::copula::{Both, PyCopula};
-use crate::fit::{Either, PyFit, PySelection};
+use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
 use crate::model::{PyModel, PyRisk};
+use crate::selection::{AnySelection, PySelection};
+use crate::series::PyGarch;
+use crate::tail::PyTail;
 
 type TableWith<'py, T> = PyResult<(Bound<'py, PyArray2<f64>>, T)>;
 
@@ -23,11 +26,16 @@ pub fn from_json(py: Python<'_>, text: &str) -> PyResult<Py<PyAny>> {
         Saved::Copula(copula) => PyCopula(copula).into_py_any(py),
         Saved::Margin(margin) => PyMargin(margin).into_py_any(py),
         Saved::Model(model) => PyModel(model).into_py_any(py),
-        Saved::CopulaFit(fit) => PyFit(Either::Copula(fit)).into_py_any(py),
-        Saved::MarginFit(fit) => PyFit(Either::Margin(fit)).into_py_any(py),
-        Saved::CopulaSelection(tried) => PySelection(Either::Copula(tried)).into_py_any(py),
-        Saved::MarginSelection(tried) => PySelection(Either::Margin(tried)).into_py_any(py),
+        Saved::CopulaFit(fit) => PyFit(AnyFit::Copula(fit)).into_py_any(py),
+        Saved::MarginFit(fit) => PyFit(AnyFit::Margin(fit)).into_py_any(py),
+        Saved::CopulaSelection(tried) => PySelection(AnySelection::Copula(tried)).into_py_any(py),
+        Saved::MarginSelection(tried) => PySelection(AnySelection::Margin(tried)).into_py_any(py),
         Saved::Risk(risk) => PyRisk(risk).into_py_any(py),
+        Saved::Garch(garch) => PyGarch(*garch).into_py_any(py),
+        Saved::GarchFit(fit) => PyFit(AnyFit::Garch(fit)).into_py_any(py),
+        Saved::GarchSelection(tried) => PySelection(AnySelection::Garch(tried)).into_py_any(py),
+        Saved::Tail(tail) => PyTail(tail).into_py_any(py),
+        Saved::TailFit(fit) => PyFit(AnyFit::Tail(fit)).into_py_any(py),
         other => Err(unbound(other)),
     }
 }
@@ -102,8 +110,7 @@ pub fn sample_risk<'py>(
         other => return Err(unbound(other)),
     };
     let (measure, x) = (if measure == "var" { risk::var } else { risk::es }, x.as_array());
-    let missing = if drop { Missing::Drop } else { Missing::Raise };
-    array(py, || stats::by_column(x, missing, |x| measure(x, level, method)))
+    array(py, || stats::by_column(x, missing(drop), |x| measure(x, level, method)))
 }
 
 #[pyfunction]

@@ -5,11 +5,16 @@ mod call;
 mod convert;
 mod copula;
 mod cubes;
+mod describe;
+mod factors;
 mod fit;
 mod functions;
 mod hypothesis;
 mod margin;
 mod model;
+mod selection;
+mod series;
+mod tail;
 
 #[pyo3::pymodule]
 mod _core {
@@ -20,17 +25,30 @@ mod _core {
             cube_from_tail_dependence, cube_from_tau, cube_gaussian_from_rho, cube_q_range,
             cube_values, nested_from_tail_dependence,
         },
-        fit::{PyFit, PySelection},
+        describe::{
+            ar_order, autocorrelations, conditional_correlation, description, quantile_interval,
+            rolling_correlation,
+        },
+        factors::PyRegression,
+        fit::PyFit,
         functions::{
             correlation, empirical_copula, from_json, instruction_set, kendall_function,
             nearest_correlation, pseudo_obs, sample_risk, set_instruction_set, set_threads,
             simulated_funds, tail_dependence, threads,
         },
-        hypothesis::{gof_test, vuong_test},
+        hypothesis::{
+            gof_test, ks_two_sample, margin_tests, serial_tests, series_test, vuong_test,
+        },
         margin::PyMargin,
         model::{PyModel, PyRisk},
+        selection::PySelection,
+        series::{PyGarch, covariance, garch_covariance, unsmooth},
+        tail::{PyTail, hill, mean_excess, tail_stability},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const DECAYS: (f64, f64) = (cotail::series::DAILY_DECAY, cotail::series::MONTHLY_DECAY);
 }

@@ -47,6 +47,10 @@ impl PyMargin {
         array(py, || function(&*self.0, x))
     }
 
+    fn support(&self, py: Python<'_>) -> PyResult<(f64, f64)> {
+        run(py, || self.0.support()).map(Into::into)
+    }
+
     fn sample<'py>(&self, py: Python<'py>, n: usize, seed: u64, offset: u64) -> NewSeries<'py> {
         array(py, || self.0.sample_from(n, seed, offset))
     }

@@ -7,13 +7,14 @@
 True
 """
 
-from cotail import margins, risk, stats
+from cotail import factors, margins, risk, stats
 from cotail._base import from_json
 from cotail._copula import Copula, TailDependence
 from cotail._core import VERSION as __version__
 from cotail._cubes import Cube, CubeGaussian, NestedCube
 from cotail._data import simulated_funds
 from cotail._errors import CotailWarning, FitError, InputError
+from cotail._estimate import fit
 from cotail._families import (
     BB1,
     BB7,
@@ -30,9 +31,14 @@ from cotail._families import (
     StudentT,
 )
 from cotail._fit import Fit, Selection, fit_copula, fit_margin, select_copula, select_margin
+from cotail._garch import Garch, fit_garch, select_garch
 from cotail._hypothesis import GofTest, VuongTest, gof_test, vuong_test
-from cotail._model import Estimation, Model, Risk, fit
+from cotail._memory import unsmooth
+from cotail._model import Estimation, Model
+from cotail._portfolio_risk import Risk
 from cotail._read import read_returns
+from cotail._series_tests import margin_tests
+from cotail._tail import Tail, fit_tail
 from cotail._threads import set_threads, threads
 from cotail.stats import pseudo_obs
 
@@ -49,6 +55,7 @@ __all__ = [
     "Fit",
     "FitError",
     "Frank",
+    "Garch",
     "Gaussian",
     "GofTest",
     "Gumbel",
@@ -63,24 +70,31 @@ __all__ = [
     "Rotated",
     "Selection",
     "StudentT",
+    "Tail",
     "TailDependence",
     "VuongTest",
     "__version__",
+    "factors",
     "fit",
     "fit_copula",
+    "fit_garch",
     "fit_margin",
+    "fit_tail",
     "from_json",
     "gof_test",
+    "margin_tests",
     "margins",
     "pseudo_obs",
     "read_returns",
     "risk",
     "select_copula",
+    "select_garch",
     "select_margin",
     "set_threads",
     "simulated_funds",
     "stats",
     "threads",
+    "unsmooth",
     "vuong_test",
 ]
 

@@ -41,6 +41,13 @@ def whole(argument: str, value: object) -> int:
     raise InputError(f"{argument}: must be a whole number, 0 or more, got {value!r}")
 
 
+def flag(argument: str, value: object, wanted: str = "True or False") -> bool:
+    """``True`` or ``False``, and nothing that merely counts as one."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{argument}: must be {wanted}, got {value!r}")
+    return bool(value)
+
+
 def text(argument: str, value: object) -> str:
     """A string that the core can take."""
     if not isinstance(value, str):

@@ -107,6 +107,23 @@ class Labelled:
         self._check(self.values.ndim in (1, 2), "a series, or a table of rows and columns")
         return self.values if self.values.ndim == 2 else self.values[:, None]
 
+    def filled(self) -> Array:
+        """:meth:`table`, which must have a column."""
+        self._check(self.table().shape[1] > 0, "a series, or a table with at least one column")
+        return self.table()
+
+    def keep(self, rows: Any) -> None:
+        """Keep only the ``rows`` at these positions."""
+        self.values = self.values[rows]
+        self.index = None if self.index is None else self.index[rows]
+
+    def gaps(self) -> str | None:
+        """The warning that its NaNs were dropped, if it has any."""
+        count = int(np.isnan(self.values).sum())
+        return (
+            f"{count} of {self.values.size} values are missing and were dropped" if count else None
+        )
+
     def points(self, dim: int) -> Array:
         """Rows of ``dim`` values, where a single series is one point."""
         shape = self.values.shape
@@ -133,7 +150,16 @@ class Labelled:
             if error._place is None or error._place[0] != self.argument:
                 raise
             _, row, columns, problem = error._place
+            if values.ndim == 2 and any(column >= values.shape[1] for column in columns):
+                raise
             raise type(error)(f"{self._locate(values, row, columns)}: {problem}") from None
+
+    def run_with(
+        self, other: Labelled, function: Callable[[Array, Array], T], values: Array | None = None
+    ) -> T:
+        """:meth:`run` on this series and on the ``values`` of ``other``, by default its series."""
+        second = other.series() if values is None else values
+        return self.run(lambda x: other.run(lambda y: function(x, y), second), self.series())
 
     def _locate(self, values: Array, row: int | None, columns: Sequence[int]) -> str:
         def label(labels: Any, position: int) -> str:
@@ -162,6 +188,14 @@ class Labelled:
             return sys.modules["pandas"].Series(result, self.index, name=self.name, copy=False)
         return result if result.ndim else float(result)
 
+    def with_rows(self, result: Array, index: Any) -> Any:
+        """A result with the columns of :meth:`table`, and other rows that ``index`` labels."""
+        if self.columns is not None:
+            return sys.modules["pandas"].DataFrame(result, index, self.columns, copy=False)
+        if self.index is not None:
+            return sys.modules["pandas"].Series(result[:, 0], index, name=self.name, copy=False)
+        return result[:, 0] if self.values.ndim == 1 else result
+
     def by_point(self, result: Array) -> Any:
         """A result with one value for each of :meth:`points`."""
         return self._along(result, self.index)
@@ -180,3 +214,8 @@ class Labelled:
         if self.columns is None:
             return result
         return sys.modules["pandas"].DataFrame(result, self.columns, self.columns)
+
+
+def listed(argument: str, values: Any) -> list[float] | None:
+    """One number or several as a list, and ``None`` as it is."""
+    return None if values is None else list(np.atleast_1d(Labelled(argument, values).numbers()))

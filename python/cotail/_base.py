@@ -75,16 +75,18 @@ class Parametric(Wrapper[Distribution]):
         return {name: public(value) for name, value in self._core.params().items()}
 
     def __repr__(self) -> str:
-        def brief(value: Any) -> str:
-            if isinstance(value, np.ndarray) and value.ndim == 1 and len(value) <= 5:
-                return f"[{', '.join(map(brief, value.tolist()))}]"
-            if isinstance(value, np.ndarray) and value.shape != (2, 2):
-                return f"<{' x '.join(map(str, value.shape))} values>"
-            number = value[0, 1] if isinstance(value, np.ndarray) else value
-            return f"{number:.6g}" if isinstance(number, float) else repr(number)
-
         params = ", ".join(f"{name}={brief(value)}" for name, value in self.params.items())
         return f"{type(self).__name__}({params})"
+
+
+def brief(value: Any) -> str:
+    """A parameter's value as it stands in a ``repr``."""
+    if isinstance(value, np.ndarray) and value.ndim == 1 and len(value) <= 5:
+        return f"[{', '.join(map(brief, value.tolist()))}]"
+    if isinstance(value, np.ndarray) and value.shape != (2, 2):
+        return f"<{' x '.join(map(str, value.shape))} values>"
+    number = value[0, 1] if isinstance(value, np.ndarray) else value
+    return f"{number:.6g}" if isinstance(number, float) else repr(number)
 
 
 def wrap(core: Any) -> Any:
@@ -95,7 +97,7 @@ def wrap(core: Any) -> Any:
 
 
 def from_json(text: str | bytes) -> Any:
-    """Load what ``to_json`` saved: a copula, a margin, a model, a fit, a selection or a risk.
+    """Load what ``to_json`` saved: a distribution, a model, a fit, a selection or a risk.
 
     >>> import cotail as ct
     >>> ct.from_json(ct.Clayton(2.0).to_json())

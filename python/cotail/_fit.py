@@ -16,17 +16,17 @@ from cotail._copula import Copula
 from cotail._errors import warn
 from cotail.margins import Margin
 
-T = TypeVar("T", Copula, Margin)
+T = TypeVar("T")
 
 
 class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
-    """A fitted copula or margin, with how well it fits and how the search ended."""
+    """A fitted copula, margin, GARCH model or tail, with its scores and how the search ended."""
 
     __slots__ = ()
 
     @property
     def model(self) -> T:
-        """The copula or the margin at the estimate."""
+        """What was fitted, at the estimate."""
         return cast(T, wrap(self._core.model()))
 
     @property
@@ -55,7 +55,17 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         They are computed when first asked for. A parameter has ``None`` if it was held, lies on a
         bound, or is a Cube's threshold. An array is masked at the entries that have none.
         """
-        found, note = self._core.stderr()
+        return self._errors(robust=False)
+
+    @property
+    def robust_stderr(self) -> dict[str, Any]:
+        """For a GARCH model: standard errors that do not rely on the law of the innovations."""
+        if not isinstance(self._core.model(), _core.Garch):
+            raise AttributeError("only a GARCH fit has robust standard errors; use stderr")
+        return self._errors(robust=True)
+
+    def _errors(self, robust: bool) -> dict[str, Any]:
+        found, note = self._core.stderr(robust)
         warn([note])
         params = self.params
         return dict(zip(params, map(_shaped, found, params.values()), strict=True))
@@ -197,7 +207,8 @@ def _shaped(entries: list[float | None] | None, like: Any) -> Any:
     return np.ma.masked_invalid(figures) if None in entries else figures
 
 
-def _announced(core: _core.Fit | _core.Selection) -> Any:
+def announced(core: _core.Fit | _core.Selection) -> Any:
+    """The public result, after giving its warnings."""
     warn(core.warnings())
     return wrap(core)
 
@@ -238,7 +249,7 @@ def fit_copula(
     """
     given, wanted = Labelled("u", u), request(family, method, fixed)
     core = given.run(lambda u: _core.Fit.of_copula(u, wanted), given.table())
-    return cast(Fit[Copula], _announced(core))
+    return cast(Fit[Copula], announced(core))
 
 
 def select_copula(
@@ -252,21 +263,29 @@ def select_copula(
     given, names = Labelled("u", u), family_names("families", families)
     criterion = text("criterion", criterion)
     core = given.run(lambda u: _core.Selection.of_copula(u, names, criterion), given.table())
-    return cast(Selection[Copula], _announced(core))
+    return cast(Selection[Copula], announced(core))
 
 
 def fit_margin(x: ArrayLike, family: str) -> Fit[Margin]:
-    """Fit ``"normal"``, ``"student_t"``, ``"logistic"`` or ``"empirical"`` by likelihood."""
+    """Fit one of the families of :mod:`cotail.margins` to a series.
+
+    By likelihood: ``"normal"``, ``"student_t"``, ``"skew_t"``, ``"logistic"``, ``"gumbel_max"``,
+    ``"gumbel_min"``, ``"gev"`` and ``"gpd"``, whose ``loc`` is the least value. Following the
+    data: ``"empirical"``, ``"kernel"``, ``"kernel_gaussian"`` and ``"semiparametric"``.
+    """
     given, family = Labelled("x", x), text("family", family)
     core = given.run(lambda x: _core.Fit.of_margin(x, family), given.series())
-    return cast(Fit[Margin], _announced(core))
+    return cast(Fit[Margin], announced(core))
 
 
 def select_margin(
     x: ArrayLike, families: Iterable[str] | None = None, criterion: str = "aic"
 ) -> Selection[Margin]:
-    """Fit each of ``families``, by default all the parametric ones, and rank by AIC or BIC."""
+    """Fit each of ``families``, by default all the parametric ones, and rank by AIC or BIC.
+
+    If the best allows no return below some value, a warning says so.
+    """
     given, names = Labelled("x", x), family_names("families", families)
     criterion = text("criterion", criterion)
     core = given.run(lambda x: _core.Selection.of_margin(x, names, criterion), given.series())
-    return cast(Selection[Margin], _announced(core))
+    return cast(Selection[Margin], announced(core))

@@ -18,18 +18,20 @@ from cotail._fit import Fit, request
 
 
 @dataclass(frozen=True, repr=False)
-class _Test:
+class Summarised:
+    """A result that shows as text."""
+
     _summary: str
 
     def summary(self) -> str:
-        """The test as text."""
+        """The result as text."""
         return self._summary
 
     __repr__ = summary
 
 
 @dataclass(frozen=True, repr=False)
-class GofTest(_Test):
+class GofTest(Summarised):
     """The result of :func:`cotail.gof_test`."""
 
     statistic: float
@@ -47,7 +49,7 @@ class GofTest(_Test):
 
 
 @dataclass(frozen=True, repr=False)
-class VuongTest(_Test):
+class VuongTest(Summarised):
     """The result of :func:`cotail.vuong_test`."""
 
     statistic: float

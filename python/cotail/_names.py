@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from cotail._arguments import items, text
-from cotail._arrays import Array, optional_pandas
+from cotail._arrays import Array, Labelled, optional_pandas
 from cotail._errors import InputError
 
 Name: TypeAlias = str | int
@@ -27,6 +27,11 @@ def names_of(labels: object) -> list[Name] | None:
     if isinstance(labels, str) or not isinstance(labels, Iterable):
         raise InputError(f"names: must be a list with one name for each asset, got {labels!r}")
     return [name_of(label) for label in labels]
+
+
+def column_names(given: Labelled) -> list[Name] | None:
+    """The names of a table's columns, or the name of a series."""
+    return names_of(given.columns if given.name is None else [given.name])
 
 
 def _takes_positions(names: Sequence[Name] | None) -> bool:

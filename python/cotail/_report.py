@@ -14,7 +14,8 @@ import numpy as np
 from cotail import risk
 from cotail._arrays import shown
 from cotail._errors import CotailWarning
-from cotail._model import Model, fit
+from cotail._estimate import fit
+from cotail._model import Model
 
 SCENARIOS = 400_000
 

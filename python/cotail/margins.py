@@ -12,11 +12,24 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import Seed, number, seed_of, whole
+from cotail._arguments import Seed, number, seed_of, text, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Parametric
 
-__all__ = ["Empirical", "Logistic", "Margin", "Normal", "StudentT"]
+__all__ = [
+    "GEV",
+    "GPD",
+    "Empirical",
+    "GumbelMax",
+    "GumbelMin",
+    "Kernel",
+    "Logistic",
+    "Margin",
+    "Normal",
+    "SemiParametric",
+    "SkewT",
+    "StudentT",
+]
 
 
 class Margin(Parametric[_core.Margin], wraps=_core.Margin):
@@ -27,6 +40,19 @@ class Margin(Parametric[_core.Margin], wraps=_core.Margin):
     def _build(self, **params: float) -> None:
         numbers = [(name, number(name, value)) for name, value in params.items()]
         self._core = _core.Margin.build(self._family, numbers)
+
+    def _build_on(self, data: ArrayLike, *words: tuple[str, str], **params: float | None) -> None:
+        given = Labelled("data", data)
+        numbers = [(name, number(name, x)) for name, x in params.items() if x is not None]
+        self._core = given.run(
+            lambda x: _core.Margin.build(self._family, [("data", x), *words, *numbers]),
+            given.series(),
+        )
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The lowest and the highest value that it can take; either may be infinite."""
+        return self._core.support()
 
     def _evaluate(self, function: str, given: Labelled) -> Any:
         flat = given.values.reshape(-1)
@@ -84,6 +110,61 @@ class Logistic(Margin, family="logistic"):
         self._build(loc=loc, scale=scale)
 
 
+class SkewT(Margin, family="skew_t"):
+    """Hansen's skewed t with mean ``loc`` and standard deviation ``scale``.
+
+    ``df`` is above 2. ``skew`` lies between -1 and 1, and below 0 the losses have the longer tail.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, df: float, skew: float, loc: float = 0.0, scale: float = 1.0) -> None:
+        self._build(df=df, skew=skew, loc=loc, scale=scale)
+
+
+class GumbelMax(Margin, family="gumbel_max"):
+    """Gumbel's law of maxima, with cdf ``exp(-exp(-(x - loc) / scale))``."""
+
+    __slots__ = ()
+
+    def __init__(self, loc: float = 0.0, scale: float = 1.0) -> None:
+        self._build(loc=loc, scale=scale)
+
+
+class GumbelMin(Margin, family="gumbel_min"):
+    """Gumbel's law of minima, with cdf ``1 - exp(-exp((x - loc) / scale))``."""
+
+    __slots__ = ()
+
+    def __init__(self, loc: float = 0.0, scale: float = 1.0) -> None:
+        self._build(loc=loc, scale=scale)
+
+
+class GEV(Margin, family="gev"):
+    """The generalised extreme value law, with cdf ``exp(-(1 + xi * z) ** (-1 / xi))``.
+
+    z is ``(x - loc) / scale``. ``xi`` above 0 is a heavy upper tail; SciPy's
+    ``genextreme`` has the other sign.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, xi: float, loc: float = 0.0, scale: float = 1.0) -> None:
+        self._build(xi=xi, loc=loc, scale=scale)
+
+
+class GPD(Margin, family="gpd"):
+    """The generalised Pareto law, which starts at ``loc``, with sf ``(1 + xi * z) ** (-1 / xi)``.
+
+    z is ``(x - loc) / scale``. ``xi`` above 0 is a heavy upper tail.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, xi: float, loc: float = 0.0, scale: float = 1.0) -> None:
+        self._build(xi=xi, loc=loc, scale=scale)
+
+
 class Empirical(Margin, family="empirical"):
     """Probability 1/n on each value of ``data``.
 
@@ -93,7 +174,44 @@ class Empirical(Margin, family="empirical"):
     __slots__ = ()
 
     def __init__(self, data: ArrayLike) -> None:
-        given = Labelled("data", data)
-        self._core = given.run(
-            lambda x: _core.Margin.build(self._family, [("data", x)]), given.series()
-        )
+        self._build_on(data)
+
+
+class Kernel(Margin, family="kernel"):
+    """The mean of an ``"epanechnikov"`` or a ``"gaussian"`` bump around each value of ``data``.
+
+    ``bandwidth`` is a bump's standard deviation; by default Silverman's,
+    ``0.9 * min(sd, IQR / 1.34) * n ** -0.2``. Its losses reach little past the worst one seen.
+    """
+
+    __slots__ = ()
+
+    def __init__(
+        self, data: ArrayLike, kernel: str = "epanechnikov", bandwidth: float | None = None
+    ) -> None:
+        self._build_on(data, ("kernel", text("kernel", kernel)), bandwidth=bandwidth)
+
+
+class SemiParametric(Margin, family="semiparametric"):
+    """A Gaussian :class:`Kernel` in the middle of ``data``, and a :class:`GPD` in each tail.
+
+    Each tail holds the share ``tail`` of the data, and needs 10 values. Its shape and scale are
+    fitted to them, unless both are given.
+    """
+
+    __slots__ = ()
+
+    def __init__(
+        self,
+        data: ArrayLike,
+        tail: float = 0.1,
+        bandwidth: float | None = None,
+        *,
+        lower_xi: float | None = None,
+        lower_scale: float | None = None,
+        upper_xi: float | None = None,
+        upper_scale: float | None = None,
+    ) -> None:
+        lower = {"lower_xi": lower_xi, "lower_scale": lower_scale}
+        upper = {"upper_xi": upper_xi, "upper_scale": upper_scale}
+        self._build_on(data, tail=number("tail", tail), bandwidth=bandwidth, **lower, **upper)

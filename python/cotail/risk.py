@@ -1,4 +1,4 @@
-"""Value at risk and expected shortfall of a sample of returns.
+"""Value at risk and expected shortfall of a sample of returns, and the shape of its tail.
 
 A loss is positive, and ``level=0.99`` means the worst 1%. One series gives a number, and a table
 gives one for each column.
@@ -12,15 +12,15 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._arguments import choice, number
 from cotail._arrays import Array, Labelled
 from cotail._errors import InputError, warn
+from cotail._tail import hill, mean_excess, tail_stability
 
-__all__ = ["es", "var"]
+__all__ = ["es", "hill", "mean_excess", "tail_stability", "var"]
 
 _METHODS = ("historical", "gaussian")
 
@@ -67,6 +67,5 @@ def _measure(measure: str, x: ArrayLike, level: float, method: str, missing: str
         return _core.sample_risk(measure, table, level, method, drop)
 
     found = given.run(of_table, given.table())
-    if drop and (gaps := int(np.isnan(given.values).sum())):
-        warn([f"{gaps} of {given.values.size} values are missing and were dropped"])
+    warn([given.gaps()])
     return given.by_column(found)

@@ -1,7 +1,8 @@
-"""What is computed straight from data: ranks, correlation matrices and the empirical copula.
+"""What is computed straight from data: ranks, moments, correlations, and tests.
 
 A table has one row for each period and one column for each variable. A DataFrame's labels come
-back on the result.
+back on the result. A result that is a table of its own is a DataFrame, or a dict of arrays where
+pandas is not installed.
 """
 
 from __future__ import annotations
@@ -13,21 +14,61 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._arguments import number, text
 from cotail._arrays import Labelled
+from cotail._bad_times import (
+    ellipse_correlation,
+    exceedance_correlation,
+    market_correlation,
+    rolling_correlation,
+)
 from cotail._copula import TailDependence
+from cotail._describe import QuantileInterval, describe, quantile_interval
 from cotail._errors import InputError, warn
+from cotail._memory import acf, ar_order, covariance, pacf
+from cotail._series_tests import (
+    Outcome,
+    Outcomes,
+    jarque_bera,
+    ks_two_sample,
+    ljung_box,
+    lm_test,
+    serial_tests,
+)
 
 __all__ = [
+    "Outcome",
+    "Outcomes",
+    "QuantileInterval",
+    "acf",
+    "ar_order",
     "blomqvist_beta",
+    "covariance",
+    "describe",
+    "ellipse_correlation",
     "empirical_copula",
+    "exceedance_correlation",
     "gini_gamma",
+    "jarque_bera",
     "kendall_function",
     "kendall_tau",
+    "ks_two_sample",
+    "ljung_box",
+    "lm_test",
+    "market_correlation",
     "nearest_correlation",
+    "pacf",
     "pearson",
     "pseudo_obs",
+    "quantile_interval",
+    "rolling_correlation",
+    "serial_tests",
     "spearman_rho",
     "tail_dependence",
 ]
+
+
+# Pickles name these by their module. The public one stays when the files move.
+for _named in (Outcome, Outcomes, QuantileInterval):
+    _named.__module__ = __name__
 
 
 def pseudo_obs(x: ArrayLike, ties: str = "average") -> Any:

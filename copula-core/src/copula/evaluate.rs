@@ -31,7 +31,7 @@ fn probabilities(argument: &str, first: usize, columns: &[Vec<f64>]) -> Result<V
 pub(super) fn by_row(
     dim: usize,
     u: ArrayView2<f64>,
-    kernel: impl Fn(&[Column]) -> Result<Vec<f64>> + Sync,
+    kernel: &(dyn Fn(&[Column]) -> Result<Vec<f64>> + Sync),
 ) -> Result<Array1<f64>> {
     check::width("u", u, dim)?;
     block::map_rows(u, |first, columns| kernel(&probabilities("u", first, &columns)?))
@@ -43,7 +43,11 @@ pub(super) fn cdf<C: Copula + ?Sized>(copula: &C, u: ArrayView2<f64>) -> Result<
         let found = copula.cdf_block(&probabilities("u", first, &columns)?)?;
         Ok(vec![map!(found in found => found.value), map!(found in found => found.error)])
     })?;
-    // Every copula lies between the Fréchet bounds, and on the edges of the cube they meet.
+    Ok(within_bounds(table.view(), u))
+}
+
+/// Every copula lies between the Fréchet bounds, and on the edges of the cube they meet.
+fn within_bounds(table: ArrayView2<f64>, u: ArrayView2<f64>) -> Array1<Estimate> {
     let bounded = |(found, u): (ArrayView1<f64>, ArrayView1<f64>)| {
         let (upper, shortfall) = u.fold((1.0, 0.0), |(least, shortfall): (f64, f64), &u| {
             (least.min(u), shortfall + (1.0 - least.max(u)))
@@ -51,7 +55,7 @@ pub(super) fn cdf<C: Copula + ?Sized>(copula: &C, u: ArrayView2<f64>) -> Result<
         let lower = (upper - shortfall).max(0.0);
         Estimate { value: found[0].clamp(lower, upper), error: found[1].min(upper - lower) }
     };
-    Ok(table.outer_iter().zip(u.outer_iter()).map(bounded).collect())
+    table.outer_iter().zip(u.outer_iter()).map(bounded).collect()
 }
 
 /// A conditional cdf or quantile as `f64`. Whatever the condition, it takes 0 to 0 and 1 to 1.
@@ -59,11 +63,13 @@ fn keeping_edges(argument: &[f64], result: &[Prob]) -> Vec<f64> {
     map!(x in argument, p in result => if x == 0.0 || x == 1.0 { x.abs() } else { p.value() })
 }
 
+type Transform<'a> = dyn Fn(&[Column]) -> Result<Vec<Column>> + Sync + 'a;
+
 pub(super) fn transform(
     argument: &str,
     dim: usize,
     u: ArrayView2<f64>,
-    kernel: impl Fn(&[Column]) -> Result<Vec<Column>> + Sync,
+    kernel: &Transform,
 ) -> Result<Array2<f64>> {
     check::width(argument, u, dim)?;
     block::map_table(u, dim, |first, columns| {
@@ -78,7 +84,7 @@ pub(super) fn conditional<C: Copula + ?Sized>(
     copula: &C,
     u: ArrayView2<f64>,
     given: usize,
-    kernel: impl Fn(&dyn Copula, &[Column]) -> Result<Vec<Column>> + Sync,
+    kernel: fn(&dyn Copula, &[Column]) -> Result<Vec<Column>>,
 ) -> Result<Array1<f64>> {
     if copula.dim() != 2 {
         return Err(Error::Unsupported(format!(
@@ -90,10 +96,14 @@ pub(super) fn conditional<C: Copula + ?Sized>(
     check_variables("given", &[given], 2)?;
     check::width("u", u, 2)?;
     let pair = copula.subset(&[given, 1 - given])?;
+    second_column(u, given, &|u| kernel(&*pair, u))
+}
+
+fn second_column(u: ArrayView2<f64>, given: usize, kernel: &Transform) -> Result<Array1<f64>> {
     block::map_rows(u, |first, columns| {
         let mut ordered = probabilities("u", first, &columns)?;
         ordered.swap(0, given);
-        let result = kernel(&*pair, &ordered)?;
+        let result = kernel(&ordered)?;
         block::check_shape(&result, columns[0].len(), 2)?;
         Ok(keeping_edges(&columns[1 - given], &result[1]))
     })

@@ -9,8 +9,7 @@ use super::walk::{BySubsets, Walk};
 use super::{
     Rotation, SampleOptions, TailDependence, evaluate, kendall, measures, rotated_cdf, sampling,
 };
-use crate::numeric::math::exp;
-use crate::numeric::simd::map;
+use crate::numeric::math::exponentials;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Result, Spec};
 
@@ -168,12 +167,12 @@ pub trait Copula: Debug + Send + Sync {
 
     /// The log-density at each row of `u`. A value of 0 or 1 counts as 1e-300 from that edge.
     fn logpdf(&self, u: ArrayView2<f64>) -> Result<Array1<f64>> {
-        evaluate::by_row(self.dim(), u, |u| self.logpdf_block(u))
+        evaluate::by_row(self.dim(), u, &|u| self.logpdf_block(u))
     }
 
     /// The density at each row of `u`.
     fn pdf(&self, u: ArrayView2<f64>) -> Result<Array1<f64>> {
-        evaluate::by_row(self.dim(), u, |u| Ok(map!(ln_c in self.logpdf_block(u)? => exp(ln_c))))
+        evaluate::by_row(self.dim(), u, &|u| Ok(exponentials(&self.logpdf_block(u)?)))
     }
 
     /// The cdf at each row of `u`. It is exact on the edges of the cube.
@@ -190,12 +189,12 @@ pub trait Copula: Debug + Send + Sync {
     /// Column k becomes P(Uₖ ≤ uₖ | the columns before it), so that draws of this copula become
     /// independent uniforms.
     fn rosenblatt(&self, u: ArrayView2<f64>) -> Result<Array2<f64>> {
-        evaluate::transform("u", self.dim(), u, |u| self.rosenblatt_block(u))
+        evaluate::transform("u", self.dim(), u, &|u| self.rosenblatt_block(u))
     }
 
     /// The inverse of [`rosenblatt`](Self::rosenblatt).
     fn inverse_rosenblatt(&self, w: ArrayView2<f64>) -> Result<Array2<f64>> {
-        evaluate::transform("w", self.dim(), w, |w| self.inverse_rosenblatt_block(w, 1))
+        evaluate::transform("w", self.dim(), w, &|w| self.inverse_rosenblatt_block(w, 1))
     }
 
     /// For a pair: the cdf of the other column, given the value in column `given`.

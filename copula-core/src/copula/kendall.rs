@@ -20,7 +20,7 @@ pub(crate) fn draws<C: Copula + ?Sized>(
         checkpoint()?;
         let drawn = copula.sample_block(stream, BLOCK_ROWS)?;
         block::check_shape(&drawn, BLOCK_ROWS, copula.dim())?;
-        columns.iter_mut().zip(drawn).for_each(|(all, u)| all.extend(map!(u in u => u.value())));
+        columns.iter_mut().zip(drawn).for_each(|(all, u)| all.extend(u.iter().map(|u| u.value())));
     }
     Ok(Sample::new(&columns))
 }
@@ -32,11 +32,21 @@ pub(crate) fn evaluate<C: Copula + ?Sized>(
     stream: &mut Stream,
     n: usize,
 ) -> Result<Vec<Estimate>> {
+    at_levels(t, &|t| copula.kendall_block(t), &mut || draws(copula, stream, n))
+}
+
+type Formula<'a> = &'a dyn Fn(&[Prob]) -> Option<Vec<f64>>;
+
+fn at_levels(
+    t: &[f64],
+    formula: Formula,
+    draws: &mut dyn FnMut() -> Result<Sample>,
+) -> Result<Vec<Estimate>> {
     let inside: Column = map!(t in t => Prob::new(t).interior());
-    let found: Vec<Estimate> = match copula.kendall_block(&inside) {
+    let found: Vec<Estimate> = match formula(&inside) {
         Some(values) => values.into_iter().map(Estimate::exact).collect(),
         None => {
-            let levels = draws(copula, stream, n)?.kendall_levels()?;
+            let levels = draws()?.kendall_levels()?;
             let n = levels.len() as f64;
             // Dvoretzky, Kiefer and Wolfowitz's bound at 99%, plus the mass within the error of a
             // level.

@@ -38,7 +38,7 @@ pub(super) fn matrix<C: Copula + ?Sized>(
     let dim = copula.dim();
     let of = |i, j| measure(&*copula.subset(&[j, i])?);
     let common = (dim > 1 && copula.is_exchangeable()).then(|| of(1, 0)).transpose()?;
-    linalg::symmetric(dim, if common.is_some() { 1 } else { 10_000 }, |i, j| match common {
+    linalg::symmetric(dim, if common.is_some() { 1 } else { 10_000 }, &|i, j| match common {
         _ if i == j => Ok(1.0),
         Some(value) => Ok(value),
         None => checkpoint().and_then(|()| of(i, j)),

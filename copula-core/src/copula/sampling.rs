@@ -59,9 +59,8 @@ pub(crate) struct Sampler<'a, C: ?Sized> {
 
 impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
     /// The variables of `given` must have passed [`check_given`].
-    pub(crate) fn new(copula: &'a C, mut given: Vec<(usize, Prob)>) -> Result<Self> {
-        given.sort_by_key(|&(variable, _)| variable);
-        let (first, values): (Vec<usize>, Vec<Prob>) = given.into_iter().unzip();
+    pub(crate) fn new(copula: &'a C, given: Vec<(usize, Prob)>) -> Result<Self> {
+        let (first, values) = in_order(given);
         let mut reordered = None;
         if !first.is_empty() {
             let free = (0..copula.dim()).filter(|variable| !first.contains(variable));
@@ -86,6 +85,15 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
         block::check_shape(&columns, BLOCK_ROWS, dim)?;
         Ok(columns)
     }
+}
+
+fn in_order(mut given: Vec<(usize, Prob)>) -> (Vec<usize>, Vec<Prob>) {
+    given.sort_by_key(|&(variable, _)| variable);
+    given.into_iter().unzip()
+}
+
+fn open_values(columns: &[Column]) -> Vec<Vec<f64>> {
+    columns.iter().map(|u| map!(u in u => u.open_value())).collect()
 }
 
 /// `dim` columns: each of the `given` values repeated, and then uniforms.
@@ -123,6 +131,6 @@ pub(super) fn sample<C: Copula + ?Sized>(
     let given = options.given.iter().map(probability).collect::<Result<_>>()?;
     let sampler = Sampler::new(copula, given)?;
     random::rows((n, dim), options.seed, options.offset, |stream| {
-        Ok(sampler.block(stream)?.iter().map(|u| map!(u in u => u.open_value())).collect())
+        Ok(open_values(&sampler.block(stream)?))
     })
 }

@@ -227,6 +227,7 @@ impl<'a> Recipe<'a> {
             }),
         };
         let fit = Fit {
+            robust_errors: None,
             model,
             family: self.name.clone(),
             method,

@@ -120,6 +120,23 @@ pub(super) fn transform(matrix: &Array2<f64>, columns: &[Vec<f64>], rows: usize)
     parallel::map(0..matrix.nrows(), |k| Ok(combine(&matrix.row(k).to_vec(), columns, rows)))
 }
 
+/// The standard errors of a maximum of a likelihood at `coordinates`, given the rows' `scores` and
+/// the estimates at any point. The `robust` ones are the sandwich H⁻¹VH⁻¹.
+pub(crate) fn of_maximum(
+    coordinates: Vec<Coordinate>,
+    scores: &(dyn Fn(&[f64]) -> Result<Table> + Sync),
+    spec_at: &(dyn Fn(&[f64]) -> Result<Spec> + Sync),
+    robust: bool,
+) -> Result<StandardErrors> {
+    let all = scores(&coordinates.iter().map(|c| c.value).collect_vec())?;
+    let local = Local::new(coordinates, &all);
+    let mut covariance = invert(&local.information(scores)?)?;
+    if robust {
+        covariance = gram(&transform(&covariance, &local.pick(&all), all[0].len())?, None)?;
+    }
+    local.report(&covariance, spec_at)
+}
+
 /// `shape` at the point `x`.
 pub(super) fn moved(shape: &dyn Shape, x: &[f64]) -> Result<Box<dyn Shape>> {
     let mut moved = shape.duplicate();

@@ -7,16 +7,17 @@ use std::sync::Arc;
 use itertools::Itertools;
 use ndarray::ArrayView2;
 
+use super::bootstrap;
 use super::copula::Recipe;
 use super::observations::{Origin, checked_columns, sample_of};
 use super::{CopulaFitOptions, Fit, Method, Observations, Target};
 use crate::copula::{Copula, kendall};
 use crate::numeric::simd::{dot, map};
-use crate::numeric::{Column, Stream, parallel};
+use crate::numeric::{Column, Stream};
 use crate::stats::empirical::share_up_to;
 use crate::stats::{Ties, pseudo_obs};
 use crate::text::{self, short};
-use crate::{Error, Result, Spec, limits};
+use crate::{Error, Result, Spec};
 
 /// How far the data are from a fitted copula.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -197,10 +198,7 @@ pub fn gof_test<'a>(
     options: &GofOptions,
 ) -> Result<GofTest> {
     let GofOptions { seed, n_boot, statistic: kind, ref fit } = *options;
-    if !(1..=limits::MAX_REPLICATES).contains(&n_boot) {
-        let problem = format!("must be 1 to {} replicates, got {n_boot}", limits::MAX_REPLICATES);
-        return Err(Error::input("n_boot", problem));
-    }
+    bootstrap::check_size(n_boot)?;
     if fit.method == Method::Likelihood {
         return Err(Error::input("method", "the test works on ranks, so it takes mpl or itau"));
     }
@@ -222,24 +220,12 @@ pub fn gof_test<'a>(
                 .for_each(|(to, from)| columns[j][to.1] = data.columns[j][from.1]);
         }
         let drawn = Observations::alike(columns, Origin::Ranks)?;
-        match recipe.search(&drawn) {
-            Ok(found) => kind.of(&drawn.columns, &*found.shape.copula()?, &mut stream).map(Some),
-            Err(Error::Input { .. } | Error::Fit { .. }) => Ok(None),
-            Err(error) => Err(error),
-        }
+        kind.of(&drawn.columns, &*recipe.search(&drawn)?.shape.copula()?, &mut stream)
     };
-    let replicates = parallel::map(0..n_boot, replicate)?.into_iter().flatten().collect_vec();
-    let lost = format!("{} of {n_boot} replicates could not be fitted", n_boot - replicates.len());
-    if 2 * replicates.len() < n_boot {
-        return Err(Error::fit(
-            "u",
-            format!("{lost}; the rows are too few for so strong a dependence"),
-        ));
-    }
-    let mut warnings = fit.warnings.clone();
-    warnings.extend((replicates.len() < n_boot).then(|| format!("{lost}, and were left out")));
-    let reaching = replicates.iter().filter(|&&x| x >= statistic * (1.0 - 1e-12)).count();
-    let pvalue = (1 + reaching) as f64 / (1 + replicates.len()) as f64;
+    let cause = "the rows are too few for so strong a dependence";
+    let (replicates, lost) = bootstrap::run(n_boot, &replicate, "u", cause)?;
+    let warnings = fit.warnings.iter().cloned().chain(lost).collect();
+    let pvalue = bootstrap::pvalue(statistic, replicates.iter().copied());
     Ok(GofTest { kind, statistic, pvalue, replicates, fit, seed, warnings })
 }
 

@@ -7,21 +7,20 @@ use itertools::Itertools;
 use ndarray::{Array2, s};
 
 use super::covariance::{Local, Table, invert, moved, totals};
-use super::margin::warnings_of;
+use super::margin::{ENDS, warnings_of};
 use super::margin_error::by_logit;
 use super::observations::Rows;
 use super::shape::{Builder, Coordinate, Shape, scores};
 use super::stderr::Deferred;
 use super::{Fit, MarginData, Method};
 use crate::copula::Copula;
+use crate::limits::MAX_ESTIMATES;
 use crate::marginal::Marginal;
 use crate::numeric::ascent::{Surface, ascend};
+use crate::numeric::parallel::get_or_try;
 use crate::numeric::simd::{map, sum};
 use crate::numeric::{Column, parallel};
 use crate::{Error, Result};
-
-/// The most estimates in one joint search.
-const MOST: usize = 2_000;
 
 /// The fits of the margins, and that of the copula.
 pub(crate) type Fits = (Vec<Fit<Arc<dyn Marginal>>>, Fit<Arc<dyn Copula>>);
@@ -48,11 +47,7 @@ impl Side {
     }
 
     fn slopes(&self) -> Result<&(Table, Table)> {
-        if let Some(found) = self.slopes.get() {
-            return Ok(found);
-        }
-        let found = (self.data.scores(&self.at)?, self.data.shifts(&self.at)?);
-        Ok(self.slopes.get_or_init(|| found))
+        get_or_try(&self.slopes, || Ok((self.data.scores(&self.at)?, self.data.shifts(&self.at)?)))
     }
 }
 
@@ -160,9 +155,10 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
     let shape = Builder::new(data.len(), &[], f64::NAN).build(&copula.model.spec())?;
     let mut joint = Joint { sides, shape };
     let size = joint.parts().iter().map(Vec::len).sum();
-    if size > MOST {
-        let problem =
-            format!("full would search {size} values at once, and the limit is {MOST}; use ifm");
+    if size > MAX_ESTIMATES {
+        let problem = format!(
+            "full would search {size} values at once, past the limit of {MAX_ESTIMATES}; use ifm"
+        );
         return Err(Error::input("method", problem));
     }
     let mut converged = false;
@@ -181,8 +177,7 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
     let errors = |k: usize| {
         let (joint, shared) = (joint.clone(), shared.clone());
         let source = move || {
-            let found = if shared.get().is_none() { joint.covariances()? } else { Vec::new() };
-            let (local, covariance): &(Local, _) = &shared.get_or_init(|| found)[k];
+            let (local, covariance): &(Local, _) = &get_or_try(&shared, || joint.covariances())?[k];
             local.report(covariance, &|x| match joint.sides.get(k) {
                 Some(side) => Ok(side.data.margin(x)?.spec()),
                 None => Ok(moved(&*joint.shape, x)?.copula()?.spec()),
@@ -192,7 +187,8 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
     };
     let margin = |(k, side): (usize, &Side)| {
         let model = side.data.margin(&side.at)?;
-        let warnings = warnings_of(&*model);
+        let chosen = margins[k].warnings.iter().any(|warning| warning.contains(ENDS));
+        let warnings = warnings_of(&*model, chosen)?;
         let fit = refined(&margins[k], model, side.loglik, &parts[k], errors(k));
         Ok(Fit { warnings, ..fit }.with_warnings())
     };

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
-use super::{Criterion, Deferred, Fit, MarginData, Method, Selection};
-use crate::marginal::{FAMILIES, Family, Marginal};
+use super::margin_data::has_sharp_end;
+use super::{Criterion, Deferred, Fit, MarginData, Selection, StandardErrors};
+use crate::marginal::{FAMILIES, Family, Marginal, SemiParametric};
 use crate::numeric::simd::sum;
 use crate::stats::moments::tie_counts;
-use crate::{Error, Result, check};
+use crate::text::short;
+use crate::{Error, Result, Spec, check};
 
 const MIN_ROWS: usize = 4;
 
@@ -22,46 +24,78 @@ const MIN_ROWS: usize = 4;
 /// ```
 pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Marginal>>> {
     let family = Family::named(family)?;
-    check::rows("x", x.len(), MIN_ROWS, "fitting a margin")?;
-    check::finite_series("x", x)?;
-    check::varies("x", x)?;
+    check::series("x", x, MIN_ROWS, "fitting a margin")?;
     let (values, n_obs) = (x.to_vec(), x.len());
     let estimated = (family.estimate)(&values)?;
     let margin = estimated.margin;
-    let (loglik, n_params) = if family.parametric {
-        (sum(&margin.logpdf_block(&values)?), margin.spec().params().count())
-    } else {
+    let spec = margin.spec();
+    let (loglik, n_params) = if spec.family() == "empirical" {
         let counts = tie_counts(&values);
         let ln_mass = |&count: &usize| count as f64 * (count as f64 / n_obs as f64).ln();
         (counts.iter().map(ln_mass).sum(), counts.len() - 1)
+    } else {
+        let numbers =
+            spec.params().filter(|&(name, _)| !["data", "kernel", "tail"].contains(&name));
+        (sum(&margin.logpdf_block(&values)?), numbers.count())
     };
-    let errors = match MarginData::new(&*margin, values) {
-        Some(data) => Deferred::new(n_params, move || data.stderr()),
-        None => Deferred::absent("an empirical margin has no parameters"),
+    let errors = match (MarginData::new(&*margin, values), spec.family()) {
+        (Some(data), _) => Deferred::new(n_params, move || data.stderr()),
+        (_, "semiparametric") => Deferred::new(n_params, move || errors_of_tails(&spec)),
+        (_, "empirical") => Deferred::absent("an empirical margin has no parameters"),
+        _ => Deferred::absent("a kernel's bandwidth comes from a rule, not from a likelihood"),
     };
     let fit = Fit {
-        errors,
-        family: family.name.to_owned(),
-        method: Method::Likelihood,
-        loglik,
-        n_obs,
-        n_params,
         converged: estimated.converged,
         at_bound: estimated.at_bound.into_iter().map(str::to_owned).collect(),
-        fixed: Vec::new(),
-        warnings: warnings_of(&*margin),
-        model: margin,
+        warnings: warnings_of(&*margin, false)?,
+        ..Fit::by_likelihood(margin, family.name, loglik, [n_obs, n_params], errors)
     };
     Ok(fit.with_warnings())
 }
 
-pub(super) fn warnings_of(margin: &dyn Marginal) -> Vec<String> {
-    let spec = margin.spec();
-    let no_mean = format!("the fitted {} has no finite mean, so its ES is infinite", spec.family());
-    Vec::from_iter((margin.tail_index() <= 1.0).then_some(no_mean))
+/// The standard errors of the shape and the scale of each tail of a semi-parametric margin.
+fn errors_of_tails(spec: &Spec) -> Result<StandardErrors> {
+    let mut values = Vec::new();
+    for (names, law, excesses) in SemiParametric::tails(spec)? {
+        for data in MarginData::new(&law, excesses).iter() {
+            let found = data.stderr()?.values.into_iter();
+            values.extend(names.map(str::to_owned).into_iter().zip(found.map(|(_, error)| error)));
+        }
+    }
+    Ok(StandardErrors { values, note: None })
+}
+
+/// Words of the warning that a margin which was chosen rules out large losses.
+pub(super) const ENDS: &str = "has a support that ends on the loss side";
+
+/// What a user should know of a margin, which may have been `chosen` among several.
+pub(super) fn warnings_of(margin: &dyn Marginal, chosen: bool) -> Result<Vec<String>> {
+    let family = margin.spec().family().to_owned();
+    let mut warnings = Vec::from_iter(match margin.tail_indices() {
+        [..=1.0, _] => {
+            Some(format!("the fitted {family} has no finite mean, so its ES is infinite"))
+        }
+        [_, ..=1.0] => Some(format!(
+            "the fitted {family} has no finite mean, so the ES of its upper tail is infinite"
+        )),
+        _ => None,
+    });
+    let least = if chosen { margin.support()?[0] } else { f64::NEG_INFINITY };
+    warnings.extend(least.is_finite().then(|| {
+        format!(
+            "the chosen {family} {ENDS}: it allows no return below {}; name another family if \
+             worse can happen",
+            short(least)
+        )
+    }));
+    Ok(warnings)
 }
 
 /// Fits each of `families` to `x`, by default all the parametric ones, and ranks them.
+///
+/// If the best rules out returns below some value, it has a warning that says so. A GEV or a GPD
+/// with ξ of −0.5 or below is never the best of several: it gains by ending its support at the
+/// largest value seen, which AIC does not charge for.
 pub fn select_margin(
     x: ArrayView1<f64>,
     families: Option<&[&str]>,
@@ -72,9 +106,26 @@ pub fn select_margin(
     let families = families.unwrap_or(&all);
     for name in families {
         if !Family::named(name)?.parametric && families.len() > 1 {
-            let problem = format!("{name} has no density to compare with the others; fit it alone");
+            let problem = format!(
+                "{name} has no density with a fixed number of parameters, to compare with the \
+             others; fit it alone"
+            );
             return Err(Error::input("families", problem));
         }
     }
-    Selection::run(families, criterion, |family| fit_margin(x, family), None)
+    let mut tried = Selection::run(families, criterion, |family| fit_margin(x, family), None)?;
+    while tried.fits().len() > 1 && has_sharp_end(&tried.best().model.spec()) {
+        let reason = format!(
+            "it leads only by ending its support at the values seen ({}), where AIC and BIC do \
+             not hold",
+            tried.best().estimates()
+        );
+        tried.skip_best(reason);
+    }
+    if families.len() > 1 {
+        let best = tried.best_mut();
+        best.warnings = warnings_of(&*best.model, true)?;
+        *best = best.clone().with_warnings();
+    }
+    Ok(tried)
 }

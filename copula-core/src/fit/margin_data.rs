@@ -7,16 +7,19 @@ use ndarray::Array2;
 use super::StandardErrors;
 use super::covariance::{Local, Table, invert, transform};
 use super::shape::{Coordinate, quotient};
+use crate::marginal::warp::IRREGULAR_XI;
 use crate::marginal::{self, Family, Marginal};
+use crate::numeric::parallel::get_or_try;
 use crate::numeric::search::Scale;
 use crate::numeric::simd::map;
 use crate::{Param, Result, Spec};
 
-/// A location is measured in units of the estimated scale, and every other parameter in logs.
+/// A location is measured from its estimate in units of the estimated scale, and a scale in logs.
 pub(crate) struct MarginData {
     pub(super) x: Vec<f64>,
     estimate: Spec,
     family: Family,
+    loc: f64,
     unit: f64,
     influence: OnceLock<(Table, Table)>,
 }
@@ -26,26 +29,44 @@ impl MarginData {
     pub(crate) fn new(margin: &dyn Marginal, x: Vec<f64>) -> Option<Arc<Self>> {
         let estimate = margin.spec();
         let family = Family::named(estimate.family()).ok().filter(|family| family.parametric)?;
-        let unit = estimate.number("scale").ok()?;
-        Some(Arc::new(Self { x, estimate, family, unit, influence: OnceLock::new() }))
+        let [loc, unit] = [estimate.number("loc").ok()?, estimate.number("scale").ok()?];
+        Some(Arc::new(Self { x, estimate, family, loc, unit, influence: OnceLock::new() }))
     }
 
-    fn bounds(&self, name: &str) -> [f64; 2] {
-        let listed = self.family.bounds.iter().find(|(known, _)| *known == name);
-        listed.map_or([f64::MIN_POSITIVE, f64::MAX], |&(_, bounds)| bounds)
+    /// Whether the likelihood is smooth around the estimate, as AIC and a joint fit assume.
+    pub(crate) fn is_regular(&self) -> bool {
+        !self.starts_at_loc() && !has_sharp_end(&self.estimate)
+    }
+
+    /// Whether `loc` is the start of the support, and so is no smooth estimate.
+    fn starts_at_loc(&self) -> bool {
+        self.family.name == "gpd"
+    }
+
+    fn search(&self, name: &str) -> (Scale, [f64; 2]) {
+        match self.family.bounds.iter().find(|(known, ..)| *known == name) {
+            Some(&(_, scale, bounds)) => (scale, bounds),
+            None => (Scale::Log, [f64::MIN_POSITIVE, f64::MAX]),
+        }
     }
 
     /// The coordinates at the point `at`, or else at the estimate.
     pub(super) fn coordinates(&self, at: Option<&[f64]>) -> Vec<Coordinate> {
         let coordinate = |(k, (name, value)): (usize, (&str, &Param))| {
-            let (own, bounds) = match (name, value.entries()[0]) {
-                ("loc", loc) => (loc / self.unit, [f64::MIN, f64::MAX]),
-                (_, value) => (
-                    Scale::Log.coordinate(value),
-                    self.bounds(name).map(|x| Scale::Log.coordinate(x)),
-                ),
+            let (scale, bounds) = self.search(name);
+            let (own, bounds) = match name {
+                "loc" if self.starts_at_loc() => (0.0, [0.0; 2]),
+                "loc" => (0.0, [f64::MIN, f64::MAX]),
+                _ => (scale.coordinate(value.entries()[0]), bounds.map(|x| scale.coordinate(x))),
             };
-            Coordinate { name: name.into(), value: at.map_or(own, |x| x[k]), bounds, step: 2e-3 }
+            let value = at.map_or(own, |x| x[k]);
+            let step = match scale {
+                Scale::Variance => 2e-3 * value.abs().min(1.0),
+                // Where the support has an end, a long step would carry it past a row.
+                _ if self.estimate.get("xi").is_some() => 1e-4,
+                _ => 2e-3,
+            };
+            Coordinate { name: name.into(), value, bounds, step }
         };
         self.estimate.params().enumerate().map(coordinate).collect()
     }
@@ -56,8 +77,9 @@ impl MarginData {
 
     pub(super) fn margin(&self, at: &[f64]) -> Result<Arc<dyn Marginal>> {
         let add = |spec: Spec, ((name, _), &x): ((&str, &Param), &f64)| {
+            let (scale, bounds) = self.search(name);
             let value =
-                if name == "loc" { x * self.unit } else { Scale::Log.value(x, self.bounds(name)) };
+                if name == "loc" { self.loc + x * self.unit } else { scale.value(x, bounds) };
             spec.with(name, Param::Number(value))
         };
         marginal::from_spec(&self.estimate.params().zip(at).fold(Spec::new(self.family.name), add))
@@ -93,7 +115,11 @@ impl MarginData {
         Ok((local, scores, inverse))
     }
 
-    pub(super) fn stderr(&self) -> Result<StandardErrors> {
+    pub(crate) fn stderr(&self) -> Result<StandardErrors> {
+        if has_sharp_end(&self.estimate) {
+            let reason = format!("they do not hold for a xi of {IRREGULAR_XI} or below");
+            return Ok(StandardErrors::absent(reason));
+        }
         let (local, _, inverse) = self.covariance()?;
         local.report(&inverse, &|x| Ok(self.margin(x)?.spec()))
     }
@@ -101,12 +127,15 @@ impl MarginData {
     /// For each live coordinate: each row's influence on its estimate, and its
     /// [`shifts`](Self::shifts).
     pub(super) fn influence(&self) -> Result<&(Table, Table)> {
-        if let Some(found) = self.influence.get() {
-            return Ok(found);
-        }
-        let (local, scores, inverse) = self.covariance()?;
-        let found =
-            (transform(&inverse, &scores, self.x.len())?, local.pick(&self.shifts(&self.point())?));
-        Ok(self.influence.get_or_init(|| found))
+        get_or_try(&self.influence, || {
+            let (local, scores, inverse) = self.covariance()?;
+            let shifts = local.pick(&self.shifts(&self.point())?);
+            Ok((transform(&inverse, &scores, self.x.len())?, shifts))
+        })
     }
+}
+
+/// Whether it is a GEV or a GPD whose density meets the upper end of its support steeply.
+pub(super) fn has_sharp_end(margin: &Spec) -> bool {
+    margin.number("xi").is_ok_and(|xi| xi <= IRREGULAR_XI)
 }

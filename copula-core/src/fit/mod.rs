@@ -29,6 +29,12 @@ mod vuong;
 
 pub(crate) use copula::choose_copula;
 pub use copula::{CopulaFitOptions, Target, fit_copula, select_copula};
+pub(crate) use covariance::of_maximum;
+pub(crate) use margin_tests::simulated_tests;
+pub use margin_tests::{MarginTestOptions, margin_tests, margin_tests_of_family, uniformity_tests};
+pub(crate) use shape::Coordinate;
+mod bootstrap;
+mod margin_tests;
 pub use goodness::{GofOptions, GofTest, Statistic, gof_test};
 pub(crate) use joint::refine;
 pub use margin::{fit_margin, select_margin};

@@ -108,9 +108,41 @@ pub struct Fit<T> {
     /// Anything that a user of the estimate should know.
     pub warnings: Vec<String>,
     pub(crate) errors: Deferred,
+    pub(crate) robust_errors: Option<Deferred>,
 }
 
 impl<T> Fit<T> {
+    /// A fit by plain likelihood that converged, with nothing to remark.
+    pub(crate) fn by_likelihood(
+        model: T,
+        family: &str,
+        loglik: f64,
+        [n_obs, n_params]: [usize; 2],
+        errors: Deferred,
+    ) -> Self {
+        Self {
+            model,
+            family: family.to_owned(),
+            method: Method::Likelihood,
+            loglik,
+            n_obs,
+            n_params,
+            converged: true,
+            at_bound: Vec::new(),
+            fixed: Vec::new(),
+            warnings: Vec::new(),
+            errors,
+            robust_errors: None,
+        }
+    }
+
+    /// For a GARCH model: Bollerslev and Wooldridge's standard errors, which do not take the law of
+    /// the innovations to be right.
+    pub fn robust_stderr(&self) -> Result<&StandardErrors> {
+        let problem = "only a GARCH fit has robust standard errors; use stderr";
+        self.robust_errors.as_ref().ok_or_else(|| Error::Unsupported(problem.to_owned()))?.get()
+    }
+
     /// The standard errors that suit the [method](Method). They are computed at the first call.
     /// Estimated margins bias a Cube's q toward independence, and its errors include that bias.
     ///
@@ -145,12 +177,7 @@ impl<T: Fitted> Fit<T> {
     /// It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
     /// Fisher's z of a correlation, and otherwise the parameter itself.
     pub fn interval(&self, name: &str, level: f64) -> Result<Vec<Option<[f64; 2]>>> {
-        check::number(
-            "level",
-            level,
-            level > 0.0 && level < 1.0,
-            "strictly between 0 and 1, such as 0.95",
-        )?;
+        check::share("level", level, 0.95)?;
         let (spec, z) = (
             self.model.fitted_spec(),
             Student::normal().ppf(&[Prob::from_tail(0.5 - 0.5 * level, true)])[0],
@@ -162,7 +189,9 @@ impl<T: Fitted> Fit<T> {
         let errors = self.stderr()?.entries(name).unwrap_or_default();
         let end = |x: f64, step: f64| match name.rsplit('.').next() {
             _ if step == 0.0 => x,
-            Some("df" | "scale" | "q" | "count_probs") => x * libm::exp(step / x),
+            Some(
+                "df" | "scale" | "omega" | "lower_scale" | "upper_scale" | "q" | "count_probs",
+            ) => x * libm::exp(step / x),
             Some("corr") => libm::tanh(libm::atanh(x) + step / (1.0 - x * x)),
             _ => x + step,
         };
@@ -178,7 +207,7 @@ impl<T: Fitted> Fit<T> {
     }
 
     /// The same, with a warning for each thing that its other fields show to be amiss.
-    pub(super) fn with_warnings(mut self) -> Self {
+    pub(crate) fn with_warnings(mut self) -> Self {
         let (family, spec) = (&self.family, self.model.fitted_spec());
         for (name, value) in spec.estimates() {
             if self

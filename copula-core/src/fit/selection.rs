@@ -105,7 +105,7 @@ impl<T> Selection<T> {
     }
 
     /// Fits each of `families`. One with no estimate is skipped, unless all are so.
-    pub(super) fn run(
+    pub(crate) fn run(
         families: &[&str],
         criterion: Criterion,
         fit: impl Fn(&str) -> Result<Fit<T>> + Sync,
@@ -130,6 +130,16 @@ impl<T> Selection<T> {
             reason: error.problem(),
         };
         Self::new(fits, failures.into_iter().map(skip).collect(), criterion)
+    }
+
+    pub(super) fn best_mut(&mut self) -> &mut Fit<T> {
+        &mut self.fits[0]
+    }
+
+    /// Moves the best of several fits among those skipped.
+    pub(super) fn skip_best(&mut self, reason: String) {
+        self.values.remove(0);
+        self.skipped.push(Skipped { family: self.fits.remove(0).family, reason });
     }
 
     /// The criterion's value for each fit, rising.
@@ -280,10 +290,17 @@ impl fmt::Display for Selection<Arc<dyn Copula>> {
     }
 }
 
-impl fmt::Display for Selection<Arc<dyn Marginal>> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl<T: Fitted> Selection<T> {
+    /// Writes the selection of anything that is no copula.
+    pub(crate) fn write_plain(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_heading(f)?;
         text::table(f, &HEADER, self.fits.iter().map(cells))?;
         text::warnings(f, &self.warnings())
+    }
+}
+
+impl fmt::Display for Selection<Arc<dyn Marginal>> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_plain(f)
     }
 }

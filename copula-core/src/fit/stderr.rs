@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use crate::limits::MAX_ESTIMATES;
+use crate::numeric::parallel::get_or_try;
 use crate::{Error, Result};
 
-/// The most estimates whose covariance is computed.
-const MOST: usize = 2_000;
 /// Up to this many estimates, standard errors cost no more than a few fits, and are shown and
 /// saved.
 pub(crate) const ROUTINE: usize = 250;
@@ -49,8 +49,8 @@ type Source = dyn Fn() -> Result<StandardErrors> + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct Deferred {
-    /// The number of estimates that the computation involves.
-    size: usize,
+    /// The number of estimates that the computation involves; `None` if they were not saved.
+    size: Option<usize>,
     found: Arc<OnceLock<StandardErrors>>,
     source: Arc<Source>,
 }
@@ -60,7 +60,7 @@ impl Deferred {
         size: usize,
         source: impl Fn() -> Result<StandardErrors> + Send + Sync + 'static,
     ) -> Self {
-        Self { size, found: Arc::default(), source: Arc::new(source) }
+        Self { size: Some(size), found: Arc::default(), source: Arc::new(source) }
     }
 
     pub(crate) fn known(errors: StandardErrors) -> Self {
@@ -74,29 +74,25 @@ impl Deferred {
     /// Stands for those of a loaded fit that were too dear to save.
     pub(crate) fn unsaved() -> Self {
         let reason = "they are dear to compute, so they were not saved with this fit; fit it again";
-        Self { size: usize::MAX, ..Self::absent(reason) }
+        Self { size: None, ..Self::absent(reason) }
     }
 
     pub(crate) fn get(&self) -> Result<&StandardErrors> {
-        if let Some(found) = self.found.get() {
-            return Ok(found);
-        }
-        let computed = match self.size {
-            size if size > MOST && size < usize::MAX => {
-                Err(Error::TooLarge(format!("{size} estimates are past the limit of {MOST}")))
-            }
+        let computed = || match self.size {
+            Some(size) if size > MAX_ESTIMATES => Err(Error::TooLarge(format!(
+                "{size} estimates are past the limit of {MAX_ESTIMATES}"
+            ))),
             _ => (self.source)(),
         };
-        let found = match computed {
-            Err(Error::Interrupted) => return Err(Error::Interrupted),
-            computed => computed.unwrap_or_else(|error| StandardErrors::absent(error.problem())),
-        };
-        Ok(self.found.get_or_init(|| found))
+        get_or_try(&self.found, || match computed() {
+            Err(Error::Interrupted) => Err(Error::Interrupted),
+            found => Ok(found.unwrap_or_else(|error| StandardErrors::absent(error.problem()))),
+        })
     }
 
     /// The standard errors, unless they involve more than `most` estimates.
     pub(crate) fn up_to(&self, most: usize) -> Result<Option<&StandardErrors>> {
-        (self.size <= most).then(|| self.get()).transpose()
+        self.size.is_some_and(|size| size <= most).then(|| self.get()).transpose()
     }
 }
 

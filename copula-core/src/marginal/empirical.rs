@@ -7,6 +7,7 @@ use ndarray::ArrayView1;
 use super::Marginal;
 use super::family::{Estimated, Family};
 use crate::numeric::{Column, Prob};
+use crate::stats::moments::sorted;
 use crate::{Error, Param, Result, Spec, check};
 
 pub(super) const FAMILY: Family = Family {
@@ -28,12 +29,8 @@ pub struct Empirical {
 impl Empirical {
     /// The distribution of `data`, which holds at least two different finite values.
     pub fn new(data: ArrayView1<f64>) -> Result<Self> {
-        check::rows("data", data.len(), 2, "an empirical margin")?;
-        check::finite_series("data", data)?;
-        check::varies("data", data)?;
-        let mut sorted = data.to_vec();
-        sorted.sort_unstable_by(f64::total_cmp);
-        Ok(Self { sorted })
+        check::series("data", data, 2, "an empirical margin")?;
+        Ok(Self { sorted: sorted(data.to_vec()) })
     }
 
     fn count_up_to(&self, x: f64) -> usize {

@@ -2,21 +2,35 @@
 
 use std::sync::Arc;
 
-use super::{Marginal, empirical, logistic, normal, student_t};
+use super::{Marginal, empirical, gev, gpd, gumbel, kernel, logistic, normal};
+use super::{semiparametric, skew_t, student_t};
 use crate::numeric::Prob;
+use crate::numeric::search::Scale;
 use crate::numeric::simd::map;
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILIES: &[Family] =
-    &[normal::FAMILY, student_t::FAMILY, logistic::FAMILY, empirical::FAMILY];
+pub(crate) const FAMILIES: &[Family] = &[
+    normal::FAMILY,
+    student_t::FAMILY,
+    logistic::FAMILY,
+    skew_t::FAMILY,
+    gumbel::MAXIMA,
+    gumbel::MINIMA,
+    gev::FAMILY,
+    gpd::FAMILY,
+    empirical::FAMILY,
+    kernel::FAMILY,
+    kernel::GAUSSIAN,
+    semiparametric::FAMILY,
+];
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Family {
     pub name: &'static str,
     /// Whether it has a density and a fixed number of parameters, so that AIC can compare it.
     pub parametric: bool,
-    /// The range that a fit searches, for each parameter that has one.
-    pub bounds: &'static [(&'static str, [f64; 2])],
+    /// The scale and the range that a fit searches, for each parameter of the shape.
+    pub bounds: &'static [(&'static str, Scale, [f64; 2])],
     pub build: fn(&Spec) -> Result<Arc<dyn Marginal>>,
     /// The maximum-likelihood estimate from finite values that are not all equal.
     pub estimate: fn(&[f64]) -> Result<Estimated>,
@@ -25,13 +39,17 @@ pub(crate) struct Family {
 pub(crate) struct Estimated {
     pub margin: Arc<dyn Marginal>,
     pub converged: bool,
-    /// The parameter that stopped at a bound of the search, if one did.
-    pub at_bound: Option<&'static str>,
+    /// The parameters that stopped at a bound of the search.
+    pub at_bound: Vec<&'static str>,
 }
 
 impl Estimated {
     pub(super) fn new(margin: impl Marginal + 'static, converged: bool) -> Self {
-        Self { margin: Arc::new(margin), converged, at_bound: None }
+        Self { margin: Arc::new(margin), converged, at_bound: Vec::new() }
+    }
+
+    pub(super) fn bounded(self, parameter: &'static str) -> Self {
+        Self { at_bound: vec![parameter], ..self }
     }
 }
 
@@ -82,6 +100,10 @@ impl Placement {
 
     /// The quantiles, given the standard distribution's.
     pub(super) fn ppf(self, p: &[Prob], standard: impl Fn(&[Prob]) -> Vec<f64>) -> Vec<f64> {
-        map!(z in standard(p) => self.loc + self.scale * z)
+        self.restore(&standard(p))
+    }
+
+    pub(super) fn restore(self, z: &[f64]) -> Vec<f64> {
+        map!(z in z => self.loc + self.scale * z)
     }
 }

@@ -2,9 +2,18 @@
 
 mod empirical;
 mod family;
+mod gev;
+mod gpd;
+mod gumbel;
+mod kernel;
+mod kernel_table;
 mod logistic;
 mod normal;
+mod rescaled;
+mod semiparametric;
+mod skew_t;
 mod student_t;
+pub(crate) mod warp;
 
 use std::fmt::Debug;
 
@@ -13,12 +22,20 @@ use ndarray::{Array1, ArrayView1, Axis};
 pub use empirical::Empirical;
 pub(crate) use family::{FAMILIES, Family};
 pub use family::{families, from_spec};
+pub use gev::Gev;
+pub use gpd::Gpd;
+pub(crate) use gpd::MIN_EXCEEDANCES;
+pub use gumbel::{GumbelMax, GumbelMin};
+pub use kernel::{Kernel, KernelShape};
 pub use logistic::Logistic;
 pub use normal::Normal;
+pub(crate) use rescaled::Rescaled;
+pub use semiparametric::SemiParametric;
+pub use skew_t::SkewT;
 pub use student_t::StudentT;
 
 use crate::numeric::block::{self, BLOCK_ROWS};
-use crate::numeric::math::exp;
+use crate::numeric::math::exponentials;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, Stream, random};
 use crate::{Result, Spec, check};
@@ -61,33 +78,40 @@ pub trait Marginal: Debug + Send + Sync {
         f64::INFINITY
     }
 
+    /// The [tail index](Self::tail_index) of the lower tail alone, and of the upper.
+    fn tail_indices(&self) -> [f64; 2] {
+        [self.tail_index(); 2]
+    }
+
+    /// The lowest and the highest value that it can take; either may be infinite.
+    fn support(&self) -> Result<[f64; 2]> {
+        let ends = self.ppf(ndarray::aview1(&[0.0, 1.0]))?;
+        Ok([ends[0], ends[1]])
+    }
+
     /// The log-density.
     fn logpdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
-        over_values(x, |x| self.logpdf_block(x))
+        over_values(x, &|x| self.logpdf_block(x))
     }
 
     /// The density.
     fn pdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
-        over_values(x, |x| Ok(map!(ln_f in self.logpdf_block(x)? => exp(ln_f))))
+        over_values(x, &|x| Ok(exponentials(&self.logpdf_block(x)?)))
     }
 
     /// P(X ≤ x).
     fn cdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
-        over_values(x, |x| Ok(map!(p in self.cdf_block(x)? => p.value())))
+        over_values(x, &|x| Ok(values(&self.cdf_block(x)?, false)))
     }
 
     /// P(X > x), with all its digits far in the upper tail.
     fn sf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
-        over_values(x, |x| Ok(map!(p in self.cdf_block(x)? => p.complement())))
+        over_values(x, &|x| Ok(values(&self.cdf_block(x)?, true)))
     }
 
     /// The quantile: the smallest x whose cdf reaches `p`.
     fn ppf(&self, p: ArrayView1<f64>) -> Result<Array1<f64>> {
-        block::map_rows(p.insert_axis(Axis(1)), |first, columns| {
-            let error = |value, _| check::not_probability("p", value);
-            block::check_values(first, &columns, block::is_probability, error)?;
-            self.ppf_block(&map!(p in columns[0] => Prob::new(p)))
-        })
+        over_probabilities(p, &|p| self.ppf_block(p))
     }
 
     /// The first `n` values of the endless sample that `seed` names.
@@ -104,11 +128,26 @@ pub trait Marginal: Debug + Send + Sync {
 
 fn over_values(
     x: ArrayView1<f64>,
-    kernel: impl Fn(&[f64]) -> Result<Vec<f64>> + Sync,
+    kernel: &(dyn Fn(&[f64]) -> Result<Vec<f64>> + Sync),
 ) -> Result<Array1<f64>> {
     block::map_rows(x.insert_axis(Axis(1)), |first, columns| {
         let error = |value, _| check::not_finite("x", value);
         block::check_values(first, &columns, |x| !x.is_nan(), error)?;
         kernel(&columns[0])
     })
+}
+
+fn over_probabilities(
+    p: ArrayView1<f64>,
+    kernel: &(dyn Fn(&[Prob]) -> Result<Vec<f64>> + Sync),
+) -> Result<Array1<f64>> {
+    block::map_rows(p.insert_axis(Axis(1)), |first, columns| {
+        let error = |value, _| check::not_probability("p", value);
+        block::check_values(first, &columns, block::is_probability, error)?;
+        kernel(&map!(p in columns[0] => Prob::new(p)))
+    })
+}
+
+fn values(p: &[Prob], complements: bool) -> Vec<f64> {
+    map!(p in p => p.flip_if(complements).value())
 }

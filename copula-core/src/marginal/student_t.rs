@@ -15,7 +15,7 @@ use crate::{Error, Param, Result, Spec, check};
 pub(super) const FAMILY: Family = Family {
     name: "student_t",
     parametric: true,
-    bounds: &[("df", DF_BOUNDS)],
+    bounds: &[("df", search::Scale::Log, DF_BOUNDS)],
     build: |spec| {
         let (df, loc, scale) = (spec.number("df")?, spec.number("loc")?, spec.number("scale")?);
         Ok(Arc::new(StudentT::new(df, loc, scale)?))
@@ -139,5 +139,8 @@ fn estimate(x: &[f64]) -> Result<Estimated> {
     profile.settle(df)?;
     let margin =
         StudentT::new(df, centre + spread * profile.best.loc, spread * profile.best.scale)?;
-    Ok(Estimated { at_bound, ..Estimated::new(margin, profile.converged) })
+    Ok(Estimated {
+        at_bound: Vec::from_iter(at_bound),
+        ..Estimated::new(margin, profile.converged)
+    })
 }

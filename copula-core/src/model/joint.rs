@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array1, ArrayView2};
 
 use super::Estimation;
-use crate::copula::sampling::{Sampler, check_given};
-use crate::copula::{Copula, SampleOptions};
+use crate::copula::Copula;
 use crate::marginal::Marginal;
-use crate::numeric::block::{self, BLOCK_ROWS};
-use crate::numeric::simd::{all, map, update};
-use crate::numeric::{Prob, Stream, random};
+use crate::numeric::block;
+use crate::numeric::simd::{map, update};
+use crate::series::{Filter, Garch};
 use crate::{Error, Label, Result, check, limits};
 
 /// One margin for each asset, joined by a copula. It displays as a summary.
@@ -33,7 +32,11 @@ use crate::{Error, Label, Result, check, limits};
 #[derive(Debug, Clone)]
 pub struct Model {
     copula: Arc<dyn Copula>,
-    margins: Vec<Arc<dyn Marginal>>,
+    pub(super) margins: Vec<Arc<dyn Marginal>>,
+    pub(super) innovations: Vec<Arc<dyn Marginal>>,
+    pub(super) garch: Vec<Option<Garch>>,
+    /// For each asset, if it was fitted to unsmoothed returns.
+    pub(super) filters: Vec<Filter>,
     names: Option<Vec<Label>>,
     pub(super) estimation: Option<Arc<Estimation>>,
 }
@@ -47,7 +50,8 @@ impl Model {
             let problem = format!("the copula has {dim} variables, but there are {found} margins");
             return Err(Error::input("margins", problem));
         }
-        Ok(Self { copula, margins, names: None, estimation: None })
+        let (innovations, garch, filters) = (margins.clone(), vec![None; dim], Vec::new());
+        Ok(Self { copula, margins, innovations, garch, filters, names: None, estimation: None })
     }
 
     /// The same model with a distinct name for each asset.
@@ -68,7 +72,7 @@ impl Model {
         &self.copula
     }
 
-    /// The distribution of each asset's return.
+    /// The distribution of each asset's next return.
     pub fn margins(&self) -> &[Arc<dyn Marginal>] {
         &self.margins
     }
@@ -97,65 +101,5 @@ impl Model {
             block::check_shape(&u, alone.len(), self.dim())?;
             Ok(map!(ln_c in self.copula.logpdf_block(&u)?, alone in alone => ln_c + alone))
         })
-    }
-
-    /// The first `n` scenarios of the endless sample that `seed` names, one row of returns each.
-    pub fn simulate(&self, n: usize, seed: u64) -> Result<Array2<f64>> {
-        self.simulate_with(n, &SampleOptions::new(seed))
-    }
-
-    /// `n` scenarios, from any row of the endless sample on and given the returns of any assets.
-    pub fn simulate_with(&self, n: usize, options: &SampleOptions) -> Result<Array2<f64>> {
-        let scenarios = Scenarios::new(self, &options.given)?;
-        random::rows((n, self.dim()), options.seed, options.offset, |stream| {
-            scenarios.block(stream, |_| true)
-        })
-    }
-}
-
-/// Draws blocks of returns from a model, given the returns of some assets.
-pub(super) struct Scenarios<'a> {
-    model: &'a Model,
-    sampler: Sampler<'a, dyn Copula>,
-    given: Vec<Option<f64>>,
-}
-
-impl<'a> Scenarios<'a> {
-    pub(super) fn new(model: &'a Model, given: &[(usize, f64)]) -> Result<Self> {
-        check_given(given, model.dim())?;
-        let (mut returns, mut probabilities) = (vec![None; model.dim()], Vec::new());
-        for &(asset, value) in given {
-            let locate =
-                |e: Error| e.in_argument("given").in_column(asset).with_names(model.names());
-            let u = check::finite_number("given", value)
-                .and_then(|value| Ok(model.margins[asset].transform_block(&[value])?[0]))
-                .map_err(locate)?;
-            let rule = "a return that the asset's margin allows (is it in the model's unit?)";
-            check::number("given", value, u.tail() >= Prob::MIN_TAIL, rule).map_err(locate)?;
-            returns[asset] = Some(value);
-            probabilities.push((asset, u));
-        }
-        Ok(Self { model, sampler: Sampler::new(&*model.copula, probabilities)?, given: returns })
-    }
-
-    /// The returns of the `wanted` assets, in the block of rows that `stream` gives.
-    pub(super) fn block(
-        &self,
-        stream: &mut Stream,
-        wanted: impl Fn(usize) -> bool,
-    ) -> Result<Vec<Vec<f64>>> {
-        let returns = |(asset, u): (usize, &Vec<Prob>)| {
-            let x = match self.given[asset] {
-                Some(value) => vec![value; BLOCK_ROWS],
-                None => self.model.margins[asset].ppf_block(&map!(u in u => u.interior()))?,
-            };
-            if x.len() == BLOCK_ROWS && all(&x, f64::is_finite) {
-                return Ok(x);
-            }
-            let problem = "a simulated return is not finite: the tail is too heavy to simulate";
-            Err(Error::input("margins", problem).in_column(asset).with_names(self.model.names()))
-        };
-        let u = self.sampler.block(stream)?;
-        u.iter().enumerate().filter(|&(asset, _)| wanted(asset)).map(returns).collect()
     }
 }

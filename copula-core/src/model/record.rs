@@ -1,7 +1,7 @@
 //! The layout of saved documents.
 //!
-//! These types are the format, so a change to them needs a new version and a migration. The types
-//! that they stand for are free to change.
+//! These types are the format, so a change to them needs a new version and a migration, unless it
+//! only adds a key that may be absent. The types that they stand for are free to change.
 
 use std::sync::Arc;
 
@@ -9,13 +9,12 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::spec_json::{spec_from_json, spec_to_json};
-use super::{Estimation, Model, Risk, Saved, Stages};
+use super::fit_record::{Extended, FitRecord, SelectionRecord, Stored};
+use super::{Estimation, Horizon, Model, Risk, Saved, Stages};
 use crate::copula::sampling::check_given;
-use crate::copula::{self, Copula};
-use crate::fit::{Criterion, Deferred, Fit, Fitted, ROUTINE, Selection, Skipped, StandardErrors};
-use crate::marginal::{self, Marginal};
-use crate::{Error, Label, Result, Spec, check};
+use crate::fit::ROUTINE;
+use crate::series::{Filter, check_horizon};
+use crate::{Error, Label, Result, check};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -28,6 +27,11 @@ pub(super) enum Record {
     CopulaSelection(SelectionRecord),
     MarginSelection(SelectionRecord),
     Risk(RiskRecord),
+    Garch(Value),
+    GarchFit(FitRecord),
+    GarchSelection(SelectionRecord),
+    Tail(Value),
+    TailFit(FitRecord),
 }
 
 impl Record {
@@ -41,6 +45,11 @@ impl Record {
             Saved::CopulaSelection(tried) => Self::CopulaSelection(SelectionRecord::of(tried)?),
             Saved::MarginSelection(tried) => Self::MarginSelection(SelectionRecord::of(tried)?),
             Saved::Risk(risk) => Self::Risk(RiskRecord::of(risk.clone())),
+            Saved::Garch(garch) => Self::Garch(garch.store()?),
+            Saved::GarchFit(fit) => Self::GarchFit(FitRecord::of(fit, ROUTINE)?),
+            Saved::GarchSelection(tried) => Self::GarchSelection(SelectionRecord::of(tried)?),
+            Saved::Tail(tail) => Self::Tail(tail.store()?),
+            Saved::TailFit(fit) => Self::TailFit(FitRecord::of(fit, ROUTINE)?),
         })
     }
 
@@ -54,194 +63,12 @@ impl Record {
             Self::CopulaSelection(record) => Saved::CopulaSelection(record.load()?),
             Self::MarginSelection(record) => Saved::MarginSelection(record.load()?),
             Self::Risk(record) => Saved::Risk(record.load()?),
+            Self::Garch(value) => Saved::Garch(Box::new(Stored::load(&value)?)),
+            Self::GarchFit(record) => Saved::GarchFit(Box::new(record.load()?)),
+            Self::GarchSelection(record) => Saved::GarchSelection(record.load()?),
+            Self::Tail(value) => Saved::Tail(Stored::load(&value)?),
+            Self::TailFit(record) => Saved::TailFit(record.load()?),
         })
-    }
-}
-
-/// A distribution, which is stored as an object of its family and parameters.
-trait Stored: Fitted + Sized {
-    fn build(spec: &Spec) -> Result<Self>;
-
-    fn store(&self) -> Result<Value> {
-        let spec = self.fitted_spec();
-        Self::build(&spec).map_err(|error| {
-            Error::Unsupported(format!(
-                "{spec} cannot be saved, as it could not be loaded: {error}"
-            ))
-        })?;
-        Ok(spec_to_json(&spec))
-    }
-
-    fn load(value: &Value) -> Result<Self> {
-        Self::build(&spec_from_json(value)?)
-    }
-}
-
-impl Stored for Arc<dyn Copula> {
-    fn build(spec: &Spec) -> Result<Self> {
-        copula::from_spec(spec)
-    }
-}
-
-impl Stored for Arc<dyn Marginal> {
-    fn build(spec: &Spec) -> Result<Self> {
-        marginal::from_spec(spec)
-    }
-}
-
-/// A number that may be infinite, which JSON has no spelling for.
-#[derive(Serialize, Deserialize)]
-enum Extended {
-    #[serde(rename = "inf")]
-    Above,
-    #[serde(rename = "-inf")]
-    Below,
-    #[serde(untagged)]
-    Finite(f64),
-}
-
-impl Extended {
-    fn of(value: f64) -> Self {
-        match value {
-            f64::INFINITY => Self::Above,
-            f64::NEG_INFINITY => Self::Below,
-            finite => Self::Finite(finite),
-        }
-    }
-
-    fn load(self) -> f64 {
-        match self {
-            Self::Above => f64::INFINITY,
-            Self::Below => f64::NEG_INFINITY,
-            Self::Finite(value) => value,
-        }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct FitRecord {
-    model: Value,
-    family: String,
-    method: String,
-    loglik: Extended,
-    n_obs: usize,
-    n_params: usize,
-    converged: bool,
-    at_bound: Vec<String>,
-    fixed: Vec<String>,
-    warnings: Vec<String>,
-    stderr: Option<ErrorsRecord>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct ErrorsRecord {
-    values: Vec<(String, Vec<Option<f64>>)>,
-    note: Option<String>,
-}
-
-/// A fit that lost a selection is saved with its standard errors only up to this many estimates.
-const FEW: usize = 10;
-
-impl FitRecord {
-    /// The standard errors are saved if they involve at most `most` estimates.
-    fn of<T: Stored>(fit: &Fit<T>, most: usize) -> Result<Self> {
-        let errors = fit.errors.up_to(most)?.cloned();
-        Ok(Self {
-            stderr: errors.map(|StandardErrors { values, note }| ErrorsRecord { values, note }),
-            model: fit.model.store()?,
-            family: fit.family.clone(),
-            method: fit.method.to_string(),
-            loglik: Extended::of(fit.loglik),
-            n_obs: fit.n_obs,
-            n_params: fit.n_params,
-            converged: fit.converged,
-            at_bound: fit.at_bound.clone(),
-            fixed: fit.fixed.clone(),
-            warnings: fit.warnings.clone(),
-        })
-    }
-
-    fn load<T: Stored>(self) -> Result<Fit<T>> {
-        let Self { family, n_obs, n_params, converged, at_bound, fixed, warnings, .. } = self;
-        check::rows("n_obs", n_obs, 1, "a fit")?;
-        let (model, method, loglik) =
-            (T::load(&self.model)?, self.method.parse()?, self.loglik.load());
-        let mut errors = Deferred::unsaved();
-        if let Some(ErrorsRecord { values, note }) = self.stderr {
-            let spec = model.fitted_spec();
-            for (name, entries) in &values {
-                let matches = |(own, value): &(String, &crate::Param)| {
-                    own == name && value.entries().len() == entries.len()
-                };
-                if !spec.estimates().iter().any(matches)
-                    || entries.iter().flatten().any(|&x| x < 0.0)
-                {
-                    return Err(Error::input(
-                        "stderr",
-                        format!("{name} does not match the fit's parameters"),
-                    ));
-                }
-            }
-            errors = Deferred::known(StandardErrors { values, note });
-        }
-        Ok(Fit {
-            errors,
-            model,
-            family,
-            method,
-            loglik,
-            n_obs,
-            n_params,
-            converged,
-            at_bound,
-            fixed,
-            warnings,
-        })
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct SelectionRecord {
-    criterion: String,
-    fits: Vec<FitRecord>,
-    /// Each family that was skipped, and why.
-    skipped: Vec<(String, String)>,
-    /// Each fit's distance, if the criterion is one.
-    distances: Option<Vec<f64>>,
-    pair: Option<[usize; 2]>,
-}
-
-impl SelectionRecord {
-    fn of<T: Stored>(tried: &Selection<T>) -> Result<Self> {
-        let limits = std::iter::once(ROUTINE).chain(std::iter::repeat(FEW));
-        Ok(Self {
-            criterion: tried.criterion().to_string(),
-            fits: tried
-                .fits()
-                .iter()
-                .zip(limits)
-                .map(|(fit, most)| FitRecord::of(fit, most))
-                .try_collect()?,
-            distances: (tried.criterion() == Criterion::Kendall).then(|| tried.values().to_vec()),
-            pair: tried.pair,
-            skipped: tried.skipped().iter().map(|s| (s.family.clone(), s.reason.clone())).collect(),
-        })
-    }
-
-    fn load<T: Stored>(self) -> Result<Selection<T>> {
-        let mut distances = self.distances.into_iter().flatten();
-        let fits = self
-            .fits
-            .into_iter()
-            .map(|fit| Ok::<_, Error>((fit.load()?, distances.next())))
-            .try_collect()?;
-        let skipped = self.skipped.into_iter().map(|(family, reason)| Skipped { family, reason });
-        let mut tried = Selection::new(fits, skipped.collect(), self.criterion.parse()?)?;
-        tried.pair = self.pair;
-        Ok(tried)
     }
 }
 
@@ -252,6 +79,11 @@ pub(super) struct ModelRecord {
     margins: Vec<Value>,
     copula: Value,
     estimation: Option<EstimationRecord>,
+    /// For each asset, if any has one. The margins are then the laws of the innovations.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    garch: Vec<Option<Value>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unsmoothing: Vec<Filter>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -264,6 +96,13 @@ struct EstimationRecord {
     copula: SelectionRecord,
     /// The final fits of the margins and of the copula, if they are not the best ones tried.
     joint: Option<(Vec<FitRecord>, FitRecord)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    garch: Vec<SelectionRecord>,
+    /// The method and the order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unsmoothing: Option<(String, usize)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<(usize, String)>,
 }
 
 impl ModelRecord {
@@ -280,11 +119,22 @@ impl ModelRecord {
                 n_dropped: estimation.n_dropped,
                 margins: estimation.margins.iter().map(SelectionRecord::of).try_collect()?,
                 copula: SelectionRecord::of(&estimation.copula)?,
+                garch: estimation.garch.iter().map(SelectionRecord::of).try_collect()?,
+                unsmoothing: estimation
+                    .unsmoothing
+                    .map(|(method, order)| (method.to_string(), order)),
+                notes: estimation.notes.clone(),
             })
         };
+        let moving = model.garch().iter().any(Option::is_some);
+        let garch = model.garch().iter().filter(|_| moving);
         Ok(Self {
+            garch: garch
+                .map(|garch| garch.as_ref().map(Stored::store).transpose())
+                .try_collect()?,
+            unsmoothing: model.filters.clone(),
             names: model.names().map(<[Label]>::to_vec),
-            margins: model.margins().iter().map(Stored::store).try_collect()?,
+            margins: model.innovations().iter().map(Stored::store).try_collect()?,
             copula: model.copula().store()?,
             estimation: model.estimation().map(estimation).transpose()?,
         })
@@ -293,17 +143,31 @@ impl ModelRecord {
     fn load(self) -> Result<Model> {
         let margins = self.margins.iter().map(Stored::load).try_collect()?;
         let mut model = Model::new(Stored::load(&self.copula)?, margins)?;
+        if !self.garch.is_empty() {
+            let garch = self.garch.iter().map(|garch| garch.as_ref().map(Stored::load).transpose());
+            model = model.with_garch(garch.try_collect()?)?;
+        }
+        if ![0, model.dim()].contains(&self.unsmoothing.len()) {
+            return Err(Error::input("unsmoothing", "must hold one filter for each asset"));
+        }
+        model.filters = self.unsmoothing;
         if let Some(record) = self.estimation {
             let margins = record.margins.into_iter().map(SelectionRecord::load).try_collect()?;
             let (method, rows) = (record.method.parse()?, [record.n_obs, record.n_dropped]);
             let mut estimation = Estimation::new(margins, record.copula.load()?, method, rows);
+            estimation.garch = record.garch.into_iter().map(SelectionRecord::load).try_collect()?;
+            estimation.notes = record.notes;
+            if let Some((method, order)) = record.unsmoothing {
+                estimation.unsmoothing = Some((method.parse()?, order));
+            }
             if let Some((margins, copula)) = record.joint {
                 estimation.margin_fits = margins.into_iter().map(FitRecord::load).try_collect()?;
                 estimation.copula_fit = copula.load()?;
             }
             let chosen = estimation.margin_fits.iter().map(|fit| fit.model.spec());
-            if !chosen.eq(model.margins().iter().map(|margin| margin.spec()))
+            if !chosen.eq(model.innovations().iter().map(|margin| margin.spec()))
                 || estimation.margins.len() != model.dim()
+                || ![0, model.dim()].contains(&estimation.garch.len())
                 || estimation.copula_fit.model.spec() != model.copula().spec()
                 || estimation.copula.pair.is_some_and(|pair| pair.iter().any(|&j| j >= model.dim()))
             {
@@ -334,13 +198,31 @@ pub(super) struct RiskRecord {
     names: Option<Vec<Label>>,
     given: Vec<(usize, f64)>,
     warnings: Vec<String>,
+    /// The periods and their compounding, if there are several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    horizon: Option<(usize, String)>,
 }
 
 impl RiskRecord {
     fn of(risk: Risk) -> Self {
         let Risk { level, var, var_stderr, n, seed, weights, names, given, warnings, .. } = risk;
         let (es, es_stderr) = (Extended::of(risk.es), Extended::of(risk.es_stderr));
-        Self { level, var, es, var_stderr, es_stderr, n, seed, weights, names, given, warnings }
+        let Horizon { periods, compounding } = risk.horizon;
+        let horizon = (periods > 1).then(|| (periods, compounding.to_string()));
+        Self {
+            level,
+            var,
+            es,
+            var_stderr,
+            es_stderr,
+            n,
+            seed,
+            weights,
+            names,
+            given,
+            warnings,
+            horizon,
+        }
     }
 
     fn load(self) -> Result<Risk> {
@@ -350,6 +232,25 @@ impl RiskRecord {
         check_given(&given, weights.len())?;
         names.as_ref().map_or(Ok(()), |names| check::names(names, weights.len()))?;
         let (es, es_stderr) = (self.es.load(), self.es_stderr.load());
-        Ok(Risk { level, var, es, var_stderr, es_stderr, n, seed, weights, names, given, warnings })
+        let horizon = match self.horizon {
+            Some((periods, compounding)) => {
+                Horizon::new(check_horizon(periods)?, compounding.parse()?)
+            }
+            None => 1.into(),
+        };
+        Ok(Risk {
+            horizon,
+            level,
+            var,
+            es,
+            var_stderr,
+            es_stderr,
+            n,
+            seed,
+            weights,
+            names,
+            given,
+            warnings,
+        })
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::Model;
-use super::joint::Scenarios;
+use super::scenarios::Scenarios;
+use super::{Horizon, Model};
 use crate::label::label_of;
 use crate::limits::MAX_SCENARIOS;
 use crate::numeric::block::{BLOCK_ROWS, rows_per_task};
@@ -19,19 +19,20 @@ const BATCH_ROWS: usize = 2_048 * BLOCK_ROWS;
 /// With fewer scenarios in the tail, the standard errors are themselves unsure.
 const ENOUGH_IN_TAIL: f64 = 50.0;
 
-/// How [`Model::risk`] works. By default it takes equal weights and 100,000 scenarios.
+/// How [`Model::risk`] works. By default it takes equal weights, one period and 100,000 scenarios.
 #[derive(Debug, Clone)]
 pub struct RiskOptions {
     seed: u64,
     n: u64,
     weights: Option<Vec<f64>>,
     given: Vec<(usize, f64)>,
+    horizon: Horizon,
 }
 
 impl RiskOptions {
     /// Uses the scenarios that [`Model::simulate`] gives for `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { seed, n: 100_000, weights: None, given: Vec::new() }
+        Self { seed, n: 100_000, weights: None, given: Vec::new(), horizon: 1.into() }
     }
 
     /// Uses `n` scenarios.
@@ -49,7 +50,14 @@ impl RiskOptions {
         self
     }
 
-    /// Conditions on the asset in `column` having the return `value`.
+    /// Looks several periods ahead. The weights are held from the start, with no rebalancing.
+    #[must_use]
+    pub fn horizon(mut self, horizon: impl Into<Horizon>) -> Self {
+        self.horizon = horizon.into();
+        self
+    }
+
+    /// Conditions on the asset in `column` having the return `value` in the first period.
     #[must_use]
     pub fn given(mut self, column: usize, value: f64) -> Self {
         self.given.push((column, value));
@@ -57,7 +65,7 @@ impl RiskOptions {
     }
 }
 
-/// What a portfolio can lose in one period. A loss is positive. It displays as a summary.
+/// What a portfolio can lose. A loss is positive. It displays as a summary.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Risk {
@@ -71,6 +79,8 @@ pub struct Risk {
     pub es_stderr: f64,
     /// The level, such as 0.99 for the worst 1%.
     pub level: f64,
+    /// The periods that the loss is over.
+    pub horizon: Horizon,
     /// The number of scenarios.
     pub n: u64,
     /// The seed of the scenarios.
@@ -91,16 +101,28 @@ impl Model {
     /// They are the historical figures of the simulated scenarios, on any number of threads, and
     /// memory stays small however many scenarios there are.
     pub fn risk(&self, level: f64, options: &RiskOptions) -> Result<Risk> {
-        let RiskOptions { seed, n, ref weights, ref given } = *options;
+        let RiskOptions { seed, n, ref weights, ref given, horizon } = *options;
         let mut warnings = check_scenarios(n, check::level(level)?)?;
         let weights = self.checked_weights(weights.as_deref())?;
         let window = self.stream_losses(&weights, level, options)?;
         let mut tail = window.finish()?;
 
-        let drawn = |&j: &usize| weights[j] != 0.0 && given.iter().all(|&(column, _)| column != j);
-        for column in (0..self.dim()).filter(drawn) {
-            let (index, name) =
-                (self.margins()[column].tail_index(), label_of(self.names(), column));
+        let held = |j: usize| given.iter().any(|&(column, _)| column == j) && horizon.periods == 1;
+        for column in (0..self.dim()).filter(|&j| weights[j] != 0.0 && !held(j)) {
+            let (margin, name) = (&self.margins()[column], label_of(self.names(), column));
+            let side = usize::from(weights[column] < 0.0);
+            let chosen = self.estimation().is_some_and(|e| e.margins[column].fits().len() > 1);
+            let most = if chosen && side == 1 { margin.support()?[1] } else { f64::INFINITY };
+            warnings.extend(most.is_finite().then(|| {
+                format!(
+                    "{} is held short, and its chosen margin has a support that ends on that loss \
+                     side: it allows no return above {}",
+                    name.quoted(),
+                    short(most)
+                )
+            }));
+            let bounded = side == 0 && horizon.limits_losses();
+            let index = if bounded { f64::INFINITY } else { margin.tail_indices()[side] };
             let consequence = match index {
                 ..=1.0 if given.is_empty() => {
                     (tail.es, tail.es_stderr) = (f64::INFINITY, f64::INFINITY);
@@ -118,6 +140,7 @@ impl Model {
             var_stderr: tail.var_stderr,
             es_stderr: tail.es_stderr,
             level,
+            horizon,
             n,
             seed,
             weights,
@@ -150,13 +173,13 @@ impl Model {
         level: f64,
         options: &RiskOptions,
     ) -> Result<TailWindow> {
-        let scenarios = Scenarios::new(self, &options.given)?;
+        let scenarios = Scenarios::new(self, &options.given, options.horizon)?;
         let short_of: Vec<f64> = weights.iter().filter(|&&w| w != 0.0).map(|w| -w).collect();
         let fill = |first_row: u64, losses: &mut [f64]| {
             for (block, out) in (first_row / BLOCK_ROWS as u64..).zip(losses.chunks_mut(BLOCK_ROWS))
             {
                 let mut stream = Stream::new(options.seed, block);
-                let returns = scenarios.block(&mut stream, |asset| weights[asset] != 0.0)?;
+                let returns = scenarios.block(&mut stream, &|asset| weights[asset] != 0.0)?;
                 out.copy_from_slice(&combine(&short_of, &returns, BLOCK_ROWS)[..out.len()]);
             }
             match all(losses, f64::is_finite) {
@@ -164,7 +187,7 @@ impl Model {
                 false => Err(Error::input("weights", "are so large that a loss overflows")),
             }
         };
-        let (n, task_rows) = (options.n, rows_per_task(self.dim()));
+        let (n, task_rows) = (options.n, rows_per_task(self.dim() * options.horizon.periods));
         let mut window = TailWindow::new(level);
         let mut batch = vec![0.0; n.min(BATCH_ROWS as u64) as usize];
         parallel::with_progress(|report| {
@@ -182,7 +205,7 @@ impl Model {
 }
 
 /// Checks that `n` scenarios reach `level`, and gives any warnings about the two.
-fn check_scenarios(n: u64, level: f64) -> Result<Vec<String>> {
+pub(super) fn check_scenarios(n: u64, level: f64) -> Result<Vec<String>> {
     if n > MAX_SCENARIOS {
         return Err(Error::TooLarge(format!(
             "n = {n} is past the limit of {MAX_SCENARIOS} scenarios"
@@ -206,7 +229,11 @@ fn check_scenarios(n: u64, level: f64) -> Result<Vec<String>> {
 
 impl fmt::Display for Risk {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Loss at level {}, from {} scenarios", self.level, self.n)?;
+        f.write_str("Loss")?;
+        if self.horizon.periods > 1 {
+            write!(f, " over {} periods", self.horizon.periods)?;
+        }
+        write!(f, " at level {}, from {} scenarios", self.level, self.n)?;
         for &(column, value) in &self.given {
             write!(f, ", given {} = {value}", label_of(self.names.as_deref(), column).quoted())?;
         }

@@ -10,6 +10,8 @@ use super::{Model, Risk};
 use crate::copula::Copula;
 use crate::fit::{Fit, Selection};
 use crate::marginal::Marginal;
+use crate::risk::Tail;
+use crate::series::Garch;
 use crate::{Error, Result, limits};
 
 const FORMAT: &str = "cotail";
@@ -46,6 +48,16 @@ pub enum Saved {
     MarginSelection(Selection<Arc<dyn Marginal>>),
     /// The result of a risk run.
     Risk(Risk),
+    /// A GARCH model, with its state.
+    Garch(Box<Garch>),
+    /// The fit of a GARCH model.
+    GarchFit(Box<Fit<Garch>>),
+    /// A selection among GARCH models.
+    GarchSelection(Selection<Garch>),
+    /// A tail over a threshold.
+    Tail(Tail),
+    /// The fit of a tail.
+    TailFit(Fit<Tail>),
 }
 
 fn damaged(error: impl ToString) -> Error {

@@ -3,9 +3,10 @@
 use std::fmt;
 
 use super::{Estimation, Model};
-use crate::fit::Method;
+use crate::fit::{Fitted, Method};
 use crate::label::label_of;
-use crate::text;
+use crate::series::Garch;
+use crate::text::{self, short};
 
 /// How many of the copulas tried are listed.
 const SHOWN: usize = 6;
@@ -16,9 +17,24 @@ impl fmt::Display for Model {
         write!(f, "Model of {dim} asset{}", if dim == 1 { "" } else { "s" })?;
         if let Some(estimation) = estimation {
             write!(f, ", fitted to {} rows by {}", estimation.n_obs, estimation.method)?;
+            if let Some((method, order)) = estimation.unsmoothing {
+                write!(f, ", after unsmoothing by {method} to lag {order}")?;
+            }
         }
         let compared = estimation.is_some_and(|e| e.margins.iter().any(|m| m.fits().len() > 1));
-        write!(f, "\n\nMargins{}", if compared { ", chosen by AIC" } else { "" })?;
+        let moving = self.garch().iter().any(Option::is_some);
+        if moving {
+            let chosen = estimation.is_some_and(|e| e.garch.iter().any(|g| g.fits().len() > 1));
+            write!(f, "\n\nGARCH models{}", if chosen { ", chosen by BIC" } else { "" })?;
+            let row = |(column, garch): (usize, &Option<Garch>)| {
+                let (garch, name) = (garch.as_ref()?, label_of(self.names(), column).to_string());
+                Some([name, short(garch.variance().sqrt()), garch.fitted_spec().estimates_text()])
+            };
+            let rows = self.garch().iter().enumerate().filter_map(row);
+            text::table(f, &["asset", ">next volatility", "parameters"], rows)?;
+        }
+        let title = if moving { "Margins of the next period" } else { "Margins" };
+        write!(f, "\n\n{title}{}", if compared { ", chosen by AIC" } else { "" })?;
         let row = |column: usize| {
             let spec = self.margins()[column].spec();
             let name = label_of(self.names(), column).to_string();

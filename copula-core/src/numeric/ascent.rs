@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, Axis};
 
 use super::checkpoint;
 use super::linalg::{Cholesky, gram};
-use super::simd::sum;
+use super::simd::{dot, sum};
 use crate::Result;
 
 /// A smaller expected gain in log-likelihood ends the search.
@@ -55,16 +55,74 @@ fn direction(
 }
 
 /// Climbs from `x` and leaves the surface at the best point found. Says whether that is a maximum.
-pub(crate) fn ascend(
+pub(crate) fn ascend(surface: &mut dyn Surface, x: Vec<f64>, bounds: &[[f64; 2]]) -> Result<bool> {
+    Ok(climb(surface, x, bounds)?.converged)
+}
+
+/// Where a climb ended.
+pub(crate) struct Summit {
+    pub x: Vec<f64>,
+    pub height: f64,
+    pub converged: bool,
+}
+
+fn totals(scores: &[Vec<f64>]) -> Array1<f64> {
+    scores.iter().map(|score| sum(score)).collect()
+}
+
+/// [`ascend`], and then [`Summit::polish`].
+pub(crate) fn summit(
+    surface: &mut dyn Surface,
+    x: Vec<f64>,
+    bounds: &[[f64; 2]],
+) -> Result<Summit> {
+    climb(surface, x, bounds)?.polish(surface, bounds)
+}
+
+impl Summit {
+    /// Takes Newton's steps to where the scores sum to 0, and leaves the surface there. With exact
+    /// scores that fixes about twice the digits that comparing heights can.
+    pub(crate) fn polish(mut self, surface: &mut dyn Surface, bounds: &[[f64; 2]]) -> Result<Self> {
+        let mut scores_at =
+            |x: &[f64]| Ok::<_, crate::Error>((surface.height(x)?, surface.scores()?));
+        let (scores, size) = (scores_at(&self.x)?.1, self.x.len());
+        let (mut slope, mut bend) = (totals(&scores), Array2::zeros((size, size)));
+        for (k, score) in scores.iter().enumerate() {
+            let (step, mut beside) = ((1e-4 / dot(score, score).sqrt()).min(1e-4), self.x.clone());
+            beside[k] += step;
+            if bounds[k][0] < self.x[k] && beside[k] < bounds[k][1] {
+                bend.row_mut(k).assign(&((&slope - totals(&scores_at(&beside)?.1)) / step));
+            }
+        }
+        bend = (&bend + &bend.t()) / 2.0;
+        for _ in 0..3 {
+            let step = direction(&bend, &slope, &self.x, bounds);
+            let next = (&step + &Array1::from(self.x.clone())).to_vec();
+            let inside = next.iter().zip(bounds).all(|(x, ends)| (ends[0]..=ends[1]).contains(x));
+            if !inside || slope.dot(&step) < 1e-20 {
+                break;
+            }
+            let (height, scores) = scores_at(&next)?;
+            if height.is_nan() || height < self.height - 1e-13 * self.height.abs() {
+                break;
+            }
+            (self.x, self.height, slope) = (next, height, totals(&scores));
+        }
+        surface.height(&self.x)?;
+        Ok(self)
+    }
+}
+
+/// [`ascend`], with the point that it reaches.
+pub(crate) fn climb(
     surface: &mut dyn Surface,
     mut x: Vec<f64>,
     bounds: &[[f64; 2]],
-) -> Result<bool> {
+) -> Result<Summit> {
     let mut height = surface.height(&x)?;
     if !height.is_finite() || x.is_empty() {
-        return Ok(height.is_finite());
+        return Ok(Summit { x, height, converged: height.is_finite() });
     }
-    let totals = |scores: &[Vec<f64>]| -> Array1<f64> { scores.iter().map(|s| sum(s)).collect() };
     let mut scores = surface.scores()?;
     let (mut slope, mut bend, mut fresh) = (totals(&scores), gram(&scores, None)?, true);
     for _ in 0..MAX_STEPS {
@@ -86,7 +144,7 @@ pub(crate) fn ascend(
         let Some((next, found)) = next else {
             surface.height(&x)?;
             if fresh {
-                return Ok(expected < NOISE);
+                return Ok(Summit { x, height, converged: expected < NOISE });
             }
             (bend, fresh) = (gram(&scores, None)?, true);
             continue;
@@ -107,5 +165,5 @@ pub(crate) fn ascend(
         }
         (x, height, slope, fresh) = (next, found, totals(&scores), false);
     }
-    Ok(false)
+    Ok(Summit { x, height, converged: false })
 }

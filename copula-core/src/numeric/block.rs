@@ -77,6 +77,13 @@ pub(crate) fn map_table(
     width: usize,
     kernel: impl Fn(usize, Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> + Sync,
 ) -> Result<Array2<f64>> {
+    map_blocks(x, width, &kernel)
+}
+
+type Kernel<'a> = dyn Fn(usize, Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> + Sync + 'a;
+
+/// Not being generic, this is compiled once and not for every method of every family.
+fn map_blocks(x: ArrayView2<f64>, width: usize, kernel: &Kernel) -> Result<Array2<f64>> {
     let task_rows = rows_per_task(x.ncols());
     limits::matrix(x.nrows(), width, |out| {
         parallel::map(out.chunks_mut(task_rows * width).enumerate(), |(task, out)| {

@@ -93,7 +93,7 @@ impl Cholesky {
 pub(crate) fn symmetric(
     dim: usize,
     cost: usize,
-    entry: impl Fn(usize, usize) -> Result<f64> + Sync,
+    entry: &(dyn Fn(usize, usize) -> Result<f64> + Sync),
 ) -> Result<Array2<f64>> {
     let mut matrix = crate::limits::matrix(dim, dim, |values| {
         let rows = (500_000 / (dim * cost).max(1)).max(1);
@@ -119,7 +119,7 @@ pub(crate) fn gram(columns: &[Vec<f64>], weights: Option<&[f64]>) -> Result<Arra
     let weighted: Option<Vec<Vec<f64>>> = weights.map(weigh);
     let left = weighted.as_deref().unwrap_or(columns);
     let cost = 20 + columns.first().map_or(0, Vec::len) / 8;
-    symmetric(columns.len(), cost, |i, j| Ok(dot(&left[i], &columns[j])))
+    symmetric(columns.len(), cost, &|i, j| Ok(dot(&left[i], &columns[j])))
 }
 
 /// `matrix` scaled on both sides to a unit diagonal.

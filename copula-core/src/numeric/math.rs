@@ -84,6 +84,11 @@ pub(super) fn exp_by<const F: bool>(x: f64) -> f64 {
     if x < EXP_FLOOR { 0.0 } else { value }
 }
 
+/// eˣ of each of `x`.
+pub(crate) fn exponentials(x: &[f64]) -> Vec<f64> {
+    super::simd::map!(x in x => exp(x))
+}
+
 /// eˣ − 1.
 #[inline(always)]
 pub(crate) fn exp_m1(x: f64) -> f64 {

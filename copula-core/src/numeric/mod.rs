@@ -7,6 +7,7 @@
 
 pub(crate) mod ascent;
 pub(crate) mod block;
+pub(crate) mod hansen;
 pub(crate) mod linalg;
 pub(crate) mod math;
 pub(crate) mod memory;

@@ -5,7 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -120,30 +120,42 @@ pub(crate) fn map<T, R: Send>(
         checkpoint()?;
         return tasks.next().map(work).into_iter().collect();
     }
-    let (queue, failed) = (Mutex::new(tasks.enumerate()), AtomicBool::new(false));
-    let finished = Mutex::new(Vec::with_capacity(count));
+    let slots: Vec<Mutex<Option<Result<R>>>> = (0..count).map(|_| Mutex::new(None)).collect();
+    let queue = Mutex::new(tasks.enumerate());
     share(count, &|report| {
-        while !failed.load(Relaxed) {
-            let Some((index, task)) = queue.lock().unwrap_or_else(PoisonError::into_inner).next()
-            else {
-                break;
-            };
+        let next = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        next.is_some_and(|(index, task)| {
             report(index as f64 / count as f64);
             let result = checkpoint().and_then(|()| work(task));
-            failed.fetch_or(result.is_err(), Relaxed);
-            finished.lock().unwrap_or_else(PoisonError::into_inner).push((index, result));
-        }
+            let done = result.is_ok();
+            *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+            done
+        })
     });
-    let mut finished = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
-    finished.sort_unstable_by_key(|&(index, _)| index);
-    finished.into_iter().map(|(_, result)| result).collect()
+    let finished =
+        slots.into_iter().map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner));
+    finished.flatten().collect()
 }
 
-/// A loop that takes tasks until none is left, reporting the share done.
-type Worker<'a> = dyn Fn(&dyn Fn(f64)) + Sync + 'a;
+/// What `cell` holds, after `compute` has filled it if it was empty. A failure leaves it empty.
+pub(crate) fn get_or_try<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(found) => Ok(found),
+        None => compute().map(|found| cell.get_or_init(|| found)),
+    }
+}
 
-/// Runs `worker` on this thread and on up to `tasks` − 1 others.
-fn share(tasks: usize, worker: &Worker) {
+/// Takes the next task and reports the share done. It says whether there was one, and it succeeded.
+type Step<'a> = dyn Fn(&dyn Fn(f64)) -> bool + Sync + 'a;
+
+/// Takes steps on this thread and on up to `tasks` − 1 others, until one says to stop.
+fn share(tasks: usize, step: &Step) {
+    let over = AtomicBool::new(false);
+    let worker = &|report: &dyn Fn(f64)| {
+        while !over.load(Relaxed) {
+            over.fetch_or(!step(report), Relaxed);
+        }
+    };
     let was_sharing = SHARING.replace(true);
     let _restore = Finally(|| SHARING.set(was_sharing));
     let helpers = if was_sharing { 0 } else { threads().min(tasks) - 1 };

@@ -102,12 +102,24 @@ impl Stream {
 /// `n` rows of `width` values of an endless sample, from row `offset` on.
 ///
 /// `draw` makes the columns of a whole block from its stream.
-#[allow(unsafe_code)]
 pub(crate) fn rows(
-    (n, width): (usize, usize),
+    shape: (usize, usize),
     seed: u64,
     offset: u64,
     draw: impl Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync,
+) -> Result<Array2<f64>> {
+    draw_rows(shape, seed, offset, &draw)
+}
+
+type Draw<'a> = dyn Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync + 'a;
+
+/// Not being generic, this is compiled once and not for every family.
+#[allow(unsafe_code)]
+fn draw_rows(
+    (n, width): (usize, usize),
+    seed: u64,
+    offset: u64,
+    draw: &Draw,
 ) -> Result<Array2<f64>> {
     let mut values = limits::allocate(n, width, memory::room)?;
     if offset.checked_add(n as u64).is_none() {

@@ -47,12 +47,29 @@ pub(crate) fn root(f: Function, from: f64, to: f64, tolerance: f64) -> Result<f6
     }
 }
 
+/// The nearest root of `f` from `start` in the direction of `stride`, or `None` if `f` keeps its
+/// sign up to `limit`.
+pub(crate) fn root_from(f: Function, start: f64, stride: f64, limit: f64) -> Result<Option<f64>> {
+    let (mut from, mut stride, above) = (start, stride, f(start)? > 0.0);
+    while from != limit {
+        let to = if stride > 0.0 { limit.min(from + stride) } else { limit.max(from + stride) };
+        if (f(to)? > 0.0) != above {
+            return root(f, from.min(to), from.max(to), 1e-12).map(Some);
+        }
+        (from, stride) = (to, 2.0 * stride);
+    }
+    Ok(None)
+}
+
 /// The scale on which a parameter is searched.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Scale {
     /// The value itself next to 0, and its logarithm far from it.
     Asinh,
     Log,
+    Plain,
+    /// For a df above 2: minus the logarithm of the t's variance, which is near −2/df when small.
+    Variance,
     /// For a tail dependence λ: `Asinh` of the θ of the Clayton copula that has it.
     Tail,
 }
@@ -62,6 +79,8 @@ impl Scale {
         match self {
             Self::Asinh => libm::asinh(value),
             Self::Log => libm::log(value),
+            Self::Plain => value,
+            Self::Variance => libm::log1p(-2.0 / value),
             Self::Tail => libm::asinh(-1.0 / libm::log2(value)),
         }
     }
@@ -73,6 +92,8 @@ impl Scale {
             _ if x >= self.coordinate(most) => most,
             Self::Asinh => libm::sinh(x),
             Self::Log => libm::exp(x),
+            Self::Plain => x,
+            Self::Variance => -2.0 / libm::expm1(x),
             Self::Tail => libm::exp2(-1.0 / libm::sinh(x)),
         };
         value.clamp(least, most)

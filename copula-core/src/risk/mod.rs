@@ -1,4 +1,5 @@
-//! Value at risk and expected shortfall of a sample of returns.
+//! Value at risk and expected shortfall of a sample of returns, and its tail by extreme value
+//! theory.
 //!
 //! A loss is positive, and a level of 0.99 means the worst 1%.
 //!
@@ -13,8 +14,12 @@
 //! ```
 
 mod sample;
+mod tail;
+mod thresholds;
 mod window;
 
 pub(crate) use sample::tail_size;
 pub use sample::{Method, es, var};
+pub use tail::{Tail, fit_tail};
+pub use thresholds::{OverThreshold, hill, mean_excess, tail_stability};
 pub(crate) use window::TailWindow;

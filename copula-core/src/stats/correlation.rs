@@ -2,9 +2,9 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use super::moments::mean_and_sd;
+use super::moments::standardized;
 use super::ranks::{Ties, ranks};
-use crate::numeric::simd::{map, sum, update};
+use crate::numeric::simd::{map, sum};
 use crate::numeric::{block, linalg};
 use crate::{Result, check, limits};
 
@@ -15,10 +15,7 @@ pub(super) fn check_sample(x: ArrayView2<f64>) -> Result<()> {
 
 /// The correlations of finite columns that vary.
 pub(crate) fn correlation_of(mut columns: Vec<Vec<f64>>) -> Result<Array2<f64>> {
-    for column in &mut columns {
-        let (mean, sd) = mean_and_sd(column);
-        update!(x in column => (x - mean) / sd);
-    }
+    columns.iter_mut().for_each(|column| *column = standardized(column));
     Ok(linalg::to_correlation(&linalg::gram(&columns, None)?))
 }
 
@@ -57,5 +54,5 @@ pub fn gini_gamma(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     let lean = |i: usize, j: usize| {
         Ok(sum(&map!(p in ranks[i], q in ranks[j] => (p + q).abs() - (p - q).abs())))
     };
-    Ok(linalg::to_correlation(&linalg::symmetric(x.ncols(), x.nrows(), lean)?))
+    Ok(linalg::to_correlation(&linalg::symmetric(x.ncols(), x.nrows(), &lean)?))
 }

@@ -17,7 +17,7 @@ use crate::numeric::{checkpoint, linalg, parallel};
 pub fn kendall_tau(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     check_sample(x)?;
     let columns = parallel::map(0..x.ncols(), |j| Ok(Ranked::new(x.column(j))))?;
-    linalg::symmetric(x.ncols(), 20 * x.nrows(), |i, j| {
+    linalg::symmetric(x.ncols(), 20 * x.nrows(), &|i, j| {
         checkpoint()?;
         Ok(if i == j { 1.0 } else { tau(&columns[i], &columns[j]) })
     })

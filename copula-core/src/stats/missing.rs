@@ -46,6 +46,15 @@ pub fn by_column(
     missing: Missing,
     measure: impl Fn(ArrayView1<f64>) -> Result<f64>,
 ) -> Result<Array1<f64>> {
+    each_column(x, missing, measure).map(Array1::from)
+}
+
+/// [`by_column`] for a result of any type.
+pub fn each_column<T>(
+    x: ArrayView2<f64>,
+    missing: Missing,
+    measure: impl Fn(ArrayView1<f64>) -> Result<T>,
+) -> Result<Vec<T>> {
     missing.check("x", x)?;
     let of_column = |column: usize| {
         let present: Array1<f64> =

@@ -1,20 +1,34 @@
-//! What is computed straight from data: ranks, correlation matrices and the empirical copula.
+//! What is computed straight from data: ranks, correlations, moments, regressions and tests.
 //!
 //! A table has one row for each period and one column for each variable.
 
+pub(crate) mod autocorrelation;
+mod bad_times;
 mod correlation;
+mod describe;
 pub(crate) mod empirical;
+mod hypothesis;
 mod kendall;
+mod least_squares;
 mod missing;
 pub(crate) mod moments;
 mod nearest;
 mod ranks;
+mod regression;
 
+pub use autocorrelation::{acf, ar_order, pacf};
+pub use bad_times::{
+    ConditionalCorrelation, ellipse_correlation, exceedance_correlation, market_correlation,
+    rolling_correlation,
+};
 pub(crate) use correlation::correlation_of;
 pub use correlation::{blomqvist_beta, gini_gamma, pearson, spearman_rho};
+pub use describe::{Description, QuantileInterval, describe, quantile_interval};
 pub use empirical::{TailDependence, empirical_copula, kendall_function, tail_dependence};
+pub use hypothesis::{Test, Tests, jarque_bera, ks_two_sample, ljung_box, lm_test, serial_tests};
 pub use kendall::kendall_tau;
-pub use missing::{Missing, by_column};
+pub use missing::{Missing, by_column, each_column};
 pub(crate) use nearest::check_unit_matrix;
 pub use nearest::{Repaired, nearest_correlation};
 pub use ranks::{Ties, pseudo_obs};
+pub use regression::{Coefficient, Regression, RegressionOptions, jensen, regress};

@@ -1,4 +1,4 @@
-//! Location and spread of one finite series.
+//! Location, spread and shape of one finite series.
 
 use crate::numeric::simd::{dot, map, mean};
 
@@ -34,7 +34,37 @@ pub(crate) fn median_and_spread(x: &[f64]) -> (f64, f64) {
 
 /// How often each distinct value stands in `x`.
 pub(crate) fn tie_counts(x: &[f64]) -> Vec<usize> {
-    let mut sorted = x.to_vec();
-    sorted.sort_unstable_by(f64::total_cmp);
-    sorted.chunk_by(f64::eq).map(<[f64]>::len).collect()
+    sorted(x.to_vec()).chunk_by(f64::eq).map(<[f64]>::len).collect()
+}
+
+/// The values in rising order.
+pub(crate) fn sorted(mut x: Vec<f64>) -> Vec<f64> {
+    x.sort_unstable_by(f64::total_cmp);
+    x
+}
+
+/// The least value and the largest.
+pub(crate) fn extremes(x: &[f64]) -> [f64; 2] {
+    x.iter()
+        .fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &x| [least.min(x), most.max(x)])
+}
+
+/// The quantile of `sorted` values that interpolates between two, as NumPy's does by default.
+pub(crate) fn quantile(sorted: &[f64], p: f64) -> f64 {
+    let place = p * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[place as usize], sorted[place.ceil() as usize]);
+    below + place.fract() * (above - below)
+}
+
+/// Values that vary, less their mean and over their standard deviation with divisor n.
+pub(crate) fn standardized(x: &[f64]) -> Vec<f64> {
+    let (mean, sd) = mean_and_sd(x);
+    map!(x in x => (x - mean) / sd)
+}
+
+/// The skewness and the excess kurtosis of values that vary, with divisor n.
+pub(crate) fn shape(x: &[f64]) -> [f64; 2] {
+    let z = standardized(x);
+    let (squares, n) = (z.iter().map(|z| z * z).collect::<Vec<f64>>(), z.len() as f64);
+    [dot(&squares, &z) / n, dot(&squares, &squares) / n - 3.0]
 }

@@ -16,7 +16,10 @@ fn each_margin(check: impl Fn(&dyn Marginal, &Value, &mut Tally) -> cotail::Resu
 
 #[test]
 fn every_family_with_a_density_has_cases() {
-    for name in marginal::families().into_iter().filter(|&name| name != "empirical") {
+    for name in marginal::families()
+        .into_iter()
+        .filter(|&name| !["empirical", "kernel_gaussian"].contains(&name))
+    {
         let found = MARGINS.iter().any(|case| case.subject.spec().family() == name);
         assert!(found, "{name} has no case in reference/cases.py");
     }
@@ -70,10 +73,22 @@ fn fits_are_as_good_as_the_truth_in_any_unit() {
     each_margin(|margin, _, tally| {
         let (x, spec) = (margin.sample(3_000, 2)?, margin.spec());
         let fit = fit_margin(x.view(), spec.family())?;
-        let least = if fit.at_bound.is_empty() { -1e-6 } else { f64::NEG_INFINITY };
-        let gain = fit.loglik - margin.logpdf(x.view())?.sum();
-        let plausible = fit.converged && (least..largest_gain(fit.n_params)).contains(&gain);
-        tally.holds(format_args!("{} gains {gain}", fit.model.spec()), plausible);
+        if spec.get("data").is_none() {
+            let least = if fit.at_bound.is_empty() { -1e-6 } else { f64::NEG_INFINITY };
+            let gain = fit.loglik - margin.logpdf(x.view())?.sum();
+            let plausible = fit.converged && (least..largest_gain(fit.n_params)).contains(&gain);
+            tally.holds(format_args!("{} gains {gain}", fit.model.spec()), plausible);
+            for (name, _) in spec.params().filter(|_| fit.at_bound.is_empty()) {
+                // A df beyond the reach of these rows has an error, but no normal estimate.
+                let far = name == "df" && spec.number(name)? > 20.0;
+                for [low, high] in
+                    fit.interval(name, 0.9999)?.into_iter().flatten().filter(|_| !far)
+                {
+                    let held = (low..high).contains(&spec.number(name)?);
+                    tally.holds(format_args!("{name} is in {low} to {high}"), held);
+                }
+            }
+        }
 
         let p = array![0.01, 0.9];
         let quantiles = fit.model.ppf(p.view())?;

@@ -231,7 +231,14 @@ DISTANCES = {
     "normal": (1e-12, 1e-6, 0.01, 0.3, 0.7, 1, 1.5, 2, 3, 5, 8, 12, 20, 30, 37),
     "logistic": (1e-12, 1e-6, 0.01, 0.3, 1, 2, 5, 10, 20, 37, 50, 100, 300, 680, 1000),
     "student_t": (1e-12, 1e-6, 0.01, 0.3, 1, 2, 3, 6, 12, 37, 1e3, 1e6, 1e12, 1e30, 1e100, 1e200),
+    "skew_t": (1e-6, 0.01, 0.3, 1, 2, 3, 6, 12, 37, 1e3, 1e12, 1e100, 1e200),
+    "gumbel_max": (1e-12, 0.01, 0.3, 1, 2, 3, 5, 6.5, 12, 37, 100, 600),
+    "gev": (1e-12, 0.01, 0.3, 0.9, 1.9, 3, 3.9, 6, 12, 37, 100, 600),
+    "gpd": (1e-30, 1e-12, 0.01, 0.3, 0.9, 1.9, 3, 3.9, 6, 12, 37, 100, 600),
 }
+DISTANCES["gumbel_min"] = DISTANCES["gumbel_max"]
+#: Made-up returns with a cluster, a gap and an outlier.
+DATA = [round(0.0313 + 0.00004 * (k - 21.3) ** 3 / 4 + 0.0007 * k, 6) for k in range(40)] + [-0.35]
 
 
 def margin_cases() -> Iterator[tuple[Spec, list[float]]]:
@@ -245,6 +252,28 @@ def margin_cases() -> Iterator[tuple[Spec, list[float]]]:
         {"family": "logistic", "loc": -2.0, "scale": 7.5},
         {"family": "student_t", "df": 3.5, "loc": 0.25, "scale": 0.02},
     ]
+    for df, skew in ((2.05, 0.3), (3.5, -0.4), (8, 0.0), (5, -0.95), (200, 0.7)):
+        specs.append({"family": "skew_t", "df": float(df), "skew": skew, **standard})
+    for xi in (-0.9, -0.25, -1e-9, 0.0, 1e-200, 0.25, 2.0):
+        specs += [{"family": family, "xi": xi, **standard} for family in ("gev", "gpd")]
+    placed = {"loc": 0.25, "scale": 0.03125}
+    specs += [
+        {"family": "skew_t", "df": 4.5, "skew": -0.2, **placed},
+        {"family": "gev", "xi": 0.1, **placed},
+        {"family": "gpd", "xi": 0.5, **placed},
+    ]
+    for family in ("gumbel_max", "gumbel_min"):
+        specs += [{"family": family, **standard}, {"family": family, **placed}]
     for spec in specs:
         offsets = sorted({sign * z for z in DISTANCES[spec["family"]] for sign in (-1, 0, 1)})
         yield spec, [spec["loc"] + spec["scale"] * z for z in offsets]
+    points = [-2.0, -0.6, -0.41, *(k / 200 + 0.0011 for k in range(-76, 40, 3)), 0.3, 0.45, 3.0]
+    for kernel in ("epanechnikov", "gaussian"):
+        for bandwidth in (0.001, 0.011):
+            yield (
+                {"family": "kernel", "data": DATA, "kernel": kernel, "bandwidth": bandwidth},
+                points,
+            )
+    tails = {"lower_xi": 0.4, "lower_scale": 0.03, "upper_xi": -0.125, "upper_scale": 0.02}
+    spec = {"family": "semiparametric", "data": DATA[1:], "tail": 0.25, "bandwidth": 0.011}
+    yield spec | tails, points

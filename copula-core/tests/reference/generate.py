@@ -21,10 +21,10 @@ from mpmath import mp, mpf
 
 import cases
 import laws
+import margins
 from archimedean import Archimedean, Clayton, Frank, Gumbel, Independence, Joe
 from cases import Point, Spec
 from elliptical import Elliptical
-from univariate import Logistic, Normal, StudentT
 
 Record = dict[str, Any]
 
@@ -124,17 +124,11 @@ def copula_record(spec: Spec, points: list[Point]) -> Record:
 
 def margin_record(spec: Spec, xs: list[float]) -> Record:
     """Compute one case of margins.json."""
-    if spec["family"] == "student_t":
-        law = StudentT(mpf(spec["df"]))
-    else:
-        law = {"normal": Normal, "logistic": Logistic}[spec["family"]]()
-    loc, scale = mpf(spec["loc"]), mpf(spec["scale"])
-    points = []
+    law, points = margins.build(spec), []
     for x in xs:
-        z = (x - loc) / scale
-        values = {"logpdf": law.logpdf(z) - mp.log(scale), "cdf": law.cdf(z), "sf": law.cdf(-z)}
+        values = {"logpdf": mp.log(law.pdf(mpf(x))), "cdf": law.cdf(mpf(x)), "sf": law.sf(mpf(x))}
         points.append({"x": x} | {key: double(value) for key, value in values.items()})
-    solved = ((p, loc + scale * law.quantile(mpf(p))) for p in cases.PROBABILITIES)
+    solved = ((p, law.quantile(mpf(p))) for p in cases.PROBABILITIES)
     quantiles = [{"p": p, "x": double(x)} for p, x in solved if abs(x) <= 1e300]
     return {"margin": spec, "points": points, "quantiles": quantiles}
 

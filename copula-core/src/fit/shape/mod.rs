@@ -25,7 +25,7 @@ use crate::{Error, Result};
 
 /// One direction in which an estimate is free.
 #[derive(Debug, Clone)]
-pub(super) struct Coordinate {
+pub(crate) struct Coordinate {
     /// The parameter that it belongs to.
     pub name: Arc<str>,
     pub value: f64,
@@ -35,7 +35,7 @@ pub(super) struct Coordinate {
 }
 
 impl Coordinate {
-    pub(super) fn at_bound(&self) -> bool {
+    pub(crate) fn at_bound(&self) -> bool {
         self.value <= self.bounds[0] || self.value >= self.bounds[1]
     }
 

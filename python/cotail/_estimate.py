@@ -1,0 +1,83 @@
+"""The fit of a model to a table of returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, cast
+
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._arguments import choice, family_names, text
+from cotail._arrays import Labelled
+from cotail._base import wrap
+from cotail._dates import in_time_order
+from cotail._errors import InputError, warn
+from cotail._garch import terms_of
+from cotail._memory import unsmoothing_of
+from cotail._model import Model
+from cotail._names import Name, by_position, column_names
+
+
+def fit(
+    returns: ArrayLike,
+    margins: str | Sequence[str] | Mapping[Any, str] = "auto",
+    copula: str | Iterable[str] = "auto",
+    method: str = "ifm",
+    garch: bool | Mapping[str, Any] = False,
+    *,
+    unsmooth: str | bool | Mapping[str, Any] | None = None,
+    missing: str = "raise",
+) -> Model:
+    """Fit a margin to each column of ``returns``, and then a copula to them all.
+
+    ``margins`` is ``"auto"`` (AIC chooses for each asset), one family for all, a list with one for
+    each asset, or a dict by asset that leaves the others to AIC. ``copula`` is ``"auto"``, one
+    family, or a list for AIC to choose from. ``missing="drop"`` leaves out rows with a NaN, with a
+    warning.
+
+    ``method="ifm"`` fits the copula to the margins' cdfs, and ``"pseudo"`` to ranks. ``"full"``
+    takes the families that ``"ifm"`` chooses, and then maximises the joint likelihood of all their
+    parameters. ``model.estimation.copula_fit.stderr`` suits the method.
+
+    With ``garch=True`` each asset gets the GARCH model that BIC prefers, the copula is fitted to
+    their residuals, and the model is of the next period, given today's volatility. A dict such as
+    ``{"ar": 0, "gjr": True}`` fixes terms of :func:`select_garch`. ``margins`` is then about the
+    residuals: ``"normal"``, ``"student_t"`` or ``"skew_t"`` fixes the innovations, and any other
+    family, such as ``"semiparametric"``, is fitted to the residuals afterward.
+
+    ``unsmooth`` is a method of :func:`unsmooth`, or a dict of its ``method`` and ``order``. It
+    comes first, and the model is then of the unsmoothed returns.
+    """
+    stages = terms_of("garch", garch), unsmoothing_of(unsmooth)
+    given = in_time_order("returns", returns) if any(stages) else Labelled("returns", returns)
+    table, names = given.table(), column_names(given)
+    chosen = choices_of(margins, copula, method, names, table.shape[1])
+    drop = choice("missing", missing, ("raise", "drop")) == "drop"
+    core = given.run(lambda x: _core.Model.fit(x, names, chosen, *stages, drop), table)
+    warn(core.warnings())
+    return cast(Model, wrap(core))
+
+
+def choices_of(
+    margins: Any, copula: Any, method: str, names: list[Name] | None, dim: int
+) -> tuple[list[str] | None, list[tuple[int, str]], list[str] | None, str]:
+    """The families and the method of a fit, as the core takes them."""
+    of_margins = _margin_choice(margins, names, dim)
+    return *of_margins, family_names("copula", copula), text("method", method)
+
+
+def _margin_choice(
+    margins: Any, names: list[Name] | None, dim: int
+) -> tuple[list[str] | None, list[tuple[int, str]]]:
+    """The families that any margin may have, and those that single columns must have."""
+    if isinstance(margins, str) or not isinstance(margins, Iterable):
+        return family_names("margins", margins), []
+    if hasattr(margins, "items"):
+        own = by_position("margins", margins, names, dim, "{'SP500': 'student_t'}")
+    else:
+        own = dict(enumerate(margins))
+        if len(own) != dim:
+            raise InputError(f"margins: must name one for each of {dim} assets, got {len(own)}")
+    named = [(column, text("margins", family)) for column, family in own.items()]
+    return None, [(column, family) for column, family in named if family != "auto"]
