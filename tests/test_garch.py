@@ -68,12 +68,14 @@ def test_the_fit_and_both_errors_match_the_definition():
 @pytest.mark.parametrize("gjr", [False, True])
 def test_the_fit_is_no_worse_than_that_of_arch(x, ours, theirs, gjr):
     fit = ct.fit_garch(x, ar=1, innovations=ours, gjr=gjr)
-    model = arch_model(x, mean="AR", lags=1, o=int(gjr), dist=theirs)
-    found = model.fit(disp="off").params.to_numpy().copy()
+    # arch gets our start: a return at the mean before the first, and the mean squared shock.
+    model = arch_model(np.r_[fit.params["mu"], x], mean="AR", lags=1, o=int(gjr), dist=theirs)
+    start = np.mean((x - fit.model.filter(x)["mean"]) ** 2)
+    found = model.fit(disp="off", backcast=start).params.to_numpy().copy()
     found[0] /= 1 - found[1]
     peer = dict(zip(fit.params, found, strict=True)) | {"ar": found[1:2]}
     assert fit.loglik >= definition(x, **peer)[0].sum()
-    assert np.abs((flat(fit.params) - found) / flat(fit.stderr)).max() < 0.3
+    assert np.abs((flat(fit.params) - found) / flat(fit.stderr)).max() < 0.03
     assert fit.converged
 
 

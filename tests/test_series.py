@@ -65,6 +65,7 @@ def test_the_ar_order_matches_statsmodels(smooth, returns, criterion):
     assert {0, 2} <= set(wanted)
 
 
+@pytest.mark.filterwarnings("ignore:yule_walker:FutureWarning")
 def test_geltner_takes_out_the_autoregression(smooth):
     x = smooth["gold"]
     phi = yule_walker(x, 2, "mle")[0]
@@ -92,6 +93,7 @@ def test_an_autocorrelation_that_stays_names_its_cause(rng):
             ct.unsmooth(averaged.cumsum(), method)
 
 
+@pytest.mark.filterwarnings("ignore:acorr_lm:FutureWarning")
 def test_serial_tests_match_statsmodels(smooth):
     x, found = smooth["gold"], ct.stats.serial_tests(smooth["gold"], 5)
     for power in range(1, 5):
@@ -109,6 +111,7 @@ def test_serial_tests_match_statsmodels(smooth):
 
 @pytest.mark.parametrize(("n", "m"), [(1, 1), (7, 7), (13, 400), (400, 13), (290, 5000)])
 @pytest.mark.parametrize("shift", [0.0, 0.6, 50.0])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:scipy")
 def test_two_samples_match_scipy(rng, n, m, shift):
     x, y = rng.normal(size=n), rng.normal(shift, size=m)
     found, wanted = ct.stats.ks_two_sample(x, y), stats.ks_2samp(x, y, method="exact")
