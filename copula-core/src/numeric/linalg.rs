@@ -1,6 +1,6 @@
 //! Linear algebra of symmetric matrices.
 
-use faer::{Mat, Side};
+use nalgebra::DMatrix;
 use ndarray::{Array2, ArrayView2};
 
 use super::parallel;
@@ -134,12 +134,11 @@ pub(crate) fn to_correlation(matrix: &Array2<f64>) -> Array2<f64> {
 /// The nearest matrix to a symmetric one that has no eigenvalue below `least`.
 pub(crate) fn raise_eigenvalues(matrix: &Array2<f64>, least: f64) -> Result<Array2<f64>> {
     let dim = matrix.nrows();
-    let eigen = Mat::from_fn(dim, dim, |i, j| matrix[[i, j]])
-        .self_adjoint_eigen(Side::Lower)
-        .map_err(|_| Error::Numeric("an eigendecomposition did not converge".to_owned()))?;
-    let (vectors, values) = (eigen.U(), eigen.S());
-    let lifts: Vec<f64> =
-        (0..dim).map_while(|k| (values[k] < least).then(|| (least - values[k]).sqrt())).collect();
-    let row = |i| lifts.iter().enumerate().map(|(k, lift)| vectors[(i, k)] * lift).collect();
+    let eigen = DMatrix::from_fn(dim, dim, |i, j| matrix[[i, j]])
+        .try_symmetric_eigen(f64::EPSILON, 100 * dim)
+        .ok_or_else(|| Error::Numeric("an eigendecomposition did not converge".to_owned()))?;
+    let low = eigen.eigenvalues.iter().enumerate().filter(|(_, value)| **value < least);
+    let lifts: Vec<(usize, f64)> = low.map(|(k, value)| (k, (least - value).sqrt())).collect();
+    let row = |i| lifts.iter().map(|&(k, lift)| eigen.eigenvectors[(i, k)] * lift).collect();
     Ok(matrix + gram(&(0..dim).map(row).collect::<Vec<Vec<f64>>>(), None)?)
 }
