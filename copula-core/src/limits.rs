@@ -14,6 +14,12 @@ pub const MAX_DEPTH: usize = 64;
 /// The most copulas in all that one mixture or nesting can hold.
 pub const MAX_PARTS: usize = 10_000;
 
+/// The most pairs in a vine. One that is not truncated reaches it at 317 variables.
+pub const MAX_PAIRS: usize = 50_000;
+/// The most regimes that a copula switches among.
+pub const MAX_REGIMES: usize = 16;
+/// The most variables in a copula whose correlations move.
+pub const MAX_DYNAMIC_DIM: usize = 300;
 /// The most replicates in one bootstrap.
 pub const MAX_REPLICATES: usize = 10_000_000;
 
@@ -50,6 +56,11 @@ pub(crate) fn check_dim(dim: usize, least: usize) -> Result<()> {
     Ok(())
 }
 
+pub(crate) fn check_pairs(pairs: usize) -> Result<()> {
+    let problem = format!("a vine of {pairs} pairs is past the limit of {MAX_PAIRS}; truncate it");
+    if pairs <= MAX_PAIRS { Ok(()) } else { Err(Error::TooLarge(problem)) }
+}
+
 pub(crate) fn check_depth(depth: usize) -> Result<()> {
     match depth {
         ..=MAX_DEPTH => Ok(()),
@@ -59,15 +70,18 @@ pub(crate) fn check_depth(depth: usize) -> Result<()> {
 
 /// Checks the depth of the copulas in `spec`, and their number.
 pub(crate) fn check_nesting(spec: &Spec) -> Result<()> {
-    let (mut layer, mut depth, mut parts) = (vec![spec], 0, 0);
+    let (mut layer, mut depth, mut parts, mut pairs) = (vec![spec], 0, 0, 0);
     while !layer.is_empty() {
         (depth, parts) = (depth + 1, parts + layer.len());
         check_depth(depth)?;
-        if parts > MAX_PARTS {
+        // Each pair of a vine may be a few copulas, as a rotation or a mixture is.
+        if parts > MAX_PARTS + 8 * pairs {
             return Err(Error::TooLarge(format!(
                 "the copula is past the limit of {MAX_PARTS} parts"
             )));
         }
+        let own = layer.iter().filter_map(|spec| spec.get("pairs").map(|_| spec.inner().count()));
+        pairs = (pairs + own.sum::<usize>()).min(MAX_PAIRS);
         layer = layer.into_iter().flat_map(Spec::inner).collect();
     }
     Ok(())

@@ -25,6 +25,12 @@ pub enum Param {
     List(Vec<Spec>),
     /// A word that fixes the structure, such as `corner`.
     Text(String),
+    /// Variables by their numbers, such as a vine's `order`.
+    Indices(Vec<usize>),
+    /// Pairs of variables, such as a vine's `edges`.
+    Edges(Vec<[usize; 2]>),
+    /// Words, such as the `names` of a vine's variables.
+    Words(Vec<String>),
 }
 
 impl Param {
@@ -37,6 +43,10 @@ impl Param {
             _ => Vec::new(),
         }
     }
+}
+
+fn whole(x: f64) -> Option<usize> {
+    (x >= 0.0 && x.fract() == 0.0).then_some(x as usize)
 }
 
 /// The family and parameters of a copula or a margin, keyed as its constructor's arguments.
@@ -56,6 +66,9 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// The parameter that holds what a copula remembers of past periods. It is no estimate.
+    pub(crate) const STATE: &str = "state";
+
     /// A family with no parameters yet.
     pub fn new(family: impl Into<String>) -> Self {
         Self { family: family.into(), params: Vec::new() }
@@ -140,6 +153,42 @@ impl Spec {
         }
     }
 
+    /// The parameter called `name`, which must be a list of variables.
+    pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
+        let found = match self.get(name) {
+            Some(Param::Indices(values)) => Some(values.clone()),
+            Some(Param::Vector(values)) => values.iter().map(|&x| whole(x)).collect(),
+            _ => None,
+        };
+        found.ok_or_else(|| self.wrong(name, "a list of whole numbers, not negative"))
+    }
+
+    /// The parameter called `name`, which must be a list of pairs of variables.
+    pub fn edges(&self, name: &str) -> Result<Vec<[usize; 2]>> {
+        let found = match self.get(name) {
+            Some(Param::Edges(values)) => Some(values.clone()),
+            Some(Param::Matrix(rows)) if rows.ncols() == 2 => {
+                rows.outer_iter().map(|row| Some([whole(row[0])?, whole(row[1])?])).collect()
+            }
+            _ => None,
+        };
+        found.ok_or_else(|| self.wrong(name, "a list of pairs of whole numbers, not negative"))
+    }
+
+    /// The parameter called `name`, which must be a list of words.
+    pub fn words(&self, name: &str) -> Result<&[String]> {
+        match self.get(name) {
+            Some(Param::Words(words)) => Ok(words),
+            _ => Err(self.wrong(name, "a list of words")),
+        }
+    }
+
+    /// The same without what it remembers of past periods.
+    pub(crate) fn stateless(mut self) -> Self {
+        self.params.retain(|(name, _)| name != Self::STATE);
+        self
+    }
+
     /// The parameter called `name`, which must be a number if it is there.
     pub(crate) fn optional(&self, name: &str) -> Result<Option<f64>> {
         self.get(name).map(|_| self.number(name)).transpose()
@@ -178,8 +227,8 @@ impl Spec {
 
     /// The parameters that a fit estimates, with those of any distribution inside.
     ///
-    /// Those of a mixture's parts are named as in `0.theta`, and those of a nested Cube as in
-    /// `outer.q` and `inner.theta`. A rotation adds nothing to a name.
+    /// Those of a mixture's parts, a vine's pairs and regimes are named as in `0.theta`, and those
+    /// of a nested Cube as in `outer.q` and `inner.theta`. A rotation adds nothing to a name.
     pub fn estimates(&self) -> Vec<(String, &Param)> {
         let mut found = Vec::new();
         self.gather("", &mut found);
@@ -190,6 +239,8 @@ impl Spec {
         for (name, value) in self.params() {
             match value {
                 Param::Integer(_) | Param::Text(_) => {}
+                Param::Indices(_) | Param::Edges(_) | Param::Words(_) => {}
+                _ if name == Self::STATE => {}
                 Param::Nested(spec) if name == "copula" => spec.gather(path, found),
                 Param::Nested(spec) => spec.gather(&format!("{path}{name}."), found),
                 Param::List(specs) => {
@@ -204,6 +255,12 @@ impl Spec {
 
     /// The [estimates](Self::estimates), as in `df=4.1, loc=0.005, scale=0.01`.
     pub(crate) fn estimates_text(&self) -> String {
+        if let Ok(pairs) = self.list("pairs") {
+            let dependent = pairs.iter().filter(|pair| pair.family() != "independence").count();
+            return format!("{dependent} of {} pairs dependent", pairs.len());
+        } else if let (Ok(parts), Some(_)) = (self.list("copulas"), self.get(Self::STATE)) {
+            return itertools::join(parts.iter().map(Self::estimates_text), "; ");
+        }
         let pairs = self.estimates().into_iter().map(|(name, value)| format!("{name}={value}"));
         itertools::join(pairs, ", ")
     }
@@ -218,10 +275,23 @@ impl fmt::Display for Param {
                 write!(f, "[{}]", itertools::join(values.iter().map(|&x| short(x)), ", "))
             }
             Self::Vector(values) => write!(f, "<{} values>", values.len()),
-            Self::Matrix(m) if m.dim() == (2, 2) => f.write_str(&short(m[[0, 1]])),
+            Self::Matrix(m) if m.dim() == (2, 2) && m.diag().iter().all(|&x| x == 1.0) => {
+                f.write_str(&short(m[[0, 1]]))
+            }
+            Self::Matrix(m) if m.dim() == (2, 2) => {
+                let rows = m.outer_iter().map(|row| Self::Vector(row.to_vec()));
+                write!(f, "[{}]", itertools::join(rows, ", "))
+            }
             Self::Matrix(m) => write!(f, "<{} x {} matrix>", m.nrows(), m.ncols()),
             Self::Nested(spec) => spec.fmt(f),
+            Self::List(specs) if specs.len() > 10 => write!(f, "<{} copulas>", specs.len()),
             Self::List(specs) => write!(f, "[{}]", itertools::join(specs, ", ")),
+            Self::Indices(values) if values.len() > 10 => write!(f, "<{} variables>", values.len()),
+            Self::Indices(values) => write!(f, "{values:?}"),
+            Self::Edges(edges) if edges.len() > 10 => write!(f, "<{} edges>", edges.len()),
+            Self::Edges(edges) => write!(f, "{edges:?}"),
+            Self::Words(words) if words.len() > 10 => write!(f, "<{} names>", words.len()),
+            Self::Words(words) => write!(f, "{words:?}"),
             Self::Text(word) => f.write_str(word),
         }
     }

@@ -32,6 +32,7 @@ pub enum PyParam<'py> {
     Text(String),
     Copula(PyRef<'py, PyCopula>),
     Copulas(Vec<PyRef<'py, PyCopula>>),
+    Words(Vec<String>),
 }
 
 impl From<PyParam<'_>> for Param {
@@ -42,6 +43,7 @@ impl From<PyParam<'_>> for Param {
             PyParam::Integer(value) => Self::Integer(value),
             PyParam::Number(value) => Self::Number(value),
             PyParam::Text(word) => Self::Text(word),
+            PyParam::Words(words) => Self::Words(words),
             PyParam::Copula(copula) => Self::Nested(copula.0.spec()),
             PyParam::Copulas(copulas) => Self::List(copulas.iter().map(|c| c.0.spec()).collect()),
         }
@@ -66,6 +68,11 @@ pub fn params<'py, 'a>(
             Param::Vector(values) => dict.set_item(name, values.to_pyarray(py)),
             Param::Matrix(values) => dict.set_item(name, values.to_pyarray(py)),
             Param::Text(word) => dict.set_item(name, word),
+            Param::Indices(values) => dict.set_item(name, values),
+            Param::Edges(edges) => {
+                dict.set_item(name, edges.iter().map(|&[a, b]| (a, b)).collect::<Vec<_>>())
+            }
+            Param::Words(words) => dict.set_item(name, words),
             Param::Nested(spec) => dict.set_item(name, copula(spec)?),
             Param::List(specs) => {
                 dict.set_item(name, specs.iter().map(copula).collect::<PyResult<Vec<_>>>()?)

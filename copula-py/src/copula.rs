@@ -24,11 +24,23 @@ fn with_errors<'py>(py: Python<'py>, found: &Array1<Estimate>) -> Pair<'py, PyAr
 #[pyclass(name = "Copula", module = "cotail._core", frozen)]
 pub struct PyCopula(pub Arc<dyn Copula>);
 
-pub fn shared(copula: impl Copula + 'static) -> PyCopula {
+impl PyCopula {
+    /// The copula as the type that its Python class stands for.
+    pub fn as_a<T: Copula>(&self) -> PyResult<&T> {
+        self.0.downcast_ref().ok_or_else(|| unbound(self.0.spec().family()))
+    }
+}
+
+#[pyfunction]
+pub fn inexact_warning(error: f64) -> Option<String> {
+    copula::inexact_warning(error)
+}
+
+pub fn shared(copula: impl Copula) -> PyCopula {
     PyCopula(Arc::new(copula))
 }
 
-fn with_warning(repaired: Repaired<impl Copula + 'static>) -> (PyCopula, Option<String>) {
+fn with_warning(repaired: Repaired<impl Copula>) -> (PyCopula, Option<String>) {
     let warning = repaired.warning();
     (shared(repaired.value), warning)
 }
@@ -138,6 +150,10 @@ impl PyCopula {
         given: Vec<(usize, f64)>,
     ) -> NewTable<'py> {
         array(py, || self.0.sample_with(n, &convert::sample_options(seed, offset, given)))
+    }
+
+    fn conditional_error(&self, py: Python<'_>, given: Vec<(usize, f64)>) -> PyResult<f64> {
+        run(py, || self.0.conditional_error(&convert::sample_options(0, 0, given)))
     }
 
     fn concordance<'py>(&self, py: Python<'py>, kind: &str) -> NewTable<'py> {

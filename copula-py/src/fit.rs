@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cotail::copula::Copula;
-use cotail::fit::{self, CopulaFitOptions, Fit, Fitted, Target};
+use cotail::fit::{self, CopulaFitOptions, Fit, Fitted, RegimeOptions, Target, VineOptions};
 use cotail::marginal::Marginal;
 use cotail::model::Saved;
 use cotail::risk::{self, Tail};
@@ -16,8 +16,10 @@ use crate::call::{exception, run};
 use crate::convert::{self, PyParam, Series, Table};
 use crate::copula::PyCopula;
 use crate::margin::PyMargin;
+use crate::moving::{DccChoices, RegimeChoices};
 use crate::series::{PyGarch, Terms};
 use crate::tail::PyTail;
+use crate::vine::VineChoices;
 
 pub type AnyCopula = Arc<dyn Copula>;
 pub type AnyMargin = Arc<dyn Marginal>;
@@ -83,6 +85,41 @@ impl PyFit {
         let (u, (family, options)) = (u.as_array(), request.read()?);
         run(py, || fit::fit_copula(u, family.target(), &options))
             .map(|fit| Self(AnyFit::Copula(fit)))
+    }
+
+    #[staticmethod]
+    fn of_vine(
+        py: Python<'_>,
+        u: Table<'_>,
+        names: Option<Vec<String>>,
+        choices: VineChoices,
+        method: &str,
+    ) -> PyResult<Self> {
+        let (u, vine) = (u.as_array(), names.into_iter().fold(choices.read()?, VineOptions::names));
+        let options = CopulaFitOptions::default().method(method.parse().map_err(exception)?);
+        run(py, || fit::fit_copula(u, "vine", &options.vine(vine))).map(AnyFit::Copula).map(Self)
+    }
+
+    #[staticmethod]
+    fn of_regimes(
+        py: Python<'_>,
+        u: Table<'_>,
+        names: Option<Vec<String>>,
+        families: Vec<PyTarget>,
+        choices: RegimeChoices,
+        method: &str,
+    ) -> PyResult<Self> {
+        let (u, options) =
+            (u.as_array(), names.into_iter().fold(choices.read(), RegimeOptions::names));
+        let families = families.iter().map(PyTarget::target);
+        run(py, || fit::fit_regimes(u, families, &options.method(method.parse()?)))
+            .map(|fit| Self(AnyFit::Copula(fit)))
+    }
+
+    #[staticmethod]
+    fn of_dcc(py: Python<'_>, u: Table<'_>, choices: DccChoices) -> PyResult<Self> {
+        let u = u.as_array();
+        run(py, || fit::fit_dcc(u, &choices.read())).map(|fit| Self(AnyFit::Copula(fit)))
     }
 
     #[staticmethod]

@@ -12,15 +12,17 @@ mod functions;
 mod hypothesis;
 mod margin;
 mod model;
+mod moving;
 mod selection;
 mod series;
 mod tail;
+mod vine;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
     use crate::{
-        copula::PyCopula,
+        copula::{PyCopula, inexact_warning},
         cubes::{
             cube_from_tail_dependence, cube_from_tau, cube_gaussian_from_rho, cube_q_range,
             cube_values, nested_from_tail_dependence,
@@ -41,9 +43,16 @@ mod _core {
         },
         margin::PyMargin,
         model::{PyModel, PyRisk},
+        moving::{
+            dcc_correlations, dcc_next_corr, moving_loglik, moving_update, regime_chances,
+            regime_figures, regime_forecast, regime_path, regime_summary,
+        },
         selection::PySelection,
         series::{PyGarch, covariance, garch_covariance, unsmooth},
         tail::{PyTail, hill, mean_excess, tail_stability},
+        vine::{
+            vine_edges, vine_matrix, vine_of_matrix, vine_of_order, vine_summary, vine_variables,
+        },
     };
 
     #[pymodule_export]

@@ -9,8 +9,10 @@ use crate::convert::{self, NewSeries, NewTable, PyLabel, Table, array};
 use crate::copula::PyCopula;
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
+use crate::moving::{DccChoices, RegimeChoices};
 use crate::selection::{AnySelection, PySelection};
 use crate::series::{PyGarch, Terms};
+use crate::vine::VineChoices;
 
 #[pyclass(name = "Model", module = "cotail._core", frozen)]
 pub struct PyModel(pub Model);
@@ -28,6 +30,9 @@ impl Choices {
         Ok(self.2.into_iter().fold(options, FitOptions::copulas))
     }
 }
+
+/// The family of each regime, and how they are fitted.
+type Regimes = (Vec<String>, RegimeChoices);
 
 /// The seed, the given returns, the periods and their compounding.
 #[derive(FromPyObject)]
@@ -64,11 +69,14 @@ impl PyModel {
         returns: Table<'_>,
         names: Option<Vec<PyLabel>>,
         choices: Choices,
-        garch: Option<Terms>,
-        unsmooth: Option<(String, usize)>,
+        stages: (Option<Terms>, Option<(String, usize)>),
+        dependence: (Option<VineChoices>, Option<Regimes>, Option<DccChoices>),
         drop_missing: bool,
     ) -> PyResult<Self> {
-        let returns = returns.as_array();
+        let (returns, (garch, unsmooth)) = (returns.as_array(), stages);
+        let (vine, regimes, dynamic) =
+            (dependence.0.map(VineChoices::read), dependence.1, dependence.2);
+        let vine = vine.transpose()?;
         let fit = || {
             let mut options = choices.read()?.missing(convert::missing(drop_missing));
             options = names.into_iter().fold(options, FitOptions::names);
@@ -77,6 +85,10 @@ impl PyModel {
             if let Some((method, order)) = unsmooth {
                 options = options.unsmooth(method.parse()?, order);
             }
+            options = vine.into_iter().fold(options, FitOptions::vine);
+            options = dynamic.map(DccChoices::read).into_iter().fold(options, FitOptions::dynamic);
+            options =
+                regimes.into_iter().fold(options, |o, (names, own)| o.regimes(names, own.read()));
             Model::fit(returns, &options)
         };
         run(py, fit).map(Self)
@@ -157,6 +169,10 @@ impl PyModel {
     fn logpdf<'py>(&self, py: Python<'py>, x: Table<'py>) -> NewSeries<'py> {
         let x = x.as_array();
         array(py, || self.0.logpdf(x))
+    }
+
+    fn conditional_error(&self, py: Python<'_>, given: Vec<(usize, f64)>) -> PyResult<f64> {
+        run(py, || self.0.conditional_error(&convert::sample_options(0, 0, given)))
     }
 
     fn simulate<'py>(&self, py: Python<'py>, n: usize, offset: u64, draws: Draws) -> NewTable<'py> {

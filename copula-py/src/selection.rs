@@ -100,12 +100,19 @@ impl PySelection {
     }
 
     /// For each fit of a copula: tau, and the tail dependence in the limit and at 5%.
-    fn dependence(&self, py: Python<'_>) -> PyResult<Vec<[f64; 5]>> {
+    fn dependence(&self, py: Python<'_>) -> PyResult<Vec<[Option<f64>; 5]>> {
         let AnySelection::Copula(tried) = &self.0 else { return Ok(Vec::new()) };
         let found = run(py, || tried.dependence())?.into_iter();
         Ok(found
             .map(|d| {
-                [d.tau, d.limit.lower, d.limit.upper, d.at_5_percent.lower, d.at_5_percent.upper]
+                let (limit, near) = (d.limit, d.at_5_percent);
+                [
+                    Some(d.tau),
+                    limit.map(|l| l.lower),
+                    limit.map(|l| l.upper),
+                    Some(near.lower),
+                    Some(near.upper),
+                ]
             })
             .collect())
     }

@@ -13,6 +13,7 @@ from cotail._copula import Copula, TailDependence
 from cotail._core import VERSION as __version__
 from cotail._cubes import Cube, CubeGaussian, NestedCube
 from cotail._data import simulated_funds
+from cotail._dcc import DCC, fit_dcc
 from cotail._errors import CotailWarning, FitError, InputError
 from cotail._estimate import fit
 from cotail._families import (
@@ -37,14 +38,17 @@ from cotail._memory import unsmooth
 from cotail._model import Estimation, Model
 from cotail._portfolio_risk import Risk
 from cotail._read import read_returns
+from cotail._regimes import RegimeSwitching, fit_regimes
 from cotail._series_tests import margin_tests
 from cotail._tail import Tail, fit_tail
 from cotail._threads import set_threads, threads
+from cotail._vine import Vine, fit_vine
 from cotail.stats import pseudo_obs
 
 __all__ = [
     "BB1",
     "BB7",
+    "DCC",
     "SJC",
     "Clayton",
     "Copula",
@@ -66,20 +70,25 @@ __all__ = [
     "Model",
     "NestedCube",
     "Plackett",
+    "RegimeSwitching",
     "Risk",
     "Rotated",
     "Selection",
     "StudentT",
     "Tail",
     "TailDependence",
+    "Vine",
     "VuongTest",
     "__version__",
     "factors",
     "fit",
     "fit_copula",
+    "fit_dcc",
     "fit_garch",
     "fit_margin",
+    "fit_regimes",
     "fit_tail",
+    "fit_vine",
     "from_json",
     "gof_test",
     "margin_tests",

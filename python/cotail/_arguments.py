@@ -82,6 +82,13 @@ def items(argument: str, value: Any, example: str) -> list[tuple[Any, Any]]:
     raise InputError(f"{argument}: must be a dict such as {example}, got {value!r}")
 
 
+def keywords(argument: str, value: object, known: Sequence[str]) -> dict[str, Any]:
+    """A dict of options, all of which must be ``known``."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{argument}: must be a dict of {', '.join(known)}; got {value!r}")
+    return {choice(argument, name, known): option for name, option in value.items()}
+
+
 def seed_of(seed: Seed) -> int:
     """The core's seed: the one given, the next from a generator, or a fresh one."""
     if seed is None:

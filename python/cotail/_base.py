@@ -69,7 +69,7 @@ class Parametric(Wrapper[Distribution]):
 
         def public(value: Any) -> Any:
             if isinstance(value, list):
-                return list(map(wrap, value))
+                return list(map(public, value))
             return wrap(value) if isinstance(value, _core.Copula) else value
 
         return {name: public(value) for name, value in self._core.params().items()}
@@ -85,6 +85,10 @@ def brief(value: Any) -> str:
         return f"[{', '.join(map(brief, value.tolist()))}]"
     if isinstance(value, np.ndarray) and value.shape != (2, 2):
         return f"<{' x '.join(map(str, value.shape))} values>"
+    if isinstance(value, np.ndarray) and np.any(value.diagonal() != 1):
+        return f"[{', '.join(map(brief, value))}]"
+    if isinstance(value, list) and len(value) > 10:
+        return f"<{len(value)} items>"
     number = value[0, 1] if isinstance(value, np.ndarray) else value
     return f"{number:.6g}" if isinstance(number, float) else repr(number)
 

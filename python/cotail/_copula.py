@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from cotail._arguments import Seed, number, seed_of, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Parametric
 from cotail._errors import InputError, warn
-from cotail._names import by_position
+from cotail._names import by_position, in_place
 
 #: A cdf whose error may pass this share of its value comes with a warning.
 _ROUGH = 0.01
@@ -42,14 +42,24 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         """The number of variables."""
         return self._core.dim
 
+    def _names(self) -> list[str] | None:
+        return None
+
+    def _points(self, argument: str, u: Any) -> Labelled:
+        return in_place(Labelled(argument, u), self._names())
+
+    def _given(self, given: Mapping[Any, float] | None) -> list[tuple[int, float]]:
+        fixed = by_position("given", given, self._names(), self.dim, "{0: 0.05}")
+        return [(column, number("given", value)) for column, value in fixed.items()]
+
     def pdf(self, u: ArrayLike) -> Any:
         """The density. A value of exactly 0 or 1 counts as 1e-300 from that edge."""
-        points = Labelled("u", u)
+        points = self._points("u", u)
         return points.by_point(points.run(self._core.pdf, points.points(self.dim)))
 
     def logpdf(self, u: ArrayLike) -> Any:
         """The log-density."""
-        points = Labelled("u", u)
+        points = self._points("u", u)
         return points.by_point(points.run(self._core.logpdf, points.points(self.dim)))
 
     def cdf(self, u: ArrayLike) -> Any:
@@ -62,51 +72,60 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
     def cdf_with_error(self, u: ArrayLike) -> tuple[Any, Any]:
         """The cdf, and an estimated bound on the absolute error of its method.
 
-        Gaussian and t copulas of more than two variables use quasi-Monte Carlo, and their bound
-        holds with about 99% confidence.
+        Gaussian and t copulas and vines of more than two variables use quasi-Monte Carlo, and
+        their bound holds with about 99% confidence.
         """
-        points = Labelled("u", u)
+        points = self._points("u", u)
         value, error = points.run(self._core.cdf_with_error, points.points(self.dim))
         return points.by_point(value), points.by_point(error)
 
     def cond_cdf(self, u: ArrayLike, given: int = 0) -> Any:
         """For a pair: the cdf of the other column, given the value in column ``given``."""
-        points, given = Labelled("u", u), whole("given", given)
+        points, given = self._points("u", u), whole("given", given)
         values = points.run(lambda u: self._core.cond_cdf(u, given), points.points(self.dim))
         return points.by_point(values)
 
     def cond_ppf(self, u: ArrayLike, given: int = 0) -> Any:
         """For a pair: the quantile at the other column's probability, given column ``given``."""
-        points, given = Labelled("u", u), whole("given", given)
+        points, given = self._points("u", u), whole("given", given)
         values = points.run(lambda u: self._core.cond_ppf(u, given), points.points(self.dim))
         return points.by_point(values)
 
     def rosenblatt(self, u: ArrayLike) -> Any:
         """Each column's cdf given those before it, which makes draws independent uniforms."""
-        points = Labelled("u", u)
+        points = self._points("u", u)
         return points.like(points.run(self._core.rosenblatt, points.points(self.dim)))
 
     def inverse_rosenblatt(self, w: ArrayLike) -> Any:
         """The inverse of :meth:`rosenblatt`."""
-        points = Labelled("w", w)
+        points = self._points("w", w)
         return points.like(points.run(self._core.inverse_rosenblatt, points.points(self.dim)))
 
     def sample(
-        self, n: int, seed: Seed = None, given: Mapping[int, float] | None = None, offset: int = 0
+        self, n: int, seed: Seed = None, given: Mapping[Any, float] | None = None, offset: int = 0
     ) -> Array:
         """Draw ``n`` rows, strictly inside (0, 1).
 
         A ``seed`` names one endless sample, and the result is its rows from ``offset`` on.
-        ``given`` conditions on the values of some variables.
+        ``given`` conditions on the values of some variables; a warning says if that is not exact.
 
         >>> import cotail as ct
         >>> u = ct.Gaussian(0.8).sample(1000, seed=1, given={0: 0.05})
         >>> bool(u[:, 1].mean() < 0.2)
         True
         """
-        fixed = by_position("given", given, None, self.dim, "{0: 0.05}")
-        values = [(column, number("given", value)) for column, value in fixed.items()]
-        return self._core.sample(whole("n", n), seed_of(seed), whole("offset", offset), values)
+        values = self._given(given)
+        draws = self._core.sample(whole("n", n), seed_of(seed), whole("offset", offset), values)
+        if len(values) > 1:
+            warn([_core.inexact_warning(self._core.conditional_error(values))])
+        return draws
+
+    def conditional_error(self, given: Mapping[Any, float]) -> float:
+        """A 99% bound on the error of any probability under the draws that are ``given`` this.
+
+        It is 0 unless they are variables that a vine cannot take first.
+        """
+        return self._core.conditional_error(self._given(given))
 
     def kendall_tau(self) -> Any:
         """Kendall's tau: a number for a pair, and otherwise the matrix of all pairs."""
@@ -164,3 +183,10 @@ def core_of(argument: str, copula: object) -> _core.Copula:
     if not isinstance(copula, Copula):
         raise InputError(f"{argument}: must be a cotail copula (a fit's .model), got {copula!r}")
     return copula._core
+
+
+def cores_of(argument: str, copulas: object) -> list[_core.Copula]:
+    """The core's objects for an argument that must be a list of copulas."""
+    if not isinstance(copulas, Iterable):
+        raise InputError(f"{argument}: must be a list of cotail copulas, got {copulas!r}")
+    return [core_of(argument, copula) for copula in copulas]

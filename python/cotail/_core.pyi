@@ -26,21 +26,31 @@ __all__ = [
     "cube_gaussian_from_rho",
     "cube_q_range",
     "cube_values",
+    "dcc_correlations",
+    "dcc_next_corr",
     "description",
     "empirical_copula",
     "from_json",
     "garch_covariance",
     "gof_test",
     "hill",
+    "inexact_warning",
     "instruction_set",
     "kendall_function",
     "ks_two_sample",
     "margin_tests",
     "mean_excess",
+    "moving_loglik",
+    "moving_update",
     "nearest_correlation",
     "nested_from_tail_dependence",
     "pseudo_obs",
     "quantile_interval",
+    "regime_chances",
+    "regime_figures",
+    "regime_forecast",
+    "regime_path",
+    "regime_summary",
     "rolling_correlation",
     "sample_risk",
     "serial_tests",
@@ -52,11 +62,18 @@ __all__ = [
     "tail_stability",
     "threads",
     "unsmooth",
+    "vine_edges",
+    "vine_matrix",
+    "vine_of_matrix",
+    "vine_of_order",
+    "vine_summary",
+    "vine_variables",
     "vuong_test",
 ]
 
 _Array: TypeAlias = NDArray[np.float64]
-_Params: TypeAlias = Sequence[tuple[str, float | str | _Array | Copula | Sequence[Copula]]]
+_Param: TypeAlias = float | _Array | Copula | Sequence[Copula] | Sequence[str]
+_Params: TypeAlias = Sequence[tuple[str, _Param]]
 _Request: TypeAlias = tuple[str | Copula, str, _Params]
 _Given: TypeAlias = Sequence[tuple[int, float]]
 _Names: TypeAlias = Sequence[str | int] | None
@@ -64,6 +81,8 @@ _Terms: TypeAlias = tuple[int | None, int | None, bool | None, str | None]
 _Choices: TypeAlias = tuple[
     Sequence[str] | None, Sequence[tuple[int, str]], Sequence[str] | None, str
 ]
+_Regimes: TypeAlias = tuple[Sequence[int], int, int]
+_Dynamic: TypeAlias = tuple[str | None, bool | None, bool | None]
 _Draws: TypeAlias = tuple[int, _Given, int, str]
 _Outcome: TypeAlias = tuple[str, float, float, int | None]
 _Outcomes: TypeAlias = tuple[list[_Outcome], list[str], str]
@@ -98,6 +117,7 @@ class Copula:
     def rosenblatt(self, u: _Array) -> _Array: ...
     def inverse_rosenblatt(self, w: _Array) -> _Array: ...
     def sample(self, n: int, seed: int, offset: int, given: _Given) -> _Array: ...
+    def conditional_error(self, given: _Given) -> float: ...
     def concordance(self, kind: str) -> _Array: ...
     def kendall_function(self, t: _Array) -> tuple[_Array, _Array]: ...
     def tail_dependence(self, level: float | None) -> tuple[_Array, _Array]: ...
@@ -166,6 +186,20 @@ class Fit:
     @staticmethod
     def of_copula(u: _Array, request: _Request) -> Fit: ...
     @staticmethod
+    def of_vine(
+        u: _Array, names: Sequence[str] | None, choices: dict[str, Any], method: str
+    ) -> Fit: ...
+    @staticmethod
+    def of_regimes(
+        u: _Array,
+        names: Sequence[str] | None,
+        families: Sequence[str | Copula],
+        choices: _Regimes,
+        method: str,
+    ) -> Fit: ...
+    @staticmethod
+    def of_dcc(u: _Array, choices: _Dynamic) -> Fit: ...
+    @staticmethod
     def of_margin(x: _Array, family: str) -> Fit: ...
     @staticmethod
     def of_garch(x: _Array, terms: _Terms) -> Fit: ...
@@ -212,8 +246,10 @@ class Model:
         returns: _Array,
         names: _Names,
         choices: _Choices,
-        garch: _Terms | None,
-        unsmooth: tuple[str, int] | None,
+        stages: tuple[_Terms | None, tuple[str, int] | None],
+        dependence: tuple[
+            dict[str, Any] | None, tuple[Sequence[str], _Regimes] | None, _Dynamic | None
+        ],
         drop_missing: bool,
     ) -> Model: ...
     @property
@@ -232,6 +268,7 @@ class Model:
     def innovations(self) -> list[Margin]: ...
     def first_stage(self) -> tuple[list[Selection], tuple[str, int] | None]: ...
     def simulate(self, n: int, offset: int, draws: _Draws) -> _Array: ...
+    def conditional_error(self, given: _Given) -> float: ...
     def paths(self, n: int, offset: int, draws: _Draws) -> _Array: ...
     def risk(
         self, weights: Sequence[float] | None, level: float, n: int, draws: _Draws
@@ -298,3 +335,23 @@ def unsmooth(x: _Array, method: str, order: int) -> list[tuple[_Array, list[str]
 def hill(losses: _Array, counts: Sequence[int] | None) -> list[_OverThreshold]: ...
 def mean_excess(losses: _Array, at: Sequence[float] | None) -> list[_OverThreshold]: ...
 def tail_stability(losses: _Array, at: Sequence[float] | None) -> list[list[_OverThreshold]]: ...
+def inexact_warning(error: float) -> str | None: ...
+def vine_of_order(
+    order: Sequence[int], pairs: Sequence[Copula], canonical: bool, names: Sequence[str] | None
+) -> Copula: ...
+def vine_of_matrix(
+    matrix: Sequence[Sequence[int]], pairs: Sequence[Copula], names: Sequence[str] | None
+) -> Copula: ...
+def vine_matrix(vine: Copula) -> list[list[int]]: ...
+def vine_edges(vine: Copula) -> list[tuple[list[int], list[int], str, Copula]]: ...
+def vine_summary(vine: Copula) -> str: ...
+def moving_loglik(copula: Copula, u: _Array) -> float: ...
+def moving_update(copula: Copula, u: _Array) -> Copula: ...
+def dcc_next_corr(dcc: Copula) -> _Array: ...
+def dcc_correlations(dcc: Copula, u: _Array) -> _Array: ...
+def regime_chances(regimes: Copula, u: _Array, smoothed: bool) -> _Array: ...
+def regime_forecast(regimes: Copula, horizon: int) -> Copula: ...
+def regime_path(regimes: Copula, n: int, seed: int, offset: int) -> list[int]: ...
+def regime_figures(regimes: Copula) -> tuple[list[float], list[float]]: ...
+def regime_summary(regimes: Copula) -> str: ...
+def vine_variables(vine: Copula) -> tuple[list[int], list[str] | None]: ...

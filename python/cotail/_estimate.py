@@ -12,11 +12,14 @@ from cotail._arguments import choice, family_names, text
 from cotail._arrays import Labelled
 from cotail._base import wrap
 from cotail._dates import in_time_order
+from cotail._dcc import dynamics_of
 from cotail._errors import InputError, warn
 from cotail._garch import terms_of
 from cotail._memory import unsmoothing_of
 from cotail._model import Model
 from cotail._names import Name, by_position, column_names
+from cotail._regimes import regimes_of
+from cotail._vine import vine_of
 
 
 def fit(
@@ -25,9 +28,12 @@ def fit(
     copula: str | Iterable[str] = "auto",
     method: str = "ifm",
     garch: bool | Mapping[str, Any] = False,
-    *,
+    dynamic: bool | Mapping[str, Any] = False,
     unsmooth: str | bool | Mapping[str, Any] | None = None,
     missing: str = "raise",
+    *,
+    vine: Mapping[str, Any] | None = None,
+    regimes: Iterable[str] | Mapping[str, Any] | None = None,
 ) -> Model:
     """Fit a margin to each column of ``returns``, and then a copula to them all.
 
@@ -46,15 +52,28 @@ def fit(
     residuals: ``"normal"``, ``"student_t"`` or ``"skew_t"`` fixes the innovations, and any other
     family, such as ``"semiparametric"``, is fitted to the residuals afterward.
 
+    For 3 to 100 assets, ``"auto"`` also tries a vine whose pairs and trees BIC chooses.
+    ``copula="vine"`` asks for the default of :func:`fit_vine`, and ``vine`` is a dict of that
+    function's options.
+
+    ``dynamic=True`` makes the copula a :class:`DCC`, and a dict gives the options of
+    :func:`fit_dcc`. ``regimes`` makes it a :class:`RegimeSwitching`: it is a family for each
+    regime, or a dict of the ``families``, ``order``, ``seed`` and ``starts`` of
+    :func:`fit_regimes`.
+
     ``unsmooth`` is a method of :func:`unsmooth`, or a dict of its ``method`` and ``order``. It
     comes first, and the model is then of the unsmoothed returns.
     """
     stages = terms_of("garch", garch), unsmoothing_of(unsmooth)
-    given = in_time_order("returns", returns) if any(stages) else Labelled("returns", returns)
+    moving = dynamics_of(dynamic)
+    ordered = any(stages) or moving is not None or regimes is not None
+    given = in_time_order("returns", returns) if ordered else Labelled("returns", returns)
     table, names = given.table(), column_names(given)
     chosen = choices_of(margins, copula, method, names, table.shape[1])
     drop = choice("missing", missing, ("raise", "drop")) == "drop"
-    core = given.run(lambda x: _core.Model.fit(x, names, chosen, *stages, drop), table)
+    columns = names, table.shape[1]
+    dependence = vine_of(vine, *columns), regimes_of(regimes, *columns), moving
+    core = given.run(lambda x: _core.Model.fit(x, names, chosen, stages, dependence, drop), table)
     warn(core.warnings())
     return cast(Model, wrap(core))
 

@@ -11,8 +11,8 @@ from cotail import _core
 from cotail._arguments import number, text, whole
 from cotail._arrays import Labelled
 from cotail._base import wrap
-from cotail._copula import Copula, core_of
-from cotail._errors import InputError, warn
+from cotail._copula import Copula, core_of, cores_of
+from cotail._errors import warn
 
 Family = TypeVar("Family", bound=Copula)
 
@@ -193,9 +193,7 @@ class Mixture(Copula, family="mixture"):
     __slots__ = ()
 
     def __init__(self, copulas: Iterable[Copula], weights: ArrayLike) -> None:
-        if not isinstance(copulas, Iterable):
-            raise InputError(f"copulas: must be a list of cotail copulas, got {copulas!r}")
-        cores = [core_of("copulas", copula) for copula in copulas]
+        cores = cores_of("copulas", copulas)
         chances = Labelled("weights", weights).series()
         self._core = _core.Copula.build(self._family, [("copulas", cores), ("weights", chances)])
 

@@ -43,8 +43,8 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
     def params(self) -> dict[str, Any]:
         """The estimates, and any parameters that were held.
 
-        Those of a mixture's parts are named as in ``"0.theta"``, and those of a nested Cube as in
-        ``"outer.q"`` and ``"inner.q"``.
+        Those of a mixture's parts, a vine's pairs and regimes are named as in ``"0.theta"``, and
+        those of a nested Cube as in ``"outer.q"`` and ``"inner.q"``.
         """
         return self._core.params()
 
@@ -74,7 +74,8 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         """The lower and upper end of each parameter's confidence interval, if it has an error.
 
         It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
-        Fisher's z of a correlation, and otherwise the parameter itself.
+        Fisher's z of a correlation, the logit of a transition's chance, and otherwise the parameter
+        itself.
         """
         level, errors = number("level", level), self.stderr
 
@@ -233,7 +234,8 @@ def fit_copula(
     """Fit a copula to values inside (0, 1).
 
     ``family`` is a name such as ``"student_t"`` or ``"gumbel180"``, a mixture such as
-    ``"clayton+gumbel"``, or any copula, whose structure is then fitted from its own values on.
+    ``"clayton+gumbel"``, ``"vine"`` for the default of :func:`fit_vine`, or any copula, whose
+    structure is then fitted from its own values on.
 
     ``method`` is ``"mpl"`` (likelihood, where ``u`` holds ranks from :func:`pseudo_obs`), ``"ml"``
     (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau).

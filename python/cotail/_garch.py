@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import Seed, flag, number, seed_of, text, whole
+from cotail._arguments import Seed, flag, keywords, number, seed_of, text, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Wrapper, brief, wrap
 from cotail._dates import in_time_order
-from cotail._errors import InputError
 from cotail._fit import Fit, Selection, announced
 from cotail._tables import table
 from cotail.margins import Margin
@@ -151,10 +150,7 @@ def terms_of(argument: str, options: Any) -> Terms | None:
     if not isinstance(options, Mapping):
         wanted = "True, False, or a dict such as {'ar': 1, 'innovations': 'skew_t'}"
         return terms() if options is not None and flag(argument, options, wanted) else None
-    for name in options:
-        if name not in known:
-            raise InputError(f"{argument}: {name!r} is not known; choose from {', '.join(known)}")
-    return terms(**options)
+    return terms(**keywords(argument, options, known))
 
 
 def fit_garch(

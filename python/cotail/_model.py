@@ -146,8 +146,8 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     def update(self, returns: ArrayLike) -> Model:
         """The model after one new row of returns or several, oldest first, with no refit.
 
-        It moves the GARCH models on. If the model was fitted with ``unsmooth``, pass the returns
-        as reported.
+        It moves the GARCH models on, and any regimes or moving correlations. If the model was
+        fitted with ``unsmooth``, pass the returns as reported.
         """
         given = in_time_order("returns", self._by_name("returns", returns))
         return cast(Model, wrap(given.run(self._core.update, given.points(self.dim))))
@@ -172,6 +172,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         """
         n, offset = whole("n", n), whole("offset", offset)
         draws = self._draws(seed, given, horizon, compounding)
+        self._warn_if_inexact(draws[1])
         return with_names(self._core.simulate(n, offset, draws), self.names)
 
     def paths(
@@ -185,7 +186,17 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     ) -> Array:
         """The paths behind :meth:`simulate`: an array of returns by path, period and asset."""
         n, offset = whole("n", n), whole("offset", offset)
-        return self._core.paths(n, offset, self._draws(seed, given, horizon, "sum"))
+        draws = self._draws(seed, given, horizon, "sum")
+        self._warn_if_inexact(draws[1])
+        return self._core.paths(n, offset, draws)
+
+    def conditional_error(self, given: Mapping[Any, float]) -> float:
+        """:meth:`Copula.conditional_error`, for scenarios that are ``given`` these returns."""
+        return self._core.conditional_error(list(self._by_position("given", given).items()))
+
+    def _warn_if_inexact(self, given: list[tuple[int, float]]) -> None:
+        if len(given) > 1:
+            warn([_core.inexact_warning(self._core.conditional_error(given))])
 
     def risk(
         self,

@@ -71,6 +71,30 @@ def by_position(
     return found
 
 
+def positions(argument: str, keys: object, names: Sequence[Name] | None, dim: int) -> list[int]:
+    """The columns that one key or several name, and none for ``None``."""
+    if keys is None:
+        return []
+    listed = keys if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
+    return [position(argument, key, names, dim) for key in listed]
+
+
+def as_words(names: Sequence[Name] | None) -> list[str] | None:
+    """The names as a vine keeps them, if they are distinct."""
+    words = None if names is None else list(map(str, names))
+    return words if words and len(set(words)) == len(words) else None
+
+
+def in_place(given: Labelled, names: Sequence[str] | None) -> Labelled:
+    """Refuse labelled columns that are ``names`` in another order."""
+    labels = given.index if given.values.ndim == 1 else given.columns
+    if names is not None and labels is not None:
+        found = list(map(str, labels))
+        if found != names and sorted(found) == sorted(names):
+            raise InputError(f"{given.argument}: the columns must be in the order {names}")
+    return given
+
+
 def order_of(argument: str, labels: Iterable[object], names: Sequence[Name]) -> list[int]:
     """Where each of ``names`` stands among ``labels``, which must hold each once."""
     found = [name_of(label) for label in labels]

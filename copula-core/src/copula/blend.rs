@@ -4,7 +4,9 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::walk::{self, Walk};
+use itertools::Itertools;
+
+use super::walk::{self, Condition, Walk};
 use super::{Copula, Rotation};
 use crate::numeric::math::{exp, ln, ln_add_exp};
 use crate::numeric::simd::{map, update};
@@ -17,9 +19,16 @@ pub(super) trait Part: Debug + Send + Sync {
     fn mass(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>>;
     fn start_walk(&self, rows: usize) -> Box<dyn Walk + '_>;
     fn draw(&self, stream: &mut Stream, rows: usize, given: &[Prob]) -> Result<Vec<Column>>;
+    fn given(&self, given: &[Prob]) -> Result<Condition> {
+        Condition::by_walk(self.start_walk(1), given)
+    }
 }
 
 impl Part for Arc<dyn Copula> {
+    fn given(&self, given: &[Prob]) -> Result<Condition> {
+        if given.len() < 2 { Ok(Condition::exact(0.0)) } else { self.condition(given) }
+    }
+
     fn ln_density(&self, u: &[Column]) -> Result<Vec<f64>> {
         self.logpdf_block(u)
     }
@@ -99,6 +108,22 @@ impl Blend {
         Ok(u)
     }
 
+    /// The chance of each part in the light of the `given` values, and what follows from those.
+    pub(super) fn weigh(&self, given: &[Prob]) -> Result<(Vec<f64>, Condition)> {
+        let own: Vec<_> = self.parts.iter().map(|(_, part)| part.given(given)).try_collect()?;
+        let terms = self.parts.iter().zip(&own).map(|((weight, _), c)| ln(*weight) + c.ln_density);
+        let mut whole = Condition::exact(terms.clone().fold(f64::NEG_INFINITY, ln_add_exp));
+        if whole.ln_density == f64::NEG_INFINITY {
+            return Ok((Vec::new(), whole));
+        }
+        let shares = terms.map(|term| exp(term - whole.ln_density)).collect_vec();
+        for (share, part) in shares.iter().zip(&own) {
+            whole.error += share * (part.error + (1.0 - share) * part.doubt);
+            whole.doubt += share * part.doubt;
+        }
+        Ok((shares, whole))
+    }
+
     /// Each row comes from one part, chosen by its chance in the light of the `given` values.
     pub(super) fn draw(
         &self,
@@ -106,35 +131,40 @@ impl Blend {
         rows: usize,
         given: &[Prob],
     ) -> Result<Vec<Column>> {
-        let mut walk = self.walk(1);
-        for &u in given {
-            if walk.pass(&[u])?[0] == f64::NEG_INFINITY {
-                return Err(impossible());
-            }
-        }
-        let shares: Vec<f64> = walk.ln_shares.iter().map(|ln_share| exp(ln_share[0])).collect();
-        let last = shares.iter().rposition(|&share| share > 0.0).unwrap_or(0);
+        let (shares, _) = self.weigh(given)?;
+        let last = shares.iter().rposition(|&share| share > 0.0).ok_or_else(impossible)?;
         let (picks, mut chosen, mut edge) = (stream.uniforms(rows), vec![0_usize; rows], 0.0);
         for share in &shares[..last] {
             edge += share;
             update!(part in chosen, pick in picks => part + usize::from(pick.value() >= edge));
         }
-        // The draws of the parts are laid end to end, and each row takes the next of its own.
-        let (mut counts, mut next) = (vec![0; last + 1], vec![0; last + 2]);
-        chosen.iter().for_each(|&part| counts[part] += 1);
-        let mut drawn: Vec<Column> = Vec::new();
-        for (k, &count) in counts.iter().enumerate() {
-            next[k + 1] = next[k] + count;
-            let columns = self.parts[k].1.draw(stream, count.max(1), given)?;
-            drawn.resize_with(columns.len(), || Vec::with_capacity(rows));
-            drawn.iter_mut().zip(columns).for_each(|(all, u)| all.extend(u.iter().take(count)));
-        }
-        for part in &mut chosen {
-            next[*part] += 1;
-            *part = next[*part] - 1;
-        }
-        Ok(drawn.iter().map(|u| chosen.iter().map(|&row| u[row]).collect()).collect())
+        // A part that cannot take the given values has no row, and another stands in for it.
+        let part = |k: usize| &self.parts[if shares[k] > 0.0 { k } else { last }].1;
+        interleave(chosen, last + 1, &mut |k, rows| part(k).draw(stream, rows, given))
     }
+}
+
+/// A row from the part `chosen` for it, among `parts`. `draw` makes so many rows of one part.
+pub(super) fn interleave(
+    mut chosen: Vec<usize>,
+    parts: usize,
+    draw: &mut dyn FnMut(usize, usize) -> Result<Vec<Column>>,
+) -> Result<Vec<Column>> {
+    // The draws of the parts are laid end to end, and each row takes the next of its own.
+    let (mut counts, mut next) = (vec![0; parts], vec![0; parts + 1]);
+    chosen.iter().for_each(|&part| counts[part] += 1);
+    let mut drawn: Vec<Column> = Vec::new();
+    for (k, &count) in counts.iter().enumerate() {
+        next[k + 1] = next[k] + count;
+        let columns = draw(k, count.max(1))?;
+        drawn.resize_with(columns.len(), || Vec::with_capacity(chosen.len()));
+        drawn.iter_mut().zip(columns).for_each(|(all, u)| all.extend(u.iter().take(count)));
+    }
+    for part in &mut chosen {
+        next[*part] += 1;
+        *part = next[*part] - 1;
+    }
+    Ok(drawn.iter().map(|u| chosen.iter().map(|&row| u[row]).collect()).collect())
 }
 
 /// The error for conditioning on values that the copula never takes together.
@@ -223,6 +253,10 @@ macro_rules! blend_methods {
             given: &[Prob],
         ) -> Result<Vec<Column>> {
             self.blend.draw(stream, rows, given)
+        }
+
+        fn condition(&self, given: &[Prob]) -> Result<$crate::copula::walk::Condition> {
+            Ok(self.blend.weigh(given)?.1)
         }
 
         fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {

@@ -13,7 +13,7 @@ use super::walk::{BySubsets, Walk};
 use super::{Copula, Independence, Rotation, elliptical_cdf, gaussian, measures};
 use super::{sampling, student_t};
 use crate::numeric::linalg::Cholesky;
-use crate::numeric::math::{ln, ln_1p};
+use crate::numeric::math::{exponentials, ln, ln_1p};
 use crate::numeric::score::{Score, combine};
 use crate::numeric::simd::{map, update};
 use crate::numeric::student::{Student, ln_gamma_ratio};
@@ -58,6 +58,11 @@ impl Elliptical {
         Self::with_laws(corr, std::iter::once(law).chain(later).collect())
     }
 
+    /// The copula of the same df and size with other correlations, which make a unit matrix.
+    pub(super) fn with_corr(&self, corr: Array2<f64>) -> Result<Self> {
+        Self::with_laws(corr, self.laws.clone())
+    }
+
     fn with_laws(corr: Array2<f64>, laws: Arc<[Arc<Student>]>) -> Result<Self> {
         let factor = Cholesky::new(corr.view()).map_err(|row| {
             let problem = "the matrix is not positive definite: this variable's correlations \
@@ -69,7 +74,7 @@ impl Elliptical {
     }
 
     /// The log-density at the centre with no correlation: 0 for the Gaussian.
-    fn ln_normalizer(df: f64, dim: usize) -> f64 {
+    pub(super) fn ln_normalizer(df: f64, dim: usize) -> f64 {
         let step = |k: f64| {
             ln_gamma_ratio(0.5 * (df + k)) - ln_gamma_ratio(0.5 * df) + 0.5 * ln_1p(k / df)
         };
@@ -144,6 +149,23 @@ impl Elliptical {
         let column =
             |z: &Vec<f64>| S::cdf(self.law(0), &map!(z in z, r in radius => S::from(z) * r));
         scores.iter().map(column).collect()
+    }
+
+    /// The logarithms of the factors that make normal scores into t scores.
+    fn ln_radii(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
+        // The radius is √(df/χ²), and χ² is twice a gamma variable of shape df/2.
+        let (df, ln_shape) = (self.law(0).df(), ln(self.law(0).df()) - LN_2);
+        Ok(map!(ln_g in stream.ln_gammas(0.5 * df, rows)? => 0.5 * (ln_shape - ln_g)))
+    }
+
+    /// Scores with no correlation, for a df at which they cannot overflow.
+    pub(super) fn spherical(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Vec<f64>>> {
+        let mut scores: Vec<Vec<f64>> = (0..self.dim()).map(|_| stream.normals(rows)).collect();
+        if !self.law(0).is_normal() {
+            let radii = exponentials(&self.ln_radii(stream, rows)?);
+            scores.iter_mut().for_each(|z| update!(z in z, r in radii => z * r));
+        }
+        Ok(scores)
     }
 
     fn only_correlation(&self) -> Result<f64> {
@@ -272,10 +294,7 @@ impl Copula for Elliptical {
         if law.is_normal() {
             return Ok(scores.map(|z| law.cdf(&z)).collect());
         }
-        // The radius is √(df/χ²), and χ² is twice a gamma variable of shape df/2.
-        let (scores, ln_shape): (Vec<Vec<f64>>, f64) = (scores.collect(), ln(law.df()) - LN_2);
-        let ln_gammas = stream.ln_gammas(0.5 * law.df(), rows)?;
-        let ln_radius: Vec<f64> = map!(ln_g in ln_gammas => 0.5 * (ln_shape - ln_g));
+        let (scores, ln_radius) = (Vec::from_iter(scores), self.ln_radii(stream, rows)?);
         with_scores!(self.stretch(&scores, &ln_radius))
     }
 

@@ -3,15 +3,14 @@
 use std::f64::consts::PI;
 
 use super::elliptical::{Chain, Elliptical, with_scores};
+use super::lattice;
 use crate::Result;
-use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::math::{exp, ln_1p};
 use crate::numeric::quadrature::{DEPTH, integrate};
 use crate::numeric::score::{Score, Wide};
-use crate::numeric::simd::{map, sum, update};
+use crate::numeric::simd::{map, update};
 use crate::numeric::student::Student;
-use crate::numeric::{Column, Estimate, Prob, Stream, checkpoint, parallel};
-use crate::stats::moments::mean_and_sd;
+use crate::numeric::{Column, Estimate, Prob, parallel};
 
 /// Integrates the derivative of the cdf by the correlation (Plackett's identity, which holds for
 /// any df) up from −1, where the cdf is max(u + v − 1, 0). Every term is positive, so a tiny
@@ -42,17 +41,6 @@ pub(super) fn of_pair(law: &Student, rho: f64, u: &[Column]) -> Result<Vec<Estim
     itertools::izip!(&u[0], &u[1], x, y).map(point).collect()
 }
 
-/// Randomly shifted copies of the point set, whose spread gives the error.
-const SHIFTS: usize = 12;
-/// Standard errors in the stated bound: 99.5% confidence, with 12 shifts.
-const CONFIDENCE: f64 = 3.5;
-const MAX_POINTS: usize = 1 << 16;
-
-/// Whether an estimate is good enough to stop at.
-fn settled(estimate: Estimate) -> bool {
-    estimate.error <= f64::min(1e-5, 1e-4 * estimate.value)
-}
-
 pub(super) fn of_many(copula: &Elliptical, u: &[Column]) -> Result<Vec<Estimate>> {
     parallel::map(0..u[0].len(), |row| {
         // Variables at 1 drop out. The tightest limit goes first, where it is integrated exactly.
@@ -68,35 +56,10 @@ pub(super) fn of_many(copula: &Elliptical, u: &[Column]) -> Result<Vec<Estimate>
     })
 }
 
-/// Genz's separation of variables, on Richtmyer's points i·√prime with the tent map.
+/// Genz's separation of variables.
 fn by_lattice(copula: &Elliptical, limits: &[Prob]) -> Result<Estimate> {
-    let prime = |n: &u32| (2..).take_while(|k| k * k <= *n).all(|k| !n.is_multiple_of(k));
-    let steps: Vec<f64> =
-        (2..).filter(prime).take(limits.len() - 1).map(|p| f64::from(p).sqrt().fract()).collect();
-    let mut stream = Stream::new(0, 0);
-    let shifts: Vec<Column> = (0..SHIFTS).map(|_| stream.uniforms(steps.len())).collect();
-    let (mut totals, mut done) = ([0.0; SHIFTS], 0);
-    loop {
-        let index: Vec<f64> = (done..done + BLOCK_ROWS).map(|i| i as f64).collect();
-        for (total, shift) in totals.iter_mut().zip(&shifts) {
-            checkpoint()?;
-            let column = |(&step, &shift): (&f64, &Prob)| {
-                map!(i in index => {
-                    let x = i * step + shift.value();
-                    (2.0 * (x - x.floor()) - 1.0).abs()
-                })
-            };
-            let points: Vec<Vec<f64>> = steps.iter().zip(shift).map(column).collect();
-            *total += sum(&with_scores!(copula.box_weights(limits, &points))?);
-        }
-        done += BLOCK_ROWS;
-        let (mean, sd) = mean_and_sd(&totals.map(|total| total / done as f64));
-        let error = CONFIDENCE * sd / (SHIFTS as f64 - 1.0).sqrt();
-        let estimate = Estimate { value: mean, error };
-        if done.is_power_of_two() && (settled(estimate) || done >= MAX_POINTS) {
-            return Ok(estimate);
-        }
-    }
+    let weights = |points: &[Vec<f64>]| with_scores!(copula.box_weights(limits, points));
+    lattice::integrate(limits.len() - 1, usize::MAX, &weights)
 }
 
 impl Elliptical {

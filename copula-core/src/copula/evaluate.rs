@@ -3,12 +3,13 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::Copula;
+use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::simd::map;
-use crate::numeric::{Column, Estimate, Prob, block};
+use crate::numeric::{Column, Estimate, Prob, checkpoint};
 use crate::{Error, Result, check};
 
 /// Checks that `variables` are some of `dim` variables, each at most once.
-pub(super) fn check_variables(argument: &str, variables: &[usize], dim: usize) -> Result<()> {
+pub(crate) fn check_variables(argument: &str, variables: &[usize], dim: usize) -> Result<()> {
     let mut seen = vec![false; dim];
     for &variable in variables {
         let problem = match seen.get_mut(variable).map(|seen| std::mem::replace(seen, true)) {
@@ -35,6 +36,20 @@ pub(super) fn by_row(
 ) -> Result<Array1<f64>> {
     check::width("u", u, dim)?;
     block::map_rows(u, |first, columns| kernel(&probabilities("u", first, &columns)?))
+}
+
+/// The log-density of columns of any length.
+pub(crate) fn ln_densities(copula: &dyn Copula, u: &[Column]) -> Result<Vec<f64>> {
+    let (len, mut found) = (u[0].len(), Vec::with_capacity(u[0].len()));
+    for from in (0..len).step_by(BLOCK_ROWS) {
+        checkpoint()?;
+        let rows = from..len.min(from + BLOCK_ROWS);
+        let block: Vec<Column> = u.iter().map(|u| u[rows.clone()].to_vec()).collect();
+        let ln_f = [copula.logpdf_block(&block)?];
+        block::check_result(&ln_f, rows.len(), 1)?;
+        found.extend(&ln_f[0]);
+    }
+    Ok(found)
 }
 
 pub(super) fn cdf<C: Copula + ?Sized>(copula: &C, u: ArrayView2<f64>) -> Result<Array1<Estimate>> {

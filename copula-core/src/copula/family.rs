@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{
     Copula, Mixture, NestedCube, Rotated, Rotation, bb1, bb7, clayton, cube, cube_gaussian,
 };
+use super::{Dcc, RegimeSwitching, Vine, dcc, regimes, vine};
 use super::{
     frank, gaussian, gumbel, independence, joe, mixture, nested, plackett, rotated, sjc, student_t,
 };
@@ -95,6 +96,11 @@ impl Family {
         if let Search::Numbers(numbers) = self.search { numbers } else { &[] }
     }
 
+    /// Whether it is a family of a few numbers whose rotations give the negative dependence.
+    pub(crate) fn is_one_sided(&self) -> bool {
+        !self.numbers().is_empty() && (self.rotations)(2).contains(&Rotation::Deg90)
+    }
+
     /// The member whose [`numbers`](Self::numbers) have these `values`.
     pub(crate) fn member(&self, values: &[f64], dim: usize) -> Result<Arc<dyn Copula>> {
         (self.build)(&self.numbers_spec(values, dim))
@@ -125,7 +131,8 @@ impl Candidate {
     pub(crate) fn named(name: &str, dim: usize) -> Result<Self> {
         let (base, rotation) = Rotation::split_name(name);
         let family = Family::named(base).ok_or_else(|| {
-            let others = [nested::NAME, "or several joined by + for a mixture"].map(str::to_owned);
+            let others = [nested::NAME, vine::NAME, "or several joined by + for a mixture"]
+                .map(str::to_owned);
             Error::unknown("family", name, families(dim).into_iter().chain(others))
         })?;
         if family.pairs_only && dim != 2 {
@@ -154,6 +161,17 @@ pub fn families(dim: usize) -> Vec<String> {
     FAMILIES.iter().filter(|family| dim == 2 || !family.pairs_only).flat_map(names).collect()
 }
 
+/// The name of the structure of a copula's `spec`, such as `clayton+gumbel180`.
+pub fn name_of(spec: &Spec) -> String {
+    match (spec.list("copulas"), spec.nested("copula"), spec.integer("degrees")) {
+        (Ok(parts), ..) if spec.family() == mixture::NAME => {
+            itertools::join(parts.iter().map(name_of), "+")
+        }
+        (_, Ok(inner), Ok(degrees)) => format!("{}{degrees}", inner.family()),
+        _ => spec.family().to_owned(),
+    }
+}
+
 /// The copula that `spec` describes, validated as its constructor would.
 pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
     limits::check_nesting(spec)?;
@@ -165,8 +183,12 @@ pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
         }
         (_, mixture::NAME) => Mixture::build(spec)?,
         (_, nested::NAME) => Arc::new(NestedCube::build(spec)?),
+        (_, vine::NAME) => Arc::new(Vine::build(spec)?),
+        (_, regimes::NAME) => Arc::new(RegimeSwitching::build(spec)?),
+        (_, dcc::NAME) => Arc::new(Dcc::build(spec)?),
         (_, name) => {
-            let built = [rotated::NAME, mixture::NAME, nested::NAME];
+            let built =
+                [rotated::NAME, mixture::NAME, nested::NAME, vine::NAME, regimes::NAME, dcc::NAME];
             return Err(Error::unknown(
                 "family",
                 name,

@@ -1,17 +1,20 @@
 //! The trait that every copula implements.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::walk::{BySubsets, Walk};
+use super::moving::Moving;
+use super::simulated;
+use super::walk::{BySubsets, Condition, Walk};
 use super::{
     Rotation, SampleOptions, TailDependence, evaluate, kendall, measures, rotated_cdf, sampling,
 };
 use crate::numeric::math::exponentials;
 use crate::numeric::{Column, Estimate, Prob, Stream};
-use crate::{Error, Result, Spec};
+use crate::{Error, Result, Spec, stats};
 
 /// A joint distribution of variables that are each uniform on (0, 1).
 ///
@@ -21,7 +24,7 @@ use crate::{Error, Result, Spec};
 /// A family implements the block methods. These get [`dim`](Self::dim) columns of one length, with
 /// every value at least [`Prob::MIN_TAIL`](crate::numeric::Prob::MIN_TAIL) from 0 and 1. For two
 /// variables, [`PairCopula`](super::PairCopula) is shorter to implement.
-pub trait Copula: Debug + Send + Sync {
+pub trait Copula: Any + Debug + Send + Sync {
     /// The number of variables.
     fn dim(&self) -> usize;
 
@@ -66,6 +69,19 @@ pub trait Copula: Debug + Send + Sync {
     #[doc(hidden)]
     fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {
         Box::new(BySubsets::new(self, rows))
+    }
+
+    /// What follows from the first variables having the `given` values. Only this crate overrides
+    /// it.
+    #[doc(hidden)]
+    fn condition(&self, given: &[Prob]) -> Result<Condition> {
+        Condition::by_walk(self.walk(1), given)
+    }
+
+    /// Itself, if it changes from one period to the next. Only this crate overrides it.
+    #[doc(hidden)]
+    fn moving(&self) -> Option<&dyn Moving> {
+        None
     }
 
     /// [Kendall's function](Self::kendall_function) of a block, where it has a formula.
@@ -131,23 +147,34 @@ pub trait Copula: Debug + Send + Sync {
     }
 
     /// Kendall's tau of every two variables.
+    ///
+    /// Two variables that a vine does not join in its first tree have no formula. This matrix and
+    /// the others then take their entry from 65,536 fixed draws, to within about 0.01.
     fn kendall_tau_matrix(&self) -> Result<Array2<f64>> {
-        measures::matrix(self, |pair| pair.kendall_tau())
+        measures::matrix(self, |pair| pair.kendall_tau(), &|| {
+            simulated::matrix(self, stats::kendall_tau)
+        })
     }
 
     /// Spearman's rho of every two variables.
     fn spearman_rho_matrix(&self) -> Result<Array2<f64>> {
-        measures::matrix(self, |pair| pair.spearman_rho())
+        measures::matrix(self, |pair| pair.spearman_rho(), &|| {
+            simulated::matrix(self, stats::spearman_rho)
+        })
     }
 
     /// Blomqvist's beta of every two variables.
     fn blomqvist_beta_matrix(&self) -> Result<Array2<f64>> {
-        measures::matrix(self, |pair| pair.blomqvist_beta())
+        measures::matrix(self, |pair| pair.blomqvist_beta(), &|| {
+            simulated::matrix(self, stats::blomqvist_beta)
+        })
     }
 
     /// Gini's gamma of every two variables.
     fn gini_gamma_matrix(&self) -> Result<Array2<f64>> {
-        measures::matrix(self, |pair| pair.gini_gamma())
+        measures::matrix(self, |pair| pair.gini_gamma(), &|| {
+            simulated::matrix(self, stats::gini_gamma)
+        })
     }
 
     /// Kendall's function K(t) = P(C(U) ≤ t) at each of `t`.
@@ -160,8 +187,10 @@ pub trait Copula: Debug + Send + Sync {
 
     /// [Tail dependence](Self::tail_dependence) of every two variables.
     fn tail_dependence_matrix(&self, level: Option<f64>) -> Result<TailDependence<Array2<f64>>> {
-        let corner =
-            |rotation| measures::matrix(self, |pair| measures::tail(pair, rotation, level));
+        let corner = |rotation| {
+            let drawn = || simulated::tail_matrix(self, rotation, level);
+            measures::matrix(self, |pair| measures::tail(pair, rotation, level), &drawn)
+        };
         Ok(TailDependence { lower: corner(Rotation::Deg0)?, upper: corner(Rotation::Deg180)? })
     }
 
@@ -181,7 +210,7 @@ pub trait Copula: Debug + Send + Sync {
     }
 
     /// The cdf with a bound on the error of its method, which matters for Gaussian and t copulas
-    /// of more than two variables.
+    /// and vines of more than two variables.
     fn cdf_with_error(&self, u: ArrayView2<f64>) -> Result<Array1<Estimate>> {
         evaluate::cdf(self, u)
     }
@@ -217,16 +246,29 @@ pub trait Copula: Debug + Send + Sync {
     fn sample_with(&self, n: usize, options: &SampleOptions) -> Result<Array2<f64>> {
         sampling::sample(self, n, options)
     }
+
+    /// A bound, at 99% confidence, on the error of any probability under the draws that `options`
+    /// ask for. It is 0 unless they are given variables that a vine cannot take first.
+    fn conditional_error(&self, options: &SampleOptions) -> Result<f64> {
+        sampling::sampler(self, options)?.error()
+    }
+}
+
+impl dyn Copula {
+    /// The copula as the type that it is, such as a [`Vine`](super::Vine) that a fit returned.
+    pub fn downcast_ref<T: Copula>(&self) -> Option<&T> {
+        (self as &dyn Any).downcast_ref()
+    }
 }
 
 /// Implements [`Copula`] for a type with a copula in its field `inner` and a method `describe`.
 macro_rules! forward_copula {
-    ($type:ty) => {
+    ($type:ty $(, $moving:ident)?) => {
         const _: () = {
             use std::sync::Arc;
 
             use $crate::copula::{Copula, Rotation};
-            use $crate::copula::walk::Walk;
+            use $crate::copula::walk::{Condition, Walk};
             use $crate::numeric::{Column, Estimate, Prob, Stream};
             use $crate::{Result, Spec};
 
@@ -234,6 +276,10 @@ macro_rules! forward_copula {
                 fn spec(&self) -> Spec {
                     self.describe()
                 }
+
+                $(fn $moving(&self) -> Option<&dyn $crate::copula::moving::Moving> {
+                    Some(self)
+                })?
 
                 $crate::copula::interface::forward_copula! {
                     dim() -> usize;
@@ -247,6 +293,7 @@ macro_rules! forward_copula {
                     sample_given_block(stream: &mut Stream, rows: usize, given: &[Prob])
                         -> Result<Vec<Column>>;
                     walk(rows: usize) -> Box<dyn Walk + '_>;
+                    condition(given: &[Prob]) -> Result<Condition>;
                     kendall_block(t: &[Prob]) -> Option<Vec<f64>>;
                     jumps(variable: usize) -> Vec<Prob>;
                     is_exchangeable() -> bool;

@@ -30,19 +30,39 @@ pub(super) fn no_common_value(dim: usize) -> Error {
     ))
 }
 
-/// The matrix of `measure` over all pairs, with 1 on the diagonal.
+/// The matrix of `measure` over all pairs, with 1 on the diagonal. A pair with no formula takes its
+/// entry from the matrix that is `drawn`.
 pub(super) fn matrix<C: Copula + ?Sized>(
     copula: &C,
     measure: impl Fn(&dyn Copula) -> Result<f64> + Sync,
+    drawn: &dyn Fn() -> Result<Array2<f64>>,
 ) -> Result<Array2<f64>> {
-    let dim = copula.dim();
-    let of = |i, j| measure(&*copula.subset(&[j, i])?);
-    let common = (dim > 1 && copula.is_exchangeable()).then(|| of(1, 0)).transpose()?;
-    linalg::symmetric(dim, if common.is_some() { 1 } else { 10_000 }, &|i, j| match common {
+    let of = |i, j| match copula.subset(&[j, i]) {
+        Err(Error::Unsupported(_)) => Ok(None),
+        pair => measure(&*pair?).map(Some),
+    };
+    of_pairs(copula.dim(), copula.is_exchangeable(), &of, drawn)
+}
+
+fn of_pairs(
+    dim: usize,
+    exchangeable: bool,
+    of: &(dyn Fn(usize, usize) -> Result<Option<f64>> + Sync),
+    drawn: &dyn Fn() -> Result<Array2<f64>>,
+) -> Result<Array2<f64>> {
+    // No measure is infinite, so that marks the entries still to be filled.
+    let of = |i, j| Ok(of(i, j)?.unwrap_or(f64::INFINITY));
+    let common = (dim > 1 && exchangeable).then(|| of(1, 0)).transpose()?;
+    let cost = if common.is_some() { 1 } else { 10_000 };
+    let mut matrix = linalg::symmetric(dim, cost, &|i, j| match common {
         _ if i == j => Ok(1.0),
         Some(value) => Ok(value),
         None => checkpoint().and_then(|()| of(i, j)),
-    })
+    })?;
+    if matrix.iter().any(|x| x.is_infinite()) {
+        matrix.zip_mut_with(&drawn()?, |x, &drawn| *x = if x.is_infinite() { drawn } else { *x });
+    }
+    Ok(matrix)
 }
 
 /// Tail dependence of a pair, in the corner that `rotation` brings to the origin.

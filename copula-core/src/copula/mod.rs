@@ -1,4 +1,5 @@
-//! The [`Copula`] and [`PairCopula`] traits, the families, and rotation, mixture and nesting.
+//! The [`Copula`] and [`PairCopula`] traits, the families, their rotations, mixtures, nestings and
+//! vines, and copulas that change with time.
 //!
 //! ```
 //! use cotail::copula::{Clayton, Copula, SampleOptions};
@@ -22,9 +23,10 @@ mod clayton;
 mod corner;
 pub(crate) mod cube;
 mod cube_gaussian;
+pub(crate) mod dcc;
 mod elliptical;
 mod elliptical_cdf;
-mod evaluate;
+pub(crate) mod evaluate;
 pub(crate) mod family;
 mod frank;
 mod gaussian;
@@ -33,17 +35,23 @@ mod independence;
 mod interface;
 mod joe;
 pub(crate) mod kendall;
+mod lattice;
+pub(crate) mod markov;
 mod measures;
 pub(crate) mod mixture;
+mod moving;
 pub(crate) mod nested;
 mod pair;
 mod plackett;
+pub(crate) mod regimes;
 pub(crate) mod rotated;
 mod rotated_cdf;
 pub(crate) mod sampling;
+pub(crate) mod simulated;
 mod sjc;
 mod student_t;
 mod thresholds;
+pub(crate) mod vine;
 mod walk;
 
 pub use bb1::Bb1;
@@ -55,8 +63,9 @@ pub use corner::Corner;
 pub(crate) use corner::Region;
 pub use cube::Cube;
 pub use cube_gaussian::CubeGaussian;
+pub use dcc::Dcc;
 pub(crate) use elliptical::{Elliptical, correlation_from_tau};
-pub use family::{families, from_spec, from_tau};
+pub use family::{families, from_spec, from_tau, name_of};
 pub use frank::Frank;
 pub use gaussian::Gaussian;
 pub use gumbel::Gumbel;
@@ -64,12 +73,15 @@ pub use independence::Independence;
 pub use interface::Copula;
 pub use joe::Joe;
 pub use mixture::Mixture;
+pub(crate) use moving::Branches;
 pub use nested::NestedCube;
 pub use pair::PairCopula;
 pub use plackett::Plackett;
+pub use regimes::RegimeSwitching;
 pub use rotated::{Rotated, Rotation};
-pub use sampling::SampleOptions;
+pub use sampling::{SampleOptions, inexact_warning};
 pub use sjc::Sjc;
 pub use student_t::StudentT;
+pub use vine::{Vine, VineStructure};
 
 pub use crate::stats::TailDependence;

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::Copula;
-use super::walk::{Turned, Walk};
+use super::walk::{Condition, Turned, Walk};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Param, Result, Spec, limits};
@@ -104,6 +104,10 @@ impl Rotation {
         Err(Error::input("degrees", problem))
     }
 
+    fn of_point(self, u: &[Prob]) -> Column {
+        (0..).zip(u).map(|(k, u)| u.flip_if(self.flips(k))).collect()
+    }
+
     pub(crate) fn apply(self, u: &[Column]) -> Vec<Column> {
         let column = |(variable, u): (usize, &Column)| {
             let flip = self.flips(variable);
@@ -196,9 +200,12 @@ impl Copula for Rotated {
         rows: usize,
         given: &[Prob],
     ) -> Result<Vec<Column>> {
-        let given: Column =
-            (0..).zip(given).map(|(k, u)| u.flip_if(self.rotation.flips(k))).collect();
+        let given = self.rotation.of_point(given);
         Ok(self.rotation.apply(&self.copula.sample_given_block(stream, rows, &given)?))
+    }
+
+    fn condition(&self, given: &[Prob]) -> Result<Condition> {
+        self.copula.condition(&self.rotation.of_point(given))
     }
 
     fn walk(&self, rows: usize) -> Box<dyn Walk + '_> {

@@ -9,6 +9,7 @@ use super::evaluate::check_variables;
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, Stream, random};
+use crate::text::short;
 use crate::{Result, check};
 
 /// Which draws to make: the seed, the first row, and the values of any given variables.
@@ -43,6 +44,17 @@ impl SampleOptions {
     }
 }
 
+/// What to tell the user of draws that have this [`Copula::conditional_error`], if anything.
+pub fn inexact_warning(error: f64) -> Option<String> {
+    (error > 0.0).then(|| {
+        format!(
+            "the vine cannot take the given variables first, so the draws are approximate: any \
+             probability is within {} of the truth; a vine fitted with these as `given` is exact",
+            short(error)
+        )
+    })
+}
+
 /// Checks that the variables of `given` are distinct ones of `dim`.
 pub(crate) fn check_given(given: &[(usize, f64)], dim: usize) -> Result<()> {
     let variables: Vec<usize> = given.iter().map(|&(variable, _)| variable).collect();
@@ -70,6 +82,14 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
         Ok(Self { copula, reordered, values: values.into_iter().map(Prob::interior).collect() })
     }
 
+    /// See [`Copula::conditional_error`].
+    pub(crate) fn error(&self) -> Result<f64> {
+        match &self.reordered {
+            Some((copula, _)) if self.values.len() > 1 => Ok(copula.condition(&self.values)?.error),
+            _ => Ok(0.0),
+        }
+    }
+
     /// The whole block of rows that `stream` gives.
     pub(crate) fn block(&self, stream: &mut Stream) -> Result<Vec<Column>> {
         let dim = self.copula.dim();
@@ -92,7 +112,7 @@ fn in_order(mut given: Vec<(usize, Prob)>) -> (Vec<usize>, Vec<Prob>) {
     given.into_iter().unzip()
 }
 
-fn open_values(columns: &[Column]) -> Vec<Vec<f64>> {
+pub(super) fn open_values(columns: &[Column]) -> Vec<Vec<f64>> {
     columns.iter().map(|u| map!(u in u => u.open_value())).collect()
 }
 
@@ -116,21 +136,29 @@ pub(super) fn by_inversion<C: Copula + ?Sized>(
     copula.inverse_rosenblatt_block(&given_and_uniforms(stream, rows, &[], copula.dim()), 1)
 }
 
-pub(super) fn sample<C: Copula + ?Sized>(
-    copula: &C,
-    n: usize,
+pub(super) fn sampler<'a, C: Copula + ?Sized>(
+    copula: &'a C,
     options: &SampleOptions,
-) -> Result<Array2<f64>> {
-    let dim = copula.dim();
-    check_given(&options.given, dim)?;
+) -> Result<Sampler<'a, C>> {
+    check_given(&options.given, copula.dim())?;
     let probability = |&(variable, u): &(usize, f64)| {
         check::number("given", u, u > 0.0 && u < 1.0, "strictly between 0 and 1")
             .map(|u| (variable, Prob::new(u)))
             .map_err(|error| error.in_column(variable))
     };
-    let given = options.given.iter().map(probability).collect::<Result<_>>()?;
-    let sampler = Sampler::new(copula, given)?;
-    random::rows((n, dim), options.seed, options.offset, |stream| {
+    Sampler::new(copula, options.given.iter().map(probability).collect::<Result<_>>()?)
+}
+
+pub(super) fn sample<C: Copula + ?Sized>(
+    copula: &C,
+    n: usize,
+    options: &SampleOptions,
+) -> Result<Array2<f64>> {
+    if let Some(moving) = copula.moving().filter(|_| options.given.is_empty()) {
+        return moving.path(n, options.seed, options.offset);
+    }
+    let sampler = sampler(copula, options)?;
+    random::rows((n, copula.dim()), options.seed, options.offset, |stream| {
         Ok(open_values(&sampler.block(stream)?))
     })
 }

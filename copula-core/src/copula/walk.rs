@@ -16,11 +16,32 @@ pub trait Walk {
     fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>>;
 }
 
+/// What follows from the values of a copula's first variables.
+#[derive(Debug, Clone, Copy)]
+pub struct Condition {
+    /// The log-density of those values.
+    pub(crate) ln_density: f64,
+    /// A bound on the error of any probability under draws that are given them.
+    pub(crate) error: f64,
+    /// A bound on the error of `ln_density`.
+    pub(crate) doubt: f64,
+}
+
+impl Condition {
+    pub(super) fn exact(ln_density: f64) -> Self {
+        Self { ln_density, error: 0.0, doubt: 0.0 }
+    }
+
+    pub(super) fn by_walk(mut walk: Box<dyn Walk + '_>, given: &[Prob]) -> Result<Self> {
+        given.iter().map(|&u| Ok(walk.pass(&[u])?[0])).sum::<Result<f64>>().map(Self::exact)
+    }
+}
+
 /// A walk through any copula, by the copulas of its leading variables.
 pub(super) struct BySubsets<'a, C: ?Sized> {
     copula: &'a C,
     passed: Vec<Column>,
-    /// The copula of those passed and the next, where that is not all.
+    /// The copula of those passed and the next, once it has been needed.
     leading: Option<Arc<dyn Copula>>,
     /// The log-density of those passed.
     ln_density: Vec<f64>,
@@ -30,6 +51,11 @@ impl<'a, C: Copula + ?Sized> BySubsets<'a, C> {
     pub(super) fn new(copula: &'a C, rows: usize) -> Self {
         Self { copula, passed: Vec::new(), leading: None, ln_density: vec![0.0; rows] }
     }
+
+    fn take_leading(&mut self) -> Result<Arc<dyn Copula>> {
+        let made = || self.copula.subset(&Vec::from_iter(0..=self.passed.len()));
+        self.leading.take().map_or_else(made, Ok)
+    }
 }
 
 impl<C: Copula + ?Sized> Walk for BySubsets<'_, C> {
@@ -37,25 +63,20 @@ impl<C: Copula + ?Sized> Walk for BySubsets<'_, C> {
         if self.passed.is_empty() {
             return Ok(u.to_vec());
         }
+        let leading = self.take_leading()?;
         self.passed.push(u.to_vec());
-        let w = match &self.leading {
-            Some(leading) => leading.rosenblatt_block(&self.passed),
-            None => self.copula.rosenblatt_block(&self.passed),
-        };
+        let w = self.leading.insert(leading).rosenblatt_block(&self.passed);
         self.passed.pop();
         Ok(w?.pop().unwrap_or_default())
     }
 
     fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>> {
+        let leading = (!self.passed.is_empty()).then(|| self.take_leading()).transpose()?;
         self.passed.push(u.to_vec());
-        let joint = match &self.leading {
-            _ if self.passed.len() == 1 => vec![0.0; u.len()],
+        let joint = match leading {
             Some(leading) => leading.logpdf_block(&self.passed)?,
-            None => self.copula.logpdf_block(&self.passed)?,
+            None => vec![0.0; u.len()],
         };
-        let next = self.passed.len() + 1;
-        let leading = || self.copula.subset(&Vec::from_iter(0..next));
-        self.leading = (next < self.copula.dim()).then(leading).transpose()?;
         let before = std::mem::replace(&mut self.ln_density, joint);
         Ok(map!(before in before, joint in self.ln_density =>
             if before == f64::NEG_INFINITY { before } else { joint - before }))

@@ -92,7 +92,7 @@ impl Local {
             let mut entries = (0..value.entries().len()).map(error).collect_vec();
             place += entries.len();
             if entries.iter().any(Option::is_some) {
-                if let Param::Matrix(matrix) = value {
+                if let (Param::Matrix(matrix), true) = (value, name.ends_with("corr")) {
                     entries
                         .iter_mut()
                         .step_by(matrix.nrows() + 1)

@@ -8,8 +8,8 @@ use itertools::Itertools;
 use ndarray::ArrayView2;
 
 use super::bootstrap;
-use super::copula::Recipe;
 use super::observations::{Origin, checked_columns, sample_of};
+use super::recipe::Recipe;
 use super::{CopulaFitOptions, Fit, Method, Observations, Target};
 use crate::copula::{Copula, kendall};
 use crate::numeric::simd::{dot, map};

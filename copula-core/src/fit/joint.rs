@@ -13,7 +13,7 @@ use super::observations::Rows;
 use super::shape::{Builder, Coordinate, Shape, scores};
 use super::stderr::Deferred;
 use super::{Fit, MarginData, Method};
-use crate::copula::Copula;
+use crate::copula::{Copula, vine};
 use crate::limits::MAX_ESTIMATES;
 use crate::marginal::Marginal;
 use crate::numeric::ascent::{Surface, ascend};
@@ -173,7 +173,9 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
     }
 
     let (model, parts, joint) = (joint.shape.copula()?, joint.parts(), Arc::new(joint));
-    let (smooth, shared) = (model.jumps(0).is_empty(), Arc::new(OnceLock::new()));
+    let smooth =
+        (0..data.len()).all(|j| model.jumps(j).is_empty()) && joint.shape.roughness().is_none();
+    let (shared, dear) = (Arc::new(OnceLock::new()), copula.family.contains(vine::NAME));
     let errors = |k: usize| {
         let (joint, shared) = (joint.clone(), shared.clone());
         let source = move || {
@@ -183,7 +185,7 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
                 None => Ok(moved(&*joint.shape, x)?.copula()?.spec()),
             })
         };
-        if smooth { Deferred::new(size, source) } else { Deferred::absent(ROUGH) }
+        if smooth { Deferred::new(size, source).dear_if(dear) } else { Deferred::absent(ROUGH) }
     };
     let margin = |(k, side): (usize, &Side)| {
         let model = side.data.margin(&side.at)?;

@@ -95,7 +95,7 @@ impl Observations {
     }
 
     /// The two columns whose dependence is the median of all pairs'.
-    pub(super) fn median_pair(&self) -> Option<[usize; 2]> {
+    pub(crate) fn median_pair(&self) -> Option<[usize; 2]> {
         let mut pairs: Vec<_> = (0..self.dim()).flat_map(|j| (0..j).map(move |i| [i, j])).collect();
         pairs.sort_by(|&a, &b| self.score_corr[a].total_cmp(&self.score_corr[b]));
         pairs.get(pairs.len() / 2).copied()

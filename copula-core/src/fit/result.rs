@@ -5,12 +5,17 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::{Deferred, ROUTINE, StandardErrors};
-use crate::copula::Copula;
+use crate::copula::{Copula, RegimeSwitching, Vine};
 use crate::marginal::Marginal;
 use crate::numeric::Prob;
 use crate::numeric::student::Student;
 use crate::text::{self, short};
 use crate::{Error, Param, Result, Spec, check};
+
+/// The most parameters at a bound that get a warning each.
+const MOST_BOUNDS: usize = 4;
+/// The most pairs of a vine that a fit's summary lists, beyond its first tree.
+const MOST_PAIRS: usize = 30;
 
 /// How parameters are estimated, which decides their standard errors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -68,9 +73,19 @@ impl FromStr for Method {
 pub trait Fitted {
     /// The family's name and the parameters.
     fn fitted_spec(&self) -> Spec;
+
+    /// Itself, if it is a copula.
+    #[doc(hidden)]
+    fn as_copula(&self) -> Option<&dyn Copula> {
+        None
+    }
 }
 
 impl Fitted for Arc<dyn Copula> {
+    fn as_copula(&self) -> Option<&dyn Copula> {
+        Some(&**self)
+    }
+
     fn fitted_spec(&self) -> Spec {
         self.spec()
     }
@@ -175,7 +190,7 @@ impl<T: Fitted> Fit<T> {
     /// 0.95; `None` for an entry with no [standard error](Self::stderr).
     ///
     /// It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
-    /// Fisher's z of a correlation, and otherwise the parameter itself.
+    /// Fisher's z of a correlation, the logit of a transition's chance, and otherwise the parameter itself.
     pub fn interval(&self, name: &str, level: f64) -> Result<Vec<Option<[f64; 2]>>> {
         check::share("level", level, 0.95)?;
         let (spec, z) = (
@@ -192,6 +207,7 @@ impl<T: Fitted> Fit<T> {
             Some(
                 "df" | "scale" | "omega" | "lower_scale" | "upper_scale" | "q" | "count_probs",
             ) => x * libm::exp(step / x),
+            Some("transition") => x / (x + (1.0 - x) * libm::exp(-step / (x * (1.0 - x)))),
             Some("corr") => libm::tanh(libm::atanh(x) + step / (1.0 - x * x)),
             _ => x + step,
         };
@@ -209,15 +225,15 @@ impl<T: Fitted> Fit<T> {
     /// The same, with a warning for each thing that its other fields show to be amiss.
     pub(crate) fn with_warnings(mut self) -> Self {
         let (family, spec) = (&self.family, self.model.fitted_spec());
-        for (name, value) in spec.estimates() {
-            if self
-                .at_bound
-                .iter()
-                .any(|bound| bound.replace("count_probs", "q") == name.replace("count_probs", "q"))
-            {
-                self.warnings
-                    .push(format!("the {family} fit stopped at a bound, {name} = {value}"));
-            }
+        let alias = |name: &str| name.replace("count_probs", "q");
+        let bounds: Vec<String> = self.at_bound.iter().map(|name| alias(name)).collect();
+        let stopped =
+            spec.estimates().into_iter().filter(|(name, _)| bounds.contains(&alias(name)));
+        for (k, (name, value)) in stopped.enumerate().take(MOST_BOUNDS + 1) {
+            self.warnings.push(match k {
+                MOST_BOUNDS => format!("and at other bounds, {} in all", bounds.len()),
+                _ => format!("the {family} fit stopped at a bound, {name} = {value}"),
+            });
         }
         if !self.converged {
             self.warnings.push(format!("the {family} fit did not converge"));
@@ -233,11 +249,21 @@ impl<T: Fitted> fmt::Display for Fit<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} fitted by {} to {} rows", self.family, self.method, self.n_obs)?;
         let errors = self.errors.up_to(ROUTINE).ok().flatten();
-        for (name, value) in self.model.fitted_spec().estimates() {
+        let (spec, copula) = (self.model.fitted_spec(), self.model.as_copula());
+        let vine = copula.and_then(|copula| copula.downcast_ref::<Vine>());
+        if let Some(vine) = vine {
+            vine.write_trees(f, MOST_PAIRS, &|name| errors?.number(name))?;
+        } else if let Some(regimes) = copula.and_then(|c| c.downcast_ref::<RegimeSwitching>()) {
+            regimes.write_regimes(f)?;
+        }
+        for (name, value) in spec.estimates().into_iter().filter(|_| vine.is_none()) {
             write!(f, "\n  {name} = {value}")?;
             let shown = |error: &Option<f64>| error.map_or("none".to_owned(), short);
             match (value, errors.and_then(|errors| errors.entries(&name))) {
                 _ if self.fixed.contains(&name) => f.write_str(" (fixed)")?,
+                (Param::Matrix(_), Some([stay, _, _, other])) if name == "transition" => {
+                    write!(f, " ± [{}, {}] by row", shown(stay), shown(other))?;
+                }
                 (Param::Number(_), Some([error])) | (Param::Matrix(_), Some([_, error, _, _])) => {
                     write!(f, " ± {}", shown(error))?;
                 }

@@ -5,12 +5,13 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use ndarray::Axis;
 
 use super::{Fit, Fitted};
-use crate::copula::{Copula, TailDependence};
+use crate::copula::{Copula, TailDependence, simulated};
 use crate::marginal::Marginal;
 use crate::numeric::parallel;
-use crate::{Error, Result, text};
+use crate::{Error, Result, stats, text};
 
 /// What families are ranked by.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -50,10 +51,29 @@ impl FromStr for Criterion {
 pub struct Dependence {
     /// Kendall's tau.
     pub tau: f64,
-    /// The limits of the tail dependence.
-    pub limit: TailDependence,
+    /// The limits of the tail dependence. They are not known for two variables that a vine does
+    /// not join in its first tree, and the other figures then come from fixed draws.
+    pub limit: Option<TailDependence>,
     /// The tail dependence at the level 0.05.
     pub at_5_percent: TailDependence,
+}
+
+impl Dependence {
+    fn of(copula: &dyn Copula, [i, j]: [usize; 2]) -> Result<Self> {
+        let pair = match copula.subset(&[i, j]) {
+            Err(Error::Unsupported(_)) => {
+                let draws = simulated::draws(copula, 1 << 14)?.select(Axis(1), &[i, j]);
+                let tail = |upper| simulated::tails_given(copula, i, upper, 0.05).map(|all| all[j]);
+                let at_5_percent = TailDependence { lower: tail(false)?, upper: tail(true)? };
+                let tau = stats::kendall_tau(draws.view())?[[0, 1]];
+                return Ok(Self { tau, limit: None, at_5_percent });
+            }
+            pair => pair?,
+        };
+        let (limit, at_5_percent) =
+            (pair.tail_dependence(None)?, pair.tail_dependence(Some(0.05))?);
+        Ok(Self { tau: pair.kendall_tau()?, limit: Some(limit), at_5_percent })
+    }
 }
 
 /// A family that has no estimate on the data.
@@ -196,12 +216,7 @@ impl Selection<Arc<dyn Copula>> {
 
     fn dependence_of(&self, fits: &[Fit<Arc<dyn Copula>>]) -> Result<Vec<Dependence>> {
         let Some(variables) = self.pair else { return Ok(Vec::new()) };
-        parallel::map(fits.iter(), |fit| {
-            let pair = fit.model.subset(&variables)?;
-            let (limit, at_5_percent) =
-                (pair.tail_dependence(None)?, pair.tail_dependence(Some(0.05))?);
-            Ok(Dependence { tau: pair.kendall_tau()?, limit, at_5_percent })
-        })
+        parallel::map(fits.iter(), |fit| Dependence::of(&*fit.model, variables))
     }
 
     /// Writes the best `most` fits. `name` gives the name of a variable.
@@ -216,11 +231,17 @@ impl Selection<Arc<dyn Copula>> {
             (self.dependence_of(fits).unwrap_or_default(), self.criterion == Criterion::Kendall);
         let row = |(k, fit): (usize, &Fit<_>)| {
             let mut cells = cells(fit);
-            let figures = dependence
-                .get(k)
-                .map(|d| [d.tau, d.limit.lower, d.limit.upper, d.at_5_percent.lower]);
+            let figures = dependence.get(k).map(|d| {
+                [
+                    Some(d.tau),
+                    d.limit.map(|l| l.lower),
+                    d.limit.map(|l| l.upper),
+                    Some(d.at_5_percent.lower),
+                ]
+            });
             let figures = figures.map_or_else(Default::default, |figures| {
-                figures.map(|x| format!("{:.3}", (1e3 * x).round() / 1e3 + 0.0))
+                let rounded = |x: f64| format!("{:.3}", (1e3 * x).round() / 1e3 + 0.0);
+                figures.map(|x| x.map_or_else(|| "-".to_owned(), rounded))
             });
             cells.splice(
                 4..4,

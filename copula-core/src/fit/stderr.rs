@@ -11,6 +11,9 @@ use crate::{Error, Result};
 /// saved.
 pub(crate) const ROUTINE: usize = 250;
 
+/// The same, for estimates whose scores have no formula: those of vines and regimes.
+const ROUTINE_IF_DEAR: usize = 40;
+
 /// The standard errors of a fit's parameters.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct StandardErrors {
@@ -28,7 +31,7 @@ impl StandardErrors {
     /// A parameter has none if it was held, lies on a bound, or is a Cube's threshold.
     pub fn number(&self, name: &str) -> Option<f64> {
         match self.entries(name)? {
-            [only] | [_, only, _, _] if name.ends_with("corr") => *only,
+            [_, only, _, _] if name.ends_with("corr") => *only,
             [only] => *only,
             _ => None,
         }
@@ -51,6 +54,8 @@ type Source = dyn Fn() -> Result<StandardErrors> + Send + Sync;
 pub(crate) struct Deferred {
     /// The number of estimates that the computation involves; `None` if they were not saved.
     size: Option<usize>,
+    /// The most estimates for which they are shown and saved.
+    routine: usize,
     found: Arc<OnceLock<StandardErrors>>,
     source: Arc<Source>,
 }
@@ -60,7 +65,11 @@ impl Deferred {
         size: usize,
         source: impl Fn() -> Result<StandardErrors> + Send + Sync + 'static,
     ) -> Self {
-        Self { size: Some(size), found: Arc::default(), source: Arc::new(source) }
+        Self { size: Some(size), routine: ROUTINE, found: Arc::default(), source: Arc::new(source) }
+    }
+
+    pub(crate) fn dear_if(self, dear: bool) -> Self {
+        Self { routine: if dear { ROUTINE_IF_DEAR } else { ROUTINE }, ..self }
     }
 
     pub(crate) fn known(errors: StandardErrors) -> Self {
@@ -92,7 +101,7 @@ impl Deferred {
 
     /// The standard errors, unless they involve more than `most` estimates.
     pub(crate) fn up_to(&self, most: usize) -> Result<Option<&StandardErrors>> {
-        self.size.is_some_and(|size| size <= most).then(|| self.get()).transpose()
+        self.size.is_some_and(|size| size <= most.min(self.routine)).then(|| self.get()).transpose()
     }
 }
 

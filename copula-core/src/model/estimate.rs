@@ -5,10 +5,9 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 
 use super::asset::Asset;
-use super::options::borrowed;
-use super::{FitOptions, Model, Stages};
-use crate::copula::{self, Copula, Rotation, cube};
-use crate::fit::{Criterion, Fit, Method, Observations, Origin, Selection, choose_copula, refine};
+use super::{FitOptions, Model, Stages, dependence};
+use crate::copula::Copula;
+use crate::fit::{Fit, Observations, Origin, Selection, refine};
 use crate::label::label_of;
 use crate::marginal::Marginal;
 use crate::numeric::parallel;
@@ -139,14 +138,6 @@ impl Model {
     }
 }
 
-/// The Cube alone is left out. On weakly dependent data it would often win by chance, with a cell
-/// that no row fell in, and then say that those joint losses never happen.
-fn automatic_copulas(dim: usize) -> Vec<String> {
-    let mut names = copula::families(dim);
-    names.retain(|name| Rotation::split_name(name).0 != cube::FAMILY.name);
-    if dim == 1 { vec!["independence".to_owned()] } else { names }
-}
-
 fn complete_rows(returns: ArrayView2<'_, f64>, missing: Missing) -> Result<CowArray<'_, f64, Ix2>> {
     missing.check("returns", returns)?;
     let complete = |&row: &usize| returns.row(row).iter().all(|x| !x.is_nan());
@@ -169,6 +160,7 @@ fn estimate(given: ArrayView2<f64>, options: &FitOptions) -> Result<(Estimation,
     if options.method == Stages::Full && options.garch.is_some() {
         return Err(Error::input("method", "full does not take GARCH models; use ifm or pseudo"));
     }
+    dependence::check(dim, options)?;
     let assets = parallel::map(0..dim, |column| {
         Asset::fit(returns.column(column), column, options).map_err(|error| {
             let error = error.renamed("x", "returns").renamed("family", "margins");
@@ -189,13 +181,8 @@ fn estimate(given: ArrayView2<f64>, options: &FitOptions) -> Result<(Estimation,
     }
     let rows = [columns[0].0.len(), given.nrows() - returns.nrows()];
 
-    let method =
-        if options.method == Stages::Pseudo { Method::PseudoLikelihood } else { Method::TwoStage };
-    let names = options.copulas.clone().unwrap_or_else(|| automatic_copulas(dim));
-    let families = borrowed(Some(&names));
-    let copula =
-        choose_copula(&Observations::new(columns)?, families.as_deref(), Criterion::Aic, method)
-            .map_err(|error| error.renamed("u", "returns").renamed("family", "copula"))?;
+    let copula = dependence::choose(&Observations::new(columns)?, dim, options)
+        .map_err(|error| error.renamed("u", "returns").renamed("family", "copula"))?;
     let tried = Estimation::new(margins, copula, options.method, rows);
     let mut estimation = Estimation { garch, unsmoothing: options.unsmooth, notes, ..tried };
     if options.method == Stages::Full {

@@ -31,7 +31,7 @@ use crate::{Error, Label, Result, check, limits};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Model {
-    copula: Arc<dyn Copula>,
+    pub(super) copula: Arc<dyn Copula>,
     pub(super) margins: Vec<Arc<dyn Marginal>>,
     pub(super) innovations: Vec<Arc<dyn Marginal>>,
     pub(super) garch: Vec<Option<Garch>>,

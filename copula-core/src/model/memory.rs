@@ -1,4 +1,5 @@
-//! What a model remembers of the past: GARCH models, and the filters that unsmooth.
+//! What a model remembers of the past: GARCH models, its copula's state, and the filters that
+//! unsmooth.
 
 use std::sync::Arc;
 
@@ -6,6 +7,8 @@ use ndarray::ArrayView2;
 
 use super::Model;
 use crate::marginal::{Marginal, Rescaled};
+use crate::numeric::block;
+use crate::numeric::simd::map;
 use crate::series::Garch;
 use crate::{Error, Result, check};
 
@@ -52,16 +55,19 @@ impl Model {
         &self.innovations
     }
 
-    /// The model after new rows of `returns`, oldest first, with every parameter as it was. If it
+    /// The model after new rows of `returns`, oldest first, with every parameter as it was. Its
+    /// GARCH models move on, and so do its regimes or its moving correlations. If it
     /// was fitted to unsmoothed returns, the new ones are unsmoothed in the same way.
     pub fn update(&self, returns: ArrayView2<f64>) -> Result<Self> {
-        if self.garch.iter().all(Option::is_none) {
-            let problem = "this model has no state to update; fit it with garch, or fit it again";
+        let moving = self.copula().moving();
+        if self.garch.iter().all(Option::is_none) && moving.is_none() {
+            let problem = "this model has no state to update; fit it with garch, dynamic or regimes, \
+                           or fit it again";
             return Err(Error::Unsupported(problem.to_owned()));
         }
         check::width("returns", returns, self.dim())?;
         check::finite_table("returns", returns).map_err(|error| error.with_names(self.names()))?;
-        let (mut model, mut garch) = (self.clone(), Vec::new());
+        let (mut model, mut garch, mut u) = (self.clone(), Vec::new(), Vec::new());
         for (asset, column) in returns.columns().into_iter().enumerate() {
             let mut x = column.to_vec();
             if let Some(filter) = model.filters.get_mut(asset) {
@@ -71,6 +77,15 @@ impl Model {
             let locate =
                 |e: Error| e.in_argument("returns").in_column(asset).with_names(self.names());
             garch.push(moved.transpose().map_err(locate)?);
+            if moving.is_some() {
+                let z = self.garch[asset].as_ref().map(|garch| garch.residuals_ahead(&x));
+                let found = self.innovations[asset].transform_block(z.as_ref().unwrap_or(&x))?;
+                u.push(map!(u in found => u.interior()));
+            }
+        }
+        if let Some(moving) = moving {
+            block::check_shape(&u, returns.nrows(), self.dim())?;
+            model.copula = moving.after(&u).map_err(|error| error.renamed("u", "returns"))?;
         }
         model.with_garch(garch)
     }

@@ -2,6 +2,7 @@
 
 mod asset;
 mod demo;
+mod dependence;
 mod estimate;
 mod fit_record;
 mod joint;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::fit::{DccOptions, RegimeOptions, VineOptions};
 use crate::series::{GarchOptions, Unsmoothing};
 use crate::stats::Missing;
 use crate::{Error, Label, Result};
@@ -40,12 +41,15 @@ impl FromStr for Stages {
 }
 
 /// How [`Model::fit`] works. By default AIC chooses among all parametric margins, and among
-/// the [copula families](copula::families) but the Cube alone.
+/// the [copula families](copula::families) but the Cube alone, with a vine for 3 to 100 assets.
 #[derive(Debug, Clone, Default)]
 pub struct FitOptions {
     margins: Option<Vec<String>>,
     pub(super) own_margins: Vec<(usize, String)>,
     pub(super) copulas: Option<Vec<String>>,
+    pub(super) vine: Option<VineOptions>,
+    pub(super) regimes: Option<(Vec<String>, RegimeOptions)>,
+    pub(super) dynamic: Option<DccOptions>,
     pub(super) method: Stages,
     pub(super) garch: Option<GarchOptions>,
     pub(super) unsmooth: Option<(Unsmoothing, usize)>,
@@ -72,6 +76,31 @@ impl FitOptions {
     #[must_use]
     pub fn copulas(mut self, families: impl IntoIterator<Item: Into<String>>) -> Self {
         self.copulas = Some(families.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Chooses a vine in this way, where one is among the copulas.
+    #[must_use]
+    pub fn vine(mut self, vine: VineOptions) -> Self {
+        self.vine = Some(vine);
+        self
+    }
+
+    /// Makes the copula one that [switches](crate::fit::fit_regimes) among these `families`.
+    #[must_use]
+    pub fn regimes(
+        mut self,
+        families: impl IntoIterator<Item: Into<String>>,
+        options: RegimeOptions,
+    ) -> Self {
+        self.regimes = Some((families.into_iter().map(Into::into).collect(), options));
+        self
+    }
+
+    /// Makes the copula a Gaussian or t whose [correlations move](crate::fit::fit_dcc).
+    #[must_use]
+    pub fn dynamic(mut self, options: DccOptions) -> Self {
+        self.dynamic = Some(options);
         self
     }
 

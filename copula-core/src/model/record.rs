@@ -168,7 +168,8 @@ impl ModelRecord {
             if !chosen.eq(model.innovations().iter().map(|margin| margin.spec()))
                 || estimation.margins.len() != model.dim()
                 || ![0, model.dim()].contains(&estimation.garch.len())
-                || estimation.copula_fit.model.spec() != model.copula().spec()
+                || estimation.copula_fit.model.spec().stateless()
+                    != model.copula().spec().stateless()
                 || estimation.copula.pair.is_some_and(|pair| pair.iter().any(|&j| j >= model.dim()))
             {
                 let problem = "its best fits are not the model's margins and copula; set it to \

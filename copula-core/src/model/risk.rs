@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::scenarios::Scenarios;
 use super::{Horizon, Model};
+use crate::copula::inexact_warning;
 use crate::label::label_of;
 use crate::limits::MAX_SCENARIOS;
 use crate::numeric::block::{BLOCK_ROWS, rows_per_task};
@@ -104,7 +105,9 @@ impl Model {
         let RiskOptions { seed, n, ref weights, ref given, horizon } = *options;
         let mut warnings = check_scenarios(n, check::level(level)?)?;
         let weights = self.checked_weights(weights.as_deref())?;
-        let window = self.stream_losses(&weights, level, options)?;
+        let scenarios = Scenarios::new(self, given, horizon)?;
+        warnings.extend(inexact_warning(scenarios.error()?));
+        let window = self.stream_losses(&scenarios, &weights, level, options)?;
         let mut tail = window.finish()?;
 
         let held = |j: usize| given.iter().any(|&(column, _)| column == j) && horizon.periods == 1;
@@ -169,11 +172,11 @@ impl Model {
 
     fn stream_losses(
         &self,
+        scenarios: &Scenarios,
         weights: &[f64],
         level: f64,
         options: &RiskOptions,
     ) -> Result<TailWindow> {
-        let scenarios = Scenarios::new(self, &options.given, options.horizon)?;
         let short_of: Vec<f64> = weights.iter().filter(|&&w| w != 0.0).map(|w| -w).collect();
         let fill = |first_row: u64, losses: &mut [f64]| {
             for (block, out) in (first_row / BLOCK_ROWS as u64..).zip(losses.chunks_mut(BLOCK_ROWS))

@@ -7,7 +7,7 @@ use ndarray::{Array2, Array3};
 
 use super::Model;
 use crate::copula::sampling::{Sampler, check_given};
-use crate::copula::{Copula, SampleOptions};
+use crate::copula::{Branches, Copula, SampleOptions};
 use crate::marginal::Marginal;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::simd::{all, map, update};
@@ -101,8 +101,13 @@ impl Model {
         })
     }
 
+    /// [`Copula::conditional_error`], for the returns that `options` give.
+    pub fn conditional_error(&self, options: &SampleOptions) -> Result<f64> {
+        Scenarios::new(self, &options.given, 1.into())?.error()
+    }
+
     /// `n` paths of returns, by path, period and asset. Each period draws from the copula afresh,
-    /// and moves any GARCH models on. Given returns are those of the first period.
+    /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first period.
     pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
         let scenarios =
             Scenarios::new(self, &options.given, Horizon::new(periods, Compounding::Sum))?;
@@ -153,6 +158,10 @@ impl<'a> Scenarios<'a> {
         Ok(Self { model, samplers, given: returns, horizon })
     }
 
+    pub(super) fn error(&self) -> Result<f64> {
+        self.samplers[0].error()
+    }
+
     /// Gives `visit` each period's returns of the `wanted` assets, in the block of rows that
     /// `stream` gives.
     fn walk(
@@ -168,11 +177,20 @@ impl<'a> Scenarios<'a> {
         };
         let mut assets: Vec<_> =
             (0..model.dim()).filter(|&asset| wanted(asset)).map(start).collect();
+        let mut branches: Option<Box<dyn Branches>> = None;
         for period in 0..self.horizon.periods {
             if period > 0 {
                 checkpoint()?;
             }
-            let (u, mut returns) = (self.samplers[period.min(1)].block(stream)?, Vec::new());
+            let u = match &mut branches {
+                Some(branches) => branches.next(stream)?,
+                None => self.samplers[period.min(1)].block(stream)?,
+            };
+            if let Some(moving) = model.copula().moving().filter(|_| long && period == 0) {
+                let first: Vec<_> = u.iter().map(|u| map!(u in u => u.interior())).collect();
+                branches = Some(moving.branch(&first, stream)?);
+            }
+            let mut returns = Vec::new();
             for (asset, path) in &mut assets {
                 let given = self.given[*asset].filter(|_| period == 0);
                 let draw = |law: &dyn Marginal| self.draws(*asset, law, &u[*asset]);

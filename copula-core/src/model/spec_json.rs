@@ -16,6 +16,9 @@ pub(super) fn spec_to_json(spec: &Spec) -> Value {
             Param::Nested(spec) => spec_to_json(spec),
             Param::List(specs) => specs.iter().map(spec_to_json).collect(),
             Param::Text(word) => word.as_str().into(),
+            Param::Indices(values) => values.as_slice().into(),
+            Param::Edges(edges) => edges.iter().map(|edge| edge.as_slice()).collect(),
+            Param::Words(words) => words.as_slice().into(),
         };
         (name.to_owned(), value)
     });
@@ -40,6 +43,10 @@ pub(super) fn spec_from_json(value: &Value) -> Result<Spec> {
             Value::Object(_) => Some(Param::Nested(spec_from_json(value)?)),
             Value::Array(list) if list.first().is_some_and(Value::is_object) => {
                 Some(Param::List(list.iter().map(spec_from_json).try_collect()?))
+            }
+            Value::Array(list) if list.first().is_some_and(Value::is_string) => {
+                let word = |value: &Value| value.as_str().map(str::to_owned);
+                list.iter().map(word).collect::<Option<_>>().map(Param::Words)
             }
             Value::String(word) => Some(Param::Text(word.clone())),
             Value::Number(number) => match number.as_u64().and_then(|n| n.try_into().ok()) {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Estimation, Model};
+use crate::copula::{RegimeSwitching, Vine};
 use crate::fit::{Fitted, Method};
 use crate::label::label_of;
 use crate::series::Garch;
@@ -61,6 +62,13 @@ impl fmt::Display for Model {
                         .write_table(f, SHOWN, &|column| label_of(self.names(), column).quoted())?;
                 }
             }
+        }
+        if let Some(vine) = self.copula().downcast_ref::<Vine>() {
+            f.write_str("\n\nThe first tree of the vine")?;
+            vine.write_trees(f, 0, &|_| None)?;
+        } else if let Some(regimes) = self.copula().downcast_ref::<RegimeSwitching>() {
+            f.write_str("\n\nRegimes")?;
+            regimes.write_regimes(f)?;
         }
         let warnings = self.warnings();
         f.write_str(if warnings.is_empty() { "" } else { "\n" })?;

@@ -131,6 +131,17 @@ pub(crate) fn to_correlation(matrix: &Array2<f64>) -> Array2<f64> {
     })
 }
 
+/// The largest λ at which `matrix` − λ·LLᵀ is singular, for the `factor` L.
+pub(crate) fn largest_ratio(matrix: &Array2<f64>, factor: &Cholesky) -> f64 {
+    let (dim, mut rows) = (matrix.nrows(), Vec::from_iter(matrix.outer_iter().map(|x| x.to_vec())));
+    for _ in 0..2 {
+        let mut white = Vec::new();
+        rows.iter().for_each(|row| white.push(factor.whiten(&white, row)));
+        rows = (0..dim).map(|j| white.iter().map(|row| row[j]).collect()).collect();
+    }
+    DMatrix::from_fn(dim, dim, |i, j| rows[i][j]).symmetric_eigenvalues().max()
+}
+
 /// The nearest matrix to a symmetric one that has no eigenvalue below `least`.
 pub(crate) fn raise_eigenvalues(matrix: &Array2<f64>, least: f64) -> Result<Array2<f64>> {
     let dim = matrix.nrows();

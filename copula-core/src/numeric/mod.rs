@@ -12,6 +12,7 @@ pub(crate) mod linalg;
 pub(crate) mod math;
 pub(crate) mod memory;
 mod normal;
+pub(crate) mod parabolas;
 pub(crate) mod parallel;
 mod piecewise;
 pub(crate) mod polytope;

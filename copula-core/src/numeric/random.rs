@@ -108,23 +108,28 @@ pub(crate) fn rows(
     offset: u64,
     draw: impl Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync,
 ) -> Result<Array2<f64>> {
-    draw_rows(shape, seed, offset, &draw)
+    numbered_rows(shape, seed, offset, &|_, stream| draw(stream))
 }
 
-type Draw<'a> = dyn Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync + 'a;
+/// The row after `n` rows from `offset`.
+pub(crate) fn end_of(n: usize, offset: u64) -> Result<u64> {
+    let wrong = || Error::input("offset", "offset + n must be below 2^64");
+    offset.checked_add(n as u64).ok_or_else(wrong)
+}
 
-/// Not being generic, this is compiled once and not for every family.
+type Draw<'a> = dyn Fn(u64, &mut Stream) -> Result<Vec<Vec<f64>>> + Sync + 'a;
+
+/// [`rows`] where `draw` gets the block's number too. Not being generic, this is compiled once and
+/// not for every family.
 #[allow(unsafe_code)]
-fn draw_rows(
+pub(crate) fn numbered_rows(
     (n, width): (usize, usize),
     seed: u64,
     offset: u64,
     draw: &Draw,
 ) -> Result<Array2<f64>> {
     let mut values = limits::allocate(n, width, memory::room)?;
-    if offset.checked_add(n as u64).is_none() {
-        return Err(Error::input("offset", "offset + n must be below 2^64"));
-    }
+    end_of(n, offset)?;
     let mut blocks = Vec::new();
     let (mut rest, mut row) = (&mut values.spare_capacity_mut()[..n * width], offset);
     while !rest.is_empty() {
@@ -136,7 +141,7 @@ fn draw_rows(
     }
     parallel::map(blocks.chunks_mut(rows_per_task(width) / BLOCK_ROWS), |blocks| {
         blocks.iter_mut().try_for_each(|(block, rows, part)| {
-            let columns = draw(&mut Stream::new(seed, *block))?;
+            let columns = draw(*block, &mut Stream::new(seed, *block))?;
             check_result(&columns, BLOCK_ROWS, width)?;
             write(&columns, rows.clone(), part, MaybeUninit::new);
             Ok(())

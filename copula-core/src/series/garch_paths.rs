@@ -56,6 +56,12 @@ impl Garch {
         self.moved_to(state)
     }
 
+    /// The standardised residuals of the new returns `x`, from today's state on.
+    pub(crate) fn residuals_ahead(&self, x: &[f64]) -> Vec<f64> {
+        let (mean, variance) = run(&self.params, &mut self.state.clone(), x.into());
+        itertools::izip!(x, mean, variance).map(|(x, mean, v)| (x - mean) / v.sqrt()).collect()
+    }
+
     /// Runs over a whole series as a fit does, whatever today's state is.
     ///
     /// Returns before the first are taken to be at their mean. The first variance is

@@ -23,7 +23,8 @@ pub fn kendall_tau(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     })
 }
 
-struct Ranked {
+/// A column, ready to be compared with others.
+pub(crate) struct Ranked {
     order: Order,
     /// For each row, how many values are below its value.
     below: Vec<usize>,
@@ -36,7 +37,7 @@ fn pairs(count: usize) -> u64 {
 }
 
 impl Ranked {
-    fn new(x: ArrayView1<f64>) -> Self {
+    pub(crate) fn new(x: ArrayView1<f64>) -> Self {
         let order = Order::new(x);
         let (mut below, mut untied_pairs) = (vec![0; x.len()], pairs(x.len()));
         for (places, rows) in order.runs() {
@@ -47,7 +48,7 @@ impl Ranked {
     }
 }
 
-fn tau(x: &Ranked, y: &Ranked) -> f64 {
+pub(crate) fn tau(x: &Ranked, y: &Ranked) -> f64 {
     // With rows sorted by x and then y, the discordant pairs are the inversions of y.
     let mut sorted: Vec<usize> = Vec::with_capacity(y.below.len());
     let mut tied_in_both = 0;

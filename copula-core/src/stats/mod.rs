@@ -8,7 +8,7 @@ mod correlation;
 mod describe;
 pub(crate) mod empirical;
 mod hypothesis;
-mod kendall;
+pub(crate) mod kendall;
 mod least_squares;
 mod missing;
 pub(crate) mod moments;

@@ -13,8 +13,9 @@ use super::nested::Nested;
 use super::numbers::Numbers;
 use super::rotated::Turned;
 use super::simplex::Simplex;
-use crate::copula::family::{Candidate, Family, Search};
-use crate::copula::{Cube, Rotation, cube, mixture, nested, rotated};
+use super::vine::Trees;
+use crate::copula::family::{Candidate, Family, Search, name_of};
+use crate::copula::{Cube, Rotation, Vine, cube, dcc, mixture, nested, regimes, rotated, vine};
 use crate::numeric::polytope::Constraint;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
@@ -31,7 +32,9 @@ pub(in crate::fit) fn skeleton(name: &str, dim: usize) -> Result<Spec> {
     }
     let (base, rotation) = Rotation::split_name(name);
     match base {
-        nested::NAME => rotation.check(dim).map_err(|error| error.in_argument(name))?,
+        nested::NAME | vine::NAME => {
+            rotation.check(dim).map_err(|error| error.in_argument(name))?
+        }
         _ => drop(Candidate::named(name, dim)?),
     }
     Ok(if rotation == Rotation::Deg0 {
@@ -39,15 +42,6 @@ pub(in crate::fit) fn skeleton(name: &str, dim: usize) -> Result<Spec> {
     } else {
         rotated::spec(Spec::new(base), rotation)
     })
-}
-
-/// The name of the structure of a copula's `spec`.
-pub(in crate::fit) fn name_of(spec: &Spec) -> String {
-    match (spec.list("copulas"), spec.nested("copula"), spec.integer("degrees")) {
-        (Ok(parts), ..) => parts.iter().map(name_of).join("+"),
-        (_, Ok(inner), Ok(degrees)) => format!("{}{degrees}", inner.family()),
-        _ => spec.family().to_owned(),
-    }
 }
 
 pub(in crate::fit) struct Builder<'a> {
@@ -59,13 +53,24 @@ pub(in crate::fit) struct Builder<'a> {
     pub profiled: bool,
     /// Whether some correlation matrix is free.
     pub has_corr: bool,
+    /// Whether a family that has rotations for negative dependence keeps to the positive. A
+    /// negative Clayton gives some points no density, and new data would fall on them.
+    pub positive: bool,
     /// The full name of every parameter met.
     known: Vec<String>,
 }
 
 impl<'a> Builder<'a> {
     pub(in crate::fit) fn new(dim: usize, fixed: &'a [(String, Param)], threshold: f64) -> Self {
-        Self { dim, fixed, threshold, profiled: false, has_corr: false, known: Vec::new() }
+        Self {
+            dim,
+            fixed,
+            threshold,
+            profiled: false,
+            has_corr: false,
+            positive: false,
+            known: Vec::new(),
+        }
     }
 
     /// The shape of `spec`, whose estimates, if it has any, are the first values.
@@ -113,6 +118,11 @@ impl<'a> Builder<'a> {
                 Box::new(self.nested(&chain, path)?)
             }
             (_, nested::NAME) => Box::new(self.nested(spec, path)?),
+            (_, vine::NAME) => Box::new(self.vine(spec, path)?),
+            (_, name @ (regimes::NAME | dcc::NAME)) => {
+                let problem = format!("{name} changes with time; use fit_regimes or fit_dcc");
+                return Err(Error::input("family", problem));
+            }
             (_, name) => {
                 return Err(Error::input(
                     "family",
@@ -123,7 +133,8 @@ impl<'a> Builder<'a> {
     }
 
     fn numbers(&mut self, family: Family, spec: &Spec, path: &str) -> Result<Numbers> {
-        let mut shape = Numbers { family, dim: self.dim, values: Vec::new(), free: Vec::new() };
+        let (dim, positive) = (self.dim, self.positive && family.is_one_sided());
+        let mut shape = Numbers { family, dim, positive, values: Vec::new(), free: Vec::new() };
         for (k, number) in family.numbers().iter().enumerate() {
             let (value, name) = self.parameter(spec, path, number.name);
             shape
@@ -200,6 +211,25 @@ impl<'a> Builder<'a> {
         mixture::check_weights(&weights, count)?;
         let weights = Simplex::new(weights, vec![Constraint::simplex(count)], name);
         Ok(Mixed { parts, weights, cube_gaussian: false })
+    }
+
+    fn vine(&mut self, spec: &Spec, path: &str) -> Result<Trees> {
+        let Ok(pairs) = spec.list("pairs") else {
+            let problem = "a vine is chosen by itself; to rotate or mix one, build that copula \
+                           from a fitted vine and pass it as the family";
+            return Err(Error::input("family", problem));
+        };
+        let outer = (self.dim, self.has_corr, self.positive);
+        (self.dim, self.positive) = (2, true);
+        let pairs = pairs.iter().enumerate();
+        let pairs =
+            pairs.map(|(k, pair)| self.shape(pair, &format!("{path}{k}."))).try_collect()?;
+        (self.dim, self.has_corr, self.positive) = outer;
+        Ok(Trees {
+            structure: Arc::new(Vine::structure_of(spec)?),
+            pairs,
+            names: Vine::names_of(spec)?,
+        })
     }
 
     /// Cubes inside Cubes, at the levels held.

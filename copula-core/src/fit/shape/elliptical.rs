@@ -1,7 +1,7 @@
 //! The correlation matrix and degrees of freedom of a Gaussian or t copula.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use ndarray::Array2;
 
@@ -10,12 +10,27 @@ use crate::copula::{self, Copula, correlation_from_tau};
 use crate::fit::correlation::{Scores, clear_factor};
 use crate::fit::observations::tau_influence;
 use crate::numeric::Column;
+use crate::numeric::parabolas::Parabolas;
 use crate::numeric::search::{self, Ending, Scale};
 use crate::numeric::simd::{map, update};
 use crate::numeric::student::Student;
 use crate::{Error, Result};
 
 pub(super) const FIRST_DF: f64 = 6.0;
+
+/// The steps of [`LADDER`] in each doubling of the df.
+const RUNGS: f64 = 6.0;
+
+/// Laws at dfs from ¼ to 1024. Making a law's tables costs more than a likelihood does, so the
+/// searches of all pairs share these.
+static LADDER: LazyLock<Vec<Arc<Student>>> = LazyLock::new(|| {
+    (0..=12 * RUNGS as u32).map(|k| Student::new(0.25 * libm::exp2(f64::from(k) / RUNGS))).collect()
+});
+
+/// The law of [`LADDER`] that is nearest to 1/df = `heaviness`.
+fn rung(heaviness: f64) -> &'static Arc<Student> {
+    &LADDER[((RUNGS * libm::log2(4.0 / heaviness)).round() as usize).min(LADDER.len() - 1)]
+}
 
 #[derive(Clone)]
 pub(super) struct Elliptical {
@@ -63,6 +78,24 @@ impl Elliptical {
             return Ok(true);
         }
         Scores::new(rows, &self.law).map_or(Ok(false), |scores| scores.climb(&mut self.corr, steps))
+    }
+
+    /// Moves next to the best df, by a search in 1/df that tries only the laws of [`LADDER`].
+    fn approach_df(&mut self, rows: Rows) -> Result<Ending> {
+        let Some((_, [least, most])) = self.df() else { return Ok(Ending::Peak) };
+        let mut profile = |heaviness: f64| {
+            self.law = rung(heaviness).clone();
+            self.climb_corr(rows, 2)?;
+            rows.loglik(&*self.copula()?)
+        };
+        let (bounds, snap) = ([1.0 / most, 1.0 / least], &|x| 1.0 / rung(x).df());
+        match (Parabolas { bounds, stride: 0.06, settled: 1e-3, snap })
+            .maximize(&mut profile, 0.1)?
+        {
+            Some(heaviness) => self.set_df((1.0 / heaviness).clamp(least, most)),
+            None => return self.climb_df(rows, 500, 1e-3),
+        }
+        Ok(Ending::Peak)
     }
 
     /// Moves to the best df, with up to `steps` for the correlations at each one tried.
@@ -143,6 +176,7 @@ impl Shape for Elliptical {
     fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending> {
         let (steps, ending) = match effort {
             Effort::Step => (1, self.climb_df(rows, 0, 1e-2)?),
+            Effort::Near => (500, self.approach_df(rows)?),
             Effort::Summit => (500, self.climb_df(rows, 500, 1e-5)?),
         };
         Ok(if self.climb_corr(rows, steps)? { ending } else { Ending::Unfinished })

@@ -17,9 +17,9 @@ use crate::numeric::student::Student;
 use crate::numeric::{Column, parallel};
 
 /// Up to this many coordinates, each start is climbed to its top. Above it only the best one is.
-const FEW: usize = 12;
+pub(in crate::fit) const FEW: usize = 12;
 /// Above this many, EM alone goes to the top: the parts then overlap little, and it is quick.
-const MANY: usize = 150;
+pub(in crate::fit) const MANY: usize = 150;
 
 #[derive(Clone)]
 pub(super) struct Mixed {
@@ -30,7 +30,31 @@ pub(super) struct Mixed {
 }
 
 /// For each part, the weight that it gives each row at first.
-type Allotment = Vec<Vec<f64>>;
+pub(in crate::fit) type Allotment = Vec<Vec<f64>>;
+
+/// The mean and the variance of each row's normal scores.
+pub(in crate::fit) fn level_and_scatter(u: &[Column]) -> [Vec<f64>; 2] {
+    let (rows, dim) = (u[0].len(), u.len() as f64);
+    let (mut level, mut scatter) = (vec![0.0; rows], vec![0.0; rows]);
+    for z in u.iter().map(|u| Student::normal().ppf(u)) {
+        update!(level in level, z in z => level + z / dim);
+        update!(squares in scatter, z in z => squares + z * z / dim);
+    }
+    update!(squares in scatter, level in level => squares - level * level);
+    [level, scatter]
+}
+
+/// Gives most of the rows with the lowest `feature` to part `shift`, the next to the next, and so
+/// on around the `parts`.
+pub(in crate::fit) fn divided(feature: &[f64], parts: usize, shift: usize) -> Allotment {
+    let rows = feature.len();
+    let mut shares = vec![vec![0.1 / parts as f64; rows]; parts];
+    let order = (0..rows).sorted_by(|&i, &j| feature[i].total_cmp(&feature[j]));
+    for (place, row) in order.enumerate() {
+        shares[(place * parts / rows + shift) % parts][row] += 0.9;
+    }
+    shares
+}
 
 impl Mixed {
     fn ln_densities(&self, u: &[Column]) -> Result<Vec<Vec<f64>>> {
@@ -79,23 +103,9 @@ impl Mixed {
     /// Equal shares; then, in each order of the parts, the rows from low to high, and the rows
     /// from near the diagonal to far from it.
     fn allotments(&self, u: &[Column]) -> Vec<Allotment> {
-        let (parts, rows, dim) = (self.parts.len(), u[0].len(), u.len() as f64);
-        let (mut level, mut scatter) = (vec![0.0; rows], vec![0.0; rows]);
-        for z in u.iter().map(|u| Student::normal().ppf(u)) {
-            update!(level in level, z in z => level + z / dim);
-            update!(squares in scatter, z in z => squares + z * z / dim);
-        }
-        update!(squares in scatter, level in level => squares - level * level);
-        let divided = |(feature, shift): (&Vec<f64>, usize)| {
-            let mut shares = vec![vec![0.1 / parts as f64; rows]; parts];
-            let order = (0..rows).sorted_by(|&i, &j| feature[i].total_cmp(&feature[j]));
-            order.enumerate().for_each(|(place, row)| {
-                shares[(place * parts / rows + shift) % parts][row] += 0.9
-            });
-            shares
-        };
-        let equal = vec![vec![1.0 / parts as f64; rows]; parts];
-        let others = [&level, &scatter].into_iter().cartesian_product(0..parts).map(divided);
+        let (parts, features) = (self.parts.len(), level_and_scatter(u));
+        let equal = vec![vec![1.0 / parts as f64; u[0].len()]; parts];
+        let others = features.iter().cartesian_product(0..parts).map(|(x, k)| divided(x, parts, k));
         std::iter::once(equal).chain(others).collect()
     }
 
@@ -175,7 +185,7 @@ impl Shape for Mixed {
     fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending> {
         let ending = match effort {
             Effort::Step => return self.iterate(rows, 3, 0.0),
-            Effort::Summit => self.search(rows)?,
+            Effort::Near | Effort::Summit => self.search(rows)?,
         };
         self.recentre();
         Ok(if self.is_degenerate() { Ending::Cliff } else { ending })
@@ -186,6 +196,10 @@ impl Shape for Mixed {
             .iter()
             .zip(&self.weights.p)
             .any(|(part, &weight)| weight > 0.0 && part.is_degenerate())
+    }
+
+    fn roughness(&self) -> Option<&'static str> {
+        self.parts.iter().find_map(|part| part.roughness())
     }
 
     fn warnings(&self, rows: Rows) -> Vec<String> {

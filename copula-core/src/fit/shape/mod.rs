@@ -8,10 +8,12 @@ mod nested;
 mod numbers;
 mod rotated;
 mod simplex;
+mod vine;
 
 use std::sync::Arc;
 
-pub(super) use build::{Builder, name_of, skeleton};
+pub(super) use build::{Builder, skeleton};
+pub(super) use mixture::{Allotment, FEW, MANY, divided, level_and_scatter};
 use ndarray::Array2;
 
 use super::observations::Rows;
@@ -50,6 +52,8 @@ impl Coordinate {
 pub(super) enum Effort {
     /// Uphill, as one round of a mixture's search needs.
     Step,
+    /// So near the maximum that the likelihood is as good as there, as each pair of a vine needs.
+    Near,
     /// To the maximum.
     Summit,
 }
@@ -81,6 +85,11 @@ pub(super) trait Shape: Send + Sync {
     /// Whether it has shrunk onto a line, where a mixture's likelihood grows without meaning.
     fn is_degenerate(&self) -> bool {
         false
+    }
+
+    /// Why its likelihood is not smooth in its coordinates, if that is so.
+    fn roughness(&self) -> Option<&'static str> {
+        None
     }
 
     /// Sets the free values to match Kendall's tau of `rows`, and gives any warning.
@@ -121,7 +130,7 @@ pub(super) fn scores(shape: &dyn Shape, u: &[Column]) -> Result<Vec<Vec<f64>>> {
 }
 
 /// e^(`ln_f` − `ln_scale`), kept small enough to square.
-fn relative(ln_f: &[f64], ln_scale: &[f64]) -> Vec<f64> {
+pub(super) fn relative(ln_f: &[f64], ln_scale: &[f64]) -> Vec<f64> {
     map!(ln_f in ln_f, ln_scale in ln_scale =>
         if ln_f == f64::NEG_INFINITY { 0.0 } else { exp(min(ln_f - ln_scale, 200.0)) })
 }

@@ -11,6 +11,7 @@ use crate::copula::Copula;
 use crate::copula::family::{Family, Number};
 use crate::fit::observations::tau_influence;
 use crate::numeric::Column;
+use crate::numeric::parabolas::Parabolas;
 use crate::numeric::search::{self, Ending};
 use crate::numeric::simd::{map, update};
 
@@ -18,6 +19,8 @@ use crate::numeric::simd::{map, update};
 pub(super) struct Numbers {
     pub family: Family,
     pub dim: usize,
+    /// Whether it keeps to positive dependence, and leaves the negative to its rotations.
+    pub positive: bool,
     pub values: Vec<f64>,
     /// The place in `values` and the name of each that is not held.
     pub free: Vec<(usize, Arc<str>)>,
@@ -31,7 +34,8 @@ fn mean_off_diagonal(matrix: &Array2<f64>) -> f64 {
 impl Numbers {
     fn number(&self, k: usize) -> (Number, [f64; 2]) {
         let number = self.family.numbers()[k];
-        (number, (number.bounds)(self.dim))
+        let [least, most] = (number.bounds)(self.dim);
+        (number, [if self.positive { least.max(0.0) } else { least }, most])
     }
 
     fn value_at(&self, k: usize, x: f64) -> f64 {
@@ -103,8 +107,13 @@ impl Shape for Numbers {
         if start < 0.0 && !loglik(start)?.is_finite() {
             start = 0.0;
         }
+        let quick = Parabolas { bounds, stride: 0.04, settled: 1e-4, snap: &|x| x };
+        let near = (effort == Effort::Near).then(|| quick.maximize(&mut loglik, start));
         let tolerance = if effort == Effort::Step { 1e-3 } else { 1e-7 };
-        let (x, ending) = search::maximize(&mut loglik, start, bounds, 0.1, tolerance)?;
+        let (x, ending) = match near.transpose()?.flatten() {
+            Some(x) => (x, Ending::Peak),
+            None => search::maximize(&mut loglik, start, bounds, 0.1, tolerance)?,
+        };
         self.values[k] = self.value_at(k, x);
         Ok(ending)
     }

@@ -52,6 +52,10 @@ impl Shape for Turned {
         self.0.is_degenerate()
     }
 
+    fn roughness(&self) -> Option<&'static str> {
+        self.0.roughness()
+    }
+
     fn match_tau(&mut self, rows: Rows) -> Result<Option<String>> {
         self.0.match_tau(Rows { columns: &self.1.apply(rows.columns), ..rows })
     }

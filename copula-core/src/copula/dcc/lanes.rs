@@ -1,0 +1,80 @@
+//! Many small symmetric matrices side by side, so that one vectorised loop works on them all.
+
+use crate::numeric::checkpoint;
+use crate::numeric::math::ln;
+use crate::numeric::simd::{map, update};
+use crate::{Error, Result};
+
+/// The entries on and below the diagonal of a matrix, row by row.
+pub(super) fn triangle(dim: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..dim).flat_map(|i| (0..=i).map(move |j| [i, j]))
+}
+
+/// The place of an entry in the [`triangle`].
+fn place(i: usize, j: usize) -> usize {
+    i * (i + 1) / 2 + j
+}
+
+/// The Cholesky factors of the correlations of positive definite matrices.
+pub(super) struct Factors {
+    dim: usize,
+    /// Each entry of the [`triangle`], in every lane.
+    entries: Vec<Vec<f64>>,
+}
+
+impl Factors {
+    pub(super) fn new(dim: usize, mut entries: Vec<Vec<f64>>) -> Result<Self> {
+        let scale = |i| map!(q in entries[place(i, i)] => 1.0 / q.sqrt());
+        let scales: Vec<Vec<f64>> = (0..dim).map(scale).collect();
+        for [i, j] in triangle(dim) {
+            let mut rest = std::mem::take(&mut entries[place(i, j)]);
+            update!(q in rest, a in scales[i], b in scales[j] => q * a * b);
+            for (a, b) in entries[place(i, 0)..place(i, j)].iter().zip(&entries[place(j, 0)..]) {
+                update!(rest in rest, a in a, b in b => rest - a * b);
+            }
+            if i > j {
+                update!(rest in rest, pivot in entries[place(j, j)] => rest / pivot);
+            } else if rest.iter().all(|&rest| rest > 0.0) {
+                update!(rest in rest => rest.sqrt());
+                checkpoint()?;
+            } else {
+                return Err(Error::Numeric("the moving correlations became singular".to_owned()));
+            }
+            entries[place(i, j)] = rest;
+        }
+        Ok(Self { dim, entries })
+    }
+
+    fn row(&self, i: usize) -> &[Vec<f64>] {
+        &self.entries[place(i, 0)..=place(i, i)]
+    }
+
+    /// The scores with these correlations, from uncorrelated ones.
+    pub(super) fn correlate(&self, white: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let score = |i| {
+            let mut x = vec![0.0; white[0].len()];
+            self.row(i)
+                .iter()
+                .zip(white)
+                .for_each(|(l, y)| update!(x in x, l in l, y in y => x + l * y));
+            x
+        };
+        (0..self.dim).map(score).collect()
+    }
+
+    /// xᵀR⁻¹x and ln det R, for the correlations R and the scores `x` of each lane.
+    pub(super) fn measure(&self, mut x: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
+        let (mut distances, mut ln_dets) = (vec![0.0; x[0].len()], vec![0.0; x[0].len()]);
+        for i in 0..self.dim {
+            let (row, mut y) = (self.row(i), std::mem::take(&mut x[i]));
+            for (l, known) in row[..i].iter().zip(&x) {
+                update!(y in y, l in l, known in known => y - l * known);
+            }
+            update!(y in y, pivot in row[i] => y / pivot);
+            update!(total in distances, y in y => total + y * y);
+            update!(total in ln_dets, pivot in row[i] => total + 2.0 * ln(pivot));
+            x[i] = y;
+        }
+        [distances, ln_dets]
+    }
+}

@@ -1,0 +1,172 @@
+//! How the matrix Q of a DCC copula follows the scores, and the likelihood of a series under it.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use itertools::Itertools;
+use ndarray::Array2;
+
+use super::lanes::{Factors, triangle};
+use crate::Result;
+use crate::copula::Elliptical;
+use crate::numeric::math::{ln, ln_1p, max, min};
+use crate::numeric::simd::{map, update};
+use crate::numeric::student::Student;
+use crate::numeric::{Column, Prob, checkpoint};
+
+/// A probability nearer to 0 or 1 than this moves Q as if it were this near. A margin with a
+/// short tail can put a new return past its end, and that must not fix the correlations for years.
+const FARTHEST: f64 = 1e-10;
+
+/// The mean of nnᵀ, where n holds the negative parts of scores with the correlations `corr`.
+pub(crate) fn mean_falls(corr: &Array2<f64>) -> Array2<f64> {
+    corr.mapv(|rho| (rho * (FRAC_PI_2 + libm::asin(rho)) + (1.0 - rho * rho).sqrt()) / TAU)
+}
+
+/// The scores `x` of `law` as they move Q: with variance 1, and not too far out.
+pub(super) fn shocks(law: &Student, x: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let [unit, most] = shock_scale(law);
+    x.iter().map(|x| map!(x in x => unit * max(min(x, most), -most))).collect()
+}
+
+/// One over the standard deviation of a score, and the largest score that counts.
+pub(super) fn shock_scale(law: &Student) -> [f64; 2] {
+    [(1.0 - 2.0 / law.df()).sqrt(), -law.ppf(&[Prob::new(FARTHEST)])[0]]
+}
+
+/// A series as scores of one law.
+pub(crate) struct Series {
+    df: f64,
+    x: Vec<Vec<f64>>,
+    pub shocks: Vec<Vec<f64>>,
+    /// What each score's own density takes from the log-density of the copula.
+    alone: Vec<Vec<f64>>,
+}
+
+impl Series {
+    pub(crate) fn new(law: &Student, u: &[Column]) -> Self {
+        let scores = |u: &Column| map!(x in law.ppf(u) => max(min(x, 1e100), -1e100));
+        let (x, df): (Vec<Vec<f64>>, f64) = (u.iter().map(scores).collect(), law.df());
+        let alone = x.iter().map(|x| decay(df, 1, &map!(x in x => x * x))).collect();
+        Self { df, shocks: shocks(law, &x), x, alone }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.x[0].len()
+    }
+}
+
+/// How far the log-density of `dim` scores has fallen from its peak at these squared `distances`.
+fn decay(df: f64, dim: usize, distances: &[f64]) -> Vec<f64> {
+    let (power, inverse) = (0.5 * (df + dim as f64), 1.0 / df);
+    match df.is_finite() {
+        true => map!(q in distances => power * ln_1p(q * inverse)),
+        false => map!(q in distances => 0.5 * q),
+    }
+}
+
+/// The weights of the last shocks, of the last Q and of the last falls in the next Q.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Weights {
+    pub alpha: f64,
+    pub beta: f64,
+    pub gamma: f64,
+}
+
+impl Weights {
+    /// What the shocks `a` and `b` of two variables add to their entry.
+    #[inline(always)]
+    pub(super) fn news(self, a: f64, b: f64) -> f64 {
+        self.alpha * a * b + self.gamma * min(a, 0.0) * min(b, 0.0)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Recursion {
+    /// Where Q starts, and its mean in the long run.
+    pub corr: Array2<f64>,
+    pub weights: Weights,
+    pub(super) intercept: Array2<f64>,
+}
+
+impl Recursion {
+    pub(crate) fn new(corr: Array2<f64>, weights: Weights) -> Self {
+        let Weights { alpha, beta, gamma } = weights;
+        let intercept = &corr * (1.0 - alpha - beta) - mean_falls(&corr) * gamma;
+        Self { corr, weights, intercept }
+    }
+
+    /// The entry `at` of Q before each of the `periods`. It takes `q` on to the period after them.
+    pub(super) fn run(
+        &self,
+        series: &Series,
+        at: [usize; 2],
+        periods: std::ops::Range<usize>,
+        q: &mut f64,
+    ) -> Vec<f64> {
+        let ([a, b], weights) = (at.map(|j| &series.shocks[j][periods.clone()]), self.weights);
+        let (intercept, mut last) = (self.intercept[at], *q);
+        let mut path: Vec<f64> = map!(a in a, b in b => intercept + weights.news(a, b));
+        for entry in &mut path {
+            (*entry, last) = (last, *entry + weights.beta * last);
+        }
+        *q = last;
+        path
+    }
+
+    /// Q after `series`, from `q` before it.
+    pub(crate) fn after(&self, series: &Series, mut q: Array2<f64>) -> Result<Array2<f64>> {
+        for [i, j] in triangle(q.nrows()) {
+            checkpoint()?;
+            self.run(series, [i, j], 0..series.len(), &mut q[[i, j]]);
+            q[[j, i]] = q[[i, j]];
+        }
+        Ok(q)
+    }
+
+    /// The entry `at` of Q before each period of a whole series.
+    pub(super) fn entry(&self, series: &Series, at: [usize; 2]) -> Vec<f64> {
+        self.run(series, at, 0..series.len(), &mut self.corr[at].clone())
+    }
+
+    /// One over the root of each diagonal entry of Q, before each period of a whole series.
+    pub(super) fn scales(&self, series: &Series) -> Vec<Vec<f64>> {
+        let scale = |j| map!(q in self.entry(series, [j, j]) => 1.0 / q.sqrt());
+        (0..self.corr.nrows()).map(scale).collect()
+    }
+
+    /// The log-density of each period of a whole series, given those before it.
+    pub(crate) fn ln_densities(&self, series: &Series) -> Result<Vec<f64>> {
+        let (dim, len, mut q) = (self.corr.nrows(), series.len(), self.corr.clone());
+        // As many periods at a time as stay in the processor's cache.
+        let lanes = (100_000 / (dim * dim)).clamp(64, 512);
+        let (peak, mut found) = (Elliptical::ln_normalizer(series.df, dim), Vec::new());
+        for periods in (0..len).step_by(lanes).map(|from| from..len.min(from + lanes)) {
+            let entries = triangle(dim).map(|at| self.run(series, at, periods.clone(), &mut q[at]));
+            let x = series.x.iter().map(|x| x[periods.clone()].to_vec()).collect_vec();
+            let [distances, ln_dets] = Factors::new(dim, entries.collect())?.measure(x);
+            let fallen = decay(series.df, dim, &distances);
+            found.extend(map!(fallen in fallen, ln_det in ln_dets => peak - 0.5 * ln_det - fallen));
+        }
+        series.alone.iter().for_each(|alone| update!(total in found, x in alone => total + x));
+        Ok(found)
+    }
+
+    /// For each period of a whole series, the sum of the log-densities of these `pairs`.
+    pub(crate) fn composite(&self, series: &Series, pairs: &[[usize; 2]]) -> Result<Vec<f64>> {
+        let (scales, peak) = (self.scales(series), Elliptical::ln_normalizer(series.df, 2));
+        let mut totals = vec![peak * pairs.len() as f64; series.len()];
+        for &[i, j] in pairs {
+            checkpoint()?;
+            let mut rho = self.entry(series, [i, j]);
+            update!(q in rho, a in scales[i], b in scales[j] => q * a * b);
+            let dets: Vec<f64> = map!(rho in rho => max((1.0 - rho) * (1.0 + rho), 1e-16));
+            let distances = map!(x in series.x[i], y in series.x[j], rho in rho, det in dets =>
+                x * x + (y - rho * x) * (y - rho * x) / det);
+            let (fallen, [a, b]) =
+                (decay(series.df, 2, &distances), [i, j].map(|k| &series.alone[k]));
+            update!(total in totals, det in dets, fallen in fallen, a in a, b in b =>
+                total + (a + b - fallen - 0.5 * ln(det)));
+        }
+        Ok(totals)
+    }
+}

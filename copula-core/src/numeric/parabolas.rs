@@ -1,0 +1,60 @@
+//! A quick search for the maximum of a smooth log-likelihood of one parameter.
+
+use super::search::Function;
+use crate::Result;
+
+const MAX_STEPS: usize = 16;
+
+/// Successive parabolas, each through the best point so far and the two nearest to it.
+pub(crate) struct Parabolas<'a> {
+    pub bounds: [f64; 2],
+    /// The distance between the first three points.
+    pub stride: f64,
+    /// A smaller expected gain ends the search.
+    pub settled: f64,
+    /// The nearest point at which the function may be called. The result need not be one.
+    pub snap: &'a dyn Fn(f64) -> f64,
+}
+
+impl Parabolas<'_> {
+    /// The maximum of `f` near `start`; `None` if `f` is not finite or too unlike a parabola.
+    pub(crate) fn maximize(&self, f: Function, start: f64) -> Result<Option<f64>> {
+        let ([least, most], stride) = (self.bounds, self.stride);
+        let middle = start.max(least + stride).min(most - stride);
+        let mut wanted = vec![(middle + stride).min(most), (middle - stride).max(least), middle];
+        let mut points: Vec<[f64; 2]> = Vec::new();
+        while let Some(x) = wanted.pop().map(self.snap).filter(|_| points.len() < MAX_STEPS) {
+            points.push([x, f(x)?]);
+            if points.iter().any(|[_, y]| !y.is_finite()) {
+                break;
+            } else if wanted.is_empty() {
+                let (next, gain) = self.vertex(&mut points);
+                if gain < self.settled || points.iter().any(|p| p[0] == (self.snap)(next)) {
+                    return Ok((gain < 1.0).then_some(next));
+                }
+                wanted.push(next);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The next point to try, and the gain that is expected there.
+    fn vertex(&self, points: &mut [[f64; 2]]) -> (f64, f64) {
+        let best =
+            points.iter().fold(points[0], |best, &p| if p[1] > best[1] { p } else { best })[0];
+        points.sort_by(|a, b| (a[0] - best).abs().total_cmp(&(b[0] - best).abs()));
+        let [near, far] = [1, 2].map(|k| points[k][0] - best);
+        let rise = |k: usize, run: f64| (points[k][1] - points[0][1]) / run;
+        let bend = (rise(2, far) - rise(1, near)) / (far - near);
+        let (slope, reach) = (rise(1, near) - bend * near, 4.0 * far.abs());
+        let step = if bend < 0.0 { -0.5 * slope / bend } else { reach.copysign(-near) };
+        let mut next = (best + step.clamp(-reach, reach)).clamp(self.bounds[0], self.bounds[1]);
+        // The maximum lies before the next point that is known to be lower.
+        let passed = |p: &&[f64; 2]| (p[0] - best) * (next - p[0]) >= 0.0;
+        if let Some(lower) = points[1..].iter().find(passed) {
+            next = 0.5 * (best + lower[0]);
+        }
+        let step = next - best;
+        (next, (step * (slope + step * bend)).abs())
+    }
+}
