@@ -48,6 +48,8 @@ def main(words: list[str]) -> None:
             peers = "; ".join(f"{name} {milliseconds(seconds)}" for name, seconds in ranked)
             cells = task, title, milliseconds(ours), peers, f"{ranked[0][1] / ours:.1f}"
             print(f"| {' | '.join(cells)} |", flush=True)
+    if not words or words == ["vine"]:
+        models.print_vines()
     if not words or words == ["others"]:
         pairs.print_others()
 

@@ -1,6 +1,7 @@
-"""The highest log-likelihood that SciPy finds for each parametric margin."""
+"""The peers' fits: the highest log-likelihood of each margin, and the selection of a vine."""
 
 import numpy as np
+import pyvinecopulib as pv
 from arch.univariate import SkewStudent
 from scipy import optimize, stats
 
@@ -34,3 +35,9 @@ PEER_FITS = {
     "gev": _of(stats.genextreme, lambda c: c < 1),
     "gpd": _of(stats.genpareto, lambda c: c > -1),
 }
+
+
+def peer_controls(**options):
+    """The options under which pyvinecopulib chooses among our default pairs."""
+    names = ("indep", "gaussian", "student", "clayton", "gumbel", "frank")
+    return pv.FitControlsVinecop([getattr(pv.BicopFamily, name) for name in names], **options)

@@ -37,6 +37,17 @@ COPULAS = {
     "nested_cube": ct.NestedCube(ct.Cube(0.25, 3), ct.Gumbel(2.0), "upper"),
     "cube_gaussian": ct.CubeGaussian(0.05, 16, 0.5, 0.3),
     "mixture": ct.Mixture([ct.Clayton(2.0, 3), ct.Gaussian(CORR)], [0.4, 0.6]),
+    "vine": ct.Vine(
+        [(0, 1), (2, 1), (2, 0)],
+        [ct.Rotated(ct.Clayton(1.3), 90), ct.StudentT(0.5, 4), ct.SJC(0.5, 0.2)],
+    ),
+}
+#: Copulas whose samples are paths through time.
+MOVING = {
+    "regimes": ct.RegimeSwitching(
+        [ct.Clayton(4.0), ct.Gaussian(0.1)], [[0.95, 0.05], [0.02, 0.98]]
+    ),
+    "dcc": ct.DCC(CORR, 0.04, 0.9, 0.05, df=6),
 }
 MARGINS = {
     "normal": ct.margins.Normal(0.005, 0.04),

@@ -27,5 +27,22 @@ def test_the_main_job_runs_without_pandas_or_scipy():
     assert ("'report' extra" in command, status) == (True, "2")
 
 
+def test_models_in_time_run_without_pandas_or_scipy():
+    printed = output_of("""
+        import sys, warnings
+        sys.modules.update(pandas=None, scipy=None)
+        warnings.simplefilter("ignore")
+        import cotail as ct
+
+        x = ct.simulated_funds()[:, :3]
+        u = ct.pseudo_obs(x)
+        model = ct.fit(x, garch=True, dynamic=True, unsmooth="geltner").update(x[0])
+        regimes = ct.fit_regimes(u, ["clayton", "gaussian"]).model
+        print(model.paths(2, horizon=4).shape, regimes.smoothed(u).shape, ct.stats.acf(x, 2).shape)
+        print(ct.fit_vine(u).model.matrix.shape, ct.fit_tail(-x[:, 0], 0.02).model.es(0.99) > 0)
+    """)
+    assert printed.splitlines() == ["(2, 4, 3) (360, 2) (3, 3)", "(3, 3) True"]
+
+
 def test_importing_the_package_does_not_import_pandas():
     assert output_of("import sys, cotail; print('pandas' in sys.modules)") == "False"

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import cotail as ct
-from support import COPULAS, MARGINS, close, each
+from support import COPULAS, MARGINS, MOVING, close, each
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 RECORDED = json.loads((V1 / "recorded.json").read_text())
@@ -33,7 +33,7 @@ def test_distributions_give_the_same_bits(route):
         ct.StudentT(1 / 3, np.e),
         ct.margins.Normal(0.1 + 0.2, 1e-9 / 3),
     ]
-    for original in [*COPULAS.values(), *MARGINS.values(), *awkward]:
+    for original in [*COPULAS.values(), *MOVING.values(), *MARGINS.values(), *awkward]:
         loaded, x = route(original), original.sample(50, seed=1)
         assert (type(loaded), loaded, hash(loaded)) == (type(original), original, hash(original))
         np.testing.assert_array_equal(loaded.sample(50, seed=1), x)

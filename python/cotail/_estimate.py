@@ -52,9 +52,9 @@ def fit(
     residuals: ``"normal"``, ``"student_t"`` or ``"skew_t"`` fixes the innovations, and any other
     family, such as ``"semiparametric"``, is fitted to the residuals afterward.
 
-    For 3 to 100 assets, ``"auto"`` also tries a vine whose pairs and trees BIC chooses.
-    ``copula="vine"`` asks for the default of :func:`fit_vine`, and ``vine`` is a dict of that
-    function's options.
+    For 3 to 100 assets, ``"auto"`` also tries a vine, whose choice of each pair counts as a
+    parameter. ``copula="vine"`` asks for one, and ``vine`` is a dict of the options of
+    :func:`fit_vine`.
 
     ``dynamic=True`` makes the copula a :class:`DCC`, and a dict gives the options of
     :func:`fit_dcc`. ``regimes`` makes it a :class:`RegimeSwitching`: it is a family for each

@@ -260,7 +260,8 @@ def select_copula(
     """Fit each of ``families``, by default all in every rotation, and rank them.
 
     ``criterion`` is ``"aic"``, ``"bic"``, or ``"kendall"`` for the squared distance between
-    Kendall's function of the data and that of the fit.
+    Kendall's function of the data and that of the fit. A ``"vine"`` among the families counts the
+    choice of each pair as one more parameter.
     """
     given, names = Labelled("u", u), family_names("families", families)
     criterion = text("criterion", criterion)

@@ -36,7 +36,7 @@ class RegimeSwitching(Moving, family="regime_switching"):
     >>> regimes.durations.round(9).tolist()
     [10.0, 50.0]
     >>> regimes.update([0.01, 0.01]).state.round(2).tolist()
-    [0.83, 0.17]
+    [0.84, 0.16]
     """
 
     __slots__ = ()

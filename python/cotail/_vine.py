@@ -83,9 +83,7 @@ class Vine(Copula, family="vine"):
         words = _words(names)
         ends = [_variables("edges", e, words) for e in edges] if isinstance(edges, Iterable) else []
         if not ends or any(len(edge) != 2 for edge in ends):
-            raise InputError(
-                "edges: must list pairs of variables, such as [(0, 1), (1, 2)]"
-            )
+            raise InputError("edges: must list pairs of variables, such as [(0, 1), (1, 2)]")
         params: list[tuple[str, Any]] = [("edges", np.array(ends, float)), ("pairs", _pairs(pairs))]
         if order is not None:
             params.append(("order", np.array(_variables("order", order, words), float)))

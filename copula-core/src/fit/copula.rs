@@ -109,7 +109,8 @@ pub fn fit_copula<'a>(
 }
 
 /// Fits each of `families` to the ranks `u` by likelihood, and ranks them. The default is all the
-/// [families](crate::copula::families).
+/// [families](crate::copula::families). A `"vine"` among them counts the choice of each pair as one
+/// more parameter.
 pub fn select_copula(
     u: ArrayView2<f64>,
     families: Option<&[&str]>,

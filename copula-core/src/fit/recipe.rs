@@ -103,7 +103,8 @@ impl<'a> Recipe<'a> {
     }
 
     /// `to_compare` refuses a fit whose likelihood has no maximum, since its value could beat any
-    /// other.
+    /// other. It also counts the choice of each pair of a vine as a parameter: those choices fit
+    /// noise, and without the charge a vine would beat the true copula of most samples.
     pub(super) fn fit(
         &self,
         data: &Arc<Observations>,
@@ -123,6 +124,8 @@ impl<'a> Recipe<'a> {
         let mut warnings = [Vec::from_iter(warning), shape.warnings(data.rows())].concat();
         warnings.extend((cliff && !alone).then(|| format!("the {} {endless}", self.name)));
         let (model, held_data) = (shape.copula()?, data.clone());
+        let chosen = (to_compare && self.name == copula::vine::NAME).then(|| model.spec());
+        let choices = chosen.map_or(0, |spec| spec.inner().count());
         let rough = shape.roughness().filter(|_| !sequential);
         warnings.extend(rough.map(|why| format!("{why}, so this is at best a local maximum")));
         let errors = match rough {
@@ -141,7 +144,7 @@ impl<'a> Recipe<'a> {
             method,
             loglik,
             n_obs: data.len(),
-            n_params: coordinates.len() + profiled,
+            n_params: coordinates.len() + profiled + choices,
             converged: ending != Ending::Unfinished && (alone || !cliff),
             at_bound: at_bound.dedup().collect(),
             fixed: self.options.fixed.iter().map(|(name, _)| name.clone()).collect(),

@@ -16,6 +16,8 @@ use crate::{Error, Label, Result};
 
 /// The numbers of assets for which a vine is tried without being asked for.
 const VINE_DIMS: RangeInclusive<usize> = 3..=100;
+/// With more assets, such a vine keeps only the trees that lower the BIC, to save time.
+const MOST_FOR_WHOLE: usize = 30;
 
 /// The Cube alone is left out. On weakly dependent data it would often win by chance, with a cell
 /// that no row fell in, and then say that those joint losses never happen.
@@ -68,11 +70,10 @@ pub(super) fn choose(
         only.pair = data.median_pair();
         return Ok(only);
     }
-    // Each choice of a pair can fit noise, which the AIC of the whole does not charge for. So a
-    // vine that competes unasked keeps only the pairs and trees that BIC does.
-    let frugal = || VineOptions::default().criterion(Criterion::Bic).truncate(Truncation::Chosen);
-    let usual = || if options.copulas.is_none() { frugal() } else { VineOptions::default() };
-    let mut vine = options.vine.clone().unwrap_or_else(usual);
+    let brief = options.copulas.is_none() && dim > MOST_FOR_WHOLE;
+    let usual =
+        VineOptions::default().truncate(if brief { Truncation::Chosen } else { Truncation::None });
+    let mut vine = options.vine.clone().unwrap_or(usual);
     vine.names = names;
     let families = options.copulas.clone().unwrap_or_else(|| automatic(dim, options));
     let how = CopulaFitOptions::default().method(method).vine(vine);

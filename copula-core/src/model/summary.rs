@@ -64,7 +64,7 @@ impl fmt::Display for Model {
             }
         }
         if let Some(vine) = self.copula().downcast_ref::<Vine>() {
-            f.write_str("\n\nThe first tree of the vine")?;
+            f.write_str("\n\nPairs of the vine")?;
             vine.write_trees(f, 0, &|_| None)?;
         } else if let Some(regimes) = self.copula().downcast_ref::<RegimeSwitching>() {
             f.write_str("\n\nRegimes")?;

@@ -28,18 +28,23 @@ impl Parabolas<'_> {
             if points.iter().any(|[_, y]| !y.is_finite()) {
                 break;
             } else if wanted.is_empty() {
-                let (next, gain) = self.vertex(&mut points);
-                if gain < self.settled || points.iter().any(|p| p[0] == (self.snap)(next)) {
-                    return Ok((gain < 1.0).then_some(next));
+                let (next, gain, probe) = self.vertex(&mut points);
+                let is_new = |x: &f64| points.iter().all(|p| p[0] != (self.snap)(*x));
+                match Some(next)
+                    .filter(|x| gain >= self.settled && is_new(x))
+                    .or(probe.filter(is_new))
+                {
+                    Some(x) => wanted.push(x),
+                    None => return Ok((gain < 1.0).then_some(next)),
                 }
-                wanted.push(next);
             }
         }
         Ok(None)
     }
 
-    /// The next point to try, and the gain that is expected there.
-    fn vertex(&self, points: &mut [[f64; 2]]) -> (f64, f64) {
+    /// The next point to try, and the gain that is expected there. If the parabola spans too many
+    /// standard errors to be trusted, also a point that would narrow it.
+    fn vertex(&self, points: &mut [[f64; 2]]) -> (f64, f64, Option<f64>) {
         let best =
             points.iter().fold(points[0], |best, &p| if p[1] > best[1] { p } else { best })[0];
         points.sort_by(|a, b| (a[0] - best).abs().total_cmp(&(b[0] - best).abs()));
@@ -55,6 +60,9 @@ impl Parabolas<'_> {
             next = 0.5 * (best + lower[0]);
         }
         let step = next - best;
-        (next, (step * (slope + step * bend)).abs())
+        let inside = |x: f64| x.clamp(self.bounds[0], self.bounds[1]);
+        let probe =
+            (-bend * far * far > 3.0).then(|| inside(best - (-1.0 / bend).sqrt().copysign(near)));
+        (next, (step * (slope + step * bend)).abs(), probe)
     }
 }

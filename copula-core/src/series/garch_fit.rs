@@ -134,19 +134,20 @@ fn fit_variant(x: ArrayView1<f64>, variant: Variant) -> Result<Fit<Garch>> {
             of_maximum(coordinates.clone(), &scores, &|at| Ok(params_at(at).spec()), robust)
         })
     };
-    let stopped = coordinates.iter().filter(|c| c.at_bound()).map(|c| c.name.to_string());
+    let stopped = coordinates.iter().filter(|c| c.at_bound()).map(|c| c.name.to_string()).unique();
     let lasting = (at[variant.mean_size() + 1] == MOST_PERSISTENCE).then(|| {
         format!("the persistence is at its limit of {MOST_PERSISTENCE}: volatility hardly reverts")
     });
     let (loglik, sizes) = (height - x.len() as f64 * libm::log(sd), [x.len(), at.len()]);
     let fit = Fit {
         converged,
-        at_bound: stopped.unique().collect(),
+        // The persistence goes by the name of beta, and has its own warning.
+        at_bound: stopped.clone().filter(|name| lasting.is_none() || name != "beta").collect(),
         warnings: Vec::from_iter(lasting),
         robust_errors: Some(errors(true)),
         ..Fit::by_likelihood(model, &variant.name(), loglik, sizes, errors(false))
     };
-    Ok(fit.with_warnings())
+    Ok(Fit { at_bound: stopped.collect(), ..fit.with_warnings() })
 }
 
 /// The maximum-likelihood GARCH model of the returns `x`, as it stands after the last of them.

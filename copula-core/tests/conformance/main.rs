@@ -10,3 +10,4 @@ mod margins;
 mod random_parameters;
 mod support;
 mod values;
+mod vines;

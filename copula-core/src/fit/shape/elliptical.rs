@@ -85,7 +85,7 @@ impl Elliptical {
         let Some((_, [least, most])) = self.df() else { return Ok(Ending::Peak) };
         let mut profile = |heaviness: f64| {
             self.law = rung(heaviness).clone();
-            self.climb_corr(rows, 2)?;
+            self.climb_corr(rows, 3)?;
             rows.loglik(&*self.copula()?)
         };
         let (bounds, snap) = ([1.0 / most, 1.0 / least], &|x| 1.0 / rung(x).df());
