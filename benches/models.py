@@ -42,7 +42,10 @@ def margin_draws(family: str) -> Routes:
     params = list(margin.params.values())
     peer, draw = {
         "skew_t": ("arch", lambda: SkewStudent(seed=1).simulate(params[:2])(DRAWS)),
-        "gev": ("SciPy", lambda: stats.genextreme.rvs(-params[0], *params[1:], DRAWS, rng)),
+        "gev": (
+            "SciPy",
+            lambda: stats.genextreme.rvs(-params[0], *params[1:], DRAWS, random_state=rng),
+        ),
         "kernel_gaussian": ("SciPy", lambda: stats.gaussian_kde(x).resample(DRAWS, rng)),
     }[family]
     return {"cotail": [lambda: margin.sample(DRAWS, seed=1)], peer: [draw]}

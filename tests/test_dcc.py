@@ -80,9 +80,9 @@ def test_the_fit_is_scipys_maximum():
     u = MODELS["gaussian"].sample(1000, seed=1)
     fit = ct.fit_dcc(u, "gaussian", asymmetric=False)
     best = optimize.minimize(
-        lambda x: -ct.DCC(fit.params["corr"], *x).loglik(u),
+        lambda x: -ct.DCC(fit.params["corr"], x[0], x[1] - x[0]).loglik(u),
         [0.05, 0.88],
-        bounds=[(0, 0.06), (0.8, 0.939)],
+        bounds=[(0, 0.2), (0.8, 0.999)],
         method="Nelder-Mead",
         tol=1e-9,
     )

@@ -132,6 +132,16 @@ pub(crate) fn paired(argument: &str, found: usize, other: &str, rows: usize) -> 
     if found == rows { Ok(()) } else { Err(Error::input(argument, problem)) }
 }
 
+/// Checks that `values` holds a finite number for each of `dim` assets.
+pub(crate) fn each_asset(argument: &str, values: &[f64], dim: usize) -> Result<()> {
+    if values.len() != dim {
+        let problem = format!("must hold one for each of {dim} assets, got {}", values.len());
+        return Err(Error::input(argument, problem));
+    }
+    let finite = |(j, &x): (usize, &f64)| finite_number(argument, x).map_err(|e| e.in_column(j));
+    values.iter().enumerate().map(finite).try_for_each(|found| found.map(drop))
+}
+
 /// Passes on a whole number that lies in `range`.
 pub(crate) fn count(argument: &str, value: usize, range: RangeInclusive<usize>) -> Result<usize> {
     let problem = format!("must be {} to {}, got {value}", range.start(), range.end());

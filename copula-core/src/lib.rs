@@ -23,8 +23,9 @@
 //! | [`copula`] | the dependence among several |
 //! | [`fit`] | estimation, standard errors, selection and tests |
 //! | [`series`] | GARCH, covariances that follow the times, unsmoothing |
-//! | [`risk`] | VaR and ES of a sample, and fits of its tail |
-//! | [`model`] | margins joined by a copula: fit, simulate, measure risk, save |
+//! | [`risk`] | VaR and ES of a sample, their sources, ratios, tests, and fits of its tail |
+//! | [`model`] | margins joined by a copula: fit, simulate, measure risk, backtest, save |
+//! | [`portfolio`] | weights from scenarios |
 
 mod check;
 pub mod copula;
@@ -35,6 +36,7 @@ pub mod limits;
 pub mod marginal;
 pub mod model;
 pub mod numeric;
+pub mod portfolio;
 pub mod risk;
 pub mod series;
 mod spec;

@@ -183,6 +183,44 @@ impl Spec {
         }
     }
 
+    /// The same with `value` for the parameter that [`estimates`](Self::estimates) calls `name`. A
+    /// number for a `corr` is every correlation.
+    pub fn replaced(&self, name: &str, value: &Param) -> Result<Self> {
+        let mut spec = self.clone();
+        if !spec.replace(name, value) {
+            return Err(Error::unknown("parameter", name, self.estimates().iter().map(|e| &e.0)));
+        }
+        Ok(spec)
+    }
+
+    fn replace(&mut self, path: &str, value: &Param) -> bool {
+        let (head, rest) = path.split_once('.').unwrap_or((path, ""));
+        let is_law = |name: &str| ["q", "count_probs"].contains(&name);
+        self.params.iter_mut().any(|(name, own)| match own {
+            Param::Nested(spec) if name == "copula" => spec.replace(path, value),
+            Param::Nested(spec) => name == head && spec.replace(rest, value),
+            Param::List(specs) => {
+                let part = head.parse().ok().and_then(|k: usize| specs.get_mut(k));
+                part.is_some_and(|part| part.replace(rest, value))
+            }
+            Param::Number(_) | Param::Vector(_) | Param::Matrix(_)
+                if name == path || (is_law(name) && is_law(path)) =>
+            {
+                *own = match (&*own, value) {
+                    (Param::Matrix(corr), &Param::Number(x)) if path == "corr" => {
+                        Param::Matrix(Array2::from_shape_fn(corr.dim(), |(i, j)| {
+                            if i == j { 1.0 } else { x }
+                        }))
+                    }
+                    _ => value.clone(),
+                };
+                path.clone_into(name);
+                true
+            }
+            _ => false,
+        })
+    }
+
     /// The same without what it remembers of past periods.
     pub(crate) fn stateless(mut self) -> Self {
         self.params.retain(|(name, _)| name != Self::STATE);

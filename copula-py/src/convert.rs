@@ -1,5 +1,6 @@
 //! Parameters, labels and arrays, between Python and the core.
 
+use cotail::copula::SampleOptions;
 use cotail::ndarray::{Array, Dimension};
 use cotail::{Label, Param, Spec};
 use numpy::{IntoPyArray, PyArray, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
@@ -111,13 +112,16 @@ pub fn labels(py: Python<'_>, names: Option<&[Label]>) -> PyResult<Option<Vec<Py
     names.map(|names| names.iter().map(label).collect()).transpose()
 }
 
-pub fn sample_options(
-    seed: u64,
-    offset: u64,
-    given: Vec<(usize, f64)>,
-) -> cotail::copula::SampleOptions {
-    let options = cotail::copula::SampleOptions::new(seed).offset(offset);
-    given.into_iter().fold(options, |options, (variable, value)| options.given(variable, value))
+/// The seed, the given values, the chances that variables are below, and the kind of sampling.
+#[derive(FromPyObject)]
+pub struct Draws(u64, Vec<(usize, f64)>, Vec<(usize, f64)>, String);
+
+impl Draws {
+    pub fn read(self) -> cotail::Result<SampleOptions> {
+        let options = SampleOptions::new(self.0).sampling(self.3.parse()?);
+        let options = self.1.into_iter().fold(options, |o, (variable, x)| o.given(variable, x));
+        Ok(self.2.into_iter().fold(options, |o, (variable, p)| o.below(variable, p)))
+    }
 }
 
 pub fn borrowed(names: Option<&[String]>) -> Option<Vec<&str>> {

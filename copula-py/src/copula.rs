@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::run;
-use crate::convert::{self, NewSeries, NewTable, PyParam, Series, Table, array, unbound};
+use crate::convert::{self, Draws, NewSeries, NewTable, PyParam, Series, Table, array, unbound};
 
 type Pair<'py, A> = (Bound<'py, A>, Bound<'py, A>);
 pub type Both<'py, A> = PyResult<Pair<'py, A>>;
@@ -141,19 +141,12 @@ impl PyCopula {
         array(py, || self.0.inverse_rosenblatt(w))
     }
 
-    fn sample<'py>(
-        &self,
-        py: Python<'py>,
-        n: usize,
-        seed: u64,
-        offset: u64,
-        given: Vec<(usize, f64)>,
-    ) -> NewTable<'py> {
-        array(py, || self.0.sample_with(n, &convert::sample_options(seed, offset, given)))
+    fn sample<'py>(&self, py: Python<'py>, n: usize, offset: u64, draws: Draws) -> NewTable<'py> {
+        array(py, || self.0.sample_with(n, &draws.read()?.offset(offset)))
     }
 
-    fn conditional_error(&self, py: Python<'_>, given: Vec<(usize, f64)>) -> PyResult<f64> {
-        run(py, || self.0.conditional_error(&convert::sample_options(0, 0, given)))
+    fn conditional_error(&self, py: Python<'_>, draws: Draws) -> PyResult<f64> {
+        run(py, || self.0.conditional_error(&draws.read()?))
     }
 
     fn concordance<'py>(&self, py: Python<'py>, kind: &str) -> NewTable<'py> {

@@ -2,18 +2,18 @@
 
 use cotail::model::Saved;
 use cotail::numeric::{self, InstructionSet};
-use cotail::risk;
 use cotail::stats;
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
-use crate::convert::{NewSeries, NewTable, Series, Table, array, missing, unbound};
+use crate::convert::{NewSeries, NewTable, Series, Table, array, unbound};
 use crate::copula::{Both, PyCopula};
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
-use crate::model::{PyModel, PyRisk};
+use crate::model::PyModel;
+use crate::risk::PyRisk;
 use crate::selection::{AnySelection, PySelection};
 use crate::series::PyGarch;
 use crate::tail::PyTail;
@@ -30,7 +30,7 @@ pub fn from_json(py: Python<'_>, text: &str) -> PyResult<Py<PyAny>> {
         Saved::MarginFit(fit) => PyFit(AnyFit::Margin(fit)).into_py_any(py),
         Saved::CopulaSelection(tried) => PySelection(AnySelection::Copula(tried)).into_py_any(py),
         Saved::MarginSelection(tried) => PySelection(AnySelection::Margin(tried)).into_py_any(py),
-        Saved::Risk(risk) => PyRisk(risk).into_py_any(py),
+        Saved::Risk(risk) => PyRisk(*risk).into_py_any(py),
         Saved::Garch(garch) => PyGarch(*garch).into_py_any(py),
         Saved::GarchFit(fit) => PyFit(AnyFit::Garch(fit)).into_py_any(py),
         Saved::GarchSelection(tried) => PySelection(AnySelection::Garch(tried)).into_py_any(py),
@@ -92,25 +92,6 @@ pub fn nearest_correlation<'py>(
     let repaired = run(py, || stats::nearest_correlation(matrix))?;
     let warning = repaired.warning();
     Ok((repaired.value.into_pyarray(py), warning))
-}
-
-#[pyfunction]
-pub fn sample_risk<'py>(
-    py: Python<'py>,
-    measure: &str,
-    x: Table<'py>,
-    level: f64,
-    method: &str,
-    drop: bool,
-) -> NewSeries<'py> {
-    let method = match method {
-        "historical" => risk::Method::Historical,
-        "linear" => risk::Method::HistoricalLinear,
-        "gaussian" => risk::Method::Gaussian,
-        other => return Err(unbound(other)),
-    };
-    let (measure, x) = (if measure == "var" { risk::var } else { risk::es }, x.as_array());
-    array(py, || stats::by_column(x, missing(drop), |x| measure(x, level, method)))
 }
 
 #[pyfunction]

@@ -1,6 +1,7 @@
 //! The module `cotail._core`: conversion, release of the GIL and mapping of errors. The package's
 //! Python layer is the public interface; nothing here is.
 
+mod backtest;
 mod call;
 mod convert;
 mod copula;
@@ -11,8 +12,11 @@ mod fit;
 mod functions;
 mod hypothesis;
 mod margin;
+mod measures;
 mod model;
 mod moving;
+mod portfolio;
+mod risk;
 mod selection;
 mod series;
 mod tail;
@@ -22,6 +26,7 @@ mod vine;
 mod _core {
     #[pymodule_export]
     use crate::{
+        backtest::{backtest, backtest_rows, backtest_segment, coverage},
         copula::{PyCopula, inexact_warning},
         cubes::{
             cube_from_tail_dependence, cube_from_tau, cube_gaussian_from_rho, cube_q_range,
@@ -35,18 +40,23 @@ mod _core {
         fit::PyFit,
         functions::{
             correlation, empirical_copula, from_json, instruction_set, kendall_function,
-            nearest_correlation, pseudo_obs, sample_risk, set_instruction_set, set_threads,
-            simulated_funds, tail_dependence, threads,
+            nearest_correlation, pseudo_obs, set_instruction_set, set_threads, simulated_funds,
+            tail_dependence, threads,
         },
         hypothesis::{
             gof_test, ks_two_sample, margin_tests, serial_tests, series_test, vuong_test,
         },
         margin::PyMargin,
-        model::{PyModel, PyRisk},
+        measures::{
+            compare, factor_covariance, gaussian_sources, historical_sources, running, sample_risk,
+        },
+        model::PyModel,
         moving::{
             dcc_correlations, dcc_next_corr, moving_loglik, moving_update, regime_chances,
             regime_figures, regime_forecast, regime_path, regime_summary,
         },
+        portfolio::{frontier, optimize},
+        risk::{PyRisk, count_parts, join_parts, make_part, risk_interval},
         selection::PySelection,
         series::{PyGarch, covariance, garch_covariance, unsmooth},
         tail::{PyTail, hill, mean_excess, tail_stability},

@@ -1,11 +1,11 @@
-//! Models and their risk.
+//! Models, and the options of their fit.
 
 use cotail::marginal;
-use cotail::model::{FitOptions, Horizon, Model, Risk, RiskOptions, Saved};
+use cotail::model::{FitOptions, Horizon, Model};
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
-use crate::convert::{self, NewSeries, NewTable, PyLabel, Table, array};
+use crate::convert::{self, Draws, NewSeries, NewTable, PyLabel, Table, array};
 use crate::copula::PyCopula;
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
@@ -31,16 +31,48 @@ impl Choices {
     }
 }
 
-/// The family of each regime, and how they are fitted.
-type Regimes = (Vec<String>, RegimeChoices);
-
-/// The seed, the given returns, the periods and their compounding.
+/// The periods, and their compounding.
 #[derive(FromPyObject)]
-pub struct Draws(u64, Vec<(usize, f64)>, usize, String);
+pub struct Periods(usize, String);
 
-impl Draws {
-    fn horizon(&self) -> cotail::Result<Horizon> {
-        Ok(Horizon::new(self.2, self.3.parse()?))
+impl Periods {
+    pub fn read(self) -> cotail::Result<Horizon> {
+        Ok(Horizon::new(self.0, self.1.parse()?))
+    }
+}
+
+/// All the options of a fit.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Fitting {
+    names: Option<Vec<PyLabel>>,
+    choices: Choices,
+    garch: Option<Terms>,
+    unsmooth: Option<(String, usize)>,
+    vine: Option<VineChoices>,
+    regimes: Option<(Vec<String>, RegimeChoices)>,
+    dynamic: Option<DccChoices>,
+    drop: bool,
+}
+
+impl Fitting {
+    pub fn read(self) -> PyResult<FitOptions> {
+        let mut options =
+            self.choices.read().map_err(exception)?.missing(convert::missing(self.drop));
+        let garch = self.garch.map(Terms::read).transpose().map_err(exception)?;
+        options = garch.into_iter().fold(options, FitOptions::garch);
+        options = self.names.into_iter().fold(options, FitOptions::names);
+        if let Some((method, order)) = self.unsmooth {
+            options = options.unsmooth(method.parse().map_err(exception)?, order);
+        }
+        options = self
+            .vine
+            .map(VineChoices::read)
+            .transpose()?
+            .into_iter()
+            .fold(options, FitOptions::vine);
+        options = self.dynamic.map(DccChoices::read).into_iter().fold(options, FitOptions::dynamic);
+        Ok(self.regimes.into_iter().fold(options, |o, (names, own)| o.regimes(names, own.read())))
     }
 }
 
@@ -64,34 +96,13 @@ impl PyModel {
     }
 
     #[staticmethod]
-    fn fit(
-        py: Python<'_>,
-        returns: Table<'_>,
-        names: Option<Vec<PyLabel>>,
-        choices: Choices,
-        stages: (Option<Terms>, Option<(String, usize)>),
-        dependence: (Option<VineChoices>, Option<Regimes>, Option<DccChoices>),
-        drop_missing: bool,
-    ) -> PyResult<Self> {
-        let (returns, (garch, unsmooth)) = (returns.as_array(), stages);
-        let (vine, regimes, dynamic) =
-            (dependence.0.map(VineChoices::read), dependence.1, dependence.2);
-        let vine = vine.transpose()?;
-        let fit = || {
-            let mut options = choices.read()?.missing(convert::missing(drop_missing));
-            options = names.into_iter().fold(options, FitOptions::names);
-            options =
-                garch.map(Terms::read).transpose()?.into_iter().fold(options, FitOptions::garch);
-            if let Some((method, order)) = unsmooth {
-                options = options.unsmooth(method.parse()?, order);
-            }
-            options = vine.into_iter().fold(options, FitOptions::vine);
-            options = dynamic.map(DccChoices::read).into_iter().fold(options, FitOptions::dynamic);
-            options =
-                regimes.into_iter().fold(options, |o, (names, own)| o.regimes(names, own.read()));
-            Model::fit(returns, &options)
-        };
-        run(py, fit).map(Self)
+    fn fit(py: Python<'_>, returns: Table<'_>, options: Fitting) -> PyResult<Self> {
+        let (returns, options) = (returns.as_array(), options.read()?);
+        run(py, || Model::fit(returns, &options)).map(Self)
+    }
+
+    fn with_copula(&self, copula: &PyCopula) -> PyResult<Self> {
+        self.0.with_copula(copula.0.clone()).map(Self).map_err(exception)
     }
 
     fn update(&self, py: Python<'_>, returns: Table<'_>) -> PyResult<Self> {
@@ -171,13 +182,19 @@ impl PyModel {
         array(py, || self.0.logpdf(x))
     }
 
-    fn conditional_error(&self, py: Python<'_>, given: Vec<(usize, f64)>) -> PyResult<f64> {
-        run(py, || self.0.conditional_error(&convert::sample_options(0, 0, given)))
+    fn conditional_error(&self, py: Python<'_>, draws: Draws) -> PyResult<f64> {
+        run(py, || self.0.conditional_error(&draws.read()?))
     }
 
-    fn simulate<'py>(&self, py: Python<'py>, n: usize, offset: u64, draws: Draws) -> NewTable<'py> {
-        let options = convert::sample_options(draws.0, offset, draws.1.clone());
-        array(py, || self.0.simulate_over(n, &options, draws.horizon()?))
+    fn simulate<'py>(
+        &self,
+        py: Python<'py>,
+        n: usize,
+        offset: u64,
+        draws: Draws,
+        periods: Periods,
+    ) -> NewTable<'py> {
+        array(py, || self.0.simulate_over(n, &draws.read()?.offset(offset), periods.read()?))
     }
 
     fn paths<'py>(
@@ -186,66 +203,8 @@ impl PyModel {
         n: usize,
         offset: u64,
         draws: Draws,
+        periods: usize,
     ) -> PyResult<Bound<'py, numpy::PyArray3<f64>>> {
-        array(py, || self.0.paths(n, &convert::sample_options(draws.0, offset, draws.1), draws.2))
-    }
-
-    fn risk(
-        &self,
-        py: Python<'_>,
-        weights: Option<Vec<f64>>,
-        level: f64,
-        n: u64,
-        draws: Draws,
-    ) -> PyResult<PyRisk> {
-        let options = RiskOptions::new(draws.0).n(n).horizon(draws.horizon().map_err(exception)?);
-        let options = weights.into_iter().fold(options, RiskOptions::weights);
-        let options =
-            draws.1.into_iter().fold(options, |o, (column, value)| o.given(column, value));
-        run(py, || self.0.risk(level, &options)).map(PyRisk)
-    }
-}
-
-#[pyclass(name = "Risk", module = "cotail._core", frozen)]
-pub struct PyRisk(pub Risk);
-
-#[pymethods]
-impl PyRisk {
-    /// VaR, ES and their standard errors.
-    fn figures(&self) -> (f64, f64, f64, f64) {
-        (self.0.var, self.0.es, self.0.var_stderr, self.0.es_stderr)
-    }
-
-    /// The level, the number of scenarios and the seed.
-    fn settings(&self) -> (f64, u64, u64) {
-        (self.0.level, self.0.n, self.0.seed)
-    }
-
-    fn horizon(&self) -> (usize, String) {
-        (self.0.horizon.periods, self.0.horizon.compounding.to_string())
-    }
-
-    fn weights(&self) -> Vec<f64> {
-        self.0.weights.clone()
-    }
-
-    fn names(&self, py: Python<'_>) -> PyResult<Option<Vec<Py<PyAny>>>> {
-        convert::labels(py, self.0.names.as_deref())
-    }
-
-    fn given(&self) -> Vec<(usize, f64)> {
-        self.0.given.clone()
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.0.warnings.clone()
-    }
-
-    fn summary(&self) -> String {
-        self.0.to_string()
-    }
-
-    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
-        run(py, || Saved::Risk(self.0.clone()).to_json())
+        array(py, || self.0.paths(n, &draws.read()?.offset(offset), periods))
     }
 }

@@ -2,18 +2,19 @@
 
 use cotail::copula::{Vine, VineStructure};
 use cotail::fit::{Truncation, VineOptions};
+use cotail::model::Saved;
 use cotail::ndarray::Array2;
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
 use crate::copula::{PyCopula, shared};
 
-/// The keyword arguments of `fit_vine`, where a vine stands for its structure.
+/// The keyword arguments of `fit_vine`, where a vine's JSON stands for its structure.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct VineChoices {
     kind: String,
-    held: Option<Py<PyCopula>>,
+    held: Option<String>,
     order: Vec<usize>,
     given: Vec<usize>,
     families: Option<Vec<String>>,
@@ -34,8 +35,9 @@ impl VineChoices {
             .order(self.order)
             .given(self.given)
             .refine(self.refine);
-        if let Some(held) = self.held {
-            options = options.structure(held.get().as_a::<Vine>()?.structure().clone());
+        let held = self.held.map(|text| Saved::from_json(&text)).transpose().map_err(exception)?;
+        if let Some(Saved::Copula(held)) = held {
+            options = options.structure(PyCopula(held).as_a::<Vine>()?.structure().clone());
         }
         options = self.families.into_iter().fold(options, VineOptions::families);
         Ok(self.independence_test.into_iter().fold(options, VineOptions::independence_test))

@@ -8,6 +8,7 @@ True
 """
 
 from cotail import factors, margins, risk, stats
+from cotail._backtest import Backtest, backtest
 from cotail._base import from_json
 from cotail._copula import Copula, TailDependence
 from cotail._core import VERSION as __version__
@@ -36,7 +37,8 @@ from cotail._garch import Garch, fit_garch, select_garch
 from cotail._hypothesis import GofTest, VuongTest, gof_test, vuong_test
 from cotail._memory import unsmooth
 from cotail._model import Estimation, Model
-from cotail._portfolio_risk import Risk
+from cotail._optimize import Frontier, Portfolio, frontier, optimize
+from cotail._portfolio_risk import Risk, RiskInterval, Sweep
 from cotail._read import read_returns
 from cotail._regimes import RegimeSwitching, fit_regimes
 from cotail._series_tests import margin_tests
@@ -50,6 +52,7 @@ __all__ = [
     "BB7",
     "DCC",
     "SJC",
+    "Backtest",
     "Clayton",
     "Copula",
     "CotailWarning",
@@ -59,6 +62,7 @@ __all__ = [
     "Fit",
     "FitError",
     "Frank",
+    "Frontier",
     "Garch",
     "Gaussian",
     "GofTest",
@@ -70,16 +74,20 @@ __all__ = [
     "Model",
     "NestedCube",
     "Plackett",
+    "Portfolio",
     "RegimeSwitching",
     "Risk",
+    "RiskInterval",
     "Rotated",
     "Selection",
     "StudentT",
+    "Sweep",
     "Tail",
     "TailDependence",
     "Vine",
     "VuongTest",
     "__version__",
+    "backtest",
     "factors",
     "fit",
     "fit_copula",
@@ -90,9 +98,11 @@ __all__ = [
     "fit_tail",
     "fit_vine",
     "from_json",
+    "frontier",
     "gof_test",
     "margin_tests",
     "margins",
+    "optimize",
     "pseudo_obs",
     "read_returns",
     "risk",
@@ -117,5 +127,10 @@ for _named in (
     TailDependence,
     GofTest,
     VuongTest,
+    Backtest,
+    Frontier,
+    Portfolio,
+    RiskInterval,
+    Sweep,
 ):
     _named.__module__ = __name__

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from cotail._arguments import choice
 from cotail._errors import CotailError, InputError
 
 Array: TypeAlias = NDArray[np.float64]
@@ -123,6 +124,23 @@ class Labelled:
         return (
             f"{count} of {self.values.size} values are missing and were dropped" if count else None
         )
+
+    def about(self, column: int, message: str) -> str:
+        """A ``message`` about one column of :meth:`table`, which names it if there are several."""
+        if self.values.ndim == 1:
+            return message
+        return (
+            f"column {column if self.columns is None else shown(self.columns[column])}: {message}"
+        )
+
+    def drop_gaps(self, missing: str) -> list[str]:
+        """With ``missing="drop"``, leave out each row that has a NaN, and give the warning."""
+        if choice("missing", missing, ("raise", "drop")) == "raise":
+            return []
+        gaps = np.isnan(self.table()).any(axis=1)
+        self.keep(~gaps)
+        note = f"{gaps.sum()} of {gaps.size} rows have a missing value and were dropped"
+        return [note] if gaps.any() else []
 
     def points(self, dim: int) -> Array:
         """Rows of ``dim`` values, where a single series is one point."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -77,6 +78,19 @@ class Parametric(Wrapper[Distribution]):
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={brief(value)}" for name, value in self.params.items())
         return f"{type(self).__name__}({params})"
+
+
+@dataclass(frozen=True, repr=False)
+class Summarised:
+    """A result that shows as text."""
+
+    _summary: str
+
+    def summary(self) -> str:
+        """The result as text."""
+        return self._summary
+
+    __repr__ = summary
 
 
 def brief(value: Any) -> str:

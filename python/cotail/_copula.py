@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import Seed, number, seed_of, whole
+from cotail._arguments import Seed, number, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Parametric
+from cotail._draws import Assets
 from cotail._errors import InputError, warn
-from cotail._names import by_position, in_place
+from cotail._names import in_place
 
 #: A cdf whose error may pass this share of its value comes with a warning.
 _ROUGH = 0.01
@@ -47,10 +48,6 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
 
     def _points(self, argument: str, u: Any) -> Labelled:
         return in_place(Labelled(argument, u), self._names())
-
-    def _given(self, given: Mapping[Any, float] | None) -> list[tuple[int, float]]:
-        fixed = by_position("given", given, self._names(), self.dim, "{0: 0.05}")
-        return [(column, number("given", value)) for column, value in fixed.items()]
 
     def pdf(self, u: ArrayLike) -> Any:
         """The density. A value of exactly 0 or 1 counts as 1e-300 from that edge."""
@@ -102,30 +99,38 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         return points.like(points.run(self._core.inverse_rosenblatt, points.points(self.dim)))
 
     def sample(
-        self, n: int, seed: Seed = None, given: Mapping[Any, float] | None = None, offset: int = 0
+        self,
+        n: int,
+        seed: Seed = None,
+        given: Mapping[Any, float] | None = None,
+        offset: int = 0,
+        *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
     ) -> Array:
         """Draw ``n`` rows, strictly inside (0, 1).
 
         A ``seed`` names one endless sample, and the result is its rows from ``offset`` on.
         ``given`` conditions on the values of some variables; a warning says if that is not exact.
+        ``below`` conditions on others lying below a value. ``sampling`` is as in
+        :meth:`Model.simulate`.
 
         >>> import cotail as ct
         >>> u = ct.Gaussian(0.8).sample(1000, seed=1, given={0: 0.05})
         >>> bool(u[:, 1].mean() < 0.2)
         True
         """
-        values = self._given(given)
-        draws = self._core.sample(whole("n", n), seed_of(seed), whole("offset", offset), values)
-        if len(values) > 1:
-            warn([_core.inexact_warning(self._core.conditional_error(values))])
-        return draws
+        draws = Assets(self._names(), self.dim).draws(seed, given, below, sampling)
+        u = self._core.sample(whole("n", n), whole("offset", offset), draws)
+        draws.warn_if_inexact(self._core)
+        return u
 
     def conditional_error(self, given: Mapping[Any, float]) -> float:
         """A 99% bound on the error of any probability under the draws that are ``given`` this.
 
         It is 0 unless they are variables that a vine cannot take first.
         """
-        return self._core.conditional_error(self._given(given))
+        return self._core.conditional_error(Assets(self._names(), self.dim).draws(0, given))
 
     def kendall_tau(self) -> Any:
         """Kendall's tau: a number for a pair, and otherwise the matrix of all pairs."""

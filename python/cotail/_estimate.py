@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
@@ -64,18 +65,45 @@ def fit(
     ``unsmooth`` is a method of :func:`unsmooth`, or a dict of its ``method`` and ``order``. It
     comes first, and the model is then of the unsmoothed returns.
     """
-    stages = terms_of("garch", garch), unsmoothing_of(unsmooth)
-    moving = dynamics_of(dynamic)
-    ordered = any(stages) or moving is not None or regimes is not None
-    given = in_time_order("returns", returns) if ordered else Labelled("returns", returns)
-    table, names = given.table(), column_names(given)
-    chosen = choices_of(margins, copula, method, names, table.shape[1])
-    drop = choice("missing", missing, ("raise", "drop")) == "drop"
-    columns = names, table.shape[1]
-    dependence = vine_of(vine, *columns), regimes_of(regimes, *columns), moving
-    core = given.run(lambda x: _core.Model.fit(x, names, chosen, stages, dependence, drop), table)
+    given = Labelled("returns", returns)
+    options = fit_options(
+        given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes
+    )
+    if any(options[name] is not None for name in ("garch", "unsmooth", "dynamic", "regimes")):
+        given = in_time_order("returns", returns)
+    core = given.run(lambda x: _core.Model.fit(x, options), given.table())
     warn(core.warnings())
     return cast(Model, wrap(core))
+
+
+def fit_options(
+    returns: Labelled,
+    margins: Any = "auto",
+    copula: Any = "auto",
+    method: str = "ifm",
+    garch: Any = False,
+    dynamic: Any = False,
+    unsmooth: Any = None,
+    missing: str = "raise",
+    vine: Any = None,
+    regimes: Any = None,
+) -> dict[str, Any]:
+    """The arguments of :func:`fit`, as the core takes them."""
+    names, dim = column_names(returns), returns.table().shape[1]
+    return {
+        "names": names,
+        "choices": choices_of(margins, copula, method, names, dim),
+        "garch": terms_of("garch", garch),
+        "unsmooth": unsmoothing_of(unsmooth),
+        "vine": vine_of(vine, names, dim),
+        "regimes": regimes_of(regimes, names, dim),
+        "dynamic": dynamics_of(dynamic),
+        "drop": choice("missing", missing, ("raise", "drop")) == "drop",
+    }
+
+
+#: The names of those arguments.
+FIT_OPTIONS = tuple(inspect.signature(fit_options).parameters)[1:]
 
 
 def choices_of(

@@ -11,23 +11,10 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._arguments import Seed, choice, seed_of, text, whole
 from cotail._arrays import Array, Labelled
-from cotail._base import wrap
+from cotail._base import Summarised, wrap
 from cotail._copula import Copula
 from cotail._errors import InputError, warn
 from cotail._fit import Fit, request
-
-
-@dataclass(frozen=True, repr=False)
-class Summarised:
-    """A result that shows as text."""
-
-    _summary: str
-
-    def summary(self) -> str:
-        """The result as text."""
-        return self._summary
-
-    __repr__ = summary
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._arguments import choice, number, text, whole
-from cotail._arrays import Labelled, shown
+from cotail._arrays import Labelled
 from cotail._dates import in_time_order
 from cotail._errors import InputError, warn
 from cotail._garch import terms, terms_of
-from cotail._names import names_of, order_of
+from cotail._names import in_order_of, names_of
 
 _METHODS = ("geltner", "okunev_white")
 
@@ -52,12 +52,6 @@ def ar_order(x: ArrayLike, max_order: int = 6, criterion: str = "bic") -> Any:
     return found[0] if given.values.ndim == 1 else given.by_column(np.array(found))
 
 
-def _about(given: Labelled, column: int, message: str) -> str:
-    if given.values.ndim == 1:
-        return message
-    return f"column {column if given.columns is None else shown(given.columns[column])}: {message}"
-
-
 def unsmooth(x: ArrayLike, method: str = "geltner", order: int = 1) -> Any:
     """Take the autocorrelation at the lags 1 to ``order`` out of each column of returns.
 
@@ -67,7 +61,7 @@ def unsmooth(x: ArrayLike, method: str = "geltner", order: int = 1) -> Any:
     """
     given, method, order = in_time_order("x", x), text("method", method), whole("order", order)
     found = given.run(lambda x: _core.unsmooth(x, method, order), given.filled())
-    warn(_about(given, j, note) for j, (_, notes) in enumerate(found) for note in notes)
+    warn(given.about(j, note) for j, (_, notes) in enumerate(found) for note in notes)
     index = None if given.index is None else given.index[order:]
     return given.with_rows(np.column_stack([returns for returns, _ in found]), index)
 
@@ -110,7 +104,7 @@ def covariance(
         found, notes = given.run(
             lambda x: _core.garch_covariance(x, wanted, joining), given.table()
         )
-        warn(_about(given, *note) for note in notes)
+        warn(given.about(*note) for note in notes)
         return given.by_pair(found)
     if decay is None or isinstance(decay, str):
         named = dict(zip(("daily", "monthly"), _core.DECAYS, strict=True))
@@ -124,7 +118,4 @@ def _correlations(corr: ArrayLike | None, returns: Labelled) -> Any:
     if corr is None:
         return None
     given, names = Labelled("corr", corr), names_of(returns.columns)
-    if given.columns is None or names is None:
-        return given.square()
-    rows, columns = (order_of("corr", labels, names) for labels in (given.index, given.columns))
-    return given.values[np.ix_(rows, columns)]
+    return given.square() if given.values.ndim == 0 else in_order_of(given, names)

@@ -2,24 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import Seed, number, seed_of, text, whole
+from cotail._arguments import Seed, keywords, number, text, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Wrapper, wrap
 from cotail._copula import Copula, core_of
 from cotail._dates import in_time_order
+from cotail._draws import Assets
 from cotail._errors import InputError, warn
+from cotail._executors import risk_by
 from cotail._fit import Fit, Selection
 from cotail._garch import Garch
-from cotail._names import Name, are_labels, by_position, names_of, order_of, with_names
-from cotail._portfolio_risk import Risk
+from cotail._names import Name, names_of, order_of, with_names
+from cotail._portfolio_risk import Risk, RiskInterval, Sweep
 from cotail.margins import Margin
+
+#: The options of a risk run that say which scenarios it draws, with their defaults.
+_SCENARIOS: dict[str, Any] = {
+    "given": None,
+    "below": None,
+    "sampling": "random",
+    "horizon": 1,
+    "compounding": "simple",
+}
 
 
 @dataclass(frozen=True)
@@ -152,6 +164,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         given = in_time_order("returns", self._by_name("returns", returns))
         return cast(Model, wrap(given.run(self._core.update, given.points(self.dim))))
 
+    @property
+    def _assets(self) -> Assets:
+        return Assets(self.names, self.dim)
+
+    def with_copula(self, copula: Copula) -> Model:
+        """The same margins, joined by another copula."""
+        return cast(Model, wrap(self._core.with_copula(core_of("copula", copula))))
+
     def simulate(
         self,
         n: int,
@@ -159,21 +179,29 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         given: Mapping[Any, float] | None = None,
         horizon: int = 1,
         *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
         compounding: str = "simple",
         offset: int = 0,
     ) -> Any:
         """Draw ``n`` scenarios of returns: a DataFrame if the assets have names, or an array.
 
         A ``seed`` names one endless sample, and the result is its rows from ``offset`` on.
-        ``given`` conditions on the first period's returns of some assets: ``{"SP500": -0.10}``.
+        ``given`` conditions on the first period's returns of some assets, as in
+        ``{"SP500": -0.10}``. ``below`` conditions on some being below a quantile: ``{"SP500":
+        0.05}`` is its worst 5%.
+
+        ``sampling="sobol"`` takes the first period from scrambled Sobol points. ``"inversion"``
+        gives every copula the same random numbers.
 
         With a ``horizon`` above 1, each row is the return over one of :meth:`paths`. ``"simple"``
         compounding takes decimal returns, and stops a loss at 100%; ``"sum"`` suits log returns.
         """
         n, offset = whole("n", n), whole("offset", offset)
-        draws = self._draws(seed, given, horizon, compounding)
-        self._warn_if_inexact(draws[1])
-        return with_names(self._core.simulate(n, offset, draws), self.names)
+        draws = self._assets.draws(seed, given, below, sampling)
+        periods = whole("horizon", horizon), text("compounding", compounding)
+        draws.warn_if_inexact(self._core)
+        return with_names(self._core.simulate(n, offset, draws, periods), self.names)
 
     def paths(
         self,
@@ -182,21 +210,25 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         given: Mapping[Any, float] | None = None,
         horizon: int = 1,
         *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
         offset: int = 0,
     ) -> Array:
         """The paths behind :meth:`simulate`: an array of returns by path, period and asset."""
         n, offset = whole("n", n), whole("offset", offset)
-        draws = self._draws(seed, given, horizon, "sum")
-        self._warn_if_inexact(draws[1])
-        return self._core.paths(n, offset, draws)
+        draws = self._assets.draws(seed, given, below, sampling)
+        draws.warn_if_inexact(self._core)
+        return self._core.paths(n, offset, draws, whole("horizon", horizon))
 
     def conditional_error(self, given: Mapping[Any, float]) -> float:
         """:meth:`Copula.conditional_error`, for scenarios that are ``given`` these returns."""
-        return self._core.conditional_error(list(self._by_position("given", given).items()))
+        return self._core.conditional_error(self._assets.draws(0, given))
 
-    def _warn_if_inexact(self, given: list[tuple[int, float]]) -> None:
-        if len(given) > 1:
-            warn([_core.inexact_warning(self._core.conditional_error(given))])
+    def _question(self, weights: Any, level: float, n: int, seed: Seed, options: Any) -> Any:
+        own = _SCENARIOS | keywords("options", options, list(_SCENARIOS))
+        periods = whole("horizon", own.pop("horizon")), text("compounding", own.pop("compounding"))
+        held, draws = self._assets.each("weights", weights), self._assets.draws(seed, **own)
+        return held, number("level", level), whole("n", n), draws, periods
 
     def risk(
         self,
@@ -206,39 +238,99 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         seed: Seed = None,
         given: Mapping[Any, float] | None = None,
         horizon: int = 1,
+        executor: Any = None,
         *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
         compounding: str = "simple",
     ) -> Risk:
-        """VaR and ES of a portfolio, from the ``n`` scenarios that :meth:`simulate` would give.
+        """VaR, ES and their sources, from the ``n`` scenarios that :meth:`simulate` would give.
 
         ``weights`` are equal by default. A dict or a Series is matched by name, and an asset that
         it leaves out has weight 0. They are used as given, so they may be short, levered, or
         amounts of money, and they are not rebalanced within the ``horizon``. Memory stays small
         however large ``n`` is.
+
+        Any ``concurrent.futures`` ``executor``, or a Dask client, can make the scenarios. It gets
+        the model and the numbers of its rows, and the result is the same to the last bit.
         """
-        held, level, n = self._weights(weights), number("level", level), whole("n", n)
-        core = self._core.risk(held, level, n, self._draws(seed, given, horizon, compounding))
+        options = dict(zip(_SCENARIOS, (given, below, sampling, horizon, compounding), strict=True))
+        question = self._question(weights, level, n, seed, options)
+        here = executor is None
+        core = (
+            _core.Risk.of(self._core, question) if here else risk_by(executor, self._core, question)
+        )
         warn(core.warnings())
         return cast(Risk, wrap(core))
 
-    def _by_position(self, argument: str, keyed: Any) -> dict[int, float]:
-        found = by_position(argument, keyed, self.names, self.dim, "{'SP500': -0.10}")
-        return {column: number(argument, value) for column, value in sorted(found.items())}
+    def sweep(
+        self,
+        parameter: str | Callable[[Any], Copula],
+        values: Iterable[Any],
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        level: float = 0.99,
+        n: int = 100_000,
+        seed: Seed = None,
+        **options: Any,
+    ) -> Sweep:
+        """The :meth:`risk` at each of ``values`` of a parameter, on common random numbers.
 
-    def _draws(
-        self, seed: Seed, given: Mapping[Any, float] | None, horizon: int, compounding: str
-    ) -> tuple[int, list[tuple[int, float]], int, str]:
-        fixed, periods = list(self._by_position("given", given).items()), whole("horizon", horizon)
-        return seed_of(seed), fixed, periods, text("compounding", compounding)
+        ``parameter`` is a name as in :attr:`Fit.params`, where one number for ``"corr"`` is every
+        correlation, or a function from a value to a copula. The ``options`` are the ``given``,
+        ``below``, ``sampling``, ``horizon`` and ``compounding`` of :meth:`risk`.
 
-    def _weights(self, weights: Any) -> Sequence[float] | None:
-        if weights is None:
-            return None
-        if not isinstance(weights, Mapping):
-            given = Labelled("weights", weights)
-            values = given.series()
-            if not are_labels(given.index, self.names):
-                return cast(list[float], values.tolist())
-            weights = with_names(values, given.index)
-        found = self._by_position("weights", weights)
-        return [found.get(column, 0.0) for column in range(self.dim)]
+        >>> import cotail as ct
+        >>> model = ct.Model(ct.Cube(0.05, 1), [ct.margins.Normal(0, 0.01)] * 2)
+        >>> model.sweep("q", [1, 8, 16], seed=1).es.round(3).tolist()
+        [0.019, 0.023, 0.024]
+        """
+        listed = (
+            list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        )
+        if not listed:
+            raise InputError(f"values: must list at least one value, got {values!r}")
+        if options.get("sampling", "random") == "random":
+            options["sampling"] = "inversion"
+        question = self._question(weights, level, n, seed, options)
+        if callable(parameter):
+            models = [self.with_copula(parameter(value))._core for value in listed]
+            cores = [_core.Risk.of(model, question) for model in models]
+        else:
+            arrays = [Labelled("values", value).values for value in listed]
+            params = [x if x.ndim in (1, 2) else Labelled("values", x).numbers() for x in arrays]
+            cores = _core.Risk.sweep(self._core, text("parameter", parameter), params, question)
+        warn(dict.fromkeys(warning for core in cores for warning in core.warnings()))
+        return Sweep(tuple(listed), tuple(map(wrap, cores)))
+
+    def risk_interval(
+        self,
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        level: float = 0.99,
+        n: int = 20_000,
+        seed: Seed = None,
+        *,
+        confidence: float = 0.9,
+        n_boot: int = 200,
+        returns: ArrayLike | None = None,
+        **options: Any,
+    ) -> RiskInterval:
+        """Intervals for VaR and ES that allow for the uncertainty of the fit, by a bootstrap.
+
+        Each of ``n_boot`` replicates simulates as many rows as the model was fitted to, fits the
+        same families to them, and measures the risk from ``n`` scenarios. A model with GARCH,
+        regimes or moving correlations needs its ``returns`` up to today, to find today's state
+        under each replicate. The ``options`` are those of :meth:`sweep`.
+        """
+        question = self._question(weights, level, n, seed, options)
+        settings = number("confidence", confidence), whole("n_boot", n_boot)
+        if returns is None:
+            found = _core.risk_interval(self._core, question, *settings, None)
+        else:
+            given = in_time_order("returns", self._by_name("returns", returns))
+            found = given.run(
+                lambda x: _core.risk_interval(self._core, question, *settings, x), given.table()
+            )
+        core, (var, es), replicates, warnings, summary = found
+        warn(warnings)
+        figures = wrap(core), var, es, settings[0], np.array(replicates)
+        return RiskInterval(summary, *figures, tuple(warnings))

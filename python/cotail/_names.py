@@ -6,6 +6,8 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from cotail._arguments import items, text
 from cotail._arrays import Array, Labelled, optional_pandas
 from cotail._errors import InputError
@@ -102,6 +104,16 @@ def order_of(argument: str, labels: Iterable[object], names: Sequence[Name]) -> 
         if found.count(name) != 1:
             raise InputError(f"{argument}: must have one column {name!r}, has {found.count(name)}")
     return [found.index(name) for name in names]
+
+
+def in_order_of(matrix: Labelled, names: Sequence[Name] | None) -> Array:
+    """A square matrix, with its rows and columns in the order of ``names`` if both have labels."""
+    if matrix.columns is None or names is None:
+        return matrix.values.reshape(1, 1) if matrix.values.ndim == 0 else matrix.square()
+    columns = order_of(matrix.argument, matrix.columns, names)
+    labelled = are_labels(matrix.index, names) or len(matrix.index) != len(matrix.columns)
+    rows = order_of(matrix.argument, matrix.index, names) if labelled else columns
+    return matrix.values[np.ix_(rows, columns)]
 
 
 def with_names(values: Array, names: Sequence[Name] | None) -> Any:

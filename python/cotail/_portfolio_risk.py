@@ -1,17 +1,69 @@
-"""The result of a model's risk run."""
+"""The results of a model's risk runs."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from cotail import _core
-from cotail._base import Wrapper
+from cotail._arrays import Array
+from cotail._base import Summarised, Wrapper, brief
+from cotail._errors import InputError
 from cotail._names import Name, with_names
+from cotail._tables import from_rows, table
 
 
-class Risk(Wrapper[_core.Risk], wraps=_core.Risk):
+class Sources(ABC):
+    """Each asset's part in VaR and in ES: a Series if they have names, and otherwise an array."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _part(self, to_es: bool, kind: int) -> Any:
+        """The marginals, the components or their errors, as ``kind`` is 0, 1 or 2."""
+
+    @property
+    def var_contributions(self) -> Any:
+        """Each weight times its :attr:`marginal_var`. They add up to ``var``."""
+        return self._part(False, 1)
+
+    @property
+    def es_contributions(self) -> Any:
+        """Each weight times its :attr:`marginal_es`. They add up to ``es``."""
+        return self._part(True, 1)
+
+    @property
+    def marginal_var(self) -> Any:
+        """The derivative of VaR by each weight. From scenarios, it is smoothed around VaR."""
+        return self._part(False, 0)
+
+    @property
+    def marginal_es(self) -> Any:
+        """The derivative of ES by each weight."""
+        return self._part(True, 0)
+
+    @property
+    def var_contributions_stderr(self) -> Any:
+        """The standard errors of :attr:`var_contributions`, from the number of scenarios."""
+        return self._part(False, 2)
+
+    @property
+    def es_contributions_stderr(self) -> Any:
+        """The standard errors of :attr:`es_contributions`."""
+        return self._part(True, 2)
+
+    def table(self) -> Any:
+        """The contributions and the marginals, with a row for each asset."""
+        names = ("var_contributions", "es_contributions", "marginal_var", "marginal_es")
+        index = getattr(self.marginal_var, "index", None)
+        return table({name: np.asarray(getattr(self, name)) for name in names}, index)
+
+
+class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
     """What a portfolio can lose. A loss is positive."""
 
     __slots__ = ()
@@ -66,11 +118,30 @@ class Risk(Wrapper[_core.Risk], wraps=_core.Risk):
         """The weight of each asset: a Series if they have names, and otherwise an array."""
         return with_names(np.array(self._core.weights()), self._core.names())
 
+    def _by_name(self, values: Iterable[tuple[int, float]]) -> dict[Name, float]:
+        names = self._core.names()
+        return {names[column] if names else column: value for column, value in values}
+
     @property
     def given(self) -> dict[Name, float]:
         """The returns that the run was conditioned on."""
-        names = self._core.names()
-        return {names[column] if names else column: value for column, value in self._core.given()}
+        return self._by_name(self._core.conditions()[0])
+
+    @property
+    def below(self) -> dict[Name, float]:
+        """The assets that were below a quantile, with its chance."""
+        return self._by_name(self._core.conditions()[1])
+
+    @property
+    def sampling(self) -> str:
+        """Where the randomness came from: ``"random"``, ``"inversion"`` or ``"sobol"``."""
+        return self._core.conditions()[2]
+
+    def _part(self, to_es: bool, kind: int) -> Any:
+        parts = self._core.contributions(to_es)
+        if parts is None:
+            raise InputError("this risk was saved without contributions; run it again")
+        return with_names(np.array(parts[kind]), self._core.names())
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,3 +153,50 @@ class Risk(Wrapper[_core.Risk], wraps=_core.Risk):
         return self._core.summary()
 
     __repr__ = summary
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """The result of :meth:`Model.sweep`."""
+
+    values: tuple[Any, ...]
+    """The values of the parameter."""
+    risks: tuple[Risk, ...]
+    """The risk at each."""
+
+    @property
+    def var(self) -> Array:
+        """The VaR at each value."""
+        return np.array([risk.var for risk in self.risks])
+
+    @property
+    def es(self) -> Array:
+        """The ES at each value."""
+        return np.array([risk.es for risk in self.risks])
+
+    def table(self) -> Any:
+        """VaR, ES and their standard errors, with a row for each value."""
+        names = ("var", "es", "var_stderr", "es_stderr")
+        index = [x if np.ndim(x) == 0 else brief(np.asarray(x, float)) for x in self.values]
+        return from_rows(names, ([getattr(r, name) for name in names] for r in self.risks), index)
+
+    def __repr__(self) -> str:
+        return repr(self.table())
+
+
+@dataclass(frozen=True, repr=False)
+class RiskInterval(Summarised):
+    """The result of :meth:`Model.risk_interval`."""
+
+    risk: Risk
+    """The model's own risk."""
+    var: tuple[float, float]
+    """The ends of the interval of VaR."""
+    es: tuple[float, float]
+    """Those of ES. The upper one is infinite if enough replicates have a margin with no mean."""
+    confidence: float
+    """The chance that an interval holds the true figure."""
+    replicates: Array = field(compare=False)
+    """A row of VaR and ES for each replicate."""
+    warnings: tuple[str, ...]
+    """Anything that a user of the figures should know."""

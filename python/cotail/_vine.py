@@ -186,7 +186,7 @@ def vine_of(options: object, names: list[Name] | None, dim: int) -> dict[str, An
     held, chosen = isinstance(structure, Vine), isinstance(trees, str)
     return {
         "kind": "regular" if held else text("structure", structure),
-        "held": structure._core if held else None,
+        "held": structure.to_json() if held else None,
         "order": positions("order", own["order"], names, dim),
         "given": positions("given", own["given"], names, dim),
         "families": family_names("families", own["families"]),

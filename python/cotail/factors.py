@@ -23,11 +23,10 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._arguments import Seed, choice, flag, number, seed_of, whole
 from cotail._arrays import Array, Labelled
-from cotail._base import wrap
+from cotail._base import Summarised, wrap
 from cotail._dates import in_time_order, line_up
 from cotail._errors import warn
 from cotail._estimate import choices_of
-from cotail._hypothesis import Summarised
 from cotail._model import Model
 from cotail._names import Name, column_names
 from cotail._series_tests import Outcome

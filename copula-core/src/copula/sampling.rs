@@ -1,18 +1,53 @@
 //! Seeded and conditional draws from any copula.
 
-use std::sync::Arc;
+use std::fmt;
+use std::str::FromStr;
 
 use ndarray::Array2;
 
 use super::Copula;
+use super::conditioned::Conditioned;
 use super::evaluate::check_variables;
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, Stream, random};
 use crate::text::short;
-use crate::{Result, check};
+use crate::{Error, Result, check};
 
-/// Which draws to make: the seed, the first row, and the values of any given variables.
+/// Where the randomness of draws comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// `"random"`: each family's quickest method.
+    #[default]
+    Random,
+    /// `"inversion"`: the inverse Rosenblatt transform of random uniforms. All copulas then share
+    /// a seed's random numbers, so that their differences are not lost in noise.
+    Inversion,
+    /// `"sobol"`: the same transform of scrambled Sobol points, which fill the cube more evenly.
+    /// The blocks of 512 rows belong in turn to 32 independent scramblings.
+    Sobol,
+}
+
+impl fmt::Display for Sampling {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Random => "random",
+            Self::Inversion => "inversion",
+            Self::Sobol => "sobol",
+        })
+    }
+}
+
+impl FromStr for Sampling {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Error::choose("sampling", name, [Self::Random, Self::Inversion, Self::Sobol])
+    }
+}
+
+/// Which draws to make: the seed, the first row, and any conditions.
 ///
 /// A seed names one endless sample, the same on any number of threads, so separate calls can make
 /// separate ranges of its rows.
@@ -21,12 +56,14 @@ pub struct SampleOptions {
     pub(crate) seed: u64,
     pub(crate) offset: u64,
     pub(crate) given: Vec<(usize, f64)>,
+    pub(crate) below: Vec<(usize, f64)>,
+    pub(crate) sampling: Sampling,
 }
 
 impl SampleOptions {
     /// The sample that `seed` names, from its first row, with nothing given.
     pub fn new(seed: u64) -> Self {
-        Self { seed, offset: 0, given: Vec::new() }
+        Self { seed, offset: 0, given: Vec::new(), below: Vec::new(), sampling: Sampling::Random }
     }
 
     /// Starts at row `offset`.
@@ -41,6 +78,19 @@ impl SampleOptions {
     pub fn given(mut self, variable: usize, value: f64) -> Self {
         self.given.push((variable, value));
         self
+    }
+
+    /// Conditions on `variable` being below its quantile at `chance`, such as 0.05.
+    #[must_use]
+    pub fn below(mut self, variable: usize, chance: f64) -> Self {
+        self.below.push((variable, chance));
+        self
+    }
+
+    /// Sets where the randomness comes from.
+    #[must_use]
+    pub fn sampling(self, sampling: Sampling) -> Self {
+        Self { sampling, ..self }
     }
 }
 
@@ -61,55 +111,41 @@ pub(crate) fn check_given(given: &[(usize, f64)], dim: usize) -> Result<()> {
     check_variables("given", &variables, dim)
 }
 
-/// Draws blocks from a copula, given the values of some of its variables.
+/// Draws blocks from a copula, under any conditions.
 pub(crate) struct Sampler<'a, C: ?Sized> {
     copula: &'a C,
-    /// If anything is given: the copula with those variables first, and the order of all.
-    reordered: Option<(Arc<dyn Copula>, Vec<usize>)>,
-    values: Vec<Prob>,
+    /// Unless the draws are plain.
+    conditioned: Option<Conditioned>,
 }
 
 impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
-    /// The variables of `given` must have passed [`check_given`].
-    pub(crate) fn new(copula: &'a C, given: Vec<(usize, Prob)>) -> Result<Self> {
-        let (first, values) = in_order(given);
-        let mut reordered = None;
-        if !first.is_empty() {
-            let free = (0..copula.dim()).filter(|variable| !first.contains(variable));
-            let order: Vec<usize> = first.iter().copied().chain(free).collect();
-            reordered = Some((copula.subset(&order)?, order));
-        }
-        Ok(Self { copula, reordered, values: values.into_iter().map(Prob::interior).collect() })
+    /// `given` stands for that of the `options`, and must have passed [`check_given`].
+    pub(crate) fn new(
+        copula: &'a C,
+        given: Vec<(usize, Prob)>,
+        options: &SampleOptions,
+    ) -> Result<Self> {
+        let plain =
+            given.is_empty() && options.below.is_empty() && options.sampling == Sampling::Random;
+        let conditioned =
+            || Conditioned::new(copula.dim(), &|order| copula.subset(order), given, options);
+        Ok(Self { copula, conditioned: (!plain).then(conditioned).transpose()? })
     }
 
     /// See [`Copula::conditional_error`].
     pub(crate) fn error(&self) -> Result<f64> {
-        match &self.reordered {
-            Some((copula, _)) if self.values.len() > 1 => Ok(copula.condition(&self.values)?.error),
-            _ => Ok(0.0),
-        }
+        self.conditioned.as_ref().map_or(Ok(0.0), Conditioned::error)
     }
 
-    /// The whole block of rows that `stream` gives.
-    pub(crate) fn block(&self, stream: &mut Stream) -> Result<Vec<Column>> {
-        let dim = self.copula.dim();
-        let columns = match &self.reordered {
+    /// The whole block of rows with this `number`, whose `stream` it is.
+    pub(crate) fn block(&self, number: u64, stream: &mut Stream) -> Result<Vec<Column>> {
+        let columns = match &self.conditioned {
             None => self.copula.sample_block(stream, BLOCK_ROWS)?,
-            Some((reordered, order)) => {
-                let drawn = reordered.sample_given_block(stream, BLOCK_ROWS, &self.values)?;
-                let mut columns = vec![Vec::new(); dim];
-                order.iter().zip(drawn).for_each(|(&variable, u)| columns[variable] = u);
-                columns
-            }
+            Some(conditioned) => conditioned.block(number, stream)?,
         };
-        block::check_shape(&columns, BLOCK_ROWS, dim)?;
+        block::check_shape(&columns, BLOCK_ROWS, self.copula.dim())?;
         Ok(columns)
     }
-}
-
-fn in_order(mut given: Vec<(usize, Prob)>) -> (Vec<usize>, Vec<Prob>) {
-    given.sort_by_key(|&(variable, _)| variable);
-    given.into_iter().unzip()
 }
 
 pub(super) fn open_values(columns: &[Column]) -> Vec<Vec<f64>> {
@@ -146,7 +182,7 @@ pub(super) fn sampler<'a, C: Copula + ?Sized>(
             .map(|u| (variable, Prob::new(u)))
             .map_err(|error| error.in_column(variable))
     };
-    Sampler::new(copula, options.given.iter().map(probability).collect::<Result<_>>()?)
+    Sampler::new(copula, options.given.iter().map(probability).collect::<Result<_>>()?, options)
 }
 
 pub(super) fn sample<C: Copula + ?Sized>(
@@ -154,11 +190,16 @@ pub(super) fn sample<C: Copula + ?Sized>(
     n: usize,
     options: &SampleOptions,
 ) -> Result<Array2<f64>> {
-    if let Some(moving) = copula.moving().filter(|_| options.given.is_empty()) {
-        return moving.path(n, options.seed, options.offset);
+    let free = options.given.is_empty() && options.below.is_empty();
+    if let Some(moving) = copula.moving().filter(|_| free) {
+        let problem = "a path through time is always random; draw from the next period's copula";
+        return match options.sampling {
+            Sampling::Random => moving.path(n, options.seed, options.offset),
+            _ => Err(Error::input("sampling", problem)),
+        };
     }
     let sampler = sampler(copula, options)?;
-    random::rows((n, copula.dim()), options.seed, options.offset, |stream| {
-        Ok(open_values(&sampler.block(stream)?))
+    random::numbered_rows((n, copula.dim()), options.seed, options.offset, &|number, stream| {
+        Ok(open_values(&sampler.block(number, stream)?))
     })
 }

@@ -3,7 +3,7 @@
 use crate::numeric::parallel;
 use crate::{Error, Result, limits};
 
-pub(super) fn check_size(n_boot: usize) -> Result<()> {
+pub(crate) fn check_size(n_boot: usize) -> Result<()> {
     let problem = format!("must be 1 to {} replicates, got {n_boot}", limits::MAX_REPLICATES);
     match n_boot {
         1..=limits::MAX_REPLICATES => Ok(()),
@@ -13,7 +13,7 @@ pub(super) fn check_size(n_boot: usize) -> Result<()> {
 
 /// The replicates that could be fitted, and a warning if any could not. If most could not, the
 /// error gives the `cause`.
-pub(super) fn run<T: Send>(
+pub(crate) fn run<T: Send>(
     n_boot: usize,
     replicate: &(dyn Fn(usize) -> Result<T> + Sync),
     argument: &str,

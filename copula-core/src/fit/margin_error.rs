@@ -12,8 +12,8 @@ use super::covariance::Table;
 use super::observations::{Observations, Origin, sample_of};
 use super::shape::rate;
 use crate::Result;
-use crate::copula::Copula;
 use crate::copula::sampling::Sampler;
+use crate::copula::{Copula, SampleOptions};
 use crate::numeric::score::combine;
 use crate::numeric::simd::{dot, map, mean, update};
 use crate::numeric::{Column, Prob, Stream, checkpoint};
@@ -52,7 +52,8 @@ pub(super) fn by_logit(u: &[Column], j: usize, jumps: &[Prob], f: Terms) -> Resu
 fn crossing(model: &dyn Copula, j: usize, jump: Prob, f: Terms) -> Result<[Vec<f64>; 2]> {
     let sides = [-1e-6, 1e-6].map(|step| Prob::from_logit(jump.logit() + step));
     let mean_change = |from: Prob| -> Result<Vec<f64>> {
-        let mut u = Sampler::new(model, vec![(j, from)])?.block(&mut Stream::new(0, j as u64))?;
+        let mut u = Sampler::new(model, vec![(j, from)], &SampleOptions::new(0))?
+            .block(0, &mut Stream::new(0, j as u64))?;
         u.iter_mut().for_each(|u| update!(u in u => u.interior()));
         let [low, high] = sides.map(|side| {
             u[j].fill(side);

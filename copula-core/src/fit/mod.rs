@@ -12,7 +12,7 @@
 //! # Ok::<(), cotail::Error>(())
 //! ```
 
-mod bootstrap;
+pub(crate) mod bootstrap;
 mod copula;
 mod correlation;
 mod covariance;

@@ -29,7 +29,7 @@ impl Asset {
             (x, filter, warnings) = (found.returns, Some(found.filter), found.warnings);
         }
         let (families, mut garch, mut own_law) = (options.margin_families(column), None, None);
-        if let Some(mut terms) = options.garch {
+        if let Some(mut terms) = options.own_garch.get(column).copied().or(options.garch) {
             // A margin that is named as a law of innovations is fitted together with the rest.
             let named = families.as_deref().and_then(|names| match names {
                 [name] => name.parse::<Innovations>().ok(),

@@ -63,7 +63,9 @@ pub(super) fn choose(
     if let Some(dynamic) = &options.dynamic {
         return choose_dcc(data, borrowed(options.copulas.as_deref()).as_deref(), dynamic, method);
     } else if let Some((families, own)) = &options.regimes {
-        let (targets, mut own) = (families.iter().map(Target::from).collect_vec(), own.clone());
+        let like = options.own_regimes.iter().map(|copula| Target::Like(&**copula));
+        let (targets, mut own) =
+            (families.iter().map(Target::from).chain(like).collect_vec(), own.clone());
         (own.method, own.names) = (method, names);
         let fit = regimes_of(data, &targets, &own).map_err(|e| e.renamed("families", "regimes"))?;
         let mut only = Selection::new(vec![(fit, None)], Vec::new(), Criterion::Aic)?;

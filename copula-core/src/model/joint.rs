@@ -62,6 +62,12 @@ impl Model {
         Ok(self)
     }
 
+    /// The same margins joined by another `copula`, with no [estimation](Self::estimation).
+    pub fn with_copula(&self, copula: Arc<dyn Copula>) -> Result<Self> {
+        let copula = Self::new(copula, self.margins.clone())?.copula;
+        Ok(Self { copula, estimation: None, ..self.clone() })
+    }
+
     /// The number of assets.
     pub fn dim(&self) -> usize {
         self.margins.len()

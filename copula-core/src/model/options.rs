@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
+use crate::copula::Copula;
 use crate::fit::{DccOptions, RegimeOptions, VineOptions};
 use crate::series::{GarchOptions, Unsmoothing};
 use crate::stats::Missing;
@@ -52,6 +54,9 @@ pub struct FitOptions {
     pub(super) dynamic: Option<DccOptions>,
     pub(super) method: Stages,
     pub(super) garch: Option<GarchOptions>,
+    /// In a refit: the terms of each asset's GARCH model, and the copula of each regime.
+    pub(super) own_garch: Vec<GarchOptions>,
+    pub(super) own_regimes: Vec<Arc<dyn Copula>>,
     pub(super) unsmooth: Option<(Unsmoothing, usize)>,
     pub(super) missing: Missing,
     pub(super) names: Option<Vec<Label>>,

@@ -9,12 +9,12 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::fit_record::{Extended, FitRecord, SelectionRecord, Stored};
-use super::{Estimation, Horizon, Model, Risk, Saved, Stages};
-use crate::copula::sampling::check_given;
+use super::fit_record::{FitRecord, SelectionRecord, Stored};
+use super::risk_record::RiskRecord;
+use super::{Estimation, Model, Saved, Stages};
 use crate::fit::ROUTINE;
-use crate::series::{Filter, check_horizon};
-use crate::{Error, Label, Result, check};
+use crate::series::Filter;
+use crate::{Error, Label, Result};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -26,7 +26,7 @@ pub(super) enum Record {
     MarginFit(FitRecord),
     CopulaSelection(SelectionRecord),
     MarginSelection(SelectionRecord),
-    Risk(RiskRecord),
+    Risk(Box<RiskRecord>),
     Garch(Value),
     GarchFit(FitRecord),
     GarchSelection(SelectionRecord),
@@ -44,7 +44,7 @@ impl Record {
             Saved::MarginFit(fit) => Self::MarginFit(FitRecord::of(fit, ROUTINE)?),
             Saved::CopulaSelection(tried) => Self::CopulaSelection(SelectionRecord::of(tried)?),
             Saved::MarginSelection(tried) => Self::MarginSelection(SelectionRecord::of(tried)?),
-            Saved::Risk(risk) => Self::Risk(RiskRecord::of(risk.clone())),
+            Saved::Risk(risk) => Self::Risk(Box::new(RiskRecord::of(risk))),
             Saved::Garch(garch) => Self::Garch(garch.store()?),
             Saved::GarchFit(fit) => Self::GarchFit(FitRecord::of(fit, ROUTINE)?),
             Saved::GarchSelection(tried) => Self::GarchSelection(SelectionRecord::of(tried)?),
@@ -62,7 +62,7 @@ impl Record {
             Self::MarginFit(record) => Saved::MarginFit(record.load()?),
             Self::CopulaSelection(record) => Saved::CopulaSelection(record.load()?),
             Self::MarginSelection(record) => Saved::MarginSelection(record.load()?),
-            Self::Risk(record) => Saved::Risk(record.load()?),
+            Self::Risk(record) => Saved::Risk(Box::new(record.load()?)),
             Self::Garch(value) => Saved::Garch(Box::new(Stored::load(&value)?)),
             Self::GarchFit(record) => Saved::GarchFit(Box::new(record.load()?)),
             Self::GarchSelection(record) => Saved::GarchSelection(record.load()?),
@@ -182,76 +182,5 @@ impl ModelRecord {
             Some(names) => model.with_names(names),
             None => Ok(model),
         }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct RiskRecord {
-    level: f64,
-    var: f64,
-    es: Extended,
-    var_stderr: f64,
-    es_stderr: Extended,
-    n: u64,
-    seed: u64,
-    weights: Vec<f64>,
-    names: Option<Vec<Label>>,
-    given: Vec<(usize, f64)>,
-    warnings: Vec<String>,
-    /// The periods and their compounding, if there are several.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    horizon: Option<(usize, String)>,
-}
-
-impl RiskRecord {
-    fn of(risk: Risk) -> Self {
-        let Risk { level, var, var_stderr, n, seed, weights, names, given, warnings, .. } = risk;
-        let (es, es_stderr) = (Extended::of(risk.es), Extended::of(risk.es_stderr));
-        let Horizon { periods, compounding } = risk.horizon;
-        let horizon = (periods > 1).then(|| (periods, compounding.to_string()));
-        Self {
-            level,
-            var,
-            es,
-            var_stderr,
-            es_stderr,
-            n,
-            seed,
-            weights,
-            names,
-            given,
-            warnings,
-            horizon,
-        }
-    }
-
-    fn load(self) -> Result<Risk> {
-        let Self { level, var, var_stderr, n, seed, weights, names, given, warnings, .. } = self;
-        check::level(level)?;
-        crate::limits::check_dim(weights.len(), 1)?;
-        check_given(&given, weights.len())?;
-        names.as_ref().map_or(Ok(()), |names| check::names(names, weights.len()))?;
-        let (es, es_stderr) = (self.es.load(), self.es_stderr.load());
-        let horizon = match self.horizon {
-            Some((periods, compounding)) => {
-                Horizon::new(check_horizon(periods)?, compounding.parse()?)
-            }
-            None => 1.into(),
-        };
-        Ok(Risk {
-            horizon,
-            level,
-            var,
-            es,
-            var_stderr,
-            es_stderr,
-            n,
-            seed,
-            weights,
-            names,
-            given,
-            warnings,
-        })
     }
 }

@@ -16,6 +16,7 @@ use crate::text::{self, short};
 use crate::{Error, Result, check};
 
 use super::scenarios::Scenarios;
+use crate::copula::SampleOptions;
 
 /// How [`replicate`] works. By default it draws 100,000 returns with the alpha and with no noise,
 /// and compares them at the level 0.99.
@@ -109,7 +110,7 @@ pub fn replicate(
     options: &ReplicationOptions,
 ) -> Result<Replication> {
     let ReplicationOptions { seed, n, level, noise, alpha_below, .. } = *options;
-    let mut warnings = super::risk::check_scenarios(n as u64, check::level(level)?)?;
+    let mut warnings = super::run::check_scenarios(n as u64, check::level(level)?)?;
     let rows = regression.residuals.len();
     check::paired("fund", fund.len().min(rows + 1).max(rows), "its regression", fund.len())?;
     let fund = fund.slice(s![fund.len() - rows..]);
@@ -121,9 +122,10 @@ pub fn replicate(
     let betas: Vec<f64> = regression.betas.iter().map(|beta| beta.value).collect();
     let exact = |_| Error::input("noise", "the factors explain the fund exactly, so it has none");
     let residuals = noise.then(|| Empirical::new(regression.residuals.view()).map_err(exact));
-    let (residuals, scenarios) = (residuals.transpose()?, Scenarios::new(&model, &[], 1.into())?);
-    let simulated = random::rows((n, 1), seed, 0, |stream| {
-        let mut returns = combine(&betas, &scenarios.block(stream, &|_| true)?, BLOCK_ROWS);
+    let (residuals, scenarios) =
+        (residuals.transpose()?, Scenarios::new(&model, &SampleOptions::new(seed), 1.into())?);
+    let simulated = random::numbered_rows((n, 1), seed, 0, &|number, stream| {
+        let mut returns = combine(&betas, &scenarios.block(number, stream)?, BLOCK_ROWS);
         let added = match &residuals {
             Some(residuals) => residuals.ppf_block(&stream.uniforms(BLOCK_ROWS))?,
             None => vec![0.0; BLOCK_ROWS],

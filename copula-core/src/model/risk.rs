@@ -1,39 +1,32 @@
-//! VaR and ES of a portfolio, from simulated scenarios that are never all held.
+//! What is asked of a model's risk, and what comes back.
 
 use std::fmt;
 
-use super::scenarios::Scenarios;
-use super::{Horizon, Model};
-use crate::copula::inexact_warning;
+use super::{Horizon, Model, RiskRun};
+use crate::copula::{self, SampleOptions, Sampling};
 use crate::label::label_of;
-use crate::limits::MAX_SCENARIOS;
-use crate::numeric::block::{BLOCK_ROWS, rows_per_task};
-use crate::numeric::score::combine;
-use crate::numeric::simd::all;
-use crate::numeric::{Stream, parallel};
-use crate::risk::{TailWindow, tail_size};
+use crate::risk::Contributions;
 use crate::text::{self, short};
-use crate::{Error, Label, Result, check};
-
-/// Losses held at once. The sums' last bits depend on it, and not on the threads.
-const BATCH_ROWS: usize = 2_048 * BLOCK_ROWS;
-/// With fewer scenarios in the tail, the standard errors are themselves unsure.
-const ENOUGH_IN_TAIL: f64 = 50.0;
+use crate::{Label, Param, Result};
 
 /// How [`Model::risk`] works. By default it takes equal weights, one period and 100,000 scenarios.
 #[derive(Debug, Clone)]
 pub struct RiskOptions {
-    seed: u64,
-    n: u64,
-    weights: Option<Vec<f64>>,
-    given: Vec<(usize, f64)>,
-    horizon: Horizon,
+    pub(super) draws: SampleOptions,
+    pub(super) n: u64,
+    pub(super) weights: Option<Vec<f64>>,
+    pub(super) horizon: Horizon,
 }
 
 impl RiskOptions {
     /// Uses the scenarios that [`Model::simulate`] gives for `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { seed, n: 100_000, weights: None, given: Vec::new(), horizon: 1.into() }
+        Self { draws: SampleOptions::new(seed), n: 100_000, weights: None, horizon: 1.into() }
+    }
+
+    /// Uses the scenarios that [`Model::simulate_with`] gives for `draws`, from the first row on.
+    pub fn of(draws: SampleOptions) -> Self {
+        Self { draws, ..Self::new(0) }
     }
 
     /// Uses `n` scenarios.
@@ -60,9 +53,22 @@ impl RiskOptions {
 
     /// Conditions on the asset in `column` having the return `value` in the first period.
     #[must_use]
-    pub fn given(mut self, column: usize, value: f64) -> Self {
-        self.given.push((column, value));
-        self
+    pub fn given(self, column: usize, value: f64) -> Self {
+        Self { draws: self.draws.given(column, value), ..self }
+    }
+
+    /// Conditions on the asset in `column` being below its quantile at `chance`, such as 0.05, in
+    /// the first period.
+    #[must_use]
+    pub fn below(self, column: usize, chance: f64) -> Self {
+        Self { draws: self.draws.below(column, chance), ..self }
+    }
+
+    /// Sets where the randomness comes from. Sobol points serve the first period, and their
+    /// standard errors are from the spread of the 32 scramblings.
+    #[must_use]
+    pub fn sampling(self, sampling: Sampling) -> Self {
+        Self { draws: self.draws.sampling(sampling), ..self }
     }
 }
 
@@ -78,6 +84,11 @@ pub struct Risk {
     pub var_stderr: f64,
     /// The Monte Carlo standard error of `es`.
     pub es_stderr: f64,
+    /// Each asset's part in the VaR, smoothed over the scenarios around it. Only a saved risk can
+    /// lack it.
+    pub to_var: Option<Contributions>,
+    /// Likewise in the ES.
+    pub to_es: Option<Contributions>,
     /// The level, such as 0.99 for the worst 1%.
     pub level: f64,
     /// The periods that the loss is over.
@@ -92,6 +103,10 @@ pub struct Risk {
     pub names: Option<Vec<Label>>,
     /// The columns whose returns were given, with those returns.
     pub given: Vec<(usize, f64)>,
+    /// The columns that were below a quantile, with its chance.
+    pub below: Vec<(usize, f64)>,
+    /// Where the randomness came from.
+    pub sampling: Sampling,
     /// Anything that a user of the figures should know.
     pub warnings: Vec<String>,
 }
@@ -102,133 +117,42 @@ impl Model {
     /// They are the historical figures of the simulated scenarios, on any number of threads, and
     /// memory stays small however many scenarios there are.
     pub fn risk(&self, level: f64, options: &RiskOptions) -> Result<Risk> {
-        let RiskOptions { seed, n, ref weights, ref given, horizon } = *options;
-        let mut warnings = check_scenarios(n, check::level(level)?)?;
-        let weights = self.checked_weights(weights.as_deref())?;
-        let scenarios = Scenarios::new(self, given, horizon)?;
-        warnings.extend(inexact_warning(scenarios.error()?));
-        let window = self.stream_losses(&scenarios, &weights, level, options)?;
-        let mut tail = window.finish()?;
-
-        let held = |j: usize| given.iter().any(|&(column, _)| column == j) && horizon.periods == 1;
-        for column in (0..self.dim()).filter(|&j| weights[j] != 0.0 && !held(j)) {
-            let (margin, name) = (&self.margins()[column], label_of(self.names(), column));
-            let side = usize::from(weights[column] < 0.0);
-            let chosen = self.estimation().is_some_and(|e| e.margins[column].fits().len() > 1);
-            let most = if chosen && side == 1 { margin.support()?[1] } else { f64::INFINITY };
-            warnings.extend(most.is_finite().then(|| {
-                format!(
-                    "{} is held short, and its chosen margin has a support that ends on that loss \
-                     side: it allows no return above {}",
-                    name.quoted(),
-                    short(most)
-                )
-            }));
-            let bounded = side == 0 && horizon.limits_losses();
-            let index = if bounded { f64::INFINITY } else { margin.tail_indices()[side] };
-            let consequence = match index {
-                ..=1.0 if given.is_empty() => {
-                    (tail.es, tail.es_stderr) = (f64::INFINITY, f64::INFINITY);
-                    "no finite mean, so ES is infinite"
-                }
-                ..=1.0 => "no finite mean, so the true ES may be infinite",
-                ..=2.0 => "no finite variance, so ES is less sure than its standard error says",
-                _ => continue,
-            };
-            warnings.push(format!("the margin of {} has {consequence}", name.quoted()));
-        }
-        Ok(Risk {
-            var: tail.var,
-            es: tail.es,
-            var_stderr: tail.var_stderr,
-            es_stderr: tail.es_stderr,
-            level,
-            horizon,
-            n,
-            seed,
-            weights,
-            names: self.names().map(<[Label]>::to_vec),
-            given: given.clone(),
-            warnings,
-        })
+        RiskRun::new(self, level, options)?.here()
     }
 
-    fn checked_weights(&self, weights: Option<&[f64]>) -> Result<Vec<f64>> {
-        let dim = self.dim();
-        let Some(weights) = weights else { return Ok(vec![1.0 / dim as f64; dim]) };
-        if weights.len() != dim {
-            let problem = format!("must hold one for each of {dim} assets, got {}", weights.len());
-            return Err(Error::input("weights", problem));
-        }
-        for (column, &weight) in weights.iter().enumerate() {
-            check::finite_number("weights", weight)
-                .map_err(|error| error.in_column(column).with_names(self.names()))?;
-        }
-        if weights.iter().all(|&weight| weight == 0.0) {
-            return Err(Error::input("weights", "are all zero, so there is no portfolio"));
-        }
-        Ok(weights.to_vec())
-    }
-
-    fn stream_losses(
+    /// The risk with the copula's [`parameter`](crate::Spec::replaced) at each of `values`. All
+    /// share their random numbers: [`Sampling::Random`] stands for [`Sampling::Inversion`].
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use cotail::model::{Model, RiskOptions};
+    /// use cotail::{Param, copula::Cube, marginal::Normal};
+    ///
+    /// let (cube, margin) = (Cube::new(&[0.05], &[1.0; 3])?, Arc::new(Normal::new(0.0, 0.01)?));
+    /// let model = Model::new(Arc::new(cube), vec![margin.clone(), margin])?;
+    /// let risks = model.sweep("q", &[1.0, 16.0].map(Param::Number), 0.99, &RiskOptions::new(1))?;
+    /// assert!(risks[1].es > 1.2 * risks[0].es);
+    /// # Ok::<(), cotail::Error>(())
+    /// ```
+    pub fn sweep(
         &self,
-        scenarios: &Scenarios,
-        weights: &[f64],
+        parameter: &str,
+        values: &[Param],
         level: f64,
         options: &RiskOptions,
-    ) -> Result<TailWindow> {
-        let short_of: Vec<f64> = weights.iter().filter(|&&w| w != 0.0).map(|w| -w).collect();
-        let fill = |first_row: u64, losses: &mut [f64]| {
-            for (block, out) in (first_row / BLOCK_ROWS as u64..).zip(losses.chunks_mut(BLOCK_ROWS))
-            {
-                let mut stream = Stream::new(options.seed, block);
-                let returns = scenarios.block(&mut stream, &|asset| weights[asset] != 0.0)?;
-                out.copy_from_slice(&combine(&short_of, &returns, BLOCK_ROWS)[..out.len()]);
-            }
-            match all(losses, f64::is_finite) {
-                true => Ok(()),
-                false => Err(Error::input("weights", "are so large that a loss overflows")),
-            }
-        };
-        let (n, task_rows) = (options.n, rows_per_task(self.dim() * options.horizon.periods));
-        let mut window = TailWindow::new(level);
-        let mut batch = vec![0.0; n.min(BATCH_ROWS as u64) as usize];
-        parallel::with_progress(|report| {
-            for first in (0..n).step_by(BATCH_ROWS) {
-                batch.truncate((n - first).min(BATCH_ROWS as u64) as usize);
-                report(first as f64 / n as f64);
-                parallel::map(batch.chunks_mut(task_rows).enumerate(), |(task, losses)| {
-                    fill(first + (task * task_rows) as u64, losses)
-                })?;
-                window.extend(&batch);
-            }
-            Ok(window)
-        })
+    ) -> Result<Vec<Risk>> {
+        let (spec, mut options) = (self.copula().spec(), options.clone());
+        if options.draws.sampling == Sampling::Random {
+            options = options.sampling(Sampling::Inversion);
+        }
+        let model = |value| self.with_copula(copula::from_spec(&spec.replaced(parameter, value)?)?);
+        let models = values.iter().map(model).collect::<Result<Vec<_>>>()?;
+        models.iter().map(|model| model.risk(level, &options)).collect()
     }
 }
 
-/// Checks that `n` scenarios reach `level`, and gives any warnings about the two.
-pub(super) fn check_scenarios(n: u64, level: f64) -> Result<Vec<String>> {
-    if n > MAX_SCENARIOS {
-        return Err(Error::TooLarge(format!(
-            "n = {n} is past the limit of {MAX_SCENARIOS} scenarios"
-        )));
-    }
-    let in_tail = tail_size(n, level.max(1.0 - level));
-    let advice = format!("use n = {:.0} or more", ENOUGH_IN_TAIL / level.min(1.0 - level));
-    if in_tail < 1.0 {
-        let problem = format!("{n} scenarios are too few to reach level {level}; {advice}");
-        return Err(Error::input("n", problem));
-    }
-    let few = (in_tail < ENOUGH_IN_TAIL)
-        .then(|| format!("only {} of {n} scenarios lie in the tail; {advice}", short(in_tail)));
-    let low = (level < 0.5).then(|| {
-        format!(
-            "level {level} is on the side of gains; the worst losses are at a level such as 0.99"
-        )
-    });
-    Ok(few.into_iter().chain(low).collect())
-}
+/// The most assets whose parts a summary lists.
+const LISTED: usize = 20;
 
 impl fmt::Display for Risk {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -240,9 +164,32 @@ impl fmt::Display for Risk {
         for &(column, value) in &self.given {
             write!(f, ", given {} = {value}", label_of(self.names.as_deref(), column).quoted())?;
         }
+        for &(column, chance) in &self.below {
+            let name = label_of(self.names.as_deref(), column).quoted();
+            write!(f, ", with {name} in its worst {}%", short(100.0 * chance))?;
+        }
         let rows = [("VaR", self.var, self.var_stderr), ("ES", self.es, self.es_stderr)]
             .map(|(name, value, stderr)| [name.to_owned(), short(value), short(stderr)]);
         text::table(f, &["", "loss", "standard error"], rows.into_iter())?;
+        if let (Some(var), Some(es), 2..) = (&self.to_var, &self.to_es, self.weights.len()) {
+            let mut held: Vec<usize> =
+                (0..self.weights.len()).filter(|&j| self.weights[j] != 0.0).collect();
+            held.sort_by(|&i, &j| es.component[j].total_cmp(&es.component[i]));
+            let row = |&j: &usize| {
+                let [weight, var, es] =
+                    [self.weights[j], var.component[j], es.component[j]].map(short);
+                [label_of(self.names.as_deref(), j).to_string(), weight, var, es]
+            };
+            f.write_str("\n")?;
+            text::table(
+                f,
+                &["asset", "weight", "part of VaR", "part of ES"],
+                held.iter().take(LISTED).map(row),
+            )?;
+            if held.len() > LISTED {
+                write!(f, "\n  and {} more, with smaller parts", held.len() - LISTED)?;
+            }
+        }
         text::warnings(f, &self.warnings)
     }
 }

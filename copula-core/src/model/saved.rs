@@ -47,7 +47,7 @@ pub enum Saved {
     /// A selection among margins.
     MarginSelection(Selection<Arc<dyn Marginal>>),
     /// The result of a risk run.
-    Risk(Risk),
+    Risk(Box<Risk>),
     /// A GARCH model, with its state.
     Garch(Box<Garch>),
     /// The fit of a GARCH model.

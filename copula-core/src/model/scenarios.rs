@@ -7,7 +7,7 @@ use ndarray::{Array2, Array3};
 
 use super::Model;
 use crate::copula::sampling::{Sampler, check_given};
-use crate::copula::{Branches, Copula, SampleOptions};
+use crate::copula::{Branches, Copula, SampleOptions, Sampling};
 use crate::marginal::Marginal;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::simd::{all, map, update};
@@ -95,28 +95,31 @@ impl Model {
         options: &SampleOptions,
         horizon: Horizon,
     ) -> Result<Array2<f64>> {
-        let scenarios = Scenarios::new(self, &options.given, horizon)?;
-        random::rows((n, self.dim()), options.seed, options.offset, |stream| {
-            scenarios.block(stream, &|_| true)
+        let scenarios = Scenarios::new(self, options, horizon)?;
+        random::numbered_rows((n, self.dim()), options.seed, options.offset, &|number, stream| {
+            scenarios.block(number, stream)
         })
     }
 
     /// [`Copula::conditional_error`], for the returns that `options` give.
     pub fn conditional_error(&self, options: &SampleOptions) -> Result<f64> {
-        Scenarios::new(self, &options.given, 1.into())?.error()
+        Scenarios::new(self, options, 1.into())?.error()
     }
 
     /// `n` paths of returns, by path, period and asset. Each period draws from the copula afresh,
     /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first period.
     pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
-        let scenarios =
-            Scenarios::new(self, &options.given, Horizon::new(periods, Compounding::Sum))?;
-        let table =
-            random::rows((n, periods * self.dim()), options.seed, options.offset, |stream| {
+        let scenarios = Scenarios::new(self, options, Horizon::new(periods, Compounding::Sum))?;
+        let table = random::numbered_rows(
+            (n, periods * self.dim()),
+            options.seed,
+            options.offset,
+            &|number, stream| {
                 let mut columns = Vec::new();
-                scenarios.walk(stream, &|_| true, &mut |returns| columns.extend(returns))?;
+                scenarios.walk(number, stream, &mut |returns| columns.extend(returns))?;
                 Ok(columns)
-            })?;
+            },
+        )?;
         table
             .into_shape_with_order((n, periods, self.dim()))
             .map_err(|e| Error::TooLarge(e.to_string()))
@@ -133,7 +136,8 @@ pub(super) struct Scenarios<'a> {
 }
 
 impl<'a> Scenarios<'a> {
-    pub(super) fn new(model: &'a Model, given: &[(usize, f64)], horizon: Horizon) -> Result<Self> {
+    pub(super) fn new(model: &'a Model, options: &SampleOptions, horizon: Horizon) -> Result<Self> {
+        let given = &options.given;
         check_given(given, model.dim())?;
         check_horizon(horizon.periods)?;
         let (mut returns, mut probabilities) = (vec![None; model.dim()], Vec::new());
@@ -154,7 +158,16 @@ impl<'a> Scenarios<'a> {
             check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
         }
         let copula = &**model.copula();
-        let samplers = [Sampler::new(copula, probabilities)?, Sampler::new(copula, Vec::new())?];
+        let first = Sampler::new(copula, probabilities, options)
+            .map_err(|e| e.with_names(model.names()))?;
+        // Sobol points are for the first period alone.
+        let how = if options.sampling == Sampling::Inversion {
+            options.sampling
+        } else {
+            Sampling::Random
+        };
+        let samplers =
+            [first, Sampler::new(copula, Vec::new(), &SampleOptions::new(0).sampling(how))?];
         Ok(Self { model, samplers, given: returns, horizon })
     }
 
@@ -162,12 +175,11 @@ impl<'a> Scenarios<'a> {
         self.samplers[0].error()
     }
 
-    /// Gives `visit` each period's returns of the `wanted` assets, in the block of rows that
-    /// `stream` gives.
+    /// Gives `visit` each period's returns, in the block with this `number` and `stream`.
     fn walk(
         &self,
+        number: u64,
         stream: &mut Stream,
-        wanted: &dyn Fn(usize) -> bool,
         visit: &mut dyn FnMut(Vec<Vec<f64>>),
     ) -> Result<()> {
         let (model, long) = (self.model, self.horizon.periods > 1);
@@ -175,8 +187,7 @@ impl<'a> Scenarios<'a> {
             let garch = model.garch()[asset].as_ref().filter(|_| long);
             (asset, garch.map(|garch| (garch, Paths::new(garch, BLOCK_ROWS))))
         };
-        let mut assets: Vec<_> =
-            (0..model.dim()).filter(|&asset| wanted(asset)).map(start).collect();
+        let mut assets: Vec<_> = (0..model.dim()).map(start).collect();
         let mut branches: Option<Box<dyn Branches>> = None;
         for period in 0..self.horizon.periods {
             if period > 0 {
@@ -184,7 +195,7 @@ impl<'a> Scenarios<'a> {
             }
             let u = match &mut branches {
                 Some(branches) => branches.next(stream)?,
-                None => self.samplers[period.min(1)].block(stream)?,
+                None => self.samplers[period.min(1)].block(number, stream)?,
             };
             if let Some(moving) = model.copula().moving().filter(|_| long && period == 0) {
                 let first: Vec<_> = u.iter().map(|u| map!(u in u => u.interior())).collect();
@@ -221,14 +232,10 @@ impl<'a> Scenarios<'a> {
         Err(Error::input("margins", TOO_HEAVY).in_column(asset).with_names(self.model.names()))
     }
 
-    /// The returns of the `wanted` assets over the horizon, in the block that `stream` gives.
-    pub(super) fn block(
-        &self,
-        stream: &mut Stream,
-        wanted: &dyn Fn(usize) -> bool,
-    ) -> Result<Vec<Vec<f64>>> {
+    /// The returns over the horizon, in the block with this `number` and `stream`.
+    pub(super) fn block(&self, number: u64, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
         let (mut totals, simple) = (Vec::<Vec<f64>>::new(), self.horizon.limits_losses());
-        self.walk(stream, wanted, &mut |returns| {
+        self.walk(number, stream, &mut |returns| {
             if self.horizon.periods == 1 {
                 return totals = returns;
             }

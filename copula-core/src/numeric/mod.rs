@@ -7,6 +7,7 @@
 
 pub(crate) mod ascent;
 pub(crate) mod block;
+pub(crate) mod convex;
 pub(crate) mod hansen;
 pub(crate) mod linalg;
 pub(crate) mod math;
@@ -22,6 +23,7 @@ pub(crate) mod random;
 pub(crate) mod score;
 pub(crate) mod search;
 pub(crate) mod simd;
+pub(crate) mod sobol;
 pub(crate) mod student;
 mod student_exact;
 

@@ -61,8 +61,9 @@ impl Parabolas<'_> {
         }
         let step = next - best;
         let inside = |x: f64| x.clamp(self.bounds[0], self.bounds[1]);
-        let probe =
-            (-bend * far * far > 3.0).then(|| inside(best - (-1.0 / bend).sqrt().copysign(near)));
+        let beside = |width: f64| inside(best - width * (-1.0 / bend).sqrt().copysign(near));
+        let wide = [1.0, 2.0, 4.0].into_iter().filter(|_| -bend * far * far > 3.0);
+        let probe = wide.map(beside).find(|&x| (self.snap)(x) != best);
         (next, (step * (slope + step * bend)).abs(), probe)
     }
 }

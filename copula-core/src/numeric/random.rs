@@ -20,7 +20,7 @@ use crate::{Error, Result, limits};
 #[derive(Debug, Clone)]
 pub struct Stream(Xoshiro256PlusPlus);
 
-const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+pub(super) const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Each row's multiple of the stride, which is quicker to read than to compute.
 static OFFSETS: [u64; BLOCK_ROWS] = {
@@ -32,11 +32,17 @@ static OFFSETS: [u64; BLOCK_ROWS] = {
     offsets
 };
 
+/// SplitMix64's mixing of bits.
 #[inline(always)]
-fn mix(z: u64) -> Prob {
+pub(crate) fn hash(z: u64) -> u64 {
     let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    let bits = z ^ (z >> 31);
+    z ^ (z >> 31)
+}
+
+#[inline(always)]
+fn mix(z: u64) -> Prob {
+    let bits = hash(z);
     let half_to_one = f64::from_bits(0.5_f64.to_bits() | (bits >> 12));
     Prob::from_tail(half_to_one - 0.5 + f64::EPSILON / 4.0, bits & (1 << 11) != 0)
 }

@@ -1,5 +1,5 @@
-//! Value at risk and expected shortfall of a sample of returns, and its tail by extreme value
-//! theory.
+//! Value at risk and expected shortfall of a sample of returns, their sources, ratios built on
+//! them, tests of their forecasts, and the tail by extreme value theory.
 //!
 //! A loss is positive, and a level of 0.99 means the worst 1%.
 //!
@@ -13,13 +13,23 @@
 //! # Ok::<(), cotail::Error>(())
 //! ```
 
+mod contributions;
+mod cornish_fisher;
+mod coverage;
+mod gaussian;
+mod performance;
 mod sample;
 mod tail;
 mod thresholds;
 mod window;
 
-pub(crate) use sample::tail_size;
-pub use sample::{Method, es, var};
+pub use contributions::{Attribution, Contributions, contributions};
+pub(crate) use contributions::{checked_weights, holdings, losses_of};
+pub use coverage::{Coverage, coverage};
+pub use gaussian::{factor_covariance, gaussian};
+pub use performance::{Loss, cumulative_return, drawdown, omega, return_on, sharpe};
+pub use sample::{Measured, Method, es, measure, var};
+pub(crate) use sample::{historical, tail_size};
 pub use tail::{Tail, fit_tail};
 pub use thresholds::{OverThreshold, hill, mean_excess, tail_stability};
-pub(crate) use window::TailWindow;
+pub(crate) use window::{TailEstimate, TailWindow};

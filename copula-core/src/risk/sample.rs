@@ -1,12 +1,20 @@
-//! Historical and Gaussian VaR and ES.
+//! VaR and ES of one series, by each method.
+
+use std::fmt;
+use std::str::FromStr;
 
 use ndarray::ArrayView1;
 
-use crate::numeric::Prob;
-use crate::numeric::math::exp;
-use crate::numeric::student::Student;
-use crate::stats::moments::mean_and_sd;
-use crate::{Result, check};
+use super::cornish_fisher::Cubic;
+use super::fit_tail;
+use super::gaussian::multiples;
+use crate::marginal::MIN_EXCEEDANCES;
+use crate::stats::moments::{mean_and_sd, shape};
+use crate::text::short;
+use crate::{Error, Result, check};
+
+/// The share of the losses that [`Method::Gpd`] fits.
+const TAIL_SHARE: f64 = 0.1;
 
 /// How VaR and ES are read from a sample.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -21,6 +29,44 @@ pub enum Method {
     HistoricalLinear,
     /// Both are those of a normal with the sample's mean and variance, with divisor n.
     Gaussian,
+    /// The normal's quantiles are corrected for the sample's skewness and kurtosis. Where that
+    /// expansion is not monotone it is rearranged, and [`measure`] warns if that matters.
+    CornishFisher,
+    /// Both are those of a [tail](fit_tail) fitted to the worst 10% of the losses.
+    Gpd,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Historical => "historical",
+            Self::HistoricalLinear => "linear",
+            Self::Gaussian => "gaussian",
+            Self::CornishFisher => "cornish_fisher",
+            Self::Gpd => "gpd",
+        })
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        use Method::{CornishFisher, Gaussian, Gpd, Historical, HistoricalLinear};
+        Error::choose("method", name, [Historical, HistoricalLinear, Gaussian, CornishFisher, Gpd])
+    }
+}
+
+/// VaR and ES by one method.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Measured {
+    /// The value at risk.
+    pub var: f64,
+    /// The expected shortfall.
+    pub es: f64,
+    /// Anything that a user of the figures should know.
+    pub warnings: Vec<String>,
 }
 
 /// How many of `n` losses lie beyond `level`. It is a whole number whenever it is one but for the
@@ -37,35 +83,71 @@ pub(super) fn var_place(n: u64, level: f64) -> u64 {
     (tail_size(n, level) as u64).min(n - 1)
 }
 
-fn var_and_es(returns: ArrayView1<f64>, level: f64, method: Method) -> Result<(f64, f64)> {
+/// The VaR and ES of the returns `x`, with any warnings of the `method`.
+pub fn measure(x: ArrayView1<f64>, level: f64, method: Method) -> Result<Measured> {
     check::level(level)?;
-    let least = if method == Method::Gaussian { 2 } else { 1 };
-    check::rows("x", returns.len(), least, "a risk measure")?;
-    check::finite_series("x", returns)?;
-    let (mut x, n) = (returns.to_vec(), returns.len());
-    if method == Method::Gaussian {
-        let ((mean, sd), normal) = (mean_and_sd(&x), Student::normal());
-        let z = normal.ppf(&[Prob::new(level)]);
-        return Ok((sd * z[0] - mean, sd * exp(normal.logpdf(&z)[0]) / (1.0 - level) - mean));
-    }
+    let least = match method {
+        Method::Historical | Method::HistoricalLinear => 1,
+        Method::Gaussian => 2,
+        Method::CornishFisher => 4,
+        Method::Gpd => (MIN_EXCEEDANCES as f64 / TAIL_SHARE) as usize,
+    };
+    check::rows("x", x.len(), least, &format!("the {method} method"))?;
+    check::finite_series("x", x)?;
+    let (x, mut warnings) = (x.to_vec(), Vec::new());
+    let (var, es) = match (method, mean_and_sd(&x)) {
+        (Method::Gpd, _) => {
+            let (threshold, _) = historical(x.clone(), 1.0 - TAIL_SHARE, false);
+            let losses = -ndarray::Array1::from(x);
+            let fit = fit_tail(losses.view(), threshold).map_err(|e| e.renamed("losses", "x"))?;
+            let advice = "is below the worst 10%, to which the gpd method is fitted; see fit_tail";
+            let var = fit
+                .model
+                .var(level)
+                .map_err(|_| Error::input("level", format!("{level} {advice}")))?;
+            warnings = fit.warnings;
+            (var, fit.model.es(level)?)
+        }
+        (Method::CornishFisher, (mean, sd)) if sd > 0.0 => {
+            let [var, es, plain] = Cubic::new(shape(&x)).risk(level)?.map(|z| sd * z - mean);
+            warnings.extend(((var - plain).abs() > 1e-3 * sd).then(|| {
+                format!(
+                    "the Cornish-Fisher expansion is not monotone at this skewness and kurtosis, \
+                     so it was rearranged; as it stands its VaR at {level} is {}",
+                    short(plain)
+                )
+            }));
+            (var, es)
+        }
+        (Method::Gaussian | Method::CornishFisher, (mean, sd)) => {
+            multiples(level).map(|z| sd * z - mean).into()
+        }
+        _ => historical(x, level, method == Method::HistoricalLinear),
+    };
+    Ok(Measured { var, es, warnings })
+}
+
+/// The historical VaR and ES of finite returns.
+pub(crate) fn historical(mut x: Vec<f64>, level: f64, linear: bool) -> (f64, f64) {
+    let n = x.len();
     let place = var_place(n as u64, level) as usize;
     let (worse, &mut edge, _) = x.select_nth_unstable_by(place, f64::total_cmp);
     let es = worse.iter().map(|x| edge - x).sum::<f64>() / tail_size(n as u64, level) - edge;
-    if method == Method::Historical {
-        return Ok((0.0 - edge, es));
+    if !linear {
+        return (0.0 - edge, es);
     }
     let position = (n - 1) as f64 * (1.0 - level);
     let (_, &mut below, better) = x.select_nth_unstable_by(position as usize, f64::total_cmp);
     let above = better.iter().copied().reduce(f64::min).unwrap_or(below);
-    Ok((0.0 - below - position.fract() * (above - below), es))
+    (0.0 - below - position.fract() * (above - below), es)
 }
 
 /// The value at risk of the returns `x`: the loss that is passed with probability 1 − `level`.
 pub fn var(x: ArrayView1<f64>, level: f64, method: Method) -> Result<f64> {
-    Ok(var_and_es(x, level, method)?.0)
+    Ok(measure(x, level, method)?.var)
 }
 
 /// The expected shortfall of the returns `x`: the mean loss over the worst 1 − `level` of outcomes.
 pub fn es(x: ArrayView1<f64>, level: f64, method: Method) -> Result<f64> {
-    Ok(var_and_es(x, level, method)?.1)
+    Ok(measure(x, level, method)?.es)
 }

@@ -2,97 +2,100 @@
 //!
 //! The losses seen so far show roughly where the quantile of them all will lie. Only those in a
 //! window around it are kept; those above it are summed, and those below it are dropped. The window
-//! narrows as the stream goes on, so memory grows with the square root of its length.
+//! narrows as the stream goes on, so memory grows with the square root of its length. The windows
+//! of separate streams overlap, and so can be merged.
 
+use serde::{Deserialize, Serialize};
+
+use super::contributions::{Group, Marginals};
 use super::sample::{tail_size, var_place};
 use crate::{Error, Result};
 
 /// Standard deviations of the quantile's place on each side of the window. The chance that the
 /// quantile leaves it is below 1e-18, and that would be an error, not a wrong number.
 const MARGIN: f64 = 10.0;
-/// How many losses set the first window.
-const PILOT: usize = 1 << 15;
 
-/// VaR and ES, each with its Monte Carlo standard error.
+/// VaR and ES, each with its Monte Carlo standard error and its derivative by each weight.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct TailEstimate {
-    pub var: f64,
-    pub es: f64,
-    pub var_stderr: f64,
-    pub es_stderr: f64,
+    pub n: u64,
+    /// The portfolio's figure comes first, and then each asset's marginal one.
+    pub var: Vec<f64>,
+    pub es: Vec<f64>,
+    pub var_stderr: Vec<f64>,
+    pub es_stderr: Vec<f64>,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Excess {
-    threshold: f64,
-    /// The number of losses above the threshold, and the sums of their excesses and its squares.
-    count: u64,
-    sum: f64,
-    squares: f64,
-}
-
-impl Excess {
-    fn add(&mut self, loss: f64, count: u64) {
-        let excess = loss - self.threshold;
-        self.count += count;
-        self.sum += count as f64 * excess;
-        self.squares += count as f64 * excess * excess;
-    }
-
-    fn lower_to(&mut self, threshold: f64) {
-        if self.count > 0 {
-            let (drop, count) = (self.threshold - threshold, self.count as f64);
-            self.squares += drop * (2.0 * self.sum + count * drop);
-            self.sum += count * drop;
-        }
-        self.threshold = threshold;
-    }
-}
-
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct TailWindow {
     level: f64,
     seen: u64,
-    /// The losses above the window.
-    above: Excess,
-    /// The distinct losses in the window, worst first, each with its count.
-    kept: Vec<(f64, u64)>,
+    /// The scenarios above the window, whose top is their `loss`.
+    above: Group,
+    /// The sums of their excesses over that top, and of the squares of those.
+    excess: [f64; 2],
+    /// The scenarios in the window. After `narrow`, the worst is first and equal ones are joined.
+    kept: Vec<Group>,
     /// The bottom of the window.
     floor: f64,
+    /// The numbers seen and kept at which it is next narrowed.
+    due: (u64, usize),
 }
 
 impl TailWindow {
-    pub(crate) fn new(level: f64) -> Self {
-        let above = Excess { threshold: f64::INFINITY, count: 0, sum: 0.0, squares: 0.0 };
-        Self { level, seen: 0, above, kept: Vec::new(), floor: f64::NEG_INFINITY }
+    pub(crate) fn new(level: f64, assets: usize) -> Self {
+        let (above, kept) = (Group::empty(f64::MAX, assets), Vec::new());
+        Self { level, seen: 0, above, excess: [0.0; 2], kept, floor: f64::MIN, due: (0, 0) }
     }
 
-    /// Takes in the next finite `losses`.
-    pub(crate) fn extend(&mut self, losses: &[f64]) {
-        if self.seen == 0 && losses.len() > PILOT {
-            self.extend(&losses[..PILOT]);
-            return self.extend(&losses[PILOT..]);
-        }
+    /// Takes in the next finite `losses`, and the `returns` of each asset behind them.
+    pub(crate) fn extend(&mut self, losses: &[f64], returns: &[Vec<f64>]) {
         self.seen += losses.len() as u64;
-        for &loss in losses.iter().filter(|&&loss| loss >= self.floor) {
-            if loss > self.above.threshold {
-                self.above.add(loss, 1);
-            } else {
-                self.kept.push((loss, 1));
+        for (row, &loss) in losses.iter().enumerate() {
+            if loss >= self.floor {
+                self.take(Group::of(loss, returns.iter().map(|x| -x[row]).collect()));
             }
         }
-        self.kept.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        self.kept.dedup_by(|next, first| {
-            first.1 += if next.0 == first.0 { next.1 } else { 0 };
-            next.0 == first.0
-        });
-        let (place, reach) =
-            (var_place(self.seen, self.level), (MARGIN * self.spread()) as u64 + 50);
-        if let Some(floor) = self.loss_at(place + reach) {
-            self.floor = floor;
-            self.kept.retain(|&(loss, _)| loss >= floor);
+        if self.seen >= self.due.0 || self.kept.len() >= self.due.1 {
+            self.narrow();
         }
+    }
+
+    fn take(&mut self, group: Group) {
+        let (excess, count) = (group.loss - self.above.loss, group.count as f64);
+        if excess > 0.0 {
+            self.above.join(&group);
+            self.excess =
+                [self.excess[0] + count * excess, self.excess[1] + count * excess * excess];
+        } else {
+            self.kept.push(group);
+        }
+    }
+
+    /// Takes in all that `other` has seen, which must be draws of the same law.
+    pub(crate) fn merge(&mut self, mut other: Self) {
+        let top = self.above.loss.min(other.above.loss);
+        self.lower_to(top);
+        other.lower_to(top);
+        self.above.join(&other.above);
+        self.excess = [0, 1].map(|k| self.excess[k] + other.excess[k]);
+        (self.seen, self.floor) = (self.seen + other.seen, self.floor.max(other.floor));
+        self.kept.append(&mut other.kept);
+        self.narrow();
+    }
+
+    pub(crate) fn narrow(&mut self) {
+        self.kept.sort_by(|a, b| b.loss.total_cmp(&a.loss));
+        self.kept
+            .dedup_by(|next, first| (next.loss == first.loss).then(|| first.join(next)).is_some());
+        let place = var_place(self.seen, self.level);
+        let reach = (MARGIN * self.spread()) as u64 + 50 + self.bandwidth();
+        self.floor = self.floor.max(self.loss_at(place + reach).unwrap_or(f64::MIN));
+        self.kept.truncate(self.kept.partition_point(|group| group.loss >= self.floor));
         if let Some(top) = place.checked_sub(reach).and_then(|place| self.loss_at(place)) {
             self.lower_to(top);
         }
+        self.due = (2 * self.seen, 2 * self.kept.len() + 1_000);
     }
 
     /// The standard deviation of the number of losses beyond the true quantile.
@@ -100,21 +103,32 @@ impl TailWindow {
         (self.seen as f64 * self.level * (1.0 - self.level)).sqrt()
     }
 
+    /// The places on each side of VaR over which its marginals are smoothed.
+    fn bandwidth(&self) -> u64 {
+        let nearer_end = self.seen as f64 * self.level.min(1.0 - self.level);
+        (16.0 * self.spread()).min(0.5 * nearer_end).clamp(2.0, 20_000.0) as u64
+    }
+
     /// The loss at `place`, counted from 0 at the worst, if it is in the window.
     fn loss_at(&self, place: u64) -> Option<f64> {
         let mut rest = place.checked_sub(self.above.count)?;
         let mut reached = |count: u64| rest.checked_sub(count).map(|less| rest = less).is_none();
-        self.kept.iter().find(|&&(_, count)| reached(count)).map(|&(loss, _)| loss)
+        self.kept.iter().find(|group| reached(group.count)).map(|group| group.loss)
     }
 
     fn lower_to(&mut self, top: f64) {
-        self.above.lower_to(top);
-        let leaving = self.kept.partition_point(|&(loss, _)| loss > top);
-        self.kept.drain(..leaving).for_each(|(loss, count)| self.above.add(loss, count));
+        if self.above.count > 0 {
+            let (drop, count, [sum, squares]) =
+                (self.above.loss - top, self.above.count as f64, self.excess);
+            self.excess = [sum + count * drop, squares + drop * (2.0 * sum + count * drop)];
+        }
+        self.above.loss = top;
+        std::mem::take(&mut self.kept).into_iter().for_each(|group| self.take(group));
     }
 
     /// The estimates from all the losses taken in, which must be at least two.
     pub(crate) fn finish(mut self) -> Result<TailEstimate> {
+        self.narrow();
         let (n, place) = (self.seen, var_place(self.seen, self.level));
         let loss_at = |place| {
             self.loss_at(place).ok_or_else(|| {
@@ -126,11 +140,21 @@ impl TailWindow {
         let (worse, better) = (place.saturating_sub(reach), (place + reach).min(n - 1));
         let slope = (loss_at(worse)? - loss_at(better)?) / (better - worse) as f64;
         let (var, var_stderr) = (loss_at(place)?, slope * self.spread());
+        let (within, width) = (place - self.above.count, self.bandwidth());
+        let at_var = Marginals::at_var(&self.kept, within, width, [var, var_stderr]);
         self.lower_to(var);
         // To first order, ES varies only through the mean excess over VaR.
-        let (Excess { sum, squares, .. }, tail) = (self.above, tail_size(n, self.level));
+        let ([sum, squares], tail) = (self.excess, tail_size(n, self.level));
         let es_stderr = (squares - sum * sum / n as f64).max(0.0).sqrt() / tail;
-        Ok(TailEstimate { var, es: var + sum / tail, var_stderr, es_stderr })
+        let in_tail = at_var.in_tail(&self.above, n as f64, tail);
+        let led = |first: f64, rest: Vec<f64>| [vec![first], rest].concat();
+        Ok(TailEstimate {
+            n,
+            var: led(var, at_var.values),
+            es: led(var + sum / tail, in_tail.values),
+            var_stderr: led(var_stderr, at_var.errors),
+            es_stderr: led(es_stderr, in_tail.errors),
+        })
     }
 }
 
@@ -147,21 +171,26 @@ mod tests {
         let smooth = Stream::new(5, 0).normals(1_000_003);
         let tied: Vec<f64> = smooth.iter().map(|z| z.round()).collect();
         for (losses, level) in itertools::iproduct!([&smooth, &tied], [0.001, 0.5, 0.99, 0.99999]) {
-            let mut window = TailWindow::new(level);
-            losses.chunks(100_000).for_each(|part| window.extend(part));
-            assert!(window.kept.len() < 11_000);
+            let mut window = TailWindow::new(level, 0);
+            for part in losses.chunks(100_000) {
+                let mut own = TailWindow::new(level, 0);
+                part.chunks(512).for_each(|block| own.extend(block, &[]));
+                window.merge(own);
+            }
+            assert!(window.kept.len() < 27_000);
             let found = window.finish().unwrap();
             let returns: ndarray::Array1<f64> = losses.iter().map(|loss| -loss).collect();
-            assert_eq!(found.var, var(returns.view(), level, Method::Historical).unwrap());
+            assert_eq!(found.var[0], var(returns.view(), level, Method::Historical).unwrap());
             let whole = es(returns.view(), level, Method::Historical).unwrap();
-            assert_relative_eq!(found.es, whole, epsilon = 1e-11);
+            assert_relative_eq!(found.es[0], whole, epsilon = 1e-11);
         }
     }
 
     #[test]
     fn refuses_a_stream_that_drifts() {
-        let mut window = TailWindow::new(0.5);
-        window.extend(&(0..200_000).map(f64::from).collect::<Vec<_>>());
+        let mut window = TailWindow::new(0.5, 0);
+        let rising: Vec<f64> = (0..200_000).map(f64::from).collect();
+        rising.chunks(512).for_each(|block| window.extend(block, &[]));
         assert!(window.finish().is_err());
     }
 }

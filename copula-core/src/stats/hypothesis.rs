@@ -30,7 +30,7 @@ impl Test {
         Self { name: name.to_owned(), statistic, pvalue, df }
     }
 
-    fn chi_square(name: &str, statistic: f64, df: usize) -> Self {
+    pub(crate) fn chi_square(name: &str, statistic: f64, df: usize) -> Self {
         let tail = statrs::function::gamma::checked_gamma_ur(0.5 * df as f64, 0.5 * statistic);
         // Only a statistic of 0 is outside that function's domain.
         Self::new(name, statistic, tail.unwrap_or(1.0), Some(df))

@@ -1,0 +1,148 @@
+//! Each objective as a convex program.
+//!
+//! A ratio is maximised as Charnes and Cooper showed: among multiples of the weights whose mean
+//! gain is 1, the least risk is sought.
+
+use itertools::Itertools;
+use ndarray::ArrayView2;
+
+use super::Constraints;
+use super::constraints::Region;
+use crate::numeric::convex::Program;
+use crate::numeric::linalg::gram;
+use crate::numeric::simd::{dot, map, mean};
+use crate::risk::tail_size;
+use crate::stats::moments::{mean_and_sd, median_and_spread};
+use crate::text::short;
+use crate::{Error, Result, check, limits};
+
+/// Weights, and the error of the program that they solve.
+pub(super) type Solved = (Vec<f64>, f64);
+
+#[derive(Clone)]
+pub(super) struct Problem<'a> {
+    pub scenarios: ArrayView2<'a, f64>,
+    pub means: Vec<f64>,
+    /// The usual size of a return.
+    unit: f64,
+    pub region: Region,
+}
+
+impl<'a> Problem<'a> {
+    pub(super) fn new(scenarios: ArrayView2<'a, f64>, constraints: &Constraints) -> Result<Self> {
+        let dim = scenarios.ncols();
+        limits::check_dim(dim, 1).map_err(|error| error.renamed("dim", "the number of assets"))?;
+        check::rows("scenarios", scenarios.nrows(), 2, "an optimisation")?;
+        check::finite_table("scenarios", scenarios)?;
+        let (means, sds): (Vec<f64>, Vec<f64>) =
+            scenarios.columns().into_iter().map(|x| mean_and_sd(&x.to_vec())).unzip();
+        let sizes =
+            means.iter().zip(sds).map(|(mean, sd)| mean.hypot(sd)).filter(|&size| size > 0.0);
+        let sizes = sizes.pad_using(1, |_| 1.0).collect_vec();
+        let (unit, region) = (median_and_spread(&sizes).0, Region::new(constraints, dim)?);
+        let problem = Self { scenarios, means, unit, region };
+        let Some(target) = constraints.target else { return Ok(problem) };
+        let most = dot(&problem.most_of(&problem.means)?, &problem.means);
+        if check::finite_number("target_return", target)? > most + 1e-9 * unit {
+            let cause =
+                format!("{target} cannot be met: the highest mean return allowed is {most:.6e}");
+            return Err(Error::input("target_return", cause));
+        }
+        Ok(problem.with_target(target.min(most)))
+    }
+
+    /// The same, with a mean return of at least `target`, which must be possible.
+    pub(super) fn with_target(mut self, target: f64) -> Self {
+        self.region.add(&self.means, [target - 1e-12 * self.unit, f64::INFINITY]);
+        self
+    }
+
+    fn solve(&self, program: &Program) -> Result<Solved> {
+        let found = program.solve()?;
+        Ok((self.region.weights(&found.x), found.error))
+    }
+
+    /// The weights with the largest product with `scores`.
+    pub(super) fn most_of(&self, scores: &[f64]) -> Result<Vec<f64>> {
+        let size = scores.iter().fold(f64::MIN_POSITIVE, |size, x| size.max(x.abs()));
+        let linear = map!(x in scores => -x / size);
+        Ok(self.solve(&Program { linear, ..self.region.program(scores.len(), None) })?.0)
+    }
+
+    /// Each asset's mean above `hurdle`, scaled so that a good portfolio's is about 1.
+    pub(super) fn gains(&self, hurdle: f64) -> Result<Vec<f64>> {
+        let gains = map!(mean in self.means => mean - hurdle);
+        let most = dot(&self.most_of(&gains)?, &gains);
+        if most <= 1e-10 * self.unit {
+            let problem = format!(
+                "there is no positive return to maximise: no allowed portfolio has a mean above \
+                 {hurdle}, and the highest is {}",
+                short(most + hurdle)
+            );
+            return Err(Error::input("scenarios", problem));
+        }
+        let size = gains.iter().fold(0.0, |size: f64, x| size.max(x.abs())).min(most);
+        Ok(map!(gain in gains => gain / size))
+    }
+
+    /// The portfolio's return in each scenario.
+    pub(super) fn returns(&self, weights: &[f64]) -> Vec<f64> {
+        self.scenarios.dot(&ndarray::aview1(weights)).to_vec()
+    }
+
+    /// How far each asset is below `level`, in the scenarios `rows` or else in all.
+    fn shortfalls(&self, level: f64, rows: Option<&[usize]>) -> Vec<Vec<f64>> {
+        let scaled = |x: &f64| (level - x) / self.unit;
+        let columns = self.scenarios.columns().into_iter();
+        columns
+            .map(|x| match rows {
+                Some(rows) => rows.iter().map(|&row| scaled(&x[row])).collect(),
+                None => x.iter().map(scaled).collect(),
+            })
+            .collect()
+    }
+
+    pub(super) fn least_variance(&self, gains: Option<&[f64]>) -> Result<Solved> {
+        let mut centred = self.shortfalls(0.0, None);
+        for x in &mut centred {
+            let centre = mean(x);
+            *x = map!(x in x => x - centre);
+        }
+        let quadratic = Some(gram(&centred, None)? / self.scenarios.nrows() as f64);
+        self.solve(&Program { quadratic, ..self.region.program(self.means.len(), gains) })
+    }
+
+    /// The least mean of the worst `tail` losses among `rows`, by Rockafellar and Uryasev's formula.
+    pub(super) fn least_tail(
+        &self,
+        rows: Option<&[usize]>,
+        tail: f64,
+        gains: Option<&[f64]>,
+    ) -> Result<Solved> {
+        let (dim, mut hinges) = (self.means.len(), self.shortfalls(0.0, rows));
+        hinges.push(vec![-1.0; hinges[0].len()]);
+        let mut program =
+            Program { hinges, weight: 1.0 / tail, ..self.region.program(dim + 1, gains) };
+        program.linear[dim] = 1.0;
+        self.solve(&program)
+    }
+
+    pub(super) fn least_es(&self, level: f64, gains: Option<&[f64]>) -> Result<Solved> {
+        self.least_tail(None, tail_size(self.scenarios.nrows() as u64, level).max(0.5), gains)
+    }
+
+    /// The least mean shortfall below `threshold`.
+    pub(super) fn least_shortfall(&self, threshold: f64, gains: &[f64]) -> Result<Solved> {
+        let (hinges, weight) =
+            (self.shortfalls(threshold, None), 1.0 / self.scenarios.nrows() as f64);
+        self.solve(&Program { hinges, weight, ..self.region.program(gains.len(), Some(gains)) })
+    }
+
+    /// Refuses a `risk`, in the returns' unit, that no ratio can be divided by. One within this
+    /// share of a usual return of 0 is rounding.
+    pub(super) fn check_risk(&self, name: &str, risk: f64, share: f64) -> Result<()> {
+        let problem =
+            format!("there are no losses to divide by: an allowed portfolio has no {name}");
+        if risk > share * self.unit { Ok(()) } else { Err(Error::input("scenarios", problem)) }
+    }
+}

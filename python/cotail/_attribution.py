@@ -1,0 +1,121 @@
+"""A portfolio's risk without a model: its sources, and every method side by side."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._arguments import Seed, flag, number, whole
+from cotail._arrays import Labelled, listed
+from cotail._draws import Assets
+from cotail._errors import InputError, warn
+from cotail._estimate import fit
+from cotail._model import Model
+from cotail._names import Name, column_names, in_order_of, names_of, with_names
+from cotail._portfolio_risk import Sources
+from cotail._tables import from_rows
+
+Weights = ArrayLike | Mapping[Any, float] | None
+
+
+@dataclass(frozen=True)
+class Attribution(Sources):
+    """A portfolio's VaR and ES, and each asset's part in them."""
+
+    var: float
+    """The value at risk."""
+    es: float
+    """The expected shortfall."""
+    _to_var: list[list[float]] = field(repr=False)
+    _to_es: list[list[float]] = field(repr=False)
+    _names: list[Name] | None = field(repr=False)
+
+    def _part(self, to_es: bool, kind: int) -> Any:
+        return with_names(np.array((self._to_es if to_es else self._to_var)[kind]), self._names)
+
+
+def contributions(
+    returns: ArrayLike, weights: Weights = None, level: float = 0.99, *, missing: str = "raise"
+) -> Attribution:
+    """The historical VaR and ES of a portfolio over a table of returns, with each asset's part."""
+    given, level = Labelled("returns", returns), number("level", level)
+    warn(given.drop_gaps(missing))
+    table, names = given.table(), column_names(given)
+    held = Assets(names, table.shape[1]).each("weights", weights)
+    return Attribution(*given.run(lambda x: _core.historical_sources(x, held, level), table), names)
+
+
+def gaussian(
+    cov: ArrayLike, weights: Weights = None, level: float = 0.99, *, mean: Weights = None
+) -> Attribution:
+    """The VaR and ES of a portfolio of normal returns, with each asset's part.
+
+    ``cov`` may come from :func:`cotail.stats.covariance` or :func:`factor_covariance`. The ``mean``
+    returns are 0 by default.
+
+    >>> round(gaussian([[4e-4, 0], [0, 1e-4]], [0.5, 0.5]).var, 5)
+    0.02601
+    """
+    matrix, level = Labelled("cov", cov), number("level", level)
+    names = names_of(matrix.columns)
+    assets = Assets(names, matrix.table().shape[1])
+    held, means = assets.each("weights", weights), assets.each("mean", mean)
+    values = in_order_of(matrix, names)
+    found = matrix.run(lambda cov: _core.gaussian_sources(cov, held, means, level), values)
+    return Attribution(*found, names)
+
+
+def factor_covariance(loadings: ArrayLike, cov: ArrayLike, residual_sd: Weights = None) -> Any:
+    """The covariance of assets that follow factors of covariance ``cov``.
+
+    ``loadings`` has a row for each asset and a column for each factor. The residuals are
+    independent, with the standard deviations ``residual_sd``.
+    """
+    betas, matrix = Labelled("loadings", loadings), Labelled("cov", cov)
+    table, values = betas.table(), in_order_of(matrix, column_names(betas))
+    own = Assets(names_of(betas.index), len(table)).each("residual_sd", residual_sd)
+    sds = [0.0] * len(table) if own is None else own
+    found = betas.run(lambda x: _core.factor_covariance(x, values, sds), table)
+    labels = betas.index
+    return found if labels is None else sys.modules["pandas"].DataFrame(found, labels, labels)
+
+
+def compare(
+    returns: ArrayLike,
+    weights: Weights = None,
+    level: ArrayLike = (0.95, 0.99),
+    *,
+    model: Model | bool = True,
+    n: int = 100_000,
+    seed: Seed = None,
+    missing: str = "raise",
+) -> Any:
+    """A table of a portfolio's VaR and ES at each ``level`` by every ``method``.
+
+    Those are the ``model``, which is ``cotail.fit(returns)`` unless one is given or it is False,
+    and the four of :func:`var`. ``var_sigmas`` and ``es_sigmas`` are the same losses as multiples
+    of the portfolio's standard deviation.
+    """
+    if not isinstance(model, Model) and flag("model", model, "a Model, True or False"):
+        model, drops = fit(returns, missing=missing), False
+    else:
+        drops = True
+    own = model if isinstance(model, Model) else None
+    given = Labelled("returns", returns if own is None else own._by_name("returns", returns))
+    dropped, table = given.drop_gaps(missing), given.table()
+    assets = Assets(column_names(given), table.shape[1]) if own is None else own._assets
+    levels = listed("level", level)
+    if not levels:
+        raise InputError("level: must hold at least one")
+    held, core = assets.each("weights", weights), None if own is None else own._core
+    question = held, 0.0, whole("n", n), assets.draws(seed), (1, "simple")
+    rows, sigma, warnings = given.run(lambda x: _core.compare(x, core, levels, question), table)
+    warn(dropped * drops + warnings)
+    names = ("method", "level", "var", "es", "var_sigmas", "es_sigmas")
+    return from_rows(names, ((*row[:4], row[2] / sigma, row[3] / sigma) for row in rows))
