@@ -1,7 +1,7 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others`` keeps the second table alone.
+``others`` and ``large`` each keep one of the later tables alone.
 """
 
 import os
@@ -17,6 +17,7 @@ from itertools import chain
 from pathlib import Path
 
 import cotail as ct
+import large
 import models
 import pairs
 from cotail import _core
@@ -52,6 +53,8 @@ def main(words: list[str]) -> None:
         models.print_vines()
     if not words or words == ["others"]:
         pairs.print_others()
+    if not words or words == ["large"]:
+        large.print_table()
 
 
 if __name__ == "__main__":

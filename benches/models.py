@@ -1,7 +1,5 @@
 """The benchmark's rows for margins, GARCH models and many assets."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
@@ -11,7 +9,9 @@ import pyvinecopulib as pv
 from arch import arch_model
 from arch.univariate import SkewStudent
 from scipy import stats
+from skfolio import RiskMeasure
 from skfolio.datasets import load_sp500_dataset
+from skfolio.optimization import MeanRisk
 
 import cotail as ct
 from timing import Routes, Row
@@ -76,30 +76,18 @@ def vine_draws() -> Routes:
     }
 
 
+def least_es() -> Routes:
+    """The long-only portfolio with the least ES at 95%, on simulated returns of the stocks."""
+    x = ct.fit(stocks(), "student_t", "student_t").simulate(10_000, seed=1).to_numpy()
+    peer = MeanRisk(risk_measure=RiskMeasure.CVAR)
+    assert ct.optimize(x, "min_es").value <= ct.risk.es(x @ peer.fit(x).weights_, 0.95) + 1e-9
+    return {"cotail": [lambda: ct.optimize(x, "min_es")], "skfolio": [lambda: peer.fit(x)]}
+
+
 def print_vines() -> None:
-    """The AIC of the selected vines, and the cost of a whole one on 100 simulated assets."""
+    """The AIC of the vine that each library selects."""
     u = ct.pseudo_obs(stocks().to_numpy())
     print(f"\nAIC of the vine: cotail {ct.fit_vine(u).aic:.1f}, peer {_their_vine().aic(u):.1f}")
-    print(subprocess.check_output([sys.executable, "-c", _LARGE], text=True), end="")
-
-
-_LARGE = """
-import sys, time
-import numpy as np
-import cotail as ct
-
-ct.set_threads(1)
-loadings = np.random.default_rng(1).uniform(0.1, 0.55, (100, 3))
-corr = loadings @ loadings.T
-np.fill_diagonal(corr, 1)
-u = ct.pseudo_obs(ct.StudentT(corr, 5).sample(1000, seed=1))
-start = time.perf_counter()
-ct.fit_vine(u)
-seconds = time.perf_counter() - start
-status = open("/proc/self/status").read().split("VmHWM:")[1] if sys.platform == "linux" else None
-peak = f" and {int(status.split()[0]) / 1024:.0f} MB" if status else ""
-print(f"A whole vine of 100 simulated assets and 1,000 days: {seconds:.1f} s{peak}")
-"""
 
 
 def rows() -> Iterator[Row]:
@@ -109,3 +97,4 @@ def rows() -> Iterator[Row]:
         yield "10⁷ draws", f"{family} margin", partial(margin_draws, family)
     yield f"selection on {DAYS:,} days", "vine of 20 stocks", vine_selection
     yield "20,000 draws", "vine of 20 stocks", vine_draws
+    yield "least ES", "10,000 × 20 scenarios", least_es

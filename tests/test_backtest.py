@@ -70,7 +70,7 @@ def test_the_simple_forecasts_are_those_of_pandas_windows(returns):
 def test_no_forecast_uses_its_own_day_or_a_later_one(daily, state):
     options = {"window": 400, "refit": 15, "seed": 1, "n": 5000, "garch": TERMS} | state
     calm, shocked = daily[:440], daily[:430].copy()
-    shocked.iloc[420:] = -0.03
+    shocked.iloc[420:] = -0.06
     first, second = (ct.backtest(x, **options).var for x in (calm, shocked))
     assert list(first[:21]) == list(second[:21])
     assert second.iloc[21] > 1.2 * first.iloc[21]

@@ -45,7 +45,7 @@ def test_a_process_pool(returns, model):
         assert model.risk(seed=1, executor=pool) == model.risk(seed=1)
         shared, local = (ct.backtest(returns, executor=how, **BACKTEST) for how in (pool, None))
         assert (list(shared.es), shared.summary()) == (list(local.es), local.summary())
-        returns.iloc[20:220, 1] = 0.0
+        returns.iloc[:200, 1] = 0.0
         with pytest.raises(ct.InputError, match=r"column 'bonds': .* constant"):
             ct.backtest(returns, executor=pool, **BACKTEST)
 

@@ -93,6 +93,7 @@ def test_every_measure_treats_gaps_alike(name, returns):
         assert measure(gappy, missing="drop") == measure(x)
 
 
+@pytest.mark.filterwarnings("ignore:the Cornish-Fisher")
 def test_every_method_side_by_side(returns, model):
     weights = {"gold": 0.3, "stocks": 0.7}
     history = returns @ pd.Series(weights).reindex(returns.columns, fill_value=0)

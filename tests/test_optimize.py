@@ -90,6 +90,31 @@ def test_the_optimum_matches_an_independent_solver(limits, objective, seed):
     assert best.es == close(ct.risk.es(x @ best.weights, 0.95))
 
 
+@pytest.mark.parametrize("objective", ["min_es", "max_return_on_es"])
+def test_many_scenarios_in_any_order_reach_the_same_optimum(objective):
+    x = scenarios(1, 8000).sort_values("a").to_numpy()
+    wanted = independent_optimum(x, objective, inequalities(x), 0.99)
+    assert ct.optimize(x, objective, 0.99).value == close(wanted, 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.filterwarnings("ignore:.*do not reach level")
+def test_awkward_problems_are_solved(seed):
+    rng = np.random.default_rng(seed)
+    n, d = rng.choice([10, 40, 500]), rng.choice([2, 8, 30])
+    x = (0.01 * rng.standard_t(3, (n, d)) * rng.lognormal(0, 1.5, d)).round(rng.choice([2, 9]))
+    limits = [
+        {"target_return": x.mean(0).max()},
+        {"bounds": (0, 0.6), "groups": {"g": ([0], 0.6, None)}},
+        {"groups": {"g": ([0], 0.3, 0.3), "rest": (range(1, d), 0.7, 0.7)}},
+    ][seed % 3]
+    safest, calmest = (
+        ct.optimize(x, objective, **limits) for objective in ("min_es", "min_variance")
+    )
+    assert safest.es <= calmest.es + 1e-9
+    assert calmest.sd <= safest.sd + 1e-9
+
+
 @pytest.mark.parametrize("objective", CONVEX)
 def test_the_weights_do_not_depend_on_the_unit_or_on_a_copied_asset(objective):
     best = ct.optimize(X, objective)

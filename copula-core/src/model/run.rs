@@ -122,7 +122,10 @@ impl<'a> RiskRun<'a> {
             window.extend(&losses_of(&self.weights, &returns, rows as usize)?, &returns);
         }
         window.narrow();
-        let alone = self.is_sobol().then(|| window.clone().finish()).transpose()?;
+        let alone = self
+            .is_sobol()
+            .then(|| window.clone().finish_as_one_of(SCRAMBLINGS as f64))
+            .transpose()?;
         Ok(RiskPart { numbers: number..number + 1, window, alone: Vec::from_iter(alone) })
     }
 

@@ -40,8 +40,6 @@ pub(crate) struct Program {
 
 pub(crate) struct Solution {
     pub x: Vec<f64>,
-    /// The multiplier of each of [`Program::at_most`] and of each hinge.
-    pub prices: Vec<f64>,
     /// The largest of the relative duality gap and the residuals, which proves the optimum.
     pub error: f64,
 }
@@ -76,6 +74,9 @@ struct System<'a> {
     residuals: [Vec<f64>; 3],
     /// The weight of each hinge.
     weights: Vec<f64>,
+    /// The inequalities that bind so hard that eliminating them would drown the rest. Like the
+    /// equalities, each keeps a row of the matrix.
+    stiff: Vec<usize>,
     matrix: DMatrix<f64>,
     factors: nalgebra::LU<f64, nalgebra::Dyn, nalgebra::Dyn>,
 }
@@ -160,21 +161,37 @@ impl Program {
         }
     }
 
-    pub(crate) fn solve(&self) -> Result<Solution> {
+    /// Leaves out each equality that follows from those before it.
+    fn drop_implied(&mut self) {
+        let mut basis: Vec<Vec<f64>> = Vec::new();
+        self.equal.retain(|own| {
+            let mut rest = own.row.clone();
+            for unit in basis.iter().chain(&basis) {
+                let share = dot(unit, &rest);
+                update!(x in rest, unit in unit => x - share * unit);
+            }
+            let size = dot(&rest, &rest).sqrt();
+            let is_new = size > 1e-10 * dot(&own.row, &own.row).sqrt();
+            basis.extend(is_new.then(|| map!(x in rest => x / size)));
+            is_new
+        });
+    }
+
+    pub(crate) fn solve(mut self) -> Result<Solution> {
+        self.drop_implied();
         let (mut at, mut stalled) = (self.start(), 0);
-        let mut best = Solution { x: Vec::new(), prices: Vec::new(), error: f64::INFINITY };
+        let mut best = Solution { x: Vec::new(), error: f64::INFINITY };
         for _ in 0..MAX_STEPS {
             let (residuals, error) = self.residuals(&at);
             stalled =
                 if error < 0.9 * best.error || best.error > ERRORS[1] { 0 } else { stalled + 1 };
             if error < best.error {
-                let prices = at.prices[..self.at_most.len() + self.terms()].to_vec();
-                best = Solution { x: at.x.clone(), prices, error };
+                best = Solution { x: at.x.clone(), error };
             }
             if error.is_nan() || error < ERRORS[0] || stalled == 3 {
                 break;
             }
-            let Some(next) = System::new(self, &at, residuals)?.advance() else { break };
+            let Some(next) = System::new(&self, &at, residuals)?.advance() else { break };
             at = next;
         }
         if best.error > ERRORS[1] {
@@ -194,26 +211,36 @@ impl<'a> System<'a> {
         let weights =
             map!(r in r, t in t, lambda in lambda, mu in mu => 1.0 / (t / mu + r / lambda));
         let (curvature, width) = (program.curvature(&weights)?, program.hinges.len());
-        let mut matrix = DMatrix::from_fn(size + at.y.len(), size + at.y.len(), |i, j| {
+        let used = |k: usize| program.at_most[k].row.iter().positions(|&g| g != 0.0).collect_vec();
+        let (stiff, soft): (Vec<usize>, Vec<usize>) =
+            (0..constraints).partition(|&k| z[k] > 1e3 * s[k] && used(k).len() > 1);
+        let kept =
+            program.equal.iter().chain(stiff.iter().map(|&k| &program.at_most[k])).collect_vec();
+        let mut matrix = DMatrix::from_fn(size + kept.len(), size + kept.len(), |i, j| {
             let (i, j) = (i.max(j), i.min(j));
             match (i.checked_sub(size), &program.quadratic) {
-                (Some(k), _) => program.equal[k].row.get(j).copied().unwrap_or(0.0),
+                (Some(k), _) => kept[k].row.get(j).copied().unwrap_or(0.0),
                 (None, Some(q)) => q[[i, j]],
                 (None, None) => curvature.get(i * width + j).copied().unwrap_or(0.0),
             }
         });
-        for (own, z, s) in izip!(&program.at_most, z, s) {
-            let used = own.row.iter().positions(|&g| g != 0.0).collect_vec();
-            for (&i, &j) in used.iter().cartesian_product(&used) {
-                matrix[(i, j)] += z / s * own.row[i] * own.row[j];
+        for (place, &k) in (size + at.y.len()..).zip(&stiff) {
+            matrix[(place, place)] = -s[k] / z[k];
+        }
+        for k in soft {
+            let row = &program.at_most[k].row;
+            for j in used(k) {
+                let (column, rate) =
+                    (&mut matrix.as_mut_slice()[j * (size + kept.len())..], z[k] / s[k] * row[j]);
+                update!(entry in column[..size], g in row => entry + rate * g);
             }
         }
         // A slight lift keeps the factors regular beside copied assets or repeated constraints.
         let mut lifted = matrix.clone();
         for k in 0..lifted.nrows() {
-            lifted[(k, k)] += if k < size { 1e-14 * (1.0 + matrix[(k, k)]) } else { -1e-20 };
+            lifted[(k, k)] += if k < size { 1e-14 * (1.0 + matrix[(k, k)]) } else { -1e-18 };
         }
-        Ok(Self { program, at, residuals, weights, matrix, factors: lifted.lu() })
+        Ok(Self { program, at, residuals, weights, stiff, matrix, factors: lifted.lu() })
     }
 
     /// The step that raises each product of a slack and its price by `rises`, to first order.
@@ -224,21 +251,26 @@ impl<'a> System<'a> {
             (runs(&self.at.slacks, constraints), runs(&self.at.prices, constraints));
         let ([k, p, q], [slope, over, off]) = (runs(rises, constraints), &self.residuals);
         let lean: Vec<f64> = map!(p in p, q in q, lambda in lambda, mu in mu, d in self.weights => d * (p / lambda - q / mu));
-        let mut side = slope.clone();
-        program.pull(
-            &mut side,
-            &map!(k in k, z in z, over in over, s in s => (k + z * over) / s),
-            &lean,
+        let (mut side, mut pushes) =
+            (slope.clone(), map!(k in k, z in z, over in over, s in s => (k + z * over) / s));
+        self.stiff.iter().for_each(|&row| pushes[row] = 0.0);
+        program.pull(&mut side, &pushes, &lean);
+        side.extend(
+            off.iter().copied().chain(self.stiff.iter().map(|&row| over[row] + k[row] / z[row])),
         );
-        let side = -DVector::from_vec([&side[..], off].concat());
+        let side = -DVector::from_vec(side);
         let mut solved = self.factors.solve(&side)?;
         for _ in 0..2 {
             solved += self.factors.solve(&(&side - &self.matrix * &solved))?;
         }
-        let (x, y) = solved.as_slice().split_at(size);
-        let ds =
+        let (x, rest) = solved.as_slice().split_at(size);
+        let (y, of_stiff) = rest.split_at(off.len());
+        let mut ds =
             izip!(&program.at_most, over).map(|(own, over)| -over - dot(&own.row, x)).collect_vec();
-        let dz = map!(k in k, z in z, ds in ds, s in s => (k - z * ds) / s);
+        let mut dz = map!(k in k, z in z, ds in ds, s in s => (k - z * ds) / s);
+        for (&row, &step) in self.stiff.iter().zip(of_stiff) {
+            (dz[row], ds[row]) = (step, (k[row] - s[row] * step) / z[row]);
+        }
         let moved = program.arguments(x);
         let dlambda: Vec<f64> = map!(a in moved, d in self.weights, lean in lean => d * a + lean);
         // Of a hinge's two slacks, the one with the larger price gives its step without loss.

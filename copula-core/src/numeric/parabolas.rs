@@ -12,6 +12,8 @@ pub(crate) struct Parabolas<'a> {
     pub stride: f64,
     /// A smaller expected gain ends the search.
     pub settled: f64,
+    /// A parabola is trusted only if it falls by less than this between its points.
+    pub deepest: f64,
     /// The nearest point at which the function may be called. The result need not be one.
     pub snap: &'a dyn Fn(f64) -> f64,
 }
@@ -42,8 +44,8 @@ impl Parabolas<'_> {
         Ok(None)
     }
 
-    /// The next point to try, and the gain that is expected there. If the parabola spans too many
-    /// standard errors to be trusted, also a point that would narrow it.
+    /// The next point to try, and the gain that is expected there. If the parabola is too deep to
+    /// be trusted, also a point that would narrow it.
     fn vertex(&self, points: &mut [[f64; 2]]) -> (f64, f64, Option<f64>) {
         let best =
             points.iter().fold(points[0], |best, &p| if p[1] > best[1] { p } else { best })[0];
@@ -61,8 +63,9 @@ impl Parabolas<'_> {
         }
         let step = next - best;
         let inside = |x: f64| x.clamp(self.bounds[0], self.bounds[1]);
-        let beside = |width: f64| inside(best - width * (-1.0 / bend).sqrt().copysign(near));
-        let wide = [1.0, 2.0, 4.0].into_iter().filter(|_| -bend * far * far > 3.0);
+        let beside =
+            |width: f64| inside(best - width * (-self.deepest / bend).sqrt().copysign(near));
+        let wide = [0.6, 1.2, 2.4].into_iter().filter(|_| -bend * far * far > self.deepest);
         let probe = wide.map(beside).find(|&x| (self.snap)(x) != best);
         (next, (step * (slope + step * bend)).abs(), probe)
     }

@@ -12,12 +12,15 @@ pub(super) const FAR: f64 = 1e3;
 /// A constraint may be missed by this much.
 const SLACK: f64 = 1e-9;
 
+/// A name, the loadings, and the range of their sum.
+type Group = (String, Vec<f64>, [f64; 2]);
+
 /// What weights must meet, beside summing to 1. By default each is from 0 to 1.
 #[derive(Debug, Clone)]
 pub struct Constraints {
     bounds: [f64; 2],
     own: Vec<(usize, [f64; 2])>,
-    groups: Vec<(String, Vec<f64>, [f64; 2])>,
+    groups: Vec<Group>,
     pub(super) target: Option<f64>,
 }
 
@@ -106,7 +109,7 @@ impl Region {
             let range = [least.max(most.min(0.0) - FAR), most.min(least.max(0.0) + FAR)];
             region.add(&(0..dim).map(|j| f64::from(j == column)).collect_vec(), range);
         }
-        region.add_groups(constraints)?;
+        region.add_groups(&constraints.groups)?;
         Ok(region)
     }
 
@@ -126,29 +129,41 @@ impl Region {
         }
     }
 
-    /// Adds the groups, if the least sum of what they are missed by is 0.
-    fn add_groups(&mut self, constraints: &Constraints) -> Result<()> {
-        let (dim, mut rows) = (self.bounds.len(), Vec::new());
-        for (name, loadings, range) in &constraints.groups {
-            let argument = format!("groups, '{name}'");
-            check::each_asset(&argument, loadings, dim)
-                .and_then(|()| check_range(&argument, *range))?;
-            rows.extend(Self::rows(loadings, *range).map(|row| (name, row)));
+    /// Whether the least sum of what `groups` are missed by is 0.
+    fn can_meet(&self, groups: &[&Group]) -> Result<bool> {
+        let rows = groups.iter().flat_map(|(_, loadings, range)| Self::rows(loadings, *range));
+        let (dim, rows) = (self.bounds.len(), rows.collect_vec());
+        if rows.is_empty() {
+            return Ok(true);
         }
-        if !rows.is_empty() {
-            let hinges = (0..dim).map(|j| rows.iter().map(|(_, row)| row[j]).collect()).collect();
-            let found = Program { hinges, weight: 1.0, ..self.program(dim, None) }.solve()?;
-            if rows.iter().map(|(_, row)| dot(row, &found.x).max(0.0)).sum::<f64>() > SLACK {
-                let binding =
-                    rows.iter().zip(&found.prices[self.at_most.len()..]).filter(|x| *x.1 > 1e-6);
-                let names =
-                    binding.map(|((name, _), _)| format!("'{name}'")).unique().join(" and ");
-                let problem = format!("no weights that sum to 1 meet both the bounds and {names}");
-                return Err(Error::input("groups", problem));
+        let hinges = (0..dim).map(|j| rows.iter().map(|row| row[j]).collect()).collect();
+        let found = Program { hinges, weight: 1.0, ..self.program(dim, None) }.solve()?;
+        Ok(rows.iter().map(|row| dot(row, &found.x).max(0.0)).sum::<f64>() <= 0.01 * SLACK)
+    }
+
+    /// Adds the groups, or names some that conflict, none of which can be spared from that.
+    fn add_groups(&mut self, groups: &[Group]) -> Result<()> {
+        for (name, loadings, range) in groups {
+            let argument = format!("groups, '{name}'");
+            check::each_asset(&argument, loadings, self.bounds.len())?;
+            check_range(&argument, *range)?;
+        }
+        let mut suspects = groups.iter().collect_vec();
+        if self.can_meet(&suspects)? {
+            groups.iter().for_each(|(_, loadings, range)| self.add(loadings, *range));
+            return Ok(());
+        }
+        for k in (0..suspects.len()).rev() {
+            let spared = suspects.remove(k);
+            if self.can_meet(&suspects)? {
+                suspects.insert(k, spared);
             }
         }
-        constraints.groups.iter().for_each(|(_, loadings, range)| self.add(loadings, *range));
-        Ok(())
+        let names = suspects.iter().map(|(name, ..)| format!("'{name}'")).join(" and ");
+        Err(Error::input(
+            "groups",
+            format!("no weights that sum to 1 meet both the bounds and {names}"),
+        ))
     }
 
     /// A program with no objective in `size` variables, of which the first are the weights. With
@@ -158,8 +173,9 @@ impl Region {
             row: row.iter().copied().pad_using(size, |_| 0.0).collect(),
             limit,
         };
-        let [mut at_most, mut equal] = [&self.at_most, &self.equal]
-            .map(|rows| rows.iter().map(|row| padded(row, 0.0)).collect_vec());
+        // A hair of room keeps the search's path inside where the constraints leave none.
+        let mut at_most = self.at_most.iter().map(|row| padded(row, 1e-11)).collect_vec();
+        let mut equal = self.equal.iter().map(|row| padded(row, 0.0)).collect_vec();
         let ones = vec![1.0; self.bounds.len()];
         equal.push(padded(gains.unwrap_or(&ones), 1.0));
         // The multiple is above 0 and, to keep the program bounded, below a million.

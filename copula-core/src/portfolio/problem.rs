@@ -16,6 +16,9 @@ use crate::stats::moments::{mean_and_sd, median_and_spread};
 use crate::text::short;
 use crate::{Error, Result, check, limits};
 
+/// The fewest scenarios in the sample that a large problem starts from.
+const SAMPLE: usize = 2_000;
+
 /// Weights, and the error of the program that they solve.
 pub(super) type Solved = (Vec<f64>, f64);
 
@@ -48,16 +51,16 @@ impl<'a> Problem<'a> {
                 format!("{target} cannot be met: the highest mean return allowed is {most:.6e}");
             return Err(Error::input("target_return", cause));
         }
-        Ok(problem.with_target(target.min(most)))
+        Ok(problem.with_target(target.min(most - 1e-12 * unit)))
     }
 
     /// The same, with a mean return of at least `target`, which must be possible.
     pub(super) fn with_target(mut self, target: f64) -> Self {
-        self.region.add(&self.means, [target - 1e-12 * self.unit, f64::INFINITY]);
+        self.region.add(&self.means, [target, f64::INFINITY]);
         self
     }
 
-    fn solve(&self, program: &Program) -> Result<Solved> {
+    fn solve(&self, program: Program) -> Result<Solved> {
         let found = program.solve()?;
         Ok((self.region.weights(&found.x), found.error))
     }
@@ -66,7 +69,7 @@ impl<'a> Problem<'a> {
     pub(super) fn most_of(&self, scores: &[f64]) -> Result<Vec<f64>> {
         let size = scores.iter().fold(f64::MIN_POSITIVE, |size, x| size.max(x.abs()));
         let linear = map!(x in scores => -x / size);
-        Ok(self.solve(&Program { linear, ..self.region.program(scores.len(), None) })?.0)
+        Ok(self.solve(Program { linear, ..self.region.program(scores.len(), None) })?.0)
     }
 
     /// Each asset's mean above `hurdle`, scaled so that a good portfolio's is about 1.
@@ -109,11 +112,11 @@ impl<'a> Problem<'a> {
             *x = map!(x in x => x - centre);
         }
         let quadratic = Some(gram(&centred, None)? / self.scenarios.nrows() as f64);
-        self.solve(&Program { quadratic, ..self.region.program(self.means.len(), gains) })
+        self.solve(Program { quadratic, ..self.region.program(self.means.len(), gains) })
     }
 
     /// The least mean of the worst `tail` losses among `rows`, by Rockafellar and Uryasev's formula.
-    pub(super) fn least_tail(
+    fn least_tail(
         &self,
         rows: Option<&[usize]>,
         tail: f64,
@@ -124,18 +127,58 @@ impl<'a> Problem<'a> {
         let mut program =
             Program { hinges, weight: 1.0 / tail, ..self.region.program(dim + 1, gains) };
         program.linear[dim] = 1.0;
-        self.solve(&program)
+        self.solve(program)
     }
 
+    /// The same among all scenarios but the `dropped` that are worst under `weights`. It starts with
+    /// those that are next worst, and adds others until its own worst are all among them.
+    pub(super) fn least_near(
+        &self,
+        weights: &[f64],
+        dropped: usize,
+        tail: f64,
+        gains: Option<&[f64]>,
+    ) -> Result<Solved> {
+        let (n, band) = (self.scenarios.nrows(), tail.ceil() as usize);
+        let (mut rest, mut used) = ((0..n).collect_vec(), vec![false; n]);
+        let near = (band + band / 2 + 20 * weights.len()).min(n - dropped);
+        self.worst_first(weights, &mut rest, dropped + near);
+        let rest = &mut rest[dropped..];
+        loop {
+            rest[..near].iter().for_each(|&row| used[row] = true);
+            let rows = used.iter().positions(|&used| used).collect_vec();
+            let found = self.least_tail(Some(&rows), tail, gains)?;
+            self.worst_first(&found.0, rest, near);
+            if rest[..band].iter().all(|&row| used[row]) {
+                return Ok(found);
+            }
+        }
+    }
+
+    /// Puts the `count` worst of `rows` under `weights` first, in order.
+    fn worst_first(&self, weights: &[f64], rows: &mut [usize], count: usize) {
+        let returns = self.returns(weights);
+        let order = |a: &usize, b: &usize| returns[*a].total_cmp(&returns[*b]).then(a.cmp(b));
+        rows.select_nth_unstable_by(count - 1, order);
+        rows[..count].sort_unstable_by(order);
+    }
+
+    /// With many scenarios, a sample of them shows which can matter.
     pub(super) fn least_es(&self, level: f64, gains: Option<&[f64]>) -> Result<Solved> {
-        self.least_tail(None, tail_size(self.scenarios.nrows() as u64, level).max(0.5), gains)
+        let (n, tail) = (self.scenarios.nrows(), |n: usize| tail_size(n as u64, level).max(0.5));
+        if n < 4 * SAMPLE || level < 0.6 {
+            return self.least_tail(None, tail(n), gains);
+        }
+        let sample = (0..n).step_by(n / SAMPLE.max(n / 20)).collect_vec();
+        let (rough, _) = self.least_tail(Some(&sample), tail(sample.len()), gains)?;
+        self.least_near(&rough, 0, tail(n), gains)
     }
 
     /// The least mean shortfall below `threshold`.
     pub(super) fn least_shortfall(&self, threshold: f64, gains: &[f64]) -> Result<Solved> {
         let (hinges, weight) =
             (self.shortfalls(threshold, None), 1.0 / self.scenarios.nrows() as f64);
-        self.solve(&Program { hinges, weight, ..self.region.program(gains.len(), Some(gains)) })
+        self.solve(Program { hinges, weight, ..self.region.program(gains.len(), Some(gains)) })
     }
 
     /// Refuses a `risk`, in the returns' unit, that no ratio can be divided by. One within this

@@ -4,8 +4,6 @@
 //! the rest: a linear program. As those few narrow from a band around VaR to VaR alone, it ends
 //! where no small change of the weights helps.
 
-use itertools::Itertools;
-
 use super::problem::Problem;
 use crate::Result;
 use crate::numeric::simd::{dot, update};
@@ -22,12 +20,6 @@ pub(super) struct Search<'a, 'b> {
 }
 
 impl Search<'_, '_> {
-    /// The scenarios from the worst, and the portfolio's return in each.
-    fn ranked(&self, weights: &[f64]) -> Vec<(usize, f64)> {
-        let returns = self.problem.returns(weights).into_iter().enumerate();
-        returns.sorted_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0))).collect()
-    }
-
     /// The ratio, in the gains' scale.
     fn merit(&self, weights: &[f64]) -> Result<f64> {
         let (var, _) = historical(self.problem.returns(weights), self.level, false);
@@ -38,27 +30,9 @@ impl Search<'_, '_> {
         Ok(if gain > 0.0 { gain / var } else { 0.0 })
     }
 
-    /// The best weights for the `band` worst scenarios, after leaving out the `dropped` that are
-    /// worst under `weights`. It starts with those near the band, and adds any that enter it.
     fn step(&self, weights: &[f64], dropped: usize, band: usize) -> Result<Vec<f64>> {
-        let rest = self.ranked(weights)[dropped..].iter().map(|own| own.0).collect_vec();
-        let (mut used, near) =
-            (vec![false; self.problem.scenarios.nrows()], 2 * band + 20 * weights.len());
-        rest.iter().take(near).for_each(|&row| used[row] = true);
-        loop {
-            let rows = used.iter().positions(|&used| used).collect_vec();
-            let (next, _) =
-                self.problem.least_tail(Some(&rows), band as f64 - 1e-3, Some(self.gains))?;
-            let (returns, mut worst) = (self.problem.returns(&next), rest.clone());
-            let by_return = |a: &usize, b: &usize| returns[*a].total_cmp(&returns[*b]);
-            let near = near.min(worst.len());
-            worst.select_nth_unstable_by(near - 1, by_return);
-            worst[..near].sort_by(by_return);
-            if worst[..band].iter().all(|&row| used[row]) {
-                return Ok(next);
-            }
-            worst[..near].iter().for_each(|&row| used[row] = true);
-        }
+        // A band just short of whole keeps the program bounded when it takes all the rows.
+        Ok(self.problem.least_near(weights, dropped, band as f64 - 1e-3, Some(self.gains))?.0)
     }
 
     /// Climbs from `start`, with a band of `half` places to each side of VaR at first.

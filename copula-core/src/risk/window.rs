@@ -89,7 +89,7 @@ impl TailWindow {
         self.kept
             .dedup_by(|next, first| (next.loss == first.loss).then(|| first.join(next)).is_some());
         let place = var_place(self.seen, self.level);
-        let reach = (MARGIN * self.spread()) as u64 + 50 + self.bandwidth();
+        let reach = (MARGIN * self.spread()) as u64 + 50 + self.bandwidth(1.0);
         self.floor = self.floor.max(self.loss_at(place + reach).unwrap_or(f64::MIN));
         self.kept.truncate(self.kept.partition_point(|group| group.loss >= self.floor));
         if let Some(top) = place.checked_sub(reach).and_then(|place| self.loss_at(place)) {
@@ -103,10 +103,12 @@ impl TailWindow {
         (self.seen as f64 * self.level * (1.0 - self.level)).sqrt()
     }
 
-    /// The places on each side of VaR over which its marginals are smoothed.
-    fn bandwidth(&self) -> u64 {
-        let nearer_end = self.seen as f64 * self.level.min(1.0 - self.level);
-        (16.0 * self.spread()).min(0.5 * nearer_end).clamp(2.0, 20_000.0) as u64
+    /// The places on each side of VaR over which its marginals are smoothed, when this is one of so
+    /// many equal `parts` of a sample.
+    fn bandwidth(&self, parts: f64) -> u64 {
+        let nearer_end = parts * self.seen as f64 * self.level.min(1.0 - self.level);
+        let whole = (16.0 * parts.sqrt() * self.spread()).min(0.5 * nearer_end).min(20_000.0);
+        (whole / parts).max(2.0) as u64
     }
 
     /// The loss at `place`, counted from 0 at the worst, if it is in the window.
@@ -127,7 +129,12 @@ impl TailWindow {
     }
 
     /// The estimates from all the losses taken in, which must be at least two.
-    pub(crate) fn finish(mut self) -> Result<TailEstimate> {
+    pub(crate) fn finish(self) -> Result<TailEstimate> {
+        self.finish_as_one_of(1.0)
+    }
+
+    /// The same, but smoothed over the losses that a sample of so many such `parts` would be.
+    pub(crate) fn finish_as_one_of(mut self, parts: f64) -> Result<TailEstimate> {
         self.narrow();
         let (n, place) = (self.seen, var_place(self.seen, self.level));
         let loss_at = |place| {
@@ -140,7 +147,7 @@ impl TailWindow {
         let (worse, better) = (place.saturating_sub(reach), (place + reach).min(n - 1));
         let slope = (loss_at(worse)? - loss_at(better)?) / (better - worse) as f64;
         let (var, var_stderr) = (loss_at(place)?, slope * self.spread());
-        let (within, width) = (place - self.above.count, self.bandwidth());
+        let (within, width) = (place - self.above.count, self.bandwidth(parts));
         let at_var = Marginals::at_var(&self.kept, within, width, [var, var_stderr]);
         self.lower_to(var);
         // To first order, ES varies only through the mean excess over VaR.

@@ -89,7 +89,7 @@ impl Elliptical {
             rows.loglik(&*self.copula()?)
         };
         let (bounds, snap) = ([1.0 / most, 1.0 / least], &|x| 1.0 / rung(x).df());
-        match (Parabolas { bounds, stride: 0.06, settled: 1e-3, snap })
+        match (Parabolas { bounds, stride: 0.06, settled: 1e-3, deepest: 1.0, snap })
             .maximize(&mut profile, 0.1)?
         {
             Some(heaviness) => self.set_df((1.0 / heaviness).clamp(least, most)),

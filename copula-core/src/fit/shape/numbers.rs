@@ -107,7 +107,7 @@ impl Shape for Numbers {
         if start < 0.0 && !loglik(start)?.is_finite() {
             start = 0.0;
         }
-        let quick = Parabolas { bounds, stride: 0.04, settled: 1e-4, snap: &|x| x };
+        let quick = Parabolas { bounds, stride: 0.04, settled: 1e-4, deepest: 3.0, snap: &|x| x };
         let near = (effort == Effort::Near).then(|| quick.maximize(&mut loglik, start));
         let tolerance = if effort == Effort::Step { 1e-3 } else { 1e-7 };
         let (x, ending) = match near.transpose()?.flatten() {

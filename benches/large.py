@@ -1,0 +1,67 @@
+"""The time and the memory of large jobs, on one thread, each in a process of its own."""
+
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import cotail as ct
+
+
+def _simulated(assets: int, rows: int) -> Any:
+    loadings = np.random.default_rng(1).uniform(0.1, 0.55, (assets, 3))
+    corr = loadings @ loadings.T
+    np.fill_diagonal(corr, 1)
+    margins = [ct.margins.StudentT(4, 0.0005, scale) for scale in np.linspace(0.01, 0.02, assets)]
+    return ct.Model(ct.StudentT(corr, 5), margins).simulate(rows, seed=1)
+
+
+def vine() -> Callable[[], Any]:
+    """A whole vine, 100 simulated assets × 1,000 days."""
+    u = ct.pseudo_obs(_simulated(100, 1_000))
+    return lambda: ct.fit_vine(u)
+
+
+def least_es() -> Callable[[], Any]:
+    """The least ES, 10⁶ × 20 simulated scenarios."""
+    x = _simulated(20, 1_000_000)
+    return lambda: ct.optimize(x, "min_es")
+
+
+def backtest() -> Callable[[], Any]:
+    """The backtest of 20 stocks over 5,000 days, with GARCH and DCC."""
+    from skfolio.datasets import load_sp500_dataset
+
+    returns = load_sp500_dataset().pct_change().iloc[-6_000:]
+    warnings.simplefilter("ignore", ct.CotailWarning)
+    return lambda: print(ct.backtest(returns, seed=1, garch=True, dynamic=True), file=sys.stderr)
+
+
+JOBS = {job.__name__: job for job in (vine, least_es, backtest)}
+
+
+def _peak() -> str:
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return ""
+    return f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f}"
+
+
+def print_table() -> None:
+    """Run every job."""
+    print("\n| job | seconds | MB |\n|---|--:|--:|", flush=True)
+    for name in JOBS:
+        subprocess.run([sys.executable, __file__, name], check=True)
+
+
+if __name__ == "__main__":
+    ct.set_threads(1)
+    job = JOBS[sys.argv[1]]
+    call, start = job(), time.perf_counter()
+    call()
+    print(f"| {str(job.__doc__).rstrip('.')} | {time.perf_counter() - start:.1f} | {_peak()} |")
