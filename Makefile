@@ -13,6 +13,8 @@ demo: develop
 # With --workspace --release, the tests share the module's build of the core.
 test: develop $(VENV)/.test
 	cargo test --workspace --release --locked
+	target/release/examples/main_job > /dev/null
+	target/release/examples/own_copula > /dev/null
 	$(BIN)/python -m pytest
 	$(BIN)/python -m mypy.stubtest cotail._core
 

@@ -1,5 +1,6 @@
 """Fixtures for every test file."""
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +8,8 @@ from scipy import stats
 
 import cotail as ct
 from support import CORR
+
+matplotlib.use("agg")
 
 
 @pytest.fixture

@@ -5,20 +5,24 @@ import re
 import shutil
 import subprocess
 import sysconfig
+from base64 import b64decode
+from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import cotail as ct
-from cotail import _report
 from cotail._cli import main
+from cotail._report import figures as _report
 from support import close, python
 
 
 @pytest.fixture(autouse=True)
 def _fewer_scenarios(monkeypatch):
     monkeypatch.setattr(_report, "SCENARIOS", 50_000)
+    monkeypatch.setattr(_report, "SAMPLE", 5_000)
 
 
 @pytest.fixture
@@ -88,7 +92,7 @@ def test_weights_by_position_or_by_name(report, weights):
 )
 def test_levels(report, flags, levels):
     found = [(row["method"], row["level"]) for row in report(*flags)["risk"]]
-    methods = ("model", "historical", "gaussian")
+    methods = ("model", "historical", "gaussian", "cornish_fisher", "gpd")
     assert sorted(found) == sorted((method, level) for method in methods for level in levels)
 
 
@@ -154,6 +158,13 @@ def test_an_infinite_es_is_null_beside_a_warning(report, returns, rng):
         (["--level", ","], "--level"),
         (["--columns", "silver"], "'silver'"),
         (["--seed", "-1"], "seed"),
+        (["--given", "-0.1"], "NAME=NUMBER"),
+        (["--below", "silver=0.05"], "no asset 'silver'"),
+        (["--copula", "gauss"], "'gauss' is not known"),
+        (["--max-weight", "0.5"], "--optimize"),
+        (["--optimize", "min_es", "--max-weight", "0.2"], "caps sum to 0.6"),
+        (["--out", "absent/page.html"], "no folder"),
+        (["--out", "."], "not a file"),
     ],
 )
 def test_bad_input_gives_status_2_and_one_line(run, flags, cause):
@@ -167,6 +178,65 @@ def test_bad_usage_gives_status_2(words, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(words)
     assert "usage: cotail" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore::cotail.CotailWarning")
+def test_flags_reach_the_model_the_stress_and_the_optimiser(report, returns):
+    flags = "--garch --unsmooth --copula clayton --given stocks=-10% --below gold=0.1"
+    found = report(*flags.split(), "--optimize", "min_es", "--max-weight", "0.5")
+    model = ct.fit(returns, copula="clayton", garch=True, unsmooth="geltner")
+    stressed = model.risk(n=12_500, seed=0, given={"stocks": -0.1}, below={"gold": 0.1})
+    assert (found["stress"]["var"], found["copula"]["family"]) == (stressed.var, "clayton")
+    assert max(found["optimised"]["weights"]) == 0.5
+    assert found["optimised"]["es"] < found["contributions"]["es"]
+    assert sum(found["contributions"]["es_contributions"]) == close(figures(found, "model")[-1])
+
+
+class Page(HTMLParser):
+    """The tags, the sources of the images and the text of a page."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.mark.parametrize("flags", ["--copula vine", "--garch --dynamic --unsmooth"])
+def test_the_page_holds_everything_and_names_stay_text(report, returns, tmp_path, flags):
+    names = ["<script>a</script>", "$x_{$ & <i>", "_日本"]
+    returns.columns, returns.iloc[0, 0] = names, np.nan
+    flags = [*flags.split(), "--missing", "drop", "--optimize", "min_es", "--below", "_日本=0.1"]
+    found, page = report("--out", str(tmp_path / "a.html"), *flags), Page(tmp_path / "a.html")
+    assert not page.tags & {"script", "i", "link"}
+    assert all(link.startswith(("data:", "#")) for link in page.links)
+    for text in [*names, *found["warnings"], f"{found['stress']['es']:.2%}"]:
+        assert text in page.text
+    first = [f"{found['contributions']['es']:.2%}", "Who contributes", "Why this model"]
+    assert sorted(first, key=page.text.index) == first
+    drawn = [b64decode(link.partition(",")[2]) for link in page.links if link.startswith("data:")]
+    assert set(names) <= {text for svg in drawn for text in ElementTree.XML(svg).itertext()}
+
+
+def test_the_page_is_written_whole_or_not_at_all(run, tmp_path, monkeypatch):
+    def full_disk(path, content):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    page = tmp_path / "a.html"
+    page.write_text("before")
+    assert run("--out", str(page), "--weights", "1")[0] == 2
+    assert "the file of returns" in run("--out", str(tmp_path / "funds.csv"))[2]
+    monkeypatch.setattr(type(page), "write_bytes", full_disk)
+    assert "No space left" in run("--out", str(page))[2]
+    assert page.read_text() == "before"
+    assert {path.name for path in tmp_path.iterdir()} == {"a.html", "funds.csv"}
 
 
 def test_ctrl_c_gives_status_130(run, monkeypatch):

@@ -18,12 +18,17 @@ def test_the_main_job_runs_without_pandas_or_scipy():
             ct.read_returns("returns.csv")
         except ImportError as error:
             print(error)
+        sys.modules.update({"matplotlib": None, "matplotlib.pyplot": None})
+        try:
+            ct.plot.scatter(fitted.copula)
+        except ImportError as error:
+            print(error)
         with contextlib.redirect_stderr(sys.stdout):
             print(main(["report"]))
     """)
-    result, reader, command, status = printed.splitlines()
+    result, reader, plot, command, status = printed.splitlines()
     assert result == "ndarray [0.0, 1.0] True"
-    assert "'report' extra" in reader
+    assert all("'report' extra" in message for message in (reader, plot))
     assert ("'report' extra" in command, status) == (True, "2")
 
 
@@ -40,8 +45,15 @@ def test_models_in_time_run_without_pandas_or_scipy():
         regimes = ct.fit_regimes(u, ["clayton", "gaussian"]).model
         print(model.paths(2, horizon=4).shape, regimes.smoothed(u).shape, ct.stats.acf(x, 2).shape)
         print(ct.fit_vine(u).model.matrix.shape, ct.fit_tail(-x[:, 0], 0.02).model.es(0.99) > 0)
+        results = [
+            ct.optimize(x, "min_es"), ct.frontier(x, 3), ct.risk.contributions(x), model.risk(),
+            ct.backtest(x, window=300), ct.fit(x).risk_interval(n_boot=20), ct.risk.compare(x),
+            model.with_copula(ct.Clayton(1.0, 3)).sweep("theta", [1, 2]),
+            ct.risk.omega_curve(x[:, 0]),
+        ]
+        print(all(map(repr, results)))
     """)
-    assert printed.splitlines() == ["(2, 4, 3) (360, 2) (3, 3)", "(3, 3) True"]
+    assert printed.splitlines() == ["(2, 4, 3) (360, 2) (3, 3)", "(3, 3) True", "True"]
 
 
 def test_importing_the_package_does_not_import_pandas():

@@ -17,6 +17,7 @@ pub fn exception(error: Error) -> PyErr {
         Error::Input { place, problem } | Error::Fit { place, problem } => {
             Some((place.argument.clone(), place.row, place.columns.clone(), problem.clone()))
         }
+        Error::Interrupted => return pyo3::exceptions::PyKeyboardInterrupt::new_err(()),
         _ => None,
     };
     let arguments = (error.to_string(), matches!(error, Error::Fit { .. }), place);

@@ -149,6 +149,11 @@ impl PyCopula {
         run(py, || self.0.conditional_error(&draws.read()?))
     }
 
+    /// It is rebuilt from its spec, so that it has the type that its family stands for.
+    fn subset(&self, py: Python<'_>, variables: Vec<usize>) -> PyResult<Self> {
+        run(py, || copula::from_spec(&self.0.subset(&variables)?.spec())).map(Self)
+    }
+
     fn concordance<'py>(&self, py: Python<'py>, kind: &str) -> NewTable<'py> {
         let measure = match kind {
             "kendall_tau" => Copula::kendall_tau_matrix,

@@ -9,6 +9,7 @@ mod cubes;
 mod describe;
 mod factors;
 mod fit;
+mod foreign;
 mod functions;
 mod hypothesis;
 mod margin;

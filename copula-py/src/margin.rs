@@ -9,6 +9,7 @@ use pyo3::types::PyDict;
 
 use crate::call::run;
 use crate::convert::{self, NewSeries, PyParam, Series, array, unbound};
+use crate::foreign::Foreign;
 
 #[pyclass(name = "Margin", module = "cotail._core", frozen)]
 pub struct PyMargin(pub Arc<dyn Marginal>);
@@ -19,6 +20,11 @@ impl PyMargin {
     fn build(py: Python<'_>, family: &str, params: Vec<(String, PyParam<'_>)>) -> PyResult<Self> {
         let spec = convert::spec(family, params);
         run(py, || marginal::from_spec(&spec)).map(Self)
+    }
+
+    #[staticmethod]
+    fn foreign(name: String, functions: [Py<PyAny>; 5], tail_indices: [f64; 2]) -> Self {
+        Self(Arc::new(Foreign { name, functions, tail_indices }))
     }
 
     #[getter]

@@ -7,7 +7,7 @@
 True
 """
 
-from cotail import factors, margins, risk, stats
+from cotail import factors, margins, plot, risk, stats
 from cotail._backtest import Backtest, backtest
 from cotail._base import from_json
 from cotail._copula import Copula, TailDependence
@@ -32,6 +32,7 @@ from cotail._families import (
     Rotated,
     StudentT,
 )
+from cotail._files.read import read_returns
 from cotail._fit import Fit, Selection, fit_copula, fit_margin, select_copula, select_margin
 from cotail._garch import Garch, fit_garch, select_garch
 from cotail._hypothesis import GofTest, VuongTest, gof_test, vuong_test
@@ -39,7 +40,6 @@ from cotail._memory import unsmooth
 from cotail._model import Estimation, Model
 from cotail._optimize import Frontier, Portfolio, frontier, optimize
 from cotail._portfolio_risk import Risk, RiskInterval, Sweep
-from cotail._read import read_returns
 from cotail._regimes import RegimeSwitching, fit_regimes
 from cotail._series_tests import margin_tests
 from cotail._tail import Tail, fit_tail
@@ -103,6 +103,7 @@ __all__ = [
     "margin_tests",
     "margins",
     "optimize",
+    "plot",
     "pseudo_obs",
     "read_returns",
     "risk",

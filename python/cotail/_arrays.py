@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import importlib
 import numbers
 import sys
 from collections.abc import Callable, Sequence
@@ -28,12 +29,13 @@ def optional_pandas() -> ModuleType | None:
     return pandas
 
 
-def require_pandas(purpose: str) -> ModuleType:
-    """pandas, or an error that says how to get it."""
-    pandas = optional_pandas()
-    if pandas is None:
-        raise ImportError(f"{purpose} needs pandas: install cotail with its 'report' extra")
-    return pandas
+def require(module: str, purpose: str) -> ModuleType:
+    """A module of the ``report`` extra, or an error that says how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        needed = f"{purpose} needs {module.partition('.')[0]}"
+        raise ImportError(f"{needed}: install cotail with its 'report' extra") from None
 
 
 def shown(label: object) -> str:
@@ -69,8 +71,21 @@ def _series_floats(argument: str, series: Any) -> Array:
     return _floats(argument, series.astype(object).to_numpy(na_value=None))
 
 
+def _from_polars(x: Any) -> Any:
+    """A Polars frame or series as pandas's, where a column of dates labels the rows."""
+    pandas, x = optional_pandas(), x.collect() if hasattr(x, "collect") else x
+    if not hasattr(x, "get_columns"):
+        return x.to_numpy() if pandas is None else pandas.Series(x.to_numpy(), name=x.name or None)
+    columns = {column.name: column.to_numpy() for column in x.get_columns()}
+    dates = next((name for name, values in columns.items() if values.dtype.kind == "M"), None)
+    index = None if dates is None else columns.pop(dates)
+    if pandas is None:
+        return np.array(list(columns.values())).T
+    return pandas.DataFrame(columns, None if index is None else pandas.Index(index, name=dates))
+
+
 class Labelled:
-    """An array argument as floats, with the labels that it had if it came from pandas."""
+    """An array argument as floats, with the labels that it had in pandas or Polars."""
 
     __slots__ = ("argument", "columns", "index", "name", "values")
 
@@ -79,6 +94,8 @@ class Labelled:
         self.index: Any = None
         self.columns: Any = None
         self.name: Any = None
+        if type(x).__module__.startswith("polars"):
+            x = _from_polars(x)
         pandas = None if type(x) is np.ndarray else sys.modules.get("pandas")
         if pandas and isinstance(x, pandas.DataFrame):
             self.index, self.columns = x.index, x.columns
@@ -117,6 +134,13 @@ class Labelled:
         """Keep only the ``rows`` at these positions."""
         self.values = self.values[rows]
         self.index = None if self.index is None else self.index[rows]
+
+    def with_columns(self, places: Sequence[int]) -> Any:
+        """Itself with its labelled columns, or the values of its one point, in another order."""
+        pandas = sys.modules["pandas"]
+        if self.columns is None:
+            return pandas.Series(self.values[list(places)], self.index[list(places)])
+        return pandas.DataFrame(self.values[:, places], self.index, self.columns[list(places)])
 
     def gaps(self) -> str | None:
         """The warning that its NaNs were dropped, if it has any."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,22 +19,25 @@ from cotail._estimate import fit
 from cotail._model import Model
 from cotail._names import Name, column_names, in_order_of, names_of, with_names
 from cotail._portfolio_risk import Sources
-from cotail._tables import from_rows
+from cotail._tables import Tabled, from_rows
 
 Weights = ArrayLike | Mapping[Any, float] | None
 
 
-@dataclass(frozen=True)
-class Attribution(Sources):
+@dataclass(frozen=True, repr=False)
+class Attribution(Sources, Tabled):
     """A portfolio's VaR and ES, and each asset's part in them."""
 
     var: float
     """The value at risk."""
     es: float
     """The expected shortfall."""
-    _to_var: list[list[float]] = field(repr=False)
-    _to_es: list[list[float]] = field(repr=False)
-    _names: list[Name] | None = field(repr=False)
+    _to_var: list[list[float]]
+    _to_es: list[list[float]]
+    _names: list[Name] | None
+
+    def _caption(self) -> str:
+        return f"VaR {self.var:.4g}, ES {self.es:.4g}"
 
     def _part(self, to_es: bool, kind: int) -> Any:
         return with_names(np.array((self._to_es if to_es else self._to_var)[kind]), self._names)

@@ -19,12 +19,13 @@ from cotail._draws import Assets
 from cotail._errors import warn
 from cotail._estimate import FIT_OPTIONS, fit_options
 from cotail._executors import in_order
+from cotail._html import of_summary
 from cotail._series_tests import Outcome
-from cotail._tables import from_rows
+from cotail._tables import Tabled, from_rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Coverage:
+class Coverage(Tabled):
     """Forecasts, and the tests of them. A small p-value is against the forecasts."""
 
     returns: Any
@@ -63,8 +64,8 @@ class Coverage:
         names = "breach_rate", "pinball", "kupiec", "christoffersen", "independence", "es_test"
         return from_rows(names, map(row, self._rows().values()), list(self._rows()))
 
-    def __repr__(self) -> str:
-        return repr(self.table())
+    def _caption(self) -> str:
+        return f"{len(self.var)} forecasts at level {self.level}, with the p-value of each test"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,6 +93,9 @@ class Backtest(Coverage):
         return self._summary
 
     __repr__ = summary
+
+    def _repr_html_(self) -> str:
+        return of_summary(self._summary)
 
 
 def _fields(returns: Any, index: Any, level: float, tested: Any) -> list[Any]:

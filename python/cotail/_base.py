@@ -10,6 +10,7 @@ import numpy as np
 
 from cotail import _core
 from cotail._errors import InputError
+from cotail._html import Shown, table
 
 
 class _Saves(Protocol):
@@ -23,7 +24,7 @@ Distribution = TypeVar("Distribution", _core.Copula, _core.Margin)
 _CLASSES: dict[tuple[type, str | None], type[Wrapper[Any]]] = {}
 
 
-class Wrapper(Generic[Core]):
+class Wrapper(Shown, Generic[Core]):
     """An immutable object over one of the core's. Two are equal if they save the same."""
 
     __slots__ = ("_core",)
@@ -48,7 +49,7 @@ class Wrapper(Generic[Core]):
         return from_json, (self.to_json(),)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Wrapper) and self.to_json() == other.to_json()
+        return self is other or (isinstance(other, Wrapper) and self.to_json() == other.to_json())
 
     def __hash__(self) -> int:
         return hash(self.to_json())
@@ -79,9 +80,16 @@ class Parametric(Wrapper[Distribution]):
         params = ", ".join(f"{name}={brief(value)}" for name, value in self.params.items())
         return f"{type(self).__name__}({params})"
 
+    def _repr_html_(self) -> str:
+        if hasattr(self, "summary"):
+            return super()._repr_html_()
+        return table(
+            [type(self).__name__, ""], ([name, brief(x)] for name, x in self.params.items())
+        )
+
 
 @dataclass(frozen=True, repr=False)
-class Summarised:
+class Summarised(Shown):
     """A result that shows as text."""
 
     _summary: str

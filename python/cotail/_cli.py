@@ -10,16 +10,25 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from cotail import _core, _report
-from cotail._arrays import require_pandas
+from cotail import _core
+from cotail._arrays import require
 from cotail._data import simulated_funds
 from cotail._errors import CotailError, InputError
+from cotail._files.read import Reading, read_chosen
+from cotail._files.units import UNITS
 from cotail._names import position
-from cotail._read import read_chosen
-from cotail._units import UNITS
+from cotail._report import figures, page, text
 
 _SIMULATED = "Built-in panel of simulated funds (not real data)"
 _LEVELS = ("0.95", "0.99")
+_OBJECTIVES = (
+    "min_variance",
+    "min_es",
+    "max_sharpe",
+    "max_return_on_es",
+    "max_return_on_var",
+    "max_omega",
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -27,14 +36,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"cotail {_core.VERSION}")
     report = parser.add_subparsers(dest="command", required=True).add_parser(
         "report",
-        help="fit a model to a file of returns, and print VaR and ES",
-        description="Fit margins and a copula to a file of returns, and print a portfolio's VaR "
-        "and ES beside the historical and Gaussian figures. Lists take spaces or commas.",
+        help="fit a model to a file of returns, and report a portfolio's risk",
+        description="Fit margins and a copula to a file of returns, and report a portfolio's VaR "
+        "and ES beside those of the simple methods. Lists take spaces or commas.",
         allow_abbrev=False,
     )
-    add = report.add_argument
-    add("file", nargs="?", metavar="FILE", help="a CSV file (default: simulated funds)")
     lists: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add = report.add_argument
+    add("file", nargs="?", metavar="FILE", help="CSV, TSV or xlsx (default: simulated funds)")
+    add("--out", metavar="PAGE", help="write the report as one HTML page")
+    add("--json", action="store_true", help="print one JSON object")
+    add("--seed", type=int, default=0, metavar="N", help="the scenarios' seed (default: 0)")
+
+    add = report.add_argument_group("the portfolio").add_argument
     add("--weights", metavar="W", help="one for each asset, or NAME=W (default: equal)", **lists)
     add(
         "--level",
@@ -42,11 +56,28 @@ def _parser() -> argparse.ArgumentParser:
         help=f"0.99 is the worst 1%% (default: {' '.join(_LEVELS)})",
         **lists,
     )
+    add("--given", metavar="NAME=R", help="stress: these assets have these returns", **lists)
+    add("--below", metavar="NAME=P", help="stress: these are in their worst share P", **lists)
+    add("--optimize", choices=_OBJECTIVES, metavar="GOAL", help=f"one of {', '.join(_OBJECTIVES)}")
+    add("--max-weight", type=float, metavar="W", help="the most that it puts in one asset")
+
+    add = report.add_argument_group("the model").add_argument
+    add("--copula", metavar="NAME", help="such as student_t or vine (default: by AIC)", **lists)
+    add("--garch", action="store_true", help="let volatility move, and report the next period")
+    add("--dynamic", action="store_true", help="let correlations move")
+    methods = ("geltner", "okunev_white")
+    add("--unsmooth", nargs="?", const=methods[0], choices=methods, help="unsmooth the returns")
+
+    add = report.add_argument_group("the file").add_argument
     add("--columns", metavar="NAME", help="the assets to use (default: all)", **lists)
     add("--unit", choices=UNITS, help="what the file holds (default: decimal returns)")
     add("--missing", choices=("raise", "drop"), default="raise", help="drop rows with gaps")
-    add("--seed", type=int, default=0, metavar="N", help="the scenarios' seed (default: 0)")
-    add("--json", action="store_true", help="print one JSON object")
+    order: dict[str, Any] = {"dest": "dayfirst", "action": "store_const"}
+    add("--dayfirst", const=True, help="01/02/2024 is in February", **order)
+    add("--monthfirst", const=False, help="01/02/2024 is in January", **order)
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="of a text file, such as cp1251")
+    add("--sheet", metavar="NAME", help="of an xlsx file")
     return parser
 
 
@@ -62,43 +93,70 @@ def _split(flag: str, words: Sequence[str], whole: Sequence[str] = ()) -> list[s
 
 def _number(flag: str, word: str) -> float:
     try:
-        return float(word)
+        return float(word[:-1]) / 100 if word.endswith("%") else float(word)
     except ValueError:
         raise InputError(f"{flag}: {word!r} is not a number") from None
 
 
-def _weights(words: Sequence[str], assets: Sequence[str]) -> list[float] | dict[str, float]:
-    parts = [word.rpartition("=") for word in _split("--weights", words, assets)]
-    values = [_number("--weights", value) for _, _, value in parts]
+def _by_asset(flag: str, words: Sequence[str], assets: Sequence[str]) -> Any:
+    """Numbers by name, or for the weights numbers alone."""
+    parts = [word.rpartition("=") for word in _split(flag, words, assets)]
+    values = [_number(flag, value) for _, _, value in parts]
     names = [name.strip() for name, sign, _ in parts if sign]
-    if not names:
+    if not names and flag == "--weights":
         return values
     if len(set(names)) != len(values):
-        raise InputError("--weights: give each asset once as NAME=W, or give numbers alone")
+        form = "NAME=W, or give numbers alone" if flag == "--weights" else "NAME=NUMBER"
+        raise InputError(f"{flag}: give each asset once as {form}")
     return dict(zip(names, values, strict=True))
 
 
-def _returns(options: argparse.Namespace) -> Any:
+def _returns(options: argparse.Namespace) -> tuple[Any, list[str]]:
     def choose(names: list[str]) -> list[str]:
         return _split("--columns", options.columns, names) if options.columns else names
 
+    reading = Reading(
+        options.unit, options.dayfirst, options.decimal, options.encoding, options.sheet
+    )
     if options.file is not None:
-        return read_chosen(options.file, options.unit, choose)
-    if options.unit not in (None, "decimal"):
-        raise InputError("--unit: the simulated funds hold decimal returns; name a FILE")
-    require_pandas("the report")
+        return read_chosen(options.file, reading, choose if options.columns else None)
+    if reading not in (Reading(), Reading("decimal")):
+        raise InputError("--unit and the like are about a file, and none is named")
+    require("pandas", "the report")
     funds = simulated_funds()
     names = list(funds.columns)
-    return funds.iloc[:, [position("--columns", n, names, len(names)) for n in choose(names)]]
+    return funds.iloc[:, [position("--columns", n, names, len(names)) for n in choose(names)]], []
+
+
+def _request(options: argparse.Namespace, assets: list[str]) -> figures.Request:
+    if options.max_weight is not None and options.optimize is None:
+        raise InputError("--max-weight: is a limit for --optimize, which is not asked for")
+    fitting = {name: getattr(options, name) for name in ("garch", "dynamic", "unsmooth", "missing")}
+    copulas = _split("--copula", options.copula or ["auto"])
+    stress = {name: getattr(options, name) for name in ("given", "below")}
+    return figures.Request(
+        [_number("--level", word) for word in _split("--level", options.level or _LEVELS)],
+        options.seed,
+        options.weights and _by_asset("--weights", options.weights, assets),
+        fitting | {"copula": "auto" if copulas == ["auto"] else copulas},
+        {name: _by_asset(f"--{name}", words, assets) for name, words in stress.items() if words},
+        options.optimize,
+        1.0 if options.max_weight is None else options.max_weight,
+    )
 
 
 def _run(options: argparse.Namespace) -> str:
-    levels = [_number("--level", word) for word in _split("--level", options.level or _LEVELS)]
+    target = None if options.out is None else page.check_target(options.out, options.file)
+    if target is not None:
+        require("matplotlib", "the page")
+    returns, notes = _returns(options)
     source = _SIMULATED if options.file is None else options.file
-    returns = _returns(options)
-    weights = options.weights and _weights(options.weights, list(returns.columns))
-    report = _report.build(source, returns, weights, levels, options.missing, options.seed)
-    return report.to_json() if options.json else report.to_text()
+    report = figures.build(source, returns, _request(options, list(returns.columns)), notes)
+    if target is not None:
+        page.write(page.to_html(report), target)
+    if options.json:
+        return text.to_json(report)
+    return text.to_text(report) + ("" if target is None else f"\n\nThe page is in {options.out}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._arguments import Seed, number, whole
 from cotail._arrays import Array, Labelled
-from cotail._base import Parametric
+from cotail._base import Parametric, wrap
 from cotail._draws import Assets
 from cotail._errors import InputError, warn
-from cotail._names import in_place
+from cotail._names import in_place, positions
 
 #: A cdf whose error may pass this share of its value comes with a warning.
 _ROUGH = 0.01
@@ -48,6 +48,16 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
 
     def _points(self, argument: str, u: Any) -> Labelled:
         return in_place(Labelled(argument, u), self._names())
+
+    def subset(self, variables: Iterable[Any]) -> Copula:
+        """The copula of some ``variables``, in that order.
+
+        >>> import cotail as ct
+        >>> ct.Clayton(2.0, 5).subset([3, 0])
+        Clayton(theta=2, dim=2)
+        """
+        places = positions("variables", variables, self._names(), self.dim)
+        return cast(Copula, wrap(self._core.subset(places)))
 
     def pdf(self, u: ArrayLike) -> Any:
         """The density. A value of exactly 0 or 1 counts as 1e-300 from that edge."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._arguments import choice, family_names, items, number, text
-from cotail._arrays import Array, Labelled, require_pandas
+from cotail._arrays import Array, Labelled, require
 from cotail._base import Wrapper, wrap
 from cotail._copula import Copula
 from cotail._errors import warn
@@ -178,7 +178,7 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
 
     def table(self) -> Any:
         """The fits as a DataFrame, with the tau and the tail dependence of each copula's pair."""
-        fits, pandas = self.fits, require_pandas("Selection.table")
+        fits, pandas = self.fits, require("pandas", "Selection.table")
         scores = ("loglik", "n_params", "aic", "bic")
         columns = {name: [getattr(fit, name) for fit in fits] for name in scores}
         if self.criterion == "kendall":

@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cotail import _core
+from cotail import _core, _scipy
 from cotail._arguments import Seed, keywords, number, text, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Wrapper, wrap
@@ -20,6 +20,7 @@ from cotail._errors import InputError, warn
 from cotail._executors import risk_by
 from cotail._fit import Fit, Selection
 from cotail._garch import Garch
+from cotail._html import Shown
 from cotail._names import Name, names_of, order_of, with_names
 from cotail._portfolio_risk import Risk, RiskInterval, Sweep
 from cotail.margins import Margin
@@ -34,8 +35,8 @@ _SCENARIOS: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Estimation:
+@dataclass(frozen=True, repr=False)
+class Estimation(Shown):
     """How a model was fitted: every family that was tried, and on what."""
 
     margins: tuple[Selection[Margin], ...]
@@ -57,11 +58,24 @@ class Estimation:
     unsmooth: tuple[str, int] | None = None
     """How the returns were unsmoothed, and to which lag."""
 
+    def __repr__(self) -> str:
+        margins = ", ".join(fit.family for fit in self.margin_fits)
+        return f"Fitted to {self.n_obs} rows by {self.method}\nMargins: {margins}\n{self.copula!r}"
+
+
+def _law(margin: object) -> _core.Margin:
+    if isinstance(margin, Margin | Garch):
+        return (margin.innovations if isinstance(margin, Garch) else margin)._core
+    if _scipy.is_distribution(margin):
+        return _scipy.core_of(margin)
+    wanted = "a list of cotail.margins objects or frozen SciPy distributions, one for each asset"
+    raise InputError(f"margins: must be {wanted}")
+
 
 class Model(Wrapper[_core.Model], wraps=_core.Model):
     """The joint distribution of returns: one margin for each variable of ``copula``.
 
-    A :class:`Garch` can stand for a margin.
+    A :class:`Garch` or a frozen SciPy distribution can stand for a margin.
 
     >>> import cotail as ct
     >>> margins = [ct.margins.Normal(0.005, 0.04), ct.margins.StudentT(4, 0.006, 0.01)]
@@ -76,16 +90,12 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     def __init__(
         self,
         copula: Copula,
-        margins: Iterable[Margin | Garch],
+        margins: Iterable[Margin | Garch | Any],
         names: Iterable[Hashable] | None = None,
     ) -> None:
         core = core_of("copula", copula)
-        listed = list(margins) if isinstance(margins, Iterable) else None
-        if listed is None or not all(isinstance(margin, Margin | Garch) for margin in listed):
-            raise InputError(
-                "margins: must be a list of cotail.margins objects, one for each asset"
-            )
-        laws = [(m.innovations if isinstance(m, Garch) else m)._core for m in listed]
+        listed = list(margins) if isinstance(margins, Iterable) else [None]
+        laws = [_law(margin) for margin in listed]
         garch = [m._core if isinstance(m, Garch) else None for m in listed]
         self._core = _core.Model.build(core, laws, garch, names_of(names))
 
@@ -148,7 +158,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         labels = points.index if points.values.ndim == 1 else points.columns
         if labels is None or self.names is None:
             return x
-        return x.take(order_of(argument, labels, self.names), axis=points.values.ndim - 1)
+        return points.with_columns(order_of(argument, labels, self.names))
 
     def logpdf(self, x: ArrayLike) -> Any:
         """The joint log-density of rows of returns. Labelled ones are matched by name."""

@@ -17,7 +17,7 @@ from cotail._base import Summarised
 from cotail._draws import Assets
 from cotail._errors import InputError, warn
 from cotail._names import by_position, column_names, positions, with_names
-from cotail._tables import from_rows
+from cotail._tables import Tabled, from_rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +52,7 @@ class Portfolio(Summarised):
 
 
 @dataclass(frozen=True, repr=False)
-class Frontier:
+class Frontier(Tabled):
     """The portfolios with the least ES for their mean return, from the safest to the boldest."""
 
     portfolios: tuple[Portfolio, ...]
@@ -70,8 +70,8 @@ class Frontier:
         names = getattr(rows[0], "index", None)
         return with_names(np.array(rows), None if names is None else list(names))
 
-    def __repr__(self) -> str:
-        return repr(self.table())
+    def _caption(self) -> str:
+        return f"The mean-ES frontier at level {self.portfolios[0].level}"
 
 
 def _listed(value: Any) -> list[Any] | None:

@@ -14,7 +14,7 @@ from cotail._arrays import Array
 from cotail._base import Summarised, Wrapper, brief
 from cotail._errors import InputError
 from cotail._names import Name, with_names
-from cotail._tables import from_rows, table
+from cotail._tables import Tabled, from_rows, table
 
 
 class Sources(ABC):
@@ -156,7 +156,7 @@ class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
+class Sweep(Tabled):
     """The result of :meth:`Model.sweep`."""
 
     values: tuple[Any, ...]
@@ -180,8 +180,8 @@ class Sweep:
         index = [x if np.ndim(x) == 0 else brief(np.asarray(x, float)) for x in self.values]
         return from_rows(names, ([getattr(r, name) for name in names] for r in self.risks), index)
 
-    def __repr__(self) -> str:
-        return repr(self.table())
+    def _caption(self) -> str:
+        return f"Loss at level {self.risks[0].level}, at each value"
 
 
 @dataclass(frozen=True, repr=False)

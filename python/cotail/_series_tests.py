@@ -15,6 +15,7 @@ from cotail._dates import in_time_order
 from cotail._errors import InputError, warn
 from cotail._fit import Fit
 from cotail._garch import Garch
+from cotail._html import Shown
 from cotail._tables import from_rows
 from cotail.margins import Margin
 
@@ -34,7 +35,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, repr=False)
-class Outcomes(Mapping[str, Outcome]):
+class Outcomes(Shown, Mapping[str, Outcome]):
     """Several tests of the same data, by name."""
 
     _outcomes: dict[str, Outcome]

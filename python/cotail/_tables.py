@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -29,3 +31,27 @@ def from_rows(names: Sequence[str], rows: Iterable[Sequence[Any]], index: Any = 
     """The same from ``rows``, each with one value for each of ``names``."""
     listed = list(rows)
     return table({name: [row[k] for row in listed] for k, name in enumerate(names)}, index)
+
+
+class Tabled(ABC):
+    """A result that shows as its table, under a caption."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def table(self) -> Any:
+        """The result as a table."""
+
+    @abstractmethod
+    def _caption(self) -> str: ...
+
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{self.table()!r}"
+
+    def _repr_html_(self) -> str | None:
+        found = self.table()
+        return (
+            None
+            if isinstance(found, dict)
+            else f"<p>{escape(self._caption())}</p>{found.to_html(max_rows=60)}"
+        )

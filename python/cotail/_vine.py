@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cotail import _core
 from cotail._arguments import choice, family_names, flag, keywords, number, text, whole
-from cotail._arrays import Labelled, require_pandas
+from cotail._arrays import Labelled, require
 from cotail._base import wrap
 from cotail._copula import Copula, cores_of
 from cotail._errors import InputError
@@ -152,7 +152,7 @@ class Vine(Copula, family="vine"):
 
     def table(self) -> Any:
         """A DataFrame with a row for each edge: its tree, variables, family, tau and copula."""
-        pandas, names = require_pandas("Vine.table"), self.names or range(self.dim)
+        pandas, names = require("pandas", "Vine.table"), self.names or range(self.dim)
         rows = []
         for (first, second), given, family, core in _core.vine_edges(self._core):
             place = len(given) + 1, names[first], names[second], tuple(names[j] for j in given)

@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cotail import _core
+from cotail import _core, _scipy
 from cotail._arguments import Seed, number, seed_of, text, whole
 from cotail._arrays import Array, Labelled
 from cotail._base import Parametric
@@ -26,6 +26,7 @@ __all__ = [
     "Logistic",
     "Margin",
     "Normal",
+    "SciPy",
     "SemiParametric",
     "SkewT",
     "StudentT",
@@ -215,3 +216,16 @@ class SemiParametric(Margin, family="semiparametric"):
         lower = {"lower_xi": lower_xi, "lower_scale": lower_scale}
         upper = {"upper_xi": upper_xi, "upper_scale": upper_scale}
         self._build_on(data, tail=number("tail", tail), bandwidth=bandwidth, **lower, **upper)
+
+
+class SciPy(Margin, family="scipy"):
+    """A frozen, continuous SciPy distribution. It is called for each value, and cannot be saved.
+
+    A :class:`cotail.Model` takes such a distribution as it is, and makes one of the families
+    above of it where it can.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, distribution: Any) -> None:
+        self._core = _scipy.foreign(distribution)

@@ -19,22 +19,41 @@ UNITS = ("decimal", "percent", "prices")
 _TYPICAL_LIMIT = 0.2
 
 
-def to_returns(frame: pd.DataFrame, marked: NDArray[np.bool_], unit: str | None) -> pd.DataFrame:
-    """The decimal returns of ``frame``, whose ``marked`` cells had a percent sign."""
+#: How Kenneth French's files, which are in percent, mark a missing return.
+_NO_RETURN = (-99.99, -999.0)
+
+
+def to_returns(
+    frame: pd.DataFrame, marks: Array, unit: str | None, in_percent: set[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The decimal returns of ``frame``, and any warning.
+
+    A cell that shows a percent sign has what it is to be divided by in ``marks``, and the others
+    have 0. The header says that the columns ``in_percent`` are.
+    """
+    marked = marks > 0
     if unit == "prices":
-        return _from_prices(frame, marked)
+        return _from_prices(frame, marked), []
     if unit is None:
         for name, values, signs in zip(frame, frame.to_numpy().T, marked.T, strict=True):
-            _check_decimal(name, values[~signs & ~np.isnan(values)], bool(signs.any()))
-    return frame.div(np.where(marked | (unit == "percent"), 100.0, 1.0))
+            _check_decimal(
+                name, values[~signs & ~np.isnan(values)], signs.any(), name in in_percent
+            )
+    coded = np.isin(frame, _NO_RETURN) & ~marked & (unit == "percent")
+    notes = [f"{coded.sum()} values of -99.99 or -999 were read as gaps"] if coded.any() else []
+    return frame.mask(coded).div(
+        np.where(marked, marks, 100.0 if unit == "percent" else 1.0)
+    ), notes
 
 
-def _check_decimal(name: object, values: Array, beside_percent: bool) -> None:
+def _check_decimal(name: object, values: Array, beside_percent: object, said: bool) -> None:
     if not values.any():
         return
     typical = float(np.median(np.abs(values[values != 0])))
     if beside_percent:
         looks, unit = "has cells with and without a % sign", "percent"
+    elif said:
+        looks, unit = "is in percent, by its header", "percent"
     elif typical > _TYPICAL_LIMIT and values.min() > 0:
         looks, unit = f"looks like prices, not returns (a typical value is {typical:.4g})", "prices"
     elif typical > _TYPICAL_LIMIT:

@@ -1,0 +1,1 @@
+"""Reads tables of returns from files, as people save them."""

@@ -1,0 +1,277 @@
+"""A report as one self-contained page."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from html import escape
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cotail import _core, _html, plot, risk
+from cotail._base import brief
+from cotail._errors import CotailWarning, InputError
+from cotail._memory import unsmooth
+from cotail._model import Estimation
+from cotail._portfolio_risk import Risk
+from cotail._report import figures
+from cotail._report.figures import Report
+from cotail._report.pictures import picture
+from cotail._report.text import level_of, percent
+from cotail._vine import Vine
+from cotail.margins import Empirical
+
+_METHODS = {
+    "model": "the model",
+    "historical": "history",
+    "gaussian": "Gaussian",
+    "cornish_fisher": "Cornish-Fisher",
+    "gpd": "Pareto tail",
+}
+#: A table shows this many rows, and folds the rest away.
+_ROWS = 20
+
+
+def _p(text: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{escape(text)}</p>'
+
+
+def _table(header: list[str], rows: list[list[str]], most: int = _ROWS) -> str:
+    rest = _folded(f"{len(rows) - most} more", _html.table(header, rows[most:])) * (
+        len(rows) > most
+    )
+    return f'<div class="scroll">{_html.table(header, rows[:most])}{rest}</div>'
+
+
+def _folded(title: str, body: str) -> str:
+    return f'<details><summary>{title}</summary><div class="scroll">{body}</div></details>'
+
+
+def _row(*parts: str) -> str:
+    return f'<div class="row">{"".join(parts)}</div>'
+
+
+def _headline(report: Report) -> str:
+    own, level = report.risk, level_of(report.risk.level)
+    history = report.returns @ report.weights
+    cards = {f"VaR at {level}": own.var, f"Expected shortfall at {level}": own.es}
+    cards["Worst period on record"] = -history.min()
+    if report.stressed:
+        cards["Expected shortfall under stress"] = report.stressed.es
+    when = "the next period, given today's state" if _has_state(report) else "one period"
+    lead = (
+        f"In {when}, the portfolio has a {level_of(1 - own.level)} chance of losing more than "
+        f"{percent(own.var)}. When it does, the mean loss is {percent(own.es)}."
+    )
+    count = len(report.warnings)
+    note = f'<p><a href="#warnings">{count} warning{"s" * (count > 1)}</a> below.</p>' * bool(count)
+    shown = "".join(f"<div><b>{percent(x)}</b>{escape(name)}</div>" for name, x in cards.items())
+    return f'<div class="cards">{shown}</div>{_p(lead, "lead")}{note}'
+
+
+def _has_state(report: Report) -> bool:
+    return any(report.model.garch) or hasattr(report.model.copula, "state")
+
+
+def _losses(report: Report, simulated: Any) -> str:
+    rows = [
+        [
+            level_of(x.level) * (x.method == "model"),
+            _METHODS[x.method],
+            percent(x.var),
+            percent(x.es),
+        ]
+        for x in report.figures
+    ]
+    own, history = report.risk, report.returns @ report.weights
+
+    def draw(ax: Any) -> None:
+        plot.distribution(100 * simulated, own.level, history=100 * history, ax=ax)
+        ax.set(xlabel="return, %", yticks=[], ylabel="")
+
+    note = (
+        f"The model's figures are from {own.n:,} scenarios, with standard errors at "
+        f"{level_of(own.level)} of {own.var_stderr:.3%} and {own.es_stderr:.3%}. Those leave out "
+        "the uncertainty of the fit, which is larger. The other methods read the portfolio's past "
+        "returns as reported."
+    )
+    shape = picture(draw, "The model's distribution of the return, over the returns on record.")
+    return _row(_table(["level", "method", "VaR", "ES"], rows, 100), shape) + _p(note, "quiet")
+
+
+def _sources(own: Risk) -> str:
+    held = own.table()[own.weights != 0].sort_values("es_contributions", ascending=False)
+    divisible = math.isfinite(own.es) and own.es > 0
+    rows = [
+        [
+            str(name),
+            f"{own.weights[name]:.4g}",
+            percent(var),
+            percent(es),
+            f"{es / own.es:.0%}" if divisible else "",
+        ]
+        for name, (var, es, *_) in held.iterrows()
+    ]
+    table = _table(["asset", "weight", "of VaR", "of ES", "share"], rows)
+    if not math.isfinite(own.es):
+        return table
+    caption = f"Each asset's part in the expected shortfall at {level_of(own.level)}."
+    size = 5.2, 1.0 + 0.27 * min(len(rows), _ROWS + 1)
+    return _row(table, picture(lambda ax: plot.contributions(own, ax=ax), caption, size, "x"))
+
+
+def _changed(own: Risk, usual: Risk) -> str:
+    return (
+        f"VaR at {level_of(own.level)} is {percent(own.var)} instead of {percent(usual.var)}, and "
+        f"the expected shortfall is {percent(own.es)} instead of {percent(usual.es)}."
+    )
+
+
+def _residuals(report: Report, fitted: Estimation) -> Any:
+    """What the margins and the copula were fitted to."""
+    x = unsmooth(report.returns, *fitted.unsmooth) if fitted.unsmooth else report.returns.copy()
+    for name, garch in zip(x, report.model.garch, strict=True):
+        x[name] = garch.filter(x[name]).residuals if garch else x[name]
+    return x
+
+
+def _choice(report: Report, fitted: Estimation) -> str:
+    fits, parts = fitted.copula.fits, []
+    if fitted.unsmooth:
+        parts.append(_p(f"The returns were first unsmoothed, by the {fitted.unsmooth[0]} method."))
+    if report.model.dim > 1:
+        text = f"The copula, which joins the assets, is {fits[0].family}"
+        if len(fits) > 1:
+            lead = f"{fits[1].aic - fits[0].aic:.1f} below {fits[1].family}"
+            text += f". It has the lowest AIC of the {len(fits)} tried, {lead}"
+        rows = [
+            [fit.family, f"{fit.loglik:.1f}", str(fit.n_params), f"{fit.aic - fits[0].aic:.1f}"]
+            for fit in fits
+        ]
+        header = ["copula", "log-likelihood", "parameters", "AIC above the best"]
+        parts += [_p(f"{text}."), _table(header, rows, 6)]
+    if isinstance(vine := report.model.copula, Vine):
+        parts.append(_folded("The pairs of the vine", _html.of_summary(vine.summary())))
+    elif report.model.dim > 1:
+        scalars = {k: x for k, x in fitted.copula_fit.params.items() if np.ndim(x) == 0}
+        parts += [_p(f"Its {', '.join(f'{k} is {x:.4g}' for k, x in scalars.items())}.")] * bool(
+            scalars
+        )
+    return "".join(parts)
+
+
+def _margins(report: Report, fitted: Estimation, x: Any) -> str:
+    rows = []
+    for k, (name, fit) in enumerate(zip(x, fitted.margin_fits, strict=True)):
+        values = (
+            f"{key} {value:.3g}" if np.ndim(value) == 0 else brief(value)
+            for key, value in fit.params.items()
+        )
+        family = fitted.garch[k].best.family if fitted.garch else fit.family
+        below = int((x[name] < fit.model.ppf(0.05)).sum())
+        rows.append([str(name), family, ", ".join(values), str(below)])
+    how = "the GARCH model that BIC prefers" if fitted.garch else "the margin with the lowest AIC"
+    text = f"Each asset has {how}. About {0.05 * len(x):.0f} periods should fall in its worst 5%."
+    return _p(text) + _table(["asset", "family", "parameters", "in worst 5%"], rows)
+
+
+def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
+    text, pictures = "", []
+    if not _has_state(report):
+        history, own = x @ report.weights, report.risk
+        tested = risk.coverage(history, np.full(len(x), own.var), level=own.level)
+        text = _p(
+            f"The portfolio lost more than the model's VaR in {tested.breaches.sum()} of {len(x)} "
+            f"periods, where {(1 - own.level) * len(x):.1f} are expected (Kupiec's test: p = "
+            f"{tested.kupiec.pvalue:.2f}). The model was fitted to these same periods."
+        )
+
+        def draw(ax: Any) -> None:
+            plot.qq(history, Empirical(simulated), ax=ax).set(xlabel="model", ylabel="history")
+
+        caption = "Quantiles of the return. Losses below the line are worse than the model's."
+        pictures.append(picture(draw, caption, percent="xy"))
+    if (pair := fitted.copula.pair) is not None:
+        caption = "How often a typical pair of assets is extreme together."
+        if hasattr(report.model.copula, "state"):
+            caption += " The copula is today's, and the data are of all periods."
+        pictures.append(
+            picture(lambda ax: plot.tail_dependence(x, report.model.copula, pair, ax=ax), caption)
+        )
+    return text + _row(*pictures)
+
+
+def _sections(report: Report) -> dict[str, str]:
+    fitted: Any = report.model.estimation
+    simulated = report.model.simulate(figures.SAMPLE, report.risk.seed) @ report.weights
+    x = _residuals(report, fitted)
+    sections = {
+        "What it can lose": _losses(report, simulated),
+        "Who contributes": _sources(report.risk),
+    }
+    if own := report.stressed:
+        sections["Under stress"] = _p(
+            f"If {report.stress}, {_changed(own, report.risk)}"
+        ) + _sources(own)
+    if report.optimised:
+        best, own = report.optimised
+        text = (
+            f"These weights are a {best.optimum} optimum of {best.objective}, on "
+            f"{figures.SAMPLE:,} other scenarios. Their {_changed(own, report.risk)} Their mean "
+            f"return is {best.mean:.2%}, against {simulated.mean():.2%}."
+        )
+        sections["An optimised portfolio"] = _p(text) + _sources(own)
+    sections["Why this model"] = _choice(report, fitted) + _margins(report, fitted, x)
+    sections["How well it fits"] = _fit(report, fitted, x, simulated)
+    return {title: body for title, body in sections.items() if body != _row()}
+
+
+def to_html(report: Report) -> str:
+    """First what the portfolio can lose and who contributes, then the model and its warnings."""
+    with warnings.catch_warnings():
+        # The report holds these already.
+        warnings.simplefilter("ignore", CotailWarning)
+        body = "".join(f"<h2>{title}</h2>{text}" for title, text in _sections(report).items())
+    notes = "".join(f"<li>{escape(warning)}</li>" for warning in report.warnings)
+    listed = f'<ul class="warnings">{notes}</ul>' if notes else _p("There are none.")
+    source, count = os.path.basename(report.source), report.model.dim
+    about = f"{source}: {count} asset{'s' * (count > 1)}, {report.span}, {report.portfolio}."
+    style = resources.files("cotail._report").joinpath("page.css").read_text(encoding="utf-8")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>Portfolio risk: {escape(source)}</title><style>{style}</style></head><body><main>"
+        f"<h1>Portfolio risk</h1>{_p(about, 'quiet')}{_headline(report)}{body}"
+        f'<h2 id="warnings">Warnings</h2>{listed}'
+        f"<footer>Made by cotail {_core.VERSION}, with seed {report.risk.seed}. A loss is positive."
+        "</footer></main></body></html>\n"
+    )
+
+
+def check_target(path: str, source: str | None) -> Path:
+    """The file that a page can be written to, before any work is done."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    if not target.parent.is_dir():
+        raise InputError(f"--out: there is no folder {target.parent}")
+    if target.exists() and not target.is_file():
+        raise InputError(f"--out: {path} is not a file")
+    read = Path(os.path.expanduser(source or ""))
+    if target.exists() and read.is_file() and target.samefile(read):
+        raise InputError(f"--out: {path} is the file of returns; choose another name")
+    return target
+
+
+def write(page: str, target: Path) -> None:
+    """Put the whole page in place, or leave what was there."""
+    draft = target.with_name(f".cotail-{os.urandom(6).hex()}.tmp")
+    try:
+        draft.write_bytes(page.encode(errors="replace"))
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"--out: cannot write {target}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

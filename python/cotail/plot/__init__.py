@@ -1,0 +1,37 @@
+"""Plots, on matplotlib. Each draws on the axes ``ax``, or on new ones, and returns them.
+
+Where a copula or a margin is taken, its fit will do too.
+"""
+
+from cotail.plot._dependence import (
+    contours,
+    exceedance_correlation,
+    kendall_function,
+    pairs,
+    scatter,
+    tail_dependence,
+)
+from cotail.plot._portfolio import backtest, contributions, distribution, frontier, omega
+from cotail.plot._series import acf, hill, margin, mean_excess, qq
+from cotail.plot._structure import regimes, vine
+
+__all__ = [
+    "acf",
+    "backtest",
+    "contours",
+    "contributions",
+    "distribution",
+    "exceedance_correlation",
+    "frontier",
+    "hill",
+    "kendall_function",
+    "margin",
+    "mean_excess",
+    "omega",
+    "pairs",
+    "qq",
+    "regimes",
+    "scatter",
+    "tail_dependence",
+    "vine",
+]

@@ -1,0 +1,111 @@
+"""Plots of the trees of a vine, and of the chances of regimes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._arguments import whole
+from cotail._arrays import Labelled
+from cotail._base import wrap
+from cotail._errors import InputError
+from cotail._fit import Fit
+from cotail._regimes import RegimeSwitching
+from cotail._vine import Vine
+from cotail.plot._axes import (
+    DATA,
+    FAINT,
+    LOSS,
+    MODEL,
+    axes,
+    legend,
+    literal,
+    of_kind,
+    times,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _layout(links: list[tuple[int, int]]) -> dict[int, tuple[float, float]]:
+    """A place for each node of a tree: its centre on the left, and a row for each leaf."""
+    near: dict[int, list[int]] = {}
+    for a, b in links:
+        near.setdefault(a, []).append(b)
+        near.setdefault(b, []).append(a)
+
+    def depths(root: int) -> dict[int, int]:
+        found, queue = {root: 0}, [root]
+        for node in queue:
+            fresh = [other for other in near[node] if other not in found]
+            found.update(dict.fromkeys(fresh, found[node] + 1))
+            queue.extend(fresh)
+        return found
+
+    root = min(near, key=lambda node: (max(depths(node).values()), -len(near[node])))
+    depth, order, stack = depths(root), [], [root]
+    below = {node: [other for other in near[node] if depth[other] > depth[node]] for node in near}
+    while stack:
+        order.append(stack.pop())
+        stack.extend(below[order[-1]])
+    rows = {leaf: float(k) for k, leaf in enumerate(node for node in order if not below[node])}
+    for node in (node for node in reversed(order) if below[node]):
+        rows[node] = float(np.mean([rows[other] for other in below[node]]))
+    return {node: (depth[node], rows[node]) for node in near}
+
+
+def vine(vine: Vine | Fit[Any], tree: int = 1, *, ax: Axes | None = None) -> Axes:
+    """One tree of a vine, counted from 1, with each pair's family and Kendall's tau."""
+    law = of_kind("vine", vine, Vine)
+    edges = [
+        edge for edge in _core.vine_edges(law._core) if len(edge[1]) + 1 == whole("tree", tree)
+    ]
+    if not edges:
+        raise InputError(f"tree: this vine has no tree {tree}")
+    nodes: dict[frozenset[int], int] = {}
+    ends = [
+        [nodes.setdefault(frozenset([j, *given]), len(nodes)) for j in two]
+        for two, given, *_ in edges
+    ]
+    places, names = _layout([(a, b) for a, b in ends]), law.names or list(map(str, range(law.dim)))
+    width, height = np.max(list(places.values()), axis=0) + 1
+    ax = axes(ax, size=(min(2.6 * width, 24), min(0.65 * height + 0.8, 24)))
+    box = {"boxstyle": "round", "facecolor": "white", "edgecolor": "none", "pad": 0.1}
+    for (a, b), (*_, family, core) in zip(ends, edges, strict=True):
+        tau, (x, y) = wrap(core).kendall_tau(), np.transpose([places[a], places[b]])
+        ax.plot(x, y, color=DATA if tau >= 0 else LOSS, linewidth=0.5 + 5 * abs(tau), alpha=0.6)
+        ax.text(
+            x.mean(), y.mean(), f"{family}\n{tau:.2f}", ha="center", va="center", size=7, bbox=box
+        )
+    for variables, node in nodes.items():
+        label = ",\n".join(literal(names[j], 24) for j in sorted(variables))
+        label = label.replace(" ", "\n", 1) if len(variables) == 1 and len(label) > 12 else label
+        look = box | {"edgecolor": FAINT, "pad": 0.3}
+        ax.text(*places[node], label, ha="center", va="center", size=8, bbox=look)
+    ax.set(xlim=(-0.4, width - 0.6), ylim=(-0.6, height - 0.4), title=f"Tree {tree}")
+    ax.set_axis_off()
+    return ax
+
+
+def regimes(
+    regimes: RegimeSwitching | Fit[Any],
+    u: ArrayLike,
+    *,
+    smoothed: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """The chance of each regime in each period of ``u``: given all periods, or those up to it."""
+    law = of_kind("regimes", regimes, RegimeSwitching)
+    chances = np.asarray(law.smoothed(u) if smoothed else law.filtered(u))
+    ax = axes(ax, y="chance", size=(8, 3))
+    labels = [f"regime {k}: {copula.family}" for k, copula in enumerate(law.copulas)]
+    colours = [*[LOSS, MODEL, DATA, FAINT, "#009e73"][: len(labels) - 1], "#dddddd"]
+    ax.stackplot(
+        times(Labelled("u", u).index, len(chances)), chances.T, labels=labels, colors=colours
+    )
+    ax.margins(0)
+    return legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=min(len(labels), 4))
