@@ -46,9 +46,10 @@ def drawn(name):
 @each("name", {name: name for name in sorted({*ct.plot.__all__} - {"pairs"})})
 def test_a_plot_takes_and_returns_axes_and_shows_any_name(name):
     figure, ax = plt.subplots()
+    before = plt.get_fignums()
     assert getattr(ct.plot, name)(*PLOTS[name], ax=ax) is ax
     assert ax.has_data()
-    assert plt.get_fignums() == [figure.number]
+    assert plt.get_fignums() == before
     figure.canvas.draw()
 
 
@@ -80,7 +81,8 @@ def test_plots_of_a_portfolio():
     x = PLOTS["distribution"][0]
     assert marks == [-ct.risk.var(x), -ct.risk.es(x)]
     bars = ct.plot.contributions(RISK, most=2).containers[0]
-    assert (len(bars), sum(bar.get_width() for bar in bars)) == (3, close(RISK.es))
+    first, second, mean_of_rest = (bar.get_width() for bar in bars)
+    assert first + second + (MODEL.dim - 2) * mean_of_rest == close(RISK.es)
     assert len(drawn("backtest").lines[-1].get_xdata()) == PLOTS["backtest"][0].breaches.sum()
     assert " _c" in [text.get_text() for text in drawn("omega").get_legend().texts]
 

@@ -92,6 +92,9 @@ def _losses(report: Report, simulated: Any) -> str:
     def draw(ax: Any) -> None:
         plot.distribution(100 * simulated, own.level, history=100 * history, ax=ax)
         ax.set(xlabel="return, %", yticks=[], ylabel="")
+        # The table has the figures, from more scenarios than are drawn here.
+        for label in ax.get_legend().get_texts():
+            label.set_text(label.get_text().partition(":")[0])
 
     note = (
         f"The model's figures are from {own.n:,} scenarios, with standard errors at "
@@ -148,6 +151,11 @@ def _choice(report: Report, fitted: Estimation) -> str:
         if len(fits) > 1:
             lead = f"{fits[1].aic - fits[0].aic:.1f} below {fits[1].family}"
             text += f". It has the lowest AIC of the {len(fits)} tried, {lead}"
+        scalars = {k: x for k, x in fitted.copula_fit.params.items() if np.ndim(x) == 0}
+        if isinstance(report.model.copula, Vine):
+            text += ". The choice of each pair's family counts as a parameter"
+        elif scalars:
+            text += f". Its {', '.join(f'{k} is {x:.4g}' for k, x in scalars.items())}"
         rows = [
             [fit.family, f"{fit.loglik:.1f}", str(fit.n_params), f"{fit.aic - fits[0].aic:.1f}"]
             for fit in fits
@@ -156,24 +164,19 @@ def _choice(report: Report, fitted: Estimation) -> str:
         parts += [_p(f"{text}."), _table(header, rows, 6)]
     if isinstance(vine := report.model.copula, Vine):
         parts.append(_folded("The pairs of the vine", _html.of_summary(vine.summary())))
-    elif report.model.dim > 1:
-        scalars = {k: x for k, x in fitted.copula_fit.params.items() if np.ndim(x) == 0}
-        parts += [_p(f"Its {', '.join(f'{k} is {x:.4g}' for k, x in scalars.items())}.")] * bool(
-            scalars
-        )
     return "".join(parts)
 
 
 def _margins(report: Report, fitted: Estimation, x: Any) -> str:
     rows = []
     for k, (name, fit) in enumerate(zip(x, fitted.margin_fits, strict=True)):
+        shown = fitted.garch[k].best if fitted.garch else fit
         values = (
             f"{key} {value:.3g}" if np.ndim(value) == 0 else brief(value)
-            for key, value in fit.params.items()
+            for key, value in shown.params.items()
         )
-        family = fitted.garch[k].best.family if fitted.garch else fit.family
         below = int((x[name] < fit.model.ppf(0.05)).sum())
-        rows.append([str(name), family, ", ".join(values), str(below)])
+        rows.append([str(name), shown.family, ", ".join(values), str(below)])
     how = "the GARCH model that BIC prefers" if fitted.garch else "the margin with the lowest AIC"
     text = f"Each asset has {how}. About {0.05 * len(x):.0f} periods should fall in its worst 5%."
     return _p(text) + _table(["asset", "family", "parameters", "in worst 5%"], rows)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import product
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
@@ -41,6 +43,21 @@ def legend(ax: Axes, **options: Any) -> Axes:
     """Add a legend, and give the axes back."""
     ax.legend(frameon=False, fontsize="small", **options)
     return ax
+
+
+def name_points(ax: Axes, names: Iterable[object], x: Any, y: Any) -> None:
+    """Write each name at a corner of its point, unless other names fill all four."""
+    taken: list[Any] = []
+    ax.autoscale_view()
+    for name, *place in zip(names, x, y, strict=False):
+        for right, up in product((1, -1), repeat=2):
+            side = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+            style: Any = {"textcoords": "offset points", "size": 8, **side}
+            text = ax.annotate(literal(name), (place[0], place[1]), (3 * right, up), **style)
+            if not (box := text.get_window_extent()).count_overlaps(taken):
+                taken.append(box)
+                break
+            text.remove()
 
 
 def of_kind(argument: str, value: object, kind: type[T]) -> T:

@@ -23,6 +23,7 @@ from cotail.plot._axes import (
     finite,
     legend,
     literal,
+    name_points,
     of_kind,
     times,
 )
@@ -58,7 +59,7 @@ def distribution(
 def contributions(
     risk: Sources, measure: str = "es", *, most: int = 20, ax: Axes | None = None
 ) -> Axes:
-    """Each asset's part in the ``"es"`` or the ``"var"``; those past ``most`` are summed."""
+    """Each asset's part in the ``"es"`` or the ``"var"``; those past ``most`` share a bar."""
     if not isinstance(risk, Sources):
         raise InputError(f"risk: must be a Risk or an Attribution, got {type(risk).__name__}")
     found = getattr(risk, f"{choice('measure', measure, ('es', 'var'))}_contributions")
@@ -66,14 +67,15 @@ def contributions(
     largest = sorted(np.flatnonzero(parts), key=lambda j: -abs(parts[j]))
     shown, rest = sorted(largest[:most], key=lambda j: -parts[j]), largest[whole("most", most) :]
     labels = [f"asset {j}" if names is None else literal(names[j]) for j in shown]
-    labels += [f"{len(rest)} others"] * bool(rest)
-    sizes = np.r_[parts[shown], [parts[rest].sum()] * bool(rest)]
+    labels += [f"mean of {len(rest)} more"] * bool(rest)
+    sizes = np.r_[parts[shown], [parts[rest].mean()] if rest else []]
     title = f"contribution to {'ES' if measure == 'es' else 'VaR'}"
     ax = axes(ax, title, size=(6.4, 1.2 + 0.28 * len(labels)))
     ax.barh(range(len(labels)), sizes, color=[LOSS if size > 0 else DATA for size in sizes])
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(len(labels) - 0.4, -0.6)
     ax.axvline(0, color=FAINT, linewidth=0.8)
+    ax.locator_params("x", nbins=4)
     return ax
 
 
@@ -100,11 +102,8 @@ def frontier(
         given = finite("scenarios", scenarios)
         es, means = risk.es(given.table(), level), given.table().mean(axis=0)
         ax.plot(es, means, "o", color=DATA, markersize=4)
-        for name, *place in zip(column_names(given) or [], es, means, strict=False):
-            ax.annotate(
-                literal(name), (place[0], place[1]), (4, 3), textcoords="offset points", size=8
-            )
         ax.margins(x=0.15)
+        name_points(ax, column_names(given) or [], es, means)
     return ax
 
 

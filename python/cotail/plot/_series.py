@@ -63,6 +63,7 @@ def _banded(ax: Axes, found: Any, x: str, y: str) -> Axes:
     low, high = values - 1.96 * errors, values + 1.96 * errors
     ax.fill_between(at, low, high, color=DATA, alpha=0.2, linewidth=0, label="95% interval")
     ax.plot(at, values, color=DATA)
+    ax.locator_params("x", nbins=5)
     return legend(ax)
 
 
