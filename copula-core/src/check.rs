@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use ndarray::{ArrayView1, ArrayView2};
 
+use crate::numeric::simd;
 use crate::{Error, Label, Result};
 
 /// Passes `value` on if it is finite and `valid`; `rule` completes "must be".
@@ -73,7 +74,8 @@ pub(crate) fn cells(
     valid: impl Fn(f64) -> bool,
     error: impl Fn(f64) -> Error,
 ) -> Result<()> {
-    if x.fold(true, |all, &value| all & valid(value)) {
+    let scattered = || x.fold(true, |all, &value| all & valid(value));
+    if x.as_slice_memory_order().map_or_else(scattered, |x| simd::all(x, &valid)) {
         return Ok(());
     }
     match x.indexed_iter().find(|&(_, &value)| !valid(value)) {

@@ -81,12 +81,12 @@ pub(super) fn check_tau(tau: f64, negative_allowed: bool) -> Result<f64> {
 }
 
 /// −ln u.
-pub(super) fn depth(u: &[Prob]) -> Vec<f64> {
+pub(crate) fn depth(u: &[Prob]) -> Vec<f64> {
     map!(u in u => -u.ln())
 }
 
 /// The larger and the smaller of two depths. With the larger factored out, nothing overflows.
-pub(super) fn ordered(x: &[f64], mut y: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
+pub(crate) fn ordered(x: &[f64], mut y: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
     let larger = map!(x in x, y in y => max(x, y));
     update!(y in y, x in x => min(x, y));
     (larger, y)

@@ -11,7 +11,7 @@ use super::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate};
 use crate::numeric::search::Scale;
-use crate::numeric::simd::map;
+use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
 
@@ -77,6 +77,12 @@ impl Formulas {
         map!(term in term => ln_1p(max(term, -1.0)))
     }
 
+    /// The f with which the conditional quantile at `w` has v^(−θ) = 1 + f·u^(−θ).
+    fn quantile_factor(&self, w: &[Prob]) -> Vec<f64> {
+        let power = self.theta / (1.0 + self.theta);
+        map!(z in depth(w) => exp_m1(power * z))
+    }
+
     /// The conditional quantile for θ below 0, at which u^(−θ) + v^(−θ) − 1 is at least `least`.
     fn negative_quantile(&self, u: &[Prob], w: &[Prob], least: f64) -> Column {
         let Self { theta, inverse } = *self;
@@ -126,9 +132,7 @@ impl PairCopula for Formulas {
         if theta < 0.0 {
             return Ok(self.negative_quantile(u, w, 0.0));
         }
-        // v^(−θ) = 1 + (w^(−power) − 1)·u^(−θ).
-        let power = theta / (1.0 + theta);
-        let factor: Vec<f64> = map!(z in depth(w) => exp_m1(power * z));
+        let factor = self.quantile_factor(w);
         let ln_term: Vec<f64> = map!(factor in factor, x in depth(u) => ln(factor) + theta * x);
         let ln_sum: Vec<f64> = map!(ln_term in ln_term => softplus(ln_term));
         Ok(map!(ln_sum in ln_sum => Prob::from_ln(-inverse * ln_sum)))
@@ -138,9 +142,16 @@ impl PairCopula for Formulas {
         let (u, w) = (stream.uniforms(rows), stream.uniforms(rows));
         // Next to −1 the mass piles up against the edge of the support, and a draw must not be so
         // near it that rounding takes it outside.
-        let v = match self.theta < 0.0 {
-            true => self.negative_quantile(&u, &w, 8.0 * f64::EPSILON),
-            false => self.cond_ppf_pair(&u, &w)?,
+        let v = match self.theta {
+            ..0.0 => self.negative_quantile(&u, &w, 8.0 * f64::EPSILON),
+            // A uniform's depth is under 38, so the term cannot overflow and needs no logarithm.
+            theta @ ..16.0 => {
+                let (mut term, x, inverse) = (self.quantile_factor(&w), depth(&u), self.inverse);
+                update!(term in term, x in x => term * exp(theta * x));
+                update!(term in term => -inverse * ln_1p(term));
+                map!(ln_v in term => Prob::from_ln(ln_v))
+            }
+            _ => self.cond_ppf_pair(&u, &w)?,
         };
         Ok([u, v])
     }

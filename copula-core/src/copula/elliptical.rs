@@ -280,13 +280,7 @@ impl Copula for Elliptical {
 
     fn sample_block(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Column>> {
         let (law, dim) = (self.law(0), self.dim());
-        if dim == 2 && law.is_normal() {
-            let u = stream.uniforms(rows);
-            let (mut z, own) = (law.ppf(&u), stream.normals(rows));
-            let (rho, rest) = (self.factor.row(1)[0], self.factor.row(1)[1]);
-            update!(z in z, own in own => rho * z + rest * own);
-            return Ok(vec![u, law.cdf(&z)]);
-        } else if dim == 2 {
+        if dim == 2 && !law.is_normal() {
             return sampling::by_inversion(self, stream, rows);
         }
         let normals: Vec<Vec<f64>> = (0..dim).map(|_| stream.normals(rows)).collect();

@@ -55,6 +55,7 @@ mod thresholds;
 pub(crate) mod vine;
 mod walk;
 
+pub(crate) use archimedean::{depth, ordered};
 pub use bb1::Bb1;
 pub use bb7::Bb7;
 pub(crate) use blend::ln_sum;

@@ -11,7 +11,7 @@ use super::family::name_of;
 use super::interface::forward_copula;
 use super::markov::{Chain, Filter, check_chances, pick};
 use super::moving::{Branches, Moving, periods};
-use super::{Copula, Mixture, evaluate, from_spec, sampling};
+use super::{Copula, Mixture, evaluate, from_spec};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::math::{exp, ln};
 use crate::numeric::simd::{map, sum};
@@ -214,7 +214,7 @@ impl Moving for RegimeSwitching {
             // The stream's first column chose the regimes.
             stream.uniforms(0);
             let own = &regimes[(number - first) as usize * BLOCK_ROWS..][..BLOCK_ROWS];
-            Ok(sampling::open_values(&self.draw(own, stream)?))
+            self.draw(own, stream)
         })
     }
 

@@ -9,7 +9,6 @@ use super::Copula;
 use super::conditioned::Conditioned;
 use super::evaluate::check_variables;
 use crate::numeric::block::{self, BLOCK_ROWS};
-use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, Stream, random};
 use crate::text::short;
 use crate::{Error, Result, check};
@@ -148,10 +147,6 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
     }
 }
 
-pub(super) fn open_values(columns: &[Column]) -> Vec<Vec<f64>> {
-    columns.iter().map(|u| map!(u in u => u.open_value())).collect()
-}
-
 /// `dim` columns: each of the `given` values repeated, and then uniforms.
 pub(super) fn given_and_uniforms(
     stream: &mut Stream,
@@ -200,6 +195,6 @@ pub(super) fn sample<C: Copula + ?Sized>(
     }
     let sampler = sampler(copula, options)?;
     random::numbered_rows((n, copula.dim()), options.seed, options.offset, &|number, stream| {
-        Ok(open_values(&sampler.block(number, stream)?))
+        sampler.block(number, stream)
     })
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use ndarray::{Array2, ArrayView2};
 
-use super::{Copula, Rotation, sampling};
+use super::{Copula, Rotation};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::{Prob, Stream, checkpoint, parallel, random};
 use crate::{Error, Result, check};
@@ -15,9 +15,7 @@ const SLICES: usize = 32;
 
 /// `n` independent draws, which for a copula that moves are all of the next period.
 pub(crate) fn draws<C: Copula + ?Sized>(copula: &C, n: usize) -> Result<Array2<f64>> {
-    random::rows((n, copula.dim()), 0, 0, |stream| {
-        Ok(sampling::open_values(&copula.sample_block(stream, BLOCK_ROWS)?))
-    })
+    random::rows((n, copula.dim()), 0, 0, |stream| copula.sample_block(stream, BLOCK_ROWS))
 }
 
 pub(super) fn matrix<C: Copula + ?Sized>(

@@ -8,7 +8,7 @@ use super::MarginData;
 use super::correlation::first_dependent;
 use crate::copula::Copula;
 use crate::numeric::block::{self, BLOCK_ROWS};
-use crate::numeric::simd::{map, sum};
+use crate::numeric::simd::{map, sum, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob, parallel};
 use crate::stats::empirical::Sample;
@@ -58,8 +58,8 @@ impl Observations {
 
     pub(crate) fn new(columns: Vec<(Column, Origin)>) -> Result<Arc<Self>> {
         limits::check_dim(columns.len(), 1)?;
-        let inside = |(u, origin): (Column, Origin)| (map!(u in u => u.interior()), origin);
-        let (columns, origins): (Vec<Column>, _) = columns.into_iter().map(inside).unzip();
+        let (mut columns, origins): (Vec<Column>, _) = columns.into_iter().unzip();
+        columns.iter_mut().for_each(|u| update!(u in u => u.interior()));
         let score_corr =
             correlation_of(columns.iter().map(|u| Student::normal().ppf(u)).collect())?;
         Ok(Arc::new(Self { columns, origins, score_corr }))

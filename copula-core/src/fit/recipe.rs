@@ -63,7 +63,7 @@ impl<'a> Recipe<'a> {
         let mut builder = Builder::new(data.dim(), &self.options.fixed, threshold);
         builder.positive = self.part;
         let mut shape = builder.build(&self.spec)?;
-        let (mut ending, mut warning) = (Ending::Peak, None);
+        let (mut ending, mut warning, mut leapt) = (Ending::Peak, None, None);
         if !shape.coordinates().is_empty() {
             data.check_distinct()?;
             if !self.started {
@@ -74,10 +74,13 @@ impl<'a> Recipe<'a> {
             } else {
                 builder.has_corr.then(|| data.check_full_rank()).transpose()?;
                 let effort = if self.part { Effort::Near } else { Effort::Summit };
-                ending = shape.improve(data.rows(), effort)?;
+                leapt = shape.leap(&data.columns)?;
+                if leapt.is_none() {
+                    ending = shape.improve(data.rows(), effort)?;
+                }
             }
         }
-        let loglik = data.rows().loglik(&*shape.copula()?)?;
+        let loglik = leapt.map_or_else(|| data.rows().loglik(&*shape.copula()?), Ok)?;
         Ok(Found {
             shape,
             ending,

@@ -28,14 +28,48 @@ pub(crate) fn read(x: ArrayView2<f64>) -> Vec<Vec<f64>> {
     x.columns().into_iter().map(|column: ArrayView1<f64>| column.to_vec()).collect()
 }
 
+/// What a kernel's columns hold.
+pub(crate) trait Value: Copy {
+    fn is_undefined(self) -> bool;
+
+    /// The number that stands for it in a table.
+    fn number(self) -> f64;
+}
+
+impl Value for f64 {
+    #[inline(always)]
+    fn is_undefined(self) -> bool {
+        self.is_nan()
+    }
+
+    #[inline(always)]
+    fn number(self) -> f64 {
+        self
+    }
+}
+
+/// As a draw, which lies strictly inside (0, 1).
+impl Value for Prob {
+    #[inline(always)]
+    fn is_undefined(self) -> bool {
+        self.tail().is_nan()
+    }
+
+    #[inline(always)]
+    fn number(self) -> f64 {
+        self.open_value()
+    }
+}
+
 /// Writes `rows` of `columns` to `out`, row after row, each value as `slot` makes it.
 #[inline(always)]
-pub(crate) fn write<T: Copy>(
-    columns: &[Vec<f64>],
+pub(crate) fn write<V: Value, T: Copy>(
+    columns: &[Vec<V>],
     rows: Range<usize>,
     out: &mut [T],
     slot: impl Fn(f64) -> T + Copy,
 ) {
+    let slot = move |value: V| slot(value.number());
     match columns {
         [x] => update!(_ in out, x in x[rows.clone()] => slot(x)),
         [u, v] => {
@@ -60,9 +94,9 @@ pub(crate) fn check_shape<T>(columns: &[Vec<T>], rows: usize, width: usize) -> R
 }
 
 /// Checks the shape of a kernel's result, and that none of it is NaN.
-pub(crate) fn check_result(columns: &[Vec<f64>], rows: usize, width: usize) -> Result<()> {
+pub(crate) fn check_result<V: Value>(columns: &[Vec<V>], rows: usize, width: usize) -> Result<()> {
     check_shape(columns, rows, width)?;
-    if columns.iter().all(|column| all(column, |value| !value.is_nan())) {
+    if columns.iter().all(|column| all(column, |value| !value.is_undefined())) {
         return Ok(());
     }
     let problem = "the result is not a number: a parameter or a value is too extreme for \

@@ -178,6 +178,12 @@ pub(crate) fn sin_pi(x: f64) -> f64 {
     x * polynomial(SIN_SERIES, x * x)
 }
 
+/// [`sin_pi`] for |x| ≤ ¼, where fewer terms are as good.
+#[inline(always)]
+pub(super) fn small_sin_pi(x: f64) -> f64 {
+    x * polynomial::<8>(std::array::from_fn(|k| SIN_SERIES[k]), x * x)
+}
+
 /// ln(1 + eˣ), without overflow.
 #[inline(always)]
 pub(crate) fn softplus(x: f64) -> f64 {
@@ -252,6 +258,7 @@ mod tests {
                 epsilon = 0.0,
                 max_relative = 1e-15
             );
+            close(small_sin_pi(x / 2840.0), (PI * (x / 2840.0)).sin());
             close(exp_m1(x), x.exp_m1());
             close(ln(x.exp()), x.exp().ln());
             close(ln_1p(x.exp()), x.exp().ln_1p());

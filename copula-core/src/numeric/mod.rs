@@ -9,6 +9,7 @@ pub(crate) mod ascent;
 pub(crate) mod block;
 pub(crate) mod convex;
 pub(crate) mod hansen;
+pub(crate) mod jet;
 pub(crate) mod linalg;
 pub(crate) mod math;
 pub(crate) mod memory;

@@ -1,11 +1,40 @@
-//! The standard normal cdf and quantile over whole columns, each by one polynomial.
+//! The standard normal cdf and quantile over whole columns, by polynomials.
 
 use std::f64::consts::SQRT_2;
 
 use super::Prob;
 use super::math::{exp_by, ln_by, min, polynomial};
-use super::simd::{all, map};
+use super::simd::{all, map, update};
 
+/// The Chebyshev interpolant of P(Z > x)^⅛ for x from 0 to [`BODY`], by rising powers of the
+/// distance from the middle of that range.
+const BODY_SERIES: [f64; 24] = [
+    0.576638674512635,
+    -0.18714826480121127,
+    -0.0020448026539540537,
+    0.006629636932399648,
+    -0.00023477878534046388,
+    -0.00017265931872265808,
+    1.5780991958170045e-05,
+    2.1746951882916394e-06,
+    -3.330589721185617e-07,
+    -9.436883849478983e-09,
+    1.9413185486964697e-09,
+    4.6269366239397717e-10,
+    -7.434925819467544e-11,
+    -2.8986711588455646e-12,
+    2.1831192902508498e-12,
+    -4.569583622519615e-13,
+    7.298060081116429e-14,
+    -8.340506772548982e-15,
+    5.749272744464808e-16,
+    2.0335712917232183e-16,
+    -1.5924860285635616e-16,
+    3.180089943698078e-17,
+    1.3893394908334532e-18,
+    -7.541350265898825e-19,
+];
+const BODY: f64 = 4.5;
 /// The Chebyshev interpolant of (x + 5)·e^(x²/2)·P(Z > x) for x from 0 to 39, by rising powers of
 /// (x − 5)/(x + 5).
 const TAIL_SERIES: [f64; 20] = [
@@ -62,14 +91,24 @@ const QUANTILE_SERIES: [f64; 24] = [
 const REACH: f64 = 18.0;
 
 pub(super) fn cdf(x: &[f64]) -> Vec<Prob> {
+    let mut p: Vec<Prob> = map!(x in x => {
+        let root = polynomial(BODY_SERIES, x.abs() - 0.5 * BODY);
+        let fourth = (root * root) * (root * root);
+        Prob::from_tail(if x == 0.0 { 0.5 } else { min(fourth * fourth, 0.5) }, x > 0.0)
+    });
+    if !all(x, |x| x.abs() <= BODY) {
+        let far = far_cdf(x);
+        update!(p in p, x in x, far in far => if x.abs() <= BODY { p } else { far });
+    }
+    p
+}
+
+fn far_cdf(x: &[f64]) -> Vec<Prob> {
     let ratio: Vec<f64> = map!(x in x => {
         let inverse = 1.0 / (min(x.abs(), 39.0) + 5.0);
         inverse * polynomial(TAIL_SERIES, 1.0 - 10.0 * inverse)
     });
-    map!(x in x, ratio in ratio => {
-        let tail = min(ratio * exp_by::<true>(-0.5 * x * x), 0.5);
-        Prob::from_tail(if x == 0.0 { 0.5 } else { tail }, x > 0.0)
-    })
+    map!(x in x, ratio in ratio => Prob::from_tail(ratio * exp_by::<true>(-0.5 * x * x), x > 0.0))
 }
 
 pub(super) fn ppf(p: &[Prob]) -> Vec<f64> {

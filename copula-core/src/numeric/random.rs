@@ -7,8 +7,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, Gamma};
 
-use super::block::{BLOCK_ROWS, check_result, rows_per_task, write};
-use super::math::{ln, ln_by, sin_pi};
+use super::block::{BLOCK_ROWS, Value, check_result, rows_per_task, write};
+use super::math::{ln, ln_by, small_sin_pi};
 use super::simd::{map, update};
 use super::{Column, Prob, memory, parallel};
 use crate::{Error, Result, limits};
@@ -76,9 +76,9 @@ impl Stream {
         let radius: Vec<f64> =
             map!(u in self.uniforms(half) => (-2.0 * ln_by::<true>(u.value(), None)).abs().sqrt());
         let pairs: Vec<[f64; 2]> = map!(turn in self.uniforms(half), r in radius => {
-            let (sin, cos) = (sin_pi(turn.tail()), sin_pi(0.5 - turn.tail()));
-            let twice = if turn.is_upper() { -2.0 } else { 2.0 };
-            [r * (cos - sin) * (cos + sin), r * sin * cos * twice]
+            // The sine of half the angle gives the point on half the circle.
+            let (sin, r) = (small_sin_pi(turn.tail() - 0.25), if turn.is_upper() { -r } else { r });
+            [r * (1.0 - 2.0 * (sin * sin)), (r + r) * sin * (1.0 - sin * sin).sqrt()]
         });
         let mut draws = pairs.into_flattened();
         draws.truncate(rows);
@@ -108,11 +108,11 @@ impl Stream {
 /// `n` rows of `width` values of an endless sample, from row `offset` on.
 ///
 /// `draw` makes the columns of a whole block from its stream.
-pub(crate) fn rows(
+pub(crate) fn rows<T: Value>(
     shape: (usize, usize),
     seed: u64,
     offset: u64,
-    draw: impl Fn(&mut Stream) -> Result<Vec<Vec<f64>>> + Sync,
+    draw: impl Fn(&mut Stream) -> Result<Vec<Vec<T>>> + Sync,
 ) -> Result<Array2<f64>> {
     numbered_rows(shape, seed, offset, &|_, stream| draw(stream))
 }
@@ -123,16 +123,16 @@ pub(crate) fn end_of(n: usize, offset: u64) -> Result<u64> {
     offset.checked_add(n as u64).ok_or_else(wrong)
 }
 
-type Draw<'a> = dyn Fn(u64, &mut Stream) -> Result<Vec<Vec<f64>>> + Sync + 'a;
+type Draw<'a, T> = dyn Fn(u64, &mut Stream) -> Result<Vec<Vec<T>>> + Sync + 'a;
 
-/// [`rows`] where `draw` gets the block's number too. Not being generic, this is compiled once and
-/// not for every family.
+/// [`rows`] where `draw` gets the block's number too. It takes a reference, so that it is not
+/// compiled for every family.
 #[allow(unsafe_code)]
-pub(crate) fn numbered_rows(
+pub(crate) fn numbered_rows<T: Value>(
     (n, width): (usize, usize),
     seed: u64,
     offset: u64,
-    draw: &Draw,
+    draw: &Draw<T>,
 ) -> Result<Array2<f64>> {
     let mut values = limits::allocate(n, width, memory::room)?;
     end_of(n, offset)?;

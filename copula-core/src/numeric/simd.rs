@@ -172,6 +172,42 @@ pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     reduce(x, y, |x, y| x * y)
 }
 
+/// The `N` sums of the `terms` of the pairs of `x` and `y`, in one pass.
+#[inline(always)]
+pub(crate) fn sums<const N: usize>(
+    x: &[f64],
+    y: &[f64],
+    terms: impl Fn(f64, f64) -> [f64; N],
+) -> [f64; N] {
+    const WIDE: usize = 4 * LANES;
+    let lanes = vectorize(
+        #[inline(always)]
+        move || {
+            let mut lanes = [[0.0; WIDE]; N];
+            for (x, y) in x.chunks(WIDE).zip(y.chunks(WIDE)) {
+                for k in 0..WIDE.min(x.len()).min(y.len()) {
+                    let terms = terms(x[k], y[k]);
+                    for j in 0..N {
+                        lanes[j][k] += terms[j];
+                    }
+                }
+            }
+            lanes
+        },
+    );
+    lanes.map(|lanes| sum(&lanes))
+}
+
+/// The largest absolute value among finite numbers.
+pub(crate) fn largest_size(x: &[f64]) -> f64 {
+    // Sizes are in the order of their bits, and a maximum of whole numbers vectorises.
+    let bits = vectorize(
+        #[inline(always)]
+        || x.iter().fold(0, |largest, x| (x.abs().to_bits() as i64).max(largest)),
+    );
+    f64::from_bits(bits as u64)
+}
+
 /// Whether every one of `x` passes `test`. It never stops early, which lets it vectorise.
 #[inline(always)]
 pub(crate) fn all<T: Copy>(x: &[T], test: impl Fn(T) -> bool) -> bool {

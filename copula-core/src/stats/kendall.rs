@@ -5,6 +5,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 use super::correlation::check_sample;
 use super::ranks::Order;
 use crate::Result;
+use crate::numeric::simd::vectorize;
 use crate::numeric::{checkpoint, linalg, parallel};
 
 /// The matrix of Kendall's tau between the columns of `x`. With ties it is tau-b.
@@ -50,10 +51,9 @@ impl Ranked {
 
 pub(crate) fn tau(x: &Ranked, y: &Ranked) -> f64 {
     // With rows sorted by x and then y, the discordant pairs are the inversions of y.
-    let mut sorted: Vec<usize> = Vec::with_capacity(y.below.len());
+    let mut sorted: Vec<usize> = x.order.rows().map(|row| y.below[row]).collect();
     let mut tied_in_both = 0;
-    for (places, rows) in x.order.runs() {
-        sorted.extend(rows.map(|row| y.below[row]));
+    for (places, _) in x.order.runs() {
         if places.len() > 1 {
             let run = &mut sorted[places];
             run.sort_unstable();
@@ -65,30 +65,47 @@ pub(crate) fn tau(x: &Ranked, y: &Ranked) -> f64 {
     (balance as f64 / (x.untied_pairs as f64 * y.untied_pairs as f64).sqrt()).clamp(-1.0, 1.0)
 }
 
+/// The children of a node in the tree of counts.
+const FAN: usize = 8;
+
+/// For each child, a 1 at the children after it.
+const LATER: [[u64; FAN]; FAN] = {
+    let (mut later, mut k) = ([[0; FAN]; FAN], 0);
+    while k < FAN * FAN {
+        later[k / FAN][k % FAN] = (k % FAN > k / FAN) as u64;
+        k += 1;
+    }
+    later
+};
+
 /// The pairs in which the earlier of `ranks`, which are those of `column`, is strictly larger.
 fn inversions(ranks: &[usize], column: &Ranked) -> u64 {
-    // A bit for each place that is taken, and a Fenwick tree over the counts of whole words.
+    // A bit for each place that is taken, and a tree over whole words. A node holds the count
+    // before each of its children, so that a row takes one step on each level and no branch.
     let mut words = vec![0_u64; ranks.len().div_ceil(64)];
-    let mut tree = vec![0_u64; words.len() + 1];
+    let sizes = std::iter::successors(Some(words.len()), |&n| (n > 1).then(|| n.div_ceil(FAN)));
+    let mut levels: Vec<Vec<[u64; FAN]>> = sizes.skip(1).map(|n| vec![[0; FAN]; n]).collect();
     // Equal ranks take successive places, so that they count as in order.
     let has_ties = column.untied_pairs < pairs(ranks.len());
     let mut taken = vec![0; if has_ties { ranks.len() } else { 0 }];
-    let mut in_order = 0;
-    for &rank in ranks {
-        let place = rank + taken.get_mut(rank).map_or(0, |n| std::mem::replace(n, *n + 1));
-        let (word, bit) = (place / 64, 1_u64 << (place % 64));
-        in_order += u64::from((words[word] & (bit - 1)).count_ones());
-        words[word] |= bit;
-        let mut node = word;
-        while node > 0 {
-            in_order += tree[node];
-            node &= node - 1;
-        }
-        node = word + 1;
-        while node < tree.len() {
-            tree[node] += 1;
-            node += node & node.wrapping_neg();
-        }
-    }
+    let in_order = vectorize(
+        #[inline(always)]
+        || {
+            let mut in_order = 0;
+            for &rank in ranks {
+                let place = rank + taken.get_mut(rank).map_or(0, |n| std::mem::replace(n, *n + 1));
+                let (mut child, bit) = (place / 64, 1_u64 << (place % 64));
+                in_order += u64::from((words[child] & (bit - 1)).count_ones());
+                words[child] |= bit;
+                for level in &mut levels {
+                    let (node, later) = (&mut level[child / FAN], LATER[child % FAN]);
+                    in_order += node[child % FAN];
+                    *node = std::array::from_fn(|k| node[k] + later[k]);
+                    child /= FAN;
+                }
+            }
+            in_order
+        },
+    );
     pairs(ranks.len()) - in_order
 }

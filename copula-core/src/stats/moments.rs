@@ -1,11 +1,11 @@
 //! Location, spread and shape of one finite series.
 
-use crate::numeric::simd::{dot, map, mean};
+use crate::numeric::simd::{dot, largest_size, map, mean};
 
 /// The mean, and the standard deviation with divisor n.
 pub(crate) fn mean_and_sd(x: &[f64]) -> (f64, f64) {
     // In units of the largest value, no square overflows or underflows.
-    let unit = x.iter().fold(f64::MIN_POSITIVE, |largest, x| largest.max(x.abs()));
+    let unit = largest_size(x).max(f64::MIN_POSITIVE);
     let scaled: Vec<f64> = map!(x in x => x / unit);
     let centre = mean(&scaled);
     let centred: Vec<f64> = map!(x in scaled => x - centre);

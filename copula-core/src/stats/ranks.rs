@@ -35,27 +35,48 @@ impl FromStr for Ties {
 }
 
 /// The rows of a finite series in rising order of their values.
-pub(super) struct Order(Vec<(i64, usize)>);
+pub(super) struct Order(Vec<u64>);
+
+/// Marks a row whose value equals that of the row before it.
+const TIED: u64 = 1 << 63;
 
 impl Order {
     pub(super) fn new(x: ArrayView1<f64>) -> Self {
         // Whole numbers that sort as the values do; adding 0 makes −0 tie with 0.
         let key = |value: f64| {
             let bits = (value + 0.0).to_bits() as i64;
-            bits ^ ((bits >> 63) & i64::MAX)
+            (bits ^ ((bits >> 63) | i64::MIN)) as u64
         };
-        let mut rows: Vec<_> = x.iter().map(|&value| key(value)).zip(0..).collect();
-        rows.sort_unstable_by_key(|&(key, _)| key);
+        // One word sorts faster than two. So the row takes the last bits of its key, and the few
+        // keys that differ only there are put in order afterwards.
+        let row_bits = x.len().next_power_of_two() as u64 - 1;
+        let mut rows: Vec<u64> =
+            x.iter().zip(0..).map(|(&value, row)| key(value) & !row_bits | row).collect();
+        rows.sort_unstable();
+        let whole_key = |row: u64| key(x[(row & row_bits) as usize]);
+        for close in rows.chunk_by_mut(|a, b| a ^ b <= row_bits) {
+            close.iter_mut().for_each(|row| *row &= row_bits);
+            if close.len() > 1 {
+                close.sort_unstable_by_key(|&row| whole_key(row));
+                for k in 1..close.len() {
+                    close[k] |= TIED * u64::from(whole_key(close[k - 1]) == whole_key(close[k]));
+                }
+            }
+        }
         Self(rows)
     }
 
     /// Each run of equal values: the places that it covers, counted from 0, and its rows.
     pub(super) fn runs(&self) -> impl Iterator<Item = (Range<usize>, impl Iterator<Item = usize>)> {
         let mut end = 0;
-        self.0.chunk_by(|a, b| a.0 == b.0).map(move |run| {
+        self.0.chunk_by(|_, next| next & TIED != 0).map(move |run| {
             end += run.len();
-            (end - run.len()..end, run.iter().map(|&(_, row)| row))
+            (end - run.len()..end, run.iter().map(|row| (row & !TIED) as usize))
         })
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|row| (row & !TIED) as usize)
     }
 }
 

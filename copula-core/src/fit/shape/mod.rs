@@ -5,6 +5,7 @@ mod cube;
 mod elliptical;
 mod mixture;
 mod nested;
+mod newton;
 mod numbers;
 mod rotated;
 mod simplex;
@@ -81,6 +82,13 @@ pub(super) trait Shape: Send + Sync {
 
     /// Raises the likelihood of `rows`.
     fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending>;
+
+    /// Goes straight to the maximum for the unweighted rows `u`, if it has a quick way that works
+    /// on them, and gives the log-likelihood. Otherwise nothing changes.
+    fn leap(&mut self, u: &[Column]) -> Result<Option<f64>> {
+        let _ = u;
+        Ok(None)
+    }
 
     /// Whether it has shrunk onto a line, where a mixture's likelihood grows without meaning.
     fn is_degenerate(&self) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::{Coordinate, Effort, Rows, Shape, climb, no_tau_inversion, quotient, relative};
+use super::{Coordinate, Effort, Rows, Shape, climb, newton, no_tau_inversion, quotient, relative};
 use crate::Result;
 use crate::copula::Copula;
 use crate::copula::family::{Family, Number};
@@ -116,6 +116,16 @@ impl Shape for Numbers {
         };
         self.values[k] = self.value_at(k, x);
         Ok(ending)
+    }
+
+    fn leap(&mut self, u: &[Column]) -> Result<Option<f64>> {
+        let ([u, v], [theta], [_]) = (u, &self.values[..], &self.free[..]) else { return Ok(None) };
+        let [least, most] = self.number(0).1;
+        let found = newton::maximize(self.family.name, [u, v], theta.clamp(least, most), most)?;
+        Ok(found.map(|[theta, loglik]| {
+            self.values[0] = theta;
+            loglik
+        }))
     }
 
     fn is_degenerate(&self) -> bool {

@@ -48,6 +48,10 @@ impl Shape for Turned {
         self.0.improve(Rows { columns: &self.1.apply(rows.columns), ..rows }, effort)
     }
 
+    fn leap(&mut self, u: &[Column]) -> Result<Option<f64>> {
+        self.0.leap(&self.1.apply(u))
+    }
+
     fn is_degenerate(&self) -> bool {
         self.0.is_degenerate()
     }
