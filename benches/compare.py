@@ -1,7 +1,7 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others`` and ``large`` each keep one of the later tables alone.
+``others``, ``machine``, ``scaling`` and ``large`` each keep one of the later tables alone.
 """
 
 import os
@@ -18,12 +18,22 @@ from pathlib import Path
 
 import cotail as ct
 import large
+import machine
 import models
 import pairs
+import scaling
+import vines
 from cotail import _core
 from timing import best_times, milliseconds
 
 PEERS = ("pyvinecopulib", "rscopulas", "rcopula", "arch", "skfolio")
+LATER = {
+    "vine": vines.print_aic,
+    "others": pairs.print_others,
+    "machine": machine.print_table,
+    "scaling": scaling.print_table,
+    "large": large.print_table,
+}
 
 
 def _setting() -> str:
@@ -42,19 +52,16 @@ def main(words: list[str]) -> None:
     ct.set_threads(1)
     print(_setting(), "Best times in ms. The ratio is the fastest peer's over ours.", sep="\n\n")
     print("\n| task | on | cotail | peers | ratio |\n|---|---|--:|---|--:|")
-    for task, title, routes in chain(pairs.rows(), models.rows()):
+    for task, title, routes in chain(pairs.rows(), models.rows(), vines.rows()):
         if all(word.lower() in f"{task} {title}".lower() for word in words):
             best = best_times(routes())
             ours, ranked = best.pop("cotail"), sorted(best.items(), key=lambda peer: peer[1])
             peers = "; ".join(f"{name} {milliseconds(seconds)}" for name, seconds in ranked)
             cells = task, title, milliseconds(ours), peers, f"{ranked[0][1] / ours:.1f}"
             print(f"| {' | '.join(cells)} |", flush=True)
-    if not words or words == ["vine"]:
-        models.print_vines()
-    if not words or words == ["others"]:
-        pairs.print_others()
-    if not words or words == ["large"]:
-        large.print_table()
+    for word, print_table in LATER.items():
+        if words in ([], [word]):
+            print_table()
 
 
 if __name__ == "__main__":

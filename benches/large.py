@@ -13,7 +13,8 @@ import numpy as np
 import cotail as ct
 
 
-def _simulated(assets: int, rows: int) -> Any:
+def simulated(assets: int, rows: int) -> Any:
+    """Returns from t margins and a t copula with three factors."""
     loadings = np.random.default_rng(1).uniform(0.1, 0.55, (assets, 3))
     corr = loadings @ loadings.T
     np.fill_diagonal(corr, 1)
@@ -23,13 +24,13 @@ def _simulated(assets: int, rows: int) -> Any:
 
 def vine() -> Callable[[], Any]:
     """A whole vine, 100 simulated assets × 1,000 days."""
-    u = ct.pseudo_obs(_simulated(100, 1_000))
+    u = ct.pseudo_obs(simulated(100, 1_000))
     return lambda: ct.fit_vine(u)
 
 
 def least_es() -> Callable[[], Any]:
     """The least ES, 10⁶ × 20 simulated scenarios."""
-    x = _simulated(20, 1_000_000)
+    x = simulated(20, 1_000_000)
     return lambda: ct.optimize(x, "min_es")
 
 
@@ -45,11 +46,12 @@ def backtest() -> Callable[[], Any]:
 JOBS = {job.__name__: job for job in (vine, least_es, backtest)}
 
 
-def _peak() -> str:
+def megabytes(field: str = "VmHWM") -> float:
+    """The process's peak memory, or another ``field`` of its status. It is NaN but on Linux."""
     status = Path("/proc/self/status")
     if not status.exists():
-        return ""
-    return f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f}"
+        return float("nan")
+    return int(status.read_text().split(f"{field}:")[1].split()[0]) / 1024
 
 
 def print_table() -> None:
@@ -64,4 +66,5 @@ if __name__ == "__main__":
     job = JOBS[sys.argv[1]]
     call, start = job(), time.perf_counter()
     call()
-    print(f"| {str(job.__doc__).rstrip('.')} | {time.perf_counter() - start:.1f} | {_peak()} |")
+    seconds = time.perf_counter() - start
+    print(f"| {str(job.__doc__).rstrip('.')} | {seconds:.1f} | {megabytes():.0f} |")

@@ -1,11 +1,12 @@
 """The benchmark's rows for margins, GARCH models and many assets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
-import pyvinecopulib as pv
+import rcopula as rc
+import rscopulas as rs
 from arch import arch_model
 from arch.univariate import SkewStudent
 from scipy import stats
@@ -14,7 +15,7 @@ from skfolio.datasets import load_sp500_dataset
 from skfolio.optimization import MeanRisk
 
 import cotail as ct
-from timing import Routes, Row
+from timing import Routes, Row, check_fit
 
 DAYS = 2_500
 DRAWS = 10_000_000
@@ -51,28 +52,52 @@ def margin_draws(family: str) -> Routes:
     return {"cotail": [lambda: margin.sample(DRAWS, seed=1)], peer: [draw]}
 
 
-@cache
-def _their_vine() -> Any:
-    names = ("indep", "gaussian", "student", "clayton", "gumbel", "frank")
-    controls = pv.FitControlsVinecop([getattr(pv.BicopFamily, name) for name in names])
-    return pv.Vinecop.from_data(ct.pseudo_obs(stocks().to_numpy()), controls)
+def _their_t(u: Any) -> Any:
+    """rcopula's quickest fit with free correlations: by Kendall's tau, and then the df."""
+    unstructured = rc.StudentCopula(dim=u.shape[1], dispstr="un")
+    return rc.fit(unstructured, u, "itau.mpl", estimate_variance=False)
 
 
-def vine_selection() -> Routes:
-    """A whole regular vine by AIC, among our default pairs."""
+def t_fit() -> Routes:
+    """Every correlation and the df."""
     u = ct.pseudo_obs(stocks().to_numpy())
+    ours, theirs = ct.fit_copula(u, "student_t"), rs.StudentTCopula.fit(u)
+    check_fit(ours.loglik, theirs.diagnostics.loglik, _their_t(u).loglik)
     return {
-        "cotail": [lambda: ct.fit_vine(u)],
-        "pyvinecopulib": [lambda: (_their_vine.cache_clear(), _their_vine())],
+        "cotail": [lambda: ct.fit_copula(u, "student_t")],
+        "rscopulas": [lambda: rs.StudentTCopula.fit(u)],
+        "rcopula": [lambda: _their_t(u)],
     }
 
 
-def vine_draws() -> Routes:
-    """Draws from the vine that each library selected."""
-    ours, theirs = ct.fit_vine(ct.pseudo_obs(stocks())).model, _their_vine()
+def t_draws() -> Routes:
+    """Draws from the copula that each library fitted."""
+    u = ct.pseudo_obs(stocks().to_numpy())
+    ours, first, second = ct.fit_copula(u, "student_t"), rs.StudentTCopula.fit(u), _their_t(u)
     return {
-        "cotail": [lambda: ours.sample(20_000, seed=1)],
-        "pyvinecopulib": [lambda: theirs.sample(20_000, seeds=[1])],
+        "cotail": [lambda: ours.model.sample(100_000, seed=1)],
+        "rscopulas": [lambda: first.model.sample(100_000, seed=1)],
+        "rcopula": [lambda: second.copula.rvs(100_000, 1)],
+    }
+
+
+def main_job() -> Routes:
+    """Fit t margins and a t copula, and find the 99% VaR and ES of equal weights."""
+    x, n = stocks().to_numpy(), 1_000_000
+
+    def with_scipy(draw: Callable[[Any], Any]) -> tuple[float, float]:
+        margins = stats.t(*np.transpose([stats.t.fit(column) for column in x.T]))
+        losses = -margins.ppf(draw(margins.cdf(x))).mean(axis=1)
+        var = np.quantile(losses, 0.99)
+        return var, losses[losses >= var].mean()
+
+    def through_rscopulas(u: Any) -> Any:
+        return rs.StudentTCopula.fit(u).model.sample(n, seed=1)
+
+    return {
+        "cotail": [lambda: ct.fit(x, "student_t", "student_t").risk(n=n, seed=1)],
+        "SciPy and rscopulas": [lambda: with_scipy(through_rscopulas)],
+        "SciPy and rcopula": [lambda: with_scipy(lambda u: _their_t(u).copula.rvs(n, 1))],
     }
 
 
@@ -84,17 +109,12 @@ def least_es() -> Routes:
     return {"cotail": [lambda: ct.optimize(x, "min_es")], "skfolio": [lambda: peer.fit(x)]}
 
 
-def print_vines() -> None:
-    """The AIC of the vine that each library selects."""
-    u = ct.pseudo_obs(stocks().to_numpy())
-    print(f"\nAIC of the vine: cotail {ct.fit_vine(u).aic:.1f}, peer {_their_vine().aic(u):.1f}")
-
-
 def rows() -> Iterator[Row]:
     """Each row's task and subject, and what makes its calls."""
     yield f"fit to {DAYS:,} days", "AR(1)-GARCH, skewed t", garch
     for family in ("skew_t", "gev", "kernel_gaussian"):
         yield "10⁷ draws", f"{family} margin", partial(margin_draws, family)
-    yield f"selection on {DAYS:,} days", "vine of 20 stocks", vine_selection
-    yield "20,000 draws", "vine of 20 stocks", vine_draws
+    yield f"fit to {DAYS:,} days", "t copula of 20 stocks", t_fit
+    yield "10⁵ draws", "t copula of 20 stocks", t_draws
     yield "least ES", "10,000 × 20 scenarios", least_es
+    yield "main job: fit, then VaR and ES from 10⁶ scenarios", "20 stocks", main_job

@@ -10,9 +10,10 @@ import numpy as np
 import pyvinecopulib as pv
 import rcopula as rc
 import rscopulas as rs
+from scipy import stats
 
 import cotail as ct
-from timing import Routes, Row, best_times, milliseconds
+from timing import Routes, Row, best_times, check_fit, milliseconds
 
 ROWS = 1_000_000
 FIT_ROWS = 2_500
@@ -124,13 +125,16 @@ def draws(family: Family) -> Routes:
 def fit(family: Family) -> Routes:
     """Each library's default fit to ranks, without standard errors."""
     u = ct.pseudo_obs(family.cotail.sample(FIT_ROWS, seed=1))
-    by_column = np.asfortranarray(u)
-    return {
+    by_column, theirs = np.asfortranarray(u), pv.Bicop(family=family.pyvinecopulib.family)
+    routes: Routes = {
         "cotail": [lambda: ct.fit_copula(u, family.cotail.family)],
-        "pyvinecopulib": [lambda: pv.Bicop(family=family.pyvinecopulib.family).fit(by_column)],
+        "pyvinecopulib": [lambda: theirs.fit(by_column)],
         "rscopulas": [lambda: type(family.rscopulas).fit(u)],
         "rcopula": [lambda: rc.fit(type(family.rcopula)(), u, estimate_variance=False)],
     }
+    ours, _, second, third = (call() for (call,) in routes.values())
+    check_fit(ours.loglik, theirs.loglik(by_column), second.diagnostics.loglik, third.loglik)
+    return routes
 
 
 TASKS: dict[str, Callable[[Family], Routes]] = {
@@ -149,11 +153,24 @@ def goodness_of_fit() -> Routes:
     }
 
 
+def kendall_tau() -> Routes:
+    """Kendall's tau of two columns without ties."""
+    u = ct.Gaussian(RHO).sample(ROWS, seed=1)
+    x, y = np.asfortranarray(u).T
+    return {
+        "cotail": [lambda: ct.stats.kendall_tau(u)],
+        "SciPy": [lambda: stats.kendalltau(x, y)],
+        "pyvinecopulib": [lambda: pv.utils.wdm(x, y, "kendall")],
+        "rcopula": [lambda: rc.cor_kendall(u)],
+    }
+
+
 def rows() -> Iterator[Row]:
     """Each row's task and copula, and what makes its calls."""
     for (task, routes_of), family in product(TASKS.items(), FAMILIES):
         yield task, family.title, partial(routes_of, family)
     yield "1,000 bootstrap replicates, 180 rows", "Clayton, 3 variables", goodness_of_fit
+    yield "Kendall's tau", "10⁶ rows", kendall_tau
 
 
 def print_others() -> None:
