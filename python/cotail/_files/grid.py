@@ -12,8 +12,8 @@ from datetime import date
 from itertools import islice
 from typing import Any, NamedTuple
 
-from cotail._arrays import require
 from cotail._errors import InputError
+from cotail._extras import require
 from cotail._files.cells import Stored, StoredPercent, is_gap, moment, number
 
 

@@ -107,7 +107,9 @@ def _lines(rows: list[Row]) -> str:
 
 def _body(rows: list[Row], above: list[Row], dates: int | None) -> tuple[list[Row], list[str]]:
     """The rows of returns, up to any second table, and warnings about the numbers left out."""
-    last = max(k for k, row in enumerate(rows) if _has_numbers(row, dates))
+    last = max((k for k, row in enumerate(rows) if _has_numbers(row, dates)), default=None)
+    if last is None:
+        return [], []
     body: list[Row] = []
     strays: list[Row] = []
     totals, rest = [], []

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cotail._arguments import choice, flag, text
-from cotail._arrays import require, shown
+from cotail._arrays import shown
 from cotail._errors import InputError, warn
+from cotail._extras import require
 from cotail._files.cells import is_gap, month_of, number
 from cotail._files.columns import index_of, numbers_of
 from cotail._files.grid import grid_of
@@ -115,7 +116,7 @@ def _read(path: Path, reading: Reading, choose: Choose | None) -> tuple[Any, lis
         twice = f"{shown(values.index[values.index.duplicated()][0])} stands twice"
         if reading.unit == "prices":
             raise InputError(f"{twice}, so its prices have no order")
-        notes.append(f"{twice}; all {values.index.duplicated().sum()} repeats were kept")
+        notes.append(f"{twice}; every repeat was kept ({values.index.duplicated().sum()} in all)")
     returns, gaps = to_returns(values, marks.to_numpy(), reading.unit, in_percent)
     return returns, notes + gaps
 
