@@ -81,7 +81,7 @@ def test_the_fit_is_no_worse_than_that_of_arch(x, ours, theirs, gjr):
 
 @pytest.mark.parametrize("unit", [1e-6, 0.01, 100.0])
 def test_a_fit_does_not_depend_on_the_unit(x, unit):
-    plain, scaled = (ct.fit_garch(x * u, 1, 0, "skew_t", True) for u in (1.0, unit))
+    plain, scaled = (ct.fit_garch(x * u, 1, 0, "skew_t", gjr=True) for u in (1.0, unit))
     powers = {"mu": unit, "omega": unit**2}
     for name, value in plain.params.items():
         assert scaled.params[name] == close(value * powers.get(name, 1), 1e-7)
@@ -147,7 +147,7 @@ def test_bic_finds_the_true_variant(x):
 
 
 def test_tests_of_the_innovations_tell_the_right_law_from_the_wrong(x):
-    right, wrong = (ct.fit_garch(x, 1, 0, law, True) for law in ("skew_t", "normal"))
+    right, wrong = (ct.fit_garch(x, 1, 0, law, gjr=True) for law in ("skew_t", "normal"))
     assert ct.margin_tests(x, right, 39, seed=1)["ad"].pvalue > 0.05
     assert ct.margin_tests(x, wrong, 39, seed=1)["ad"].pvalue == 1 / 40
     transform = right.model.filter(x)["transform"]

@@ -54,7 +54,7 @@ def test_a_sample_is_a_path_of_the_chain():
     for k, copula in enumerate(THREE.copulas):
         assert stats.kstest(copula.cond_cdf(u[regimes == k]), "uniform").pvalue > 1e-3
     np.testing.assert_array_equal(THREE.sample(700, seed=1, offset=500), u[500:1200])
-    np.testing.assert_array_equal(THREE.sample_regimes(700, 1, 500), regimes[500:1200])
+    np.testing.assert_array_equal(THREE.sample_regimes(700, 1, offset=500), regimes[500:1200])
 
 
 @pytest.mark.parametrize("families", [["clayton", "gaussian"], ["gaussian", "clayton"]])

@@ -149,7 +149,7 @@ def test_intervals_are_normal_on_a_suitable_scale():
         "theta": close(fit.params["theta"] + z * fit.stderr["theta"]),
         "delta": None,
     }
-    with pytest.raises(ct.InputError, match=r"level: .*got 95"):
+    with pytest.raises(ct.InputError, match=r"confidence: .*got 95"):
         fit.confint(95)
 
 

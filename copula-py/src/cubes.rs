@@ -50,5 +50,5 @@ pub fn cube_gaussian_from_rho(
     weight: f64,
 ) -> PyResult<PyCopula> {
     let rho = rho.as_array();
-    run(py, || CubeGaussian::from_rho(Cube::from_spec(&cube.0.spec())?, rho, weight).map(shared))
+    run(py, || CubeGaussian::from_rho(rho, Cube::from_spec(&cube.0.spec())?, weight).map(shared))
 }

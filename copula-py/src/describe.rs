@@ -34,7 +34,7 @@ pub fn description(
             ("autocorrelation", d.autocorrelation),
         ]
     };
-    Ok(run(py, || stats::each_column(x, missing(drop), stats::describe))?
+    Ok(run(py, || stats::by_column(x, missing(drop), stats::describe))?
         .into_iter()
         .map(named)
         .collect())
@@ -63,7 +63,7 @@ pub fn autocorrelations<'py>(
 ) -> PyResult<Vec<Bound<'py, PyArray1<f64>>>> {
     let (x, function) = (x.as_array(), if partial { stats::pacf } else { stats::acf });
     let of_column = |x: ArrayView1<f64>| function(x, lags, power);
-    let found = run(py, || stats::each_column(x, Missing::Raise, of_column))?;
+    let found = run(py, || stats::by_column(x, Missing::Raise, of_column))?;
     Ok(found.into_iter().map(|column| column.into_pyarray(py)).collect())
 }
 
@@ -72,10 +72,12 @@ pub fn ar_order(
     py: Python<'_>,
     x: Table<'_>,
     max_order: usize,
-    by_bic: bool,
+    criterion: &str,
 ) -> PyResult<Vec<usize>> {
     let x = x.as_array();
-    run(py, || stats::each_column(x, Missing::Raise, |x| stats::ar_order(x, max_order, by_bic)))
+    run(py, || {
+        stats::by_column(x, Missing::Raise, |x| stats::ar_order(x, max_order, criterion.parse()?))
+    })
 }
 
 /// The level, the count, the correlation and the Gaussian one.

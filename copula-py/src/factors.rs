@@ -73,7 +73,8 @@ impl PyRegression {
         self.0.to_string()
     }
 
-    /// The settings are the seed, n, the level, the noise, and the p-value that alpha must be below.
+    /// The settings are the seed, n, the level, the noise, and the p-value that alpha must be
+    /// below.
     fn replicate<'py>(
         &self,
         py: Python<'py>,

@@ -166,7 +166,7 @@ impl PyFit {
     }
 
     fn interval(&self, py: Python<'_>, name: &str, level: f64) -> PyResult<Vec<Option<[f64; 2]>>> {
-        run(py, || of_any!(self.0, fit => fit.interval(name, level)))
+        run(py, || of_any!(self.0, fit => fit.confint(name, level)))
     }
 
     /// The family and the method.

@@ -2,7 +2,7 @@
 
 use cotail::model;
 use cotail::ndarray::ArrayView1;
-use cotail::risk::{self, Attribution, Contributions, Loss};
+use cotail::risk::{self, Attribution, Contributions};
 use cotail::stats::{self, Missing};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -33,14 +33,14 @@ pub fn sample_risk(
     let of_column = |x: ArrayView1<f64>| match measure {
         "var" => risk::measure(x, at, method.parse()?).map(|found| (found.var, found.warnings)),
         "es" => risk::measure(x, at, method.parse()?).map(|found| (found.es, found.warnings)),
-        "return_on_var" => risk::return_on(Loss::Var, x, at, method.parse()?, risk_free),
-        "return_on_es" => risk::return_on(Loss::Es, x, at, method.parse()?, risk_free),
+        "return_on_var" => risk::return_on_var(x, at, method.parse()?, risk_free),
+        "return_on_es" => risk::return_on_es(x, at, method.parse()?, risk_free),
         "omega" => Ok((risk::omega(x, at)?, Vec::new())),
         "sharpe" => Ok((risk::sharpe(x, risk_free)?, Vec::new())),
         other => Err(cotail::Error::Unsupported(format!("{other} is not a measure"))),
     };
     let x = x.as_array();
-    run(py, || stats::each_column(x, missing(drop), of_column))
+    run(py, || stats::by_column(x, missing(drop), of_column))
 }
 
 #[pyfunction]
@@ -55,7 +55,7 @@ pub fn running<'py>(
         other => return Err(unbound(other)),
     };
     let x = x.as_array();
-    let found = run(py, || stats::each_column(x, Missing::Raise, function))?;
+    let found = run(py, || stats::by_column(x, Missing::Raise, function))?;
     Ok(found.into_iter().map(|column| column.into_pyarray(py)).collect())
 }
 
@@ -86,7 +86,7 @@ pub fn gaussian_sources(
     level: f64,
 ) -> PyResult<Sources> {
     let cov = cov.as_array();
-    run(py, || risk::gaussian(cov, weights.as_deref(), mean.as_deref(), level)).map(sources)
+    run(py, || risk::gaussian(cov, weights.as_deref(), level, mean.as_deref())).map(sources)
 }
 
 #[pyfunction]

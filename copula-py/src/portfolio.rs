@@ -27,11 +27,12 @@ impl Wishes {
         let limits =
             self.groups.into_iter().fold(limits, |c, (name, x, a, b)| c.group(name, x, a, b));
         let options = OptimizeOptions::default()
-            .constraints(self.target_return.into_iter().fold(limits, Constraints::target))
+            .constraints(self.target_return.into_iter().fold(limits, Constraints::target_return))
             .level(self.level)
             .risk_free(self.risk_free)
             .threshold(self.threshold)
-            .starts(self.starts.0, self.starts.1);
+            .starts(self.starts.0)
+            .seed(self.starts.1);
         self.names.into_iter().fold(options, OptimizeOptions::names)
     }
 }

@@ -18,7 +18,7 @@ impl Question {
     pub fn read(self) -> PyResult<(f64, RiskOptions)> {
         let (draws, horizon) =
             (self.3.read().map_err(exception)?, self.4.read().map_err(exception)?);
-        let options = RiskOptions::of(draws).n(self.2).horizon(horizon);
+        let options = RiskOptions::from_draws(draws).n(self.2).horizon(horizon);
         Ok((self.1, self.0.into_iter().fold(options, RiskOptions::weights)))
     }
 }

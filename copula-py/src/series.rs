@@ -73,7 +73,7 @@ impl PyGarch {
         seed: u64,
         offset: u64,
     ) -> NewTable<'py> {
-        array(py, || self.0.simulate(n, horizon, seed, offset))
+        array(py, || self.0.simulate(n, seed, horizon, offset))
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
@@ -119,6 +119,6 @@ pub fn unsmooth<'py>(
     let x = x.as_array();
     let of_column =
         |x: cotail::ndarray::ArrayView1<f64>| series::unsmooth(x, method.parse()?, order);
-    let found = run(py, || cotail::stats::each_column(x, Default::default(), of_column))?;
+    let found = run(py, || cotail::stats::by_column(x, Default::default(), of_column))?;
     Ok(found.into_iter().map(|found| (found.returns.into_pyarray(py), found.warnings)).collect())
 }

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import decimal
-import importlib
 import numbers
 import sys
 from collections.abc import Callable, Sequence
-from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -15,27 +13,10 @@ from numpy.typing import NDArray
 
 from cotail._arguments import choice
 from cotail._errors import CotailError, InputError
+from cotail._extras import optional_pandas
 
 Array: TypeAlias = NDArray[np.float64]
 T = TypeVar("T")
-
-
-def optional_pandas() -> ModuleType | None:
-    """pandas, if it is installed."""
-    try:
-        import pandas
-    except ImportError:
-        return None
-    return pandas
-
-
-def require(module: str, purpose: str) -> ModuleType:
-    """A module of the ``report`` extra, or an error that says how to get it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        needed = f"{purpose} needs {module.partition('.')[0]}"
-        raise ImportError(f"{needed}: install cotail with its 'report' extra") from None
 
 
 def shown(label: object) -> str:

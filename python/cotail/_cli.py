@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from cotail import _core
-from cotail._arrays import require
 from cotail._data import simulated_funds
 from cotail._errors import CotailError, InputError
+from cotail._extras import require
 from cotail._files.read import Reading, read_chosen
 from cotail._files.units import UNITS
 from cotail._names import position

@@ -89,6 +89,7 @@ def dynamics_of(options: object) -> Dynamics | None:
 def fit_dcc(
     u: ArrayLike,
     family: str | None = None,
+    *,
     asymmetric: bool | None = None,
     composite: bool | None = None,
 ) -> Fit[DCC]:

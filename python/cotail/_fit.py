@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._arguments import choice, family_names, items, number, text
-from cotail._arrays import Array, Labelled, require
+from cotail._arrays import Array, Labelled
 from cotail._base import Wrapper, wrap
 from cotail._copula import Copula
 from cotail._errors import warn
+from cotail._extras import require
 from cotail.margins import Margin
 
 T = TypeVar("T")
@@ -70,17 +71,17 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         params = self.params
         return dict(zip(params, map(_shaped, found, params.values()), strict=True))
 
-    def confint(self, level: float = 0.95) -> dict[str, tuple[Any, Any] | None]:
+    def confint(self, confidence: float = 0.95) -> dict[str, tuple[Any, Any] | None]:
         """The lower and upper end of each parameter's confidence interval, if it has an error.
 
         It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
         Fisher's z of a correlation, the logit of a transition's chance, and otherwise the parameter
         itself.
         """
-        level, errors = number("level", level), self.stderr
+        confidence, errors = number("confidence", confidence), self.stderr
 
         def interval(name: str, value: Any) -> tuple[Any, Any] | None:
-            found = self._core.interval(name, level)
+            found = self._core.interval(name, confidence)
             low, high = ([ends[side] if ends else None for ends in found] for side in (0, 1))
             return None if errors[name] is None else (_shaped(low, value), _shaped(high, value))
 

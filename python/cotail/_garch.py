@@ -154,7 +154,7 @@ def terms_of(argument: str, options: Any) -> Terms | None:
 
 
 def fit_garch(
-    x: ArrayLike, ar: int = 0, ma: int = 0, innovations: str = "normal", gjr: bool = False
+    x: ArrayLike, ar: int = 0, ma: int = 0, innovations: str = "normal", *, gjr: bool = False
 ) -> Fit[Garch]:
     """Fit an ARMA-GARCH(1,1) model to the returns ``x``, by maximum likelihood.
 
@@ -177,6 +177,7 @@ def select_garch(
     ar: int | None = None,
     ma: int | None = None,
     innovations: str | None = None,
+    *,
     gjr: bool | None = None,
     criterion: str = "bic",
 ) -> Selection[Garch]:

@@ -47,8 +47,8 @@ def pacf(x: ArrayLike, lags: int = 10, power: float | None = None) -> Any:
 def ar_order(x: ArrayLike, max_order: int = 6, criterion: str = "bic") -> Any:
     """For each column, the order of autoregression with the lowest ``"bic"`` or ``"aic"``."""
     given, most = in_time_order("x", x), whole("max_order", max_order)
-    by_bic = choice("criterion", criterion, ("aic", "bic")) == "bic"
-    found = given.run(lambda x: _core.ar_order(x, most, by_bic), given.filled())
+    criterion = choice("criterion", criterion, ("aic", "bic"))
+    found = given.run(lambda x: _core.ar_order(x, most, criterion), given.filled())
     return found[0] if given.values.ndim == 1 else given.by_column(np.array(found))
 
 

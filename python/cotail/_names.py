@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cotail._arguments import items, text
-from cotail._arrays import Array, Labelled, optional_pandas
+from cotail._arrays import Array, Labelled
 from cotail._errors import InputError
+from cotail._extras import optional_pandas
 
 Name: TypeAlias = str | int
 

@@ -96,7 +96,7 @@ class RegimeSwitching(Moving, family="regime_switching"):
         """The chance of each regime in each period of a series, given the whole series."""
         return self._chances(u, smoothed=True)
 
-    def sample_regimes(self, n: int, seed: Seed = None, offset: int = 0) -> NDArray[np.int64]:
+    def sample_regimes(self, n: int, seed: Seed = None, *, offset: int = 0) -> NDArray[np.int64]:
         """The regime in each row of the :meth:`sample` with the same ``seed`` and ``offset``."""
         path = _core.regime_path(self._core, whole("n", n), seed_of(seed), whole("offset", offset))
         return np.array(path, np.int64)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cotail._arrays import optional_pandas
+from cotail._extras import optional_pandas
 
 
 def table(columns: Mapping[str, Any], index: Any = None) -> Any:

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from cotail import _core
 from cotail._arguments import choice, family_names, flag, keywords, number, text, whole
-from cotail._arrays import Labelled, require
+from cotail._arrays import Labelled
 from cotail._base import wrap
 from cotail._copula import Copula, cores_of
 from cotail._errors import InputError
+from cotail._extras import require
 from cotail._fit import Fit, announced
 from cotail._names import Name, as_words, column_names, in_place, names_of, positions
 

@@ -222,3 +222,7 @@ def replicate(
     regression, text = _public(core, given), f"{core.summary()}\n\n{summary}"
     parts = wrap(model), added, simulated, Outcome(*test), var, es, seed, tuple(warnings)
     return Replication(text, regression, *parts)
+
+
+def __dir__() -> list[str]:
+    return __all__

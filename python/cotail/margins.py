@@ -229,3 +229,7 @@ class SciPy(Margin, family="scipy"):
 
     def __init__(self, distribution: Any) -> None:
         self._core = _scipy.foreign(distribution)
+
+
+def __dir__() -> list[str]:
+    return __all__

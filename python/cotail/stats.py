@@ -165,3 +165,7 @@ def nearest_correlation(matrix: ArrayLike) -> Any:
     nearest, repair = given.run(_core.nearest_correlation, given.square())
     warn([repair])
     return given.by_pair(nearest)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -64,7 +64,7 @@ impl CubeGaussian {
 
     /// The copula with this `cube` and `weight` whose matrix of Spearman's rho is `rho`. The
     /// Gaussian part makes up what the Cube does not give.
-    pub fn from_rho(cube: Cube, rho: ArrayView2<f64>, weight: f64) -> Result<Self> {
+    pub fn from_rho(rho: ArrayView2<f64>, cube: Cube, weight: f64) -> Result<Self> {
         let (rho, own) = (check_unit_matrix("rho", rho)?, cube.spearman_rho_matrix()?);
         check_dims("rho", &cube, rho.nrows())?;
         check::number("weight", weight, (0.0..1.0).contains(&weight), "at least 0 and below 1")?;
@@ -94,7 +94,7 @@ impl CubeGaussian {
 
     /// The copula with another `cube` and `weight`, and the same Spearman's rho for every pair.
     pub fn with_tail(&self, cube: Cube, weight: f64) -> Result<Self> {
-        Self::from_rho(cube, self.spearman_rho_matrix()?.view(), weight)
+        Self::from_rho(self.spearman_rho_matrix()?.view(), cube, weight)
     }
 
     /// The part for joint losses.

@@ -283,12 +283,16 @@ impl Copula for Elliptical {
         if dim == 2 && !law.is_normal() {
             return sampling::by_inversion(self, stream, rows);
         }
-        let normals: Vec<Vec<f64>> = (0..dim).map(|_| stream.normals(rows)).collect();
-        let scores = (0..dim).map(|k| combine(self.factor.row(k), &normals, rows));
-        if law.is_normal() {
-            return Ok(scores.map(|z| law.cdf(&z)).collect());
+        let mut scores: Vec<Vec<f64>> = (0..dim).map(|_| stream.normals(rows)).collect();
+        // From the last, so that each takes the place of a column that no other needs. The first
+        // is right as it is.
+        for k in (1..dim).rev() {
+            scores[k] = combine(self.factor.row(k), &scores, rows);
         }
-        let (scores, ln_radius) = (Vec::from_iter(scores), self.ln_radii(stream, rows)?);
+        if law.is_normal() {
+            return Ok(scores.into_iter().map(|z| law.cdf(&z)).collect());
+        }
+        let ln_radius = self.ln_radii(stream, rows)?;
         with_scores!(self.stretch(&scores, &ln_radius))
     }
 

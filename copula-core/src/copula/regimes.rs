@@ -14,6 +14,7 @@ use super::moving::{Branches, Moving, periods};
 use super::{Copula, Mixture, evaluate, from_spec};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::math::{exp, ln};
+use crate::numeric::memory;
 use crate::numeric::simd::{map, sum};
 use crate::numeric::{Column, Stream, checkpoint, random};
 use crate::text::{self, short};
@@ -169,7 +170,7 @@ impl RegimeSwitching {
 
     /// The regime in each row of the [sample](Copula::sample_with) with this `seed` and `offset`.
     pub fn sample_regimes(&self, n: usize, seed: u64, offset: u64) -> Result<Vec<usize>> {
-        drop(limits::allocate(n, 1, crate::numeric::memory::room)?);
+        drop(memory::allocate(n, 1, memory::room)?);
         let (end, mut regimes, mut last) = (random::end_of(n, offset)?, Vec::new(), None::<usize>);
         for first in (0..end).step_by(BLOCK_ROWS) {
             checkpoint()?;

@@ -10,13 +10,13 @@ use super::covariance::{Local, Table, invert, moved, totals};
 use super::margin::{ENDS, warnings_of};
 use super::margin_error::by_logit;
 use super::observations::Rows;
-use super::shape::{Builder, Coordinate, Shape, scores};
+use super::shape::{Builder, Coordinate, Shape, climb_anew, scores};
 use super::stderr::Deferred;
 use super::{Fit, MarginData, Method};
 use crate::copula::{Copula, vine};
 use crate::limits::MAX_ESTIMATES;
 use crate::marginal::Marginal;
-use crate::numeric::ascent::{Surface, ascend};
+use crate::numeric::ascent::Surface;
 use crate::numeric::parallel::get_or_try;
 use crate::numeric::simd::{map, sum};
 use crate::numeric::{Column, parallel};
@@ -161,16 +161,10 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
         );
         return Err(Error::input("method", problem));
     }
-    let mut converged = false;
-    for _ in 0..3 {
+    let converged = climb_anew(&mut joint, 3, |joint| {
         joint.shape.recentre();
-        let (x, bounds): (_, Vec<_>) =
-            joint.parts().concat().iter().map(|c| (c.value, c.bounds)).unzip();
-        converged = ascend(&mut joint, x, &bounds)?;
-        if converged {
-            break;
-        }
-    }
+        joint.parts().concat()
+    })?;
 
     let (model, parts, joint) = (joint.shape.copula()?, joint.parts(), Arc::new(joint));
     let smooth =

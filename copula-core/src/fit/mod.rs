@@ -48,9 +48,11 @@ pub(crate) use observations::{Observations, Origin};
 pub(crate) use regimes::regimes_of;
 pub use regimes::{RegimeOptions, fit_regimes};
 pub use result::{Fit, Fitted, Method};
-pub use selection::{Criterion, Dependence, Selection, Skipped};
+pub use selection::{Dependence, Selection, Skipped};
 pub(crate) use shape::Coordinate;
 pub use stderr::StandardErrors;
 pub(crate) use stderr::{Deferred, ROUTINE};
 pub use vine::{Truncation, VineKind, VineOptions, fit_vine};
 pub use vuong::{VuongOptions, VuongTest, vuong_test};
+
+pub use crate::stats::Criterion;

@@ -186,16 +186,17 @@ impl<T> Fit<T> {
 }
 
 impl<T: Fitted> Fit<T> {
-    /// The interval that holds each entry of the parameter `name` with the chance `level`, such as
+    /// The interval that holds each entry of the parameter `name` with this `confidence`, such as
     /// 0.95; `None` for an entry with no [standard error](Self::stderr).
     ///
     /// It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
-    /// Fisher's z of a correlation, the logit of a transition's chance, and otherwise the parameter itself.
-    pub fn interval(&self, name: &str, level: f64) -> Result<Vec<Option<[f64; 2]>>> {
-        check::share("level", level, 0.95)?;
+    /// Fisher's z of a correlation, the logit of a transition's chance, and otherwise the
+    /// parameter itself.
+    pub fn confint(&self, name: &str, confidence: f64) -> Result<Vec<Option<[f64; 2]>>> {
+        check::share("confidence", confidence, 0.95)?;
         let (spec, z) = (
             self.model.fitted_spec(),
-            Student::normal().ppf(&[Prob::from_tail(0.5 - 0.5 * level, true)])[0],
+            Student::normal().ppf(&[Prob::from_tail(0.5 - 0.5 * confidence, true)])[0],
         );
         let estimates = spec.estimates();
         let Some((_, value)) = estimates.iter().find(|(known, _)| known == name) else {

@@ -1,49 +1,16 @@
 //! Several families fitted to the same data, and ranked.
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use ndarray::Axis;
 
-use super::{Fit, Fitted};
+use super::{Criterion, Fit, Fitted};
 use crate::copula::{Copula, TailDependence, simulated};
 use crate::marginal::Marginal;
 use crate::numeric::parallel;
 use crate::{Error, Result, stats, text};
-
-/// What families are ranked by.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Criterion {
-    /// `"aic"`: [`Fit::aic`].
-    #[default]
-    Aic,
-    /// `"bic"`: [`Fit::bic`].
-    Bic,
-    /// `"kendall"`, for copulas: ∫ (Kₙ − K)² dt, between Kendall's function of the data and of
-    /// the fit. It does not charge for parameters.
-    Kendall,
-}
-
-impl fmt::Display for Criterion {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Aic => "aic",
-            Self::Bic => "bic",
-            Self::Kendall => "kendall",
-        })
-    }
-}
-
-impl FromStr for Criterion {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Error::choose("criterion", name, [Self::Aic, Self::Bic, Self::Kendall])
-    }
-}
 
 /// What a fitted copula says of one pair of variables.
 #[derive(Debug, Clone, Copy, PartialEq)]

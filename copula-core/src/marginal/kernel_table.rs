@@ -1,7 +1,7 @@
 //! The lower half of a kernel estimate, as polynomials that are quick to evaluate and to invert.
 //!
-//! Epanechnikov's cdf is exactly a cubic between the ends of its bumps. The Gaussian one is a Taylor
-//! series over short cells, and a sum over the data wherever that would lose digits.
+//! Epanechnikov's cdf is exactly a cubic between the ends of its bumps. The Gaussian one is a
+//! Taylor series over short cells, and a sum over the data wherever that would lose digits.
 
 use std::f64::consts::TAU;
 

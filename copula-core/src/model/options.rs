@@ -42,9 +42,9 @@ impl FromStr for Stages {
     }
 }
 
-/// How [`Model::fit`](super::Model::fit) works. By default AIC chooses among all parametric margins,
-/// and among the [copula families](crate::copula::families) but the Cube alone, with a vine for 3
-/// to 100 assets.
+/// How [`Model::fit`](super::Model::fit) works. By default AIC chooses among all parametric
+/// margins, and among the [copula families](crate::copula::families) but the Cube alone, with a
+/// vine for 3 to 100 assets.
 #[derive(Debug, Clone, Default)]
 pub struct FitOptions {
     margins: Option<Vec<String>>,

@@ -25,7 +25,7 @@ impl RiskOptions {
     }
 
     /// Uses the scenarios that [`Model::simulate_with`] gives for `draws`, from the first row on.
-    pub fn of(draws: SampleOptions) -> Self {
+    pub fn from_draws(draws: SampleOptions) -> Self {
         Self { draws, ..Self::new(0) }
     }
 

@@ -107,7 +107,8 @@ impl Model {
     }
 
     /// `n` paths of returns, by path, period and asset. Each period draws from the copula afresh,
-    /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first period.
+    /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first
+    /// period.
     pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
         let scenarios = Scenarios::new(self, options, Horizon::new(periods, Compounding::Sum))?;
         let table = random::numbered_rows(

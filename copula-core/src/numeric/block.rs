@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 
+use super::memory;
 use super::simd::{all, map, update};
 use super::{Prob, parallel};
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 /// One variable's values in a block of rows.
 pub type Column = Vec<Prob>;
@@ -119,7 +120,7 @@ type Kernel<'a> = dyn Fn(usize, Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> + Sync +
 /// Not being generic, this is compiled once and not for every method of every family.
 fn map_blocks(x: ArrayView2<f64>, width: usize, kernel: &Kernel) -> Result<Array2<f64>> {
     let task_rows = rows_per_task(x.ncols());
-    limits::matrix(x.nrows(), width, |out| {
+    memory::matrix(x.nrows(), width, |out| {
         parallel::map(out.chunks_mut(task_rows * width).enumerate(), |(task, out)| {
             for (block, out) in out.chunks_mut(BLOCK_ROWS * width).enumerate() {
                 let (first, rows) = (task * task_rows + block * BLOCK_ROWS, out.len() / width);

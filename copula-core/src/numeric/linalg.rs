@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 use ndarray::{Array2, ArrayView2};
 
+use super::memory;
 use super::parallel;
 use super::score::{Score, combine};
 use super::simd::{dot, map, update};
@@ -95,7 +96,7 @@ pub(crate) fn symmetric(
     cost: usize,
     entry: &(dyn Fn(usize, usize) -> Result<f64> + Sync),
 ) -> Result<Array2<f64>> {
-    let mut matrix = crate::limits::matrix(dim, dim, |values| {
+    let mut matrix = memory::matrix(dim, dim, |values| {
         let rows = (500_000 / (dim * cost).max(1)).max(1);
         parallel::map(values.chunks_mut((rows * dim).max(1)).enumerate(), |(task, values)| {
             for (i, row) in (task * rows..).zip(values.chunks_mut(dim)) {

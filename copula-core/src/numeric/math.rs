@@ -49,7 +49,8 @@ pub(crate) fn min(x: f64, y: f64) -> f64 {
     if x > y { y } else { x }
 }
 
-/// a·b + c. Fused, if `F`, it rounds once, and is for vector kernels only: elsewhere on x86-64 it is a call.
+/// a·b + c. Fused, if `F`, it rounds once, and is for vector kernels only: elsewhere on x86-64 it
+/// is a call.
 #[inline(always)]
 fn step<const F: bool>(a: f64, b: f64, c: f64) -> f64 {
     if F { a.mul_add(b, c) } else { a * b + c }

@@ -1,5 +1,40 @@
 //! Memory for large results.
 
+use ndarray::Array2;
+
+use crate::limits::MAX_RESULT_BYTES;
+use crate::{Error, Result};
+
+/// What `request` gives for `rows` × `columns` values, or an error if memory cannot hold them.
+pub(crate) fn allocate(
+    rows: usize,
+    columns: usize,
+    request: fn(usize) -> Option<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    let bytes = rows as f64 * columns as f64 * 8.0;
+    rows.checked_mul(columns)
+        .filter(|_| bytes <= MAX_RESULT_BYTES as f64)
+        .and_then(request)
+        .ok_or_else(|| {
+            Error::TooLarge(format!(
+                "a result of {rows} × {columns} values needs {:.0} GB, which is too large to \
+                 allocate in memory; ask for fewer rows at a time",
+                bytes / 1e9
+            ))
+        })
+}
+
+/// A row-major matrix that `fill` writes, or an error if memory cannot hold it.
+pub(crate) fn matrix(
+    rows: usize,
+    columns: usize,
+    fill: impl FnOnce(&mut [f64]) -> Result<()>,
+) -> Result<Array2<f64>> {
+    let mut values = allocate(rows, columns, zeros)?;
+    fill(&mut values)?;
+    Array2::from_shape_vec((rows, columns), values).map_err(|e| Error::TooLarge(e.to_string()))
+}
+
 /// A vector of `len` zeros, if the system grants the memory.
 pub(crate) fn zeros(len: usize) -> Option<Vec<f64>> {
     let mut values = bytemuck::try_zeroed_vec(len).ok()?;

@@ -1,5 +1,6 @@
 //! Random streams, addressed by a seed and a block of rows.
 
+use std::borrow::Cow;
 use std::mem::MaybeUninit;
 
 use ndarray::Array2;
@@ -11,7 +12,7 @@ use super::block::{BLOCK_ROWS, Value, check_result, rows_per_task, write};
 use super::math::{ln, ln_by, small_sin_pi};
 use super::simd::{map, update};
 use super::{Column, Prob, memory, parallel};
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 /// The random numbers of one block of rows.
 ///
@@ -31,6 +32,11 @@ static OFFSETS: [u64; BLOCK_ROWS] = {
     }
     offsets
 };
+
+fn offsets(rows: usize) -> Cow<'static, [u64]> {
+    let computed = || (0..rows as u64).map(|row| row.wrapping_mul(STRIDE)).collect();
+    OFFSETS.get(..rows).map_or_else(computed, Cow::Borrowed)
+}
 
 /// SplitMix64's mixing of bits.
 #[inline(always)]
@@ -62,20 +68,18 @@ impl Stream {
     pub fn uniforms(&mut self, rows: usize) -> Column {
         // SplitMix64 from a random start: each value depends on its row alone, so it vectorises.
         let start = self.0.next_u64();
-        match OFFSETS.get(..rows) {
-            Some(offsets) => map!(offset in offsets => mix(start.wrapping_add(offset))),
-            None => (0..rows as u64)
-                .map(|row| mix(start.wrapping_add(row.wrapping_mul(STRIDE))))
-                .collect(),
-        }
+        map!(offset in offsets(rows) => mix(start.wrapping_add(offset)))
     }
 
     /// Standard normal draws, two from each radius and angle, by Box and Muller's method.
     pub(crate) fn normals(&mut self, rows: usize) -> Vec<f64> {
-        let half = rows.div_ceil(2);
-        let radius: Vec<f64> =
-            map!(u in self.uniforms(half) => (-2.0 * ln_by::<true>(u.value(), None)).abs().sqrt());
-        let pairs: Vec<[f64; 2]> = map!(turn in self.uniforms(half), r in radius => {
+        let (offsets, first, second) =
+            (offsets(rows.div_ceil(2)), self.0.next_u64(), self.0.next_u64());
+        let mut radius: Vec<f64> =
+            map!(offset in offsets => mix(first.wrapping_add(offset)).value());
+        update!(u in radius => (-2.0 * ln_by::<true>(u, None)).abs().sqrt());
+        let pairs: Vec<[f64; 2]> = map!(offset in offsets, r in radius => {
+            let turn = mix(second.wrapping_add(offset));
             // The sine of half the angle gives the point on half the circle.
             let (sin, r) = (small_sin_pi(turn.tail() - 0.25), if turn.is_upper() { -r } else { r });
             [r * (1.0 - 2.0 * (sin * sin)), (r + r) * sin * (1.0 - sin * sin).sqrt()]
@@ -134,7 +138,7 @@ pub(crate) fn numbered_rows<T: Value>(
     offset: u64,
     draw: &Draw<T>,
 ) -> Result<Array2<f64>> {
-    let mut values = limits::allocate(n, width, memory::room)?;
+    let mut values = memory::allocate(n, width, memory::room)?;
     end_of(n, offset)?;
     let mut blocks = Vec::new();
     let (mut rest, mut row) = (&mut values.spare_capacity_mut()[..n * width], offset);

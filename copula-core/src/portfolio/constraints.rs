@@ -60,7 +60,7 @@ impl Constraints {
 
     /// Asks for a mean return of at least `target`.
     #[must_use]
-    pub fn target(self, target: f64) -> Self {
+    pub fn target_return(self, target: f64) -> Self {
         Self { target: Some(target), ..self }
     }
 }

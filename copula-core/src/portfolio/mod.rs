@@ -124,11 +124,17 @@ impl OptimizeOptions {
         Self { threshold, ..self }
     }
 
-    /// For the return on VaR: adds so many random `starts`, drawn with `seed`, to the portfolios
-    /// with the best return on ES, the best Sharpe ratio and the best Omega. There are 6 by default.
+    /// For the return on VaR: adds so many random `starts` to the portfolios with the best return
+    /// on ES, the best Sharpe ratio and the best Omega. There are 6 by default.
     #[must_use]
-    pub fn starts(self, starts: usize, seed: u64) -> Self {
-        Self { starts, seed, ..self }
+    pub fn starts(self, starts: usize) -> Self {
+        Self { starts, ..self }
+    }
+
+    /// Draws the random starts with `seed`.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Names the assets, for the summary and for errors.

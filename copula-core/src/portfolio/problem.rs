@@ -115,7 +115,8 @@ impl<'a> Problem<'a> {
         self.solve(Program { quadratic, ..self.region.program(self.means.len(), gains) })
     }
 
-    /// The least mean of the worst `tail` losses among `rows`, by Rockafellar and Uryasev's formula.
+    /// The least mean of the worst `tail` losses among `rows`, by Rockafellar and Uryasev's
+    /// formula.
     fn least_tail(
         &self,
         rows: Option<&[usize]>,
@@ -130,8 +131,8 @@ impl<'a> Problem<'a> {
         self.solve(program)
     }
 
-    /// The same among all scenarios but the `dropped` that are worst under `weights`. It starts with
-    /// those that are next worst, and adds others until its own worst are all among them.
+    /// The same among all scenarios but the `dropped` that are worst under `weights`. It starts
+    /// with those that are next worst, and adds others until its own worst are all among them.
     pub(super) fn least_near(
         &self,
         weights: &[f64],

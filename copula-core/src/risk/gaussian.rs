@@ -38,15 +38,15 @@ fn check_covariance(cov: ArrayView2<f64>) -> Result<()> {
 ///
 /// ```
 /// let cov = ndarray::array![[4e-4, 0.0], [0.0, 1e-4]];
-/// let found = cotail::risk::gaussian(cov.view(), None, None, 0.99)?;
+/// let found = cotail::risk::gaussian(cov.view(), None, 0.99, None)?;
 /// assert!((found.to_var.component[0] / found.var - 0.8).abs() < 1e-15);
 /// # Ok::<(), cotail::Error>(())
 /// ```
 pub fn gaussian(
     cov: ArrayView2<f64>,
     weights: Option<&[f64]>,
-    mean: Option<&[f64]>,
     level: f64,
+    mean: Option<&[f64]>,
 ) -> Result<Attribution> {
     check_covariance(cov)?;
     let (weights, zeros) = (checked_weights(weights, cov.nrows())?, vec![0.0; cov.nrows()]);

@@ -27,7 +27,7 @@ pub use contributions::{Attribution, Contributions, contributions};
 pub(crate) use contributions::{checked_weights, holdings, losses_of};
 pub use coverage::{Coverage, coverage};
 pub use gaussian::{factor_covariance, gaussian};
-pub use performance::{Loss, cumulative_return, drawdown, omega, return_on, sharpe};
+pub use performance::{cumulative_return, drawdown, omega, return_on_es, return_on_var, sharpe};
 pub use sample::{Measured, Method, es, measure, var};
 pub(crate) use sample::{historical, tail_size};
 pub use tail::{Tail, fit_tail};

@@ -34,31 +34,35 @@ pub fn sharpe(x: ArrayView1<f64>, risk_free: f64) -> Result<f64> {
     Ok((mean - check::finite_number("risk_free", risk_free)?) / sd * (1.0 - 1.0 / n).sqrt())
 }
 
-/// What a return is divided by.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Loss {
-    /// The value at risk.
-    Var,
-    /// The expected shortfall.
-    Es,
-}
-
-/// The mean return above `risk_free`, over its VaR or ES; and the warnings of the `method`. With
-/// the Cornish-Fisher VaR it is the modified Sharpe ratio.
-pub fn return_on(
-    loss: Loss,
+/// The mean return above `risk_free`, over the VaR; and the warnings of the `method`. With the
+/// Cornish-Fisher VaR it is the modified Sharpe ratio.
+pub fn return_on_var(
     x: ArrayView1<f64>,
     level: f64,
     method: Method,
     risk_free: f64,
 ) -> Result<(f64, Vec<String>)> {
     let found = measure(x, level, method)?;
-    let (name, size) = if loss == Loss::Var { ("VaR", found.var) } else { ("ES", found.es) };
+    Ok((return_on("VaR", found.var, x, risk_free)?, found.warnings))
+}
+
+/// The mean return above `risk_free`, over the ES; and the warnings of the `method`.
+pub fn return_on_es(
+    x: ArrayView1<f64>,
+    level: f64,
+    method: Method,
+    risk_free: f64,
+) -> Result<(f64, Vec<String>)> {
+    let found = measure(x, level, method)?;
+    Ok((return_on("ES", found.es, x, risk_free)?, found.warnings))
+}
+
+fn return_on(name: &str, size: f64, x: ArrayView1<f64>, risk_free: f64) -> Result<f64> {
     if size <= 0.0 {
         let problem = format!("its {name} is {}, so there are no losses to divide by", short(size));
         return Err(Error::input("x", problem));
     }
-    Ok(((mean(&x.to_vec()) - check::finite_number("risk_free", risk_free)?) / size, found.warnings))
+    Ok((mean(&x.to_vec()) - check::finite_number("risk_free", risk_free)?) / size)
 }
 
 /// The compounded return up to and with each period of the decimal returns `x`.

@@ -27,8 +27,8 @@ pub struct Tail {
     excesses: Vec<f64>,
 }
 
-/// Fits a generalised Pareto law to the `losses` above `threshold`, by maximum likelihood. A loss is
-/// positive, so pass minus the returns.
+/// Fits a generalised Pareto law to the `losses` above `threshold`, by maximum likelihood. A loss
+/// is positive, so pass minus the returns.
 ///
 /// ```
 /// use cotail::marginal::{Marginal, StudentT};

@@ -157,7 +157,7 @@ fn fit_variant(x: ArrayView1<f64>, variant: Variant) -> Result<Fit<Garch>> {
 /// ```
 /// use cotail::series::{Garch, GarchOptions, GarchParams, fit_garch};
 ///
-/// let x = Garch::new(GarchParams::new(1e-6, 0.1, 0.85))?.simulate(1, 4_000, 1, 0)?;
+/// let x = Garch::new(GarchParams::new(1e-6, 0.1, 0.85))?.simulate(1, 1, 4_000, 0)?;
 /// let fit = fit_garch(x.row(0), GarchOptions::default())?;
 /// assert!((fit.model.params().alpha - 0.1).abs() < 0.03);
 /// # Ok::<(), cotail::Error>(())

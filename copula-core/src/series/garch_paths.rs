@@ -125,8 +125,8 @@ impl Garch {
     pub fn simulate(
         &self,
         n: usize,
-        horizon: usize,
         seed: u64,
+        horizon: usize,
         offset: u64,
     ) -> Result<Array2<f64>> {
         let shape = (n, check_horizon(horizon)?);

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, ArrayView1};
 
+use super::Criterion;
 use super::least_squares::LeastSquares;
 use super::moments::{extremes, standardized};
 use crate::numeric::checkpoint;
@@ -78,12 +79,17 @@ pub fn pacf(x: ArrayView1<f64>, lags: usize, power: Option<f64>) -> Result<Array
     Ok(std::iter::once(1.0).chain(partials).collect())
 }
 
-/// The order of autoregression, from 0 to `max_order`, with the lowest BIC, or else AIC. Each is
+/// The order of autoregression, from 0 to `max_order`, with the lowest AIC or BIC. Each is
 /// fitted by least squares to the same rows.
-pub fn ar_order(x: ArrayView1<f64>, max_order: usize, by_bic: bool) -> Result<usize> {
+pub fn ar_order(x: ArrayView1<f64>, max_order: usize, criterion: Criterion) -> Result<usize> {
     check_lags(x, max_order, 2).map_err(|error| error.renamed("lags", "max_order"))?;
     let (x, n) = (x.to_vec(), (x.len() - max_order) as f64);
-    let (charge, mut best) = (if by_bic { libm::log(n) } else { 2.0 }, (f64::INFINITY, 0));
+    let charge = match criterion {
+        Criterion::Aic => 2.0,
+        Criterion::Bic => libm::log(n),
+        other => return Err(Error::unknown("criterion", &other.to_string(), ["aic", "bic"])),
+    };
+    let mut best = (f64::INFINITY, 0);
     for order in 0..=max_order {
         let size = LeastSquares::on_lags(&x, order, max_order)?.residual_size();
         let criterion = 2.0 * n * libm::log(size) + charge * order as f64;

@@ -38,19 +38,10 @@ const GAP: &str =
 ///
 /// let x = ndarray::array![[-0.05, f64::NAN], [0.01, -0.02]];
 /// let losses = by_column(x.view(), Missing::Drop, |x| var(x, 0.99, Method::Historical))?;
-/// assert_eq!(losses.to_vec(), [0.05, 0.02]);
+/// assert_eq!(losses, [0.05, 0.02]);
 /// # Ok::<(), cotail::Error>(())
 /// ```
-pub fn by_column(
-    x: ArrayView2<f64>,
-    missing: Missing,
-    measure: impl Fn(ArrayView1<f64>) -> Result<f64>,
-) -> Result<Array1<f64>> {
-    each_column(x, missing, measure).map(Array1::from)
-}
-
-/// [`by_column`] for a result of any type.
-pub fn each_column<T>(
+pub fn by_column<T>(
     x: ArrayView2<f64>,
     missing: Missing,
     measure: impl Fn(ArrayView1<f64>) -> Result<T>,

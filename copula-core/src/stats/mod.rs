@@ -5,6 +5,7 @@
 pub(crate) mod autocorrelation;
 mod bad_times;
 mod correlation;
+mod criterion;
 mod describe;
 pub(crate) mod empirical;
 mod hypothesis;
@@ -23,11 +24,12 @@ pub use bad_times::{
 };
 pub(crate) use correlation::correlation_of;
 pub use correlation::{blomqvist_beta, gini_gamma, pearson, spearman_rho};
+pub use criterion::Criterion;
 pub use describe::{Description, QuantileInterval, describe, quantile_interval};
 pub use empirical::{TailDependence, empirical_copula, kendall_function, tail_dependence};
 pub use hypothesis::{Test, Tests, jarque_bera, ks_two_sample, ljung_box, lm_test, serial_tests};
 pub use kendall::kendall_tau;
-pub use missing::{Missing, by_column, each_column};
+pub use missing::{Missing, by_column};
 pub(crate) use nearest::check_unit_matrix;
 pub use nearest::{Repaired, nearest_correlation};
 pub use ranks::{Ties, pseudo_obs};

@@ -5,8 +5,9 @@ use std::str::FromStr;
 
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
+use crate::numeric::memory;
 use crate::numeric::parallel;
-use crate::{Error, Result, check, limits};
+use crate::{Error, Result, check};
 
 /// The rank that equal values share.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -110,7 +111,7 @@ pub fn pseudo_obs(x: ArrayView2<f64>, ties: Ties) -> Result<Array2<f64>> {
     check::table("x", x, 2, "ranking")?;
     let mut columns = ranks(x, ties)?;
     columns.iter_mut().flatten().for_each(|rank| *rank /= (x.nrows() + 1) as f64);
-    limits::matrix(x.nrows(), x.ncols(), |out| {
+    memory::matrix(x.nrows(), x.ncols(), |out| {
         crate::numeric::block::write(&columns, 0..x.nrows(), out, |x| x);
         Ok(())
     })

@@ -33,7 +33,8 @@ impl RegressionOptions {
         self
     }
 
-    /// Adds the fund's own last return, as one more factor after the others. It costs the first row.
+    /// Adds the fund's own last return, as one more factor after the others. It costs the first
+    /// row.
     #[must_use]
     pub fn lagged(mut self, lagged: bool) -> Self {
         self.lagged = lagged;

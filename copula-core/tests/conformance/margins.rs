@@ -81,8 +81,7 @@ fn fits_are_as_good_as_the_truth_in_any_unit() {
             for (name, _) in spec.params().filter(|_| fit.at_bound.is_empty()) {
                 // A df beyond the reach of these rows has an error, but no normal estimate.
                 let far = name == "df" && spec.number(name)? > 20.0;
-                for [low, high] in
-                    fit.interval(name, 0.9999)?.into_iter().flatten().filter(|_| !far)
+                for [low, high] in fit.confint(name, 0.9999)?.into_iter().flatten().filter(|_| !far)
                 {
                     let held = (low..high).contains(&spec.number(name)?);
                     tally.holds(format_args!("{name} is in {low} to {high}"), held);

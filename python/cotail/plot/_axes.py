@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from cotail._arrays import Labelled, require, shown
+from cotail._arrays import Labelled, shown
 from cotail._errors import InputError
+from cotail._extras import require
 from cotail._fit import Fit
 
 if TYPE_CHECKING:

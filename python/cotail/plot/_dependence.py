@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from cotail import stats
 from cotail._arguments import Seed, choice
-from cotail._arrays import Array, require
+from cotail._arrays import Array
 from cotail._copula import Copula
 from cotail._errors import InputError
+from cotail._extras import require
 from cotail._fit import Fit
 from cotail._names import column_names, positions
 from cotail.margins import Normal

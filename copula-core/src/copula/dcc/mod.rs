@@ -12,6 +12,7 @@ use super::interface::forward_copula;
 use super::moving::periods;
 use super::{Copula, Elliptical};
 use crate::numeric::linalg::{Cholesky, to_correlation};
+use crate::numeric::memory;
 use crate::numeric::simd::{map, sum};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, checkpoint};
@@ -140,7 +141,7 @@ impl Dcc {
     /// The correlation matrix in each period of `u`, given the periods before it.
     pub fn correlations(&self, u: ArrayView2<f64>) -> Result<Array3<f64>> {
         let (series, dim) = (self.series(u)?, self.dim());
-        let mut all = limits::matrix(series.len(), dim * dim, |_| Ok(()))?
+        let mut all = memory::matrix(series.len(), dim * dim, |_| Ok(()))?
             .into_shape_with_order((series.len(), dim, dim))
             .map_err(|error| Error::TooLarge(error.to_string()))?;
         let scales = self.recursion.scales(&series);

@@ -12,9 +12,10 @@ use crate::copula::Copula;
 use crate::copula::moving::{Branches, Moving};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::linalg::{Cholesky, to_correlation};
+use crate::numeric::memory;
 use crate::numeric::simd::{dot, update};
 use crate::numeric::{Column, Stream, checkpoint, random};
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 impl Dcc {
     /// Takes Q through the periods of `white`, and turns those into their correlated scores.
@@ -45,7 +46,7 @@ impl Moving for Dcc {
 
     fn path(&self, n: usize, seed: u64, offset: u64) -> Result<Array2<f64>> {
         let (end, dim, mut q) = (random::end_of(n, offset)?, self.dim(), self.state.clone());
-        limits::matrix(n, dim, |values| {
+        memory::matrix(n, dim, |values| {
             let mut rows = values.chunks_mut(dim);
             for first in (0..end).step_by(BLOCK_ROWS) {
                 let mut stream = Stream::new(seed, first / BLOCK_ROWS as u64);

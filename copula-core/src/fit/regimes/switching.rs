@@ -11,10 +11,10 @@ use crate::copula::{Copula, RegimeSwitching, ln_sum};
 use crate::fit::covariance::{Local, Table, invert, transform};
 use crate::fit::margin_error::with_margins;
 use crate::fit::observations::Rows;
-use crate::fit::shape::{Allotment, Coordinate, Effort, Shape, relative};
+use crate::fit::shape::{Allotment, Coordinate, Effort, Shape, climb_anew, relative};
 use crate::fit::{Observations, Origin, StandardErrors};
 use crate::numeric::Column;
-use crate::numeric::ascent::{Surface, ascend};
+use crate::numeric::ascent::Surface;
 use crate::numeric::linalg::gram;
 use crate::numeric::math::ln;
 use crate::numeric::simd::{map, sum};
@@ -135,15 +135,10 @@ impl Switching {
 
     /// Climbs the likelihood in all the coordinates at once, and says whether it reached the top.
     pub(super) fn climb(&mut self) -> Result<bool> {
-        for _ in 0..3 {
-            self.parts.iter_mut().for_each(|part| part.recentre());
-            let (x, bounds): (_, Vec<_>) =
-                self.coordinates().iter().map(|c| (c.value, c.bounds)).unzip();
-            if ascend(self, x, &bounds)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        climb_anew(self, 3, |this| {
+            this.parts.iter_mut().for_each(|part| part.recentre());
+            this.coordinates()
+        })
     }
 
     /// Each period's log-density as its own values alone move to `u`, up to a constant.

@@ -184,14 +184,28 @@ impl Surface for Likelihood<'_> {
 
 /// Climbs the likelihood of `rows` in all the coordinates at once.
 fn climb(shape: &mut dyn Shape, rows: Rows) -> Result<Ending> {
-    // A search can stall against a probability that is not a coordinate. Then it becomes one.
-    for _ in 0..5 {
-        shape.recentre();
+    let recentre = |surface: &mut Likelihood| {
+        surface.shape.recentre();
+        surface.shape.coordinates()
+    };
+    let reached = climb_anew(&mut Likelihood { shape, rows }, 5, recentre)?;
+    Ok(if reached { Ending::Peak } else { Ending::Unfinished })
+}
+
+/// Climbs `surface` up to `rounds` times, each in the coordinates that `recentre` chooses, and says
+/// whether it reached the top. A search can stall against a probability that is not a coordinate.
+/// Then it becomes one.
+pub(super) fn climb_anew<S: Surface>(
+    surface: &mut S,
+    rounds: usize,
+    recentre: impl Fn(&mut S) -> Vec<Coordinate>,
+) -> Result<bool> {
+    for _ in 0..rounds {
         let (x, bounds): (_, Vec<_>) =
-            shape.coordinates().iter().map(|c| (c.value, c.bounds)).unzip();
-        if ascend(&mut Likelihood { shape, rows }, x, &bounds)? {
-            return Ok(Ending::Peak);
+            recentre(surface).iter().map(|c| (c.value, c.bounds)).unzip();
+        if ascend(surface, x, &bounds)? {
+            return Ok(true);
         }
     }
-    Ok(Ending::Unfinished)
+    Ok(false)
 }

@@ -131,7 +131,8 @@ mod tests {
             let [below, middle, above]: [f64; 3] = [exact(at - h)?, exact(at)?, exact(at + h)?];
             let [height, slope, bend] = loglik(at).0;
             assert_relative_eq!(height, middle, epsilon = 1e-11, max_relative = 1e-11);
-            assert_relative_eq!(slope, (above - below) / (2.0 * h), max_relative = 1e-4);
+            let (near, far) = (above - below, exact(at + 2.0 * h)? - exact(at - 2.0 * h)?);
+            assert_relative_eq!(slope, (8.0 * near - far) / (12.0 * h), max_relative = 1e-4);
             assert_relative_eq!(
                 bend,
                 (above - 2.0 * middle + below) / (h * h),
