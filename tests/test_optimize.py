@@ -91,8 +91,9 @@ def test_the_optimum_matches_an_independent_solver(limits, objective, seed):
 
 
 @pytest.mark.parametrize("objective", ["min_es", "max_return_on_es"])
-def test_many_scenarios_in_any_order_reach_the_same_optimum(objective):
-    x = scenarios(1, 8000).sort_values("a").to_numpy()
+@pytest.mark.parametrize("n", [7999, 8000])  # From 8,000 on, a sample of the rows is solved first.
+def test_many_scenarios_in_any_order_reach_the_same_optimum(objective, n):
+    x = scenarios(1, n).sort_values("a").to_numpy()
     wanted = independent_optimum(x, objective, inequalities(x), 0.99)
     assert ct.optimize(x, objective, 0.99).value == close(wanted, 1e-7)
 
