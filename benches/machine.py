@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,11 @@ def _under(instructions: str, threads: int, job: Callable[[], Any]) -> None:
 
 def _import_time(module: str, first: str) -> float:
     code = f"import time, {first}; t = time.perf_counter(); import {module}; "
-    command = [sys.executable, "-c", code + "print(time.perf_counter() - t)"]
-    return min(float(subprocess.check_output(command)) for _ in range(9))
+    code += "print(time.perf_counter() - t)"
+    # As in an installed package, the modules are compiled once, whatever the environment says.
+    with TemporaryDirectory() as cache:
+        command = [sys.executable, "-E", "-X", f"pycache_prefix={cache}", "-c", code]
+        return min(float(subprocess.check_output(command)) for _ in range(9))
 
 
 def print_table() -> None:

@@ -42,19 +42,24 @@ EDGES = [(511, 513), (8_191, 8_193)]
 
 
 def _garch(rows: int) -> Any:
-    return ct.Garch(0.02, 0.08, 0.9, df=6).simulate(1, 1, rows).ravel()
+    """One path. ``Garch.simulate`` draws a block of them, whose memory would hide the fit's."""
+    x, variance = ct.margins.StudentT(6, 0, 0.8).sample(rows, 1), 1.0
+    for row in range(rows):
+        x[row] *= variance**0.5
+        variance = 0.02 + 0.08 * x[row] ** 2 + 0.9 * variance
+    return x
 
 
-def _measure(title: str, rows: int) -> list[float]:
-    printed = subprocess.check_output([sys.executable, __file__, title, str(rows)])
-    return list(map(float, printed.split()))
+def _memory(title: str, rows: int) -> float:
+    return float(subprocess.check_output([sys.executable, __file__, title, str(rows)]))
 
 
 def print_table() -> None:
     """Each job at one size and at ten times that, and a density at the edges of blocks."""
     print("\n| job | rows | ms | × time | MB | × memory |\n|---|--:|--:|--:|--:|--:|")
-    for title, (rows, _) in JOBS.items():
-        (time, memory), (longer, more) = _measure(title, rows), _measure(title, 10 * rows)
+    for title, (rows, call) in JOBS.items():
+        time, longer = best_times({"few": [call(rows)], "many": [call(10 * rows)]}).values()
+        memory, more = _memory(title, rows), _memory(title, 10 * rows)
         growth = f"{milliseconds(time)} | {longer / time:.1f} | {memory:.0f} | {more / memory:.1f}"
         print(f"| {title} | {rows:,} | {growth} |", flush=True)
     sizes = [rows for edge in EDGES for rows in edge]
@@ -65,5 +70,6 @@ def print_table() -> None:
 
 if __name__ == "__main__":
     ct.set_threads(1)
-    idle, call = megabytes("VmRSS"), JOBS[sys.argv[1]][1](int(sys.argv[2]))
-    print(best_times({"": [call]})[""], megabytes() - idle)
+    idle = megabytes("VmRSS")
+    JOBS[sys.argv[1]][1](int(sys.argv[2]))()
+    print(megabytes() - idle)
