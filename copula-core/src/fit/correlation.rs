@@ -7,6 +7,7 @@ use ndarray::Array2;
 
 use super::observations::Rows;
 use crate::Result;
+use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::checkpoint;
 use crate::numeric::linalg::{self, Cholesky};
 use crate::numeric::math::ln_1p;
@@ -55,12 +56,15 @@ impl<'a> Scores<'a> {
     /// `None` if `corr` is not clearly positive definite.
     fn try_out(&self, corr: Array2<f64>) -> Result<Option<Trial>> {
         let Some(factor) = clear_factor(&corr) else { return Ok(None) };
-        let (mut white, mut distances) = (Vec::new(), vec![0.0; self.columns[0].len()]);
-        for x in &self.columns {
+        let mut distances = vec![0.0; self.columns[0].len()];
+        for (block, distances) in distances.chunks_mut(BLOCK_ROWS).enumerate() {
             checkpoint()?;
-            let y = factor.whiten(&white, x);
-            update!(q in distances, y in y => q + y * y);
-            white.push(y);
+            let mut white = Vec::new();
+            for x in &self.columns {
+                let y = factor.whiten(&white, &x[block * BLOCK_ROWS..][..distances.len()]);
+                update!(q in distances, y in y => q + y * y);
+                white.push(y);
+            }
         }
         let (h, dim) = (self.heaviness, self.columns.len() as f64);
         let spread = match h {

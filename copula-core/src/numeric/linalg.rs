@@ -96,13 +96,20 @@ pub(crate) fn symmetric(
     cost: usize,
     entry: &(dyn Fn(usize, usize) -> Result<f64> + Sync),
 ) -> Result<Array2<f64>> {
+    symmetric_by_rows(dim, cost, &|i, row| {
+        row.iter_mut().enumerate().try_for_each(|(j, value)| entry(i, j).map(|x| *value = x))
+    })
+}
+
+/// Writes a row's entries up to the diagonal.
+type FillRow<'a> = &'a (dyn Fn(usize, &mut [f64]) -> Result<()> + Sync);
+
+fn symmetric_by_rows(dim: usize, cost: usize, fill: FillRow) -> Result<Array2<f64>> {
     let mut matrix = memory::matrix(dim, dim, |values| {
         let rows = (500_000 / (dim * cost).max(1)).max(1);
         parallel::map(values.chunks_mut((rows * dim).max(1)).enumerate(), |(task, values)| {
             for (i, row) in (task * rows..).zip(values.chunks_mut(dim)) {
-                for (j, value) in row[..=i].iter_mut().enumerate() {
-                    *value = entry(i, j)?;
-                }
+                fill(i, &mut row[..=i])?;
             }
             Ok(())
         })
@@ -116,11 +123,13 @@ pub(crate) fn symmetric(
 
 /// The inner products of `columns` with each other, with `weights` on the rows if any.
 pub(crate) fn gram(columns: &[Vec<f64>], weights: Option<&[f64]>) -> Result<Array2<f64>> {
-    let weigh = |w: &[f64]| columns.iter().map(|x| map!(x in x, w in w => x * w)).collect();
-    let weighted: Option<Vec<Vec<f64>>> = weights.map(weigh);
-    let left = weighted.as_deref().unwrap_or(columns);
     let cost = 20 + columns.first().map_or(0, Vec::len) / 8;
-    symmetric(columns.len(), cost, &|i, j| Ok(dot(&left[i], &columns[j])))
+    symmetric_by_rows(columns.len(), cost, &|i, row| {
+        let weighted = weights.map(|w| map!(x in columns[i], w in w => x * w));
+        let left = weighted.as_ref().unwrap_or(&columns[i]);
+        row.iter_mut().zip(columns).for_each(|(value, right)| *value = dot(left, right));
+        Ok(())
+    })
 }
 
 /// `matrix` scaled on both sides to a unit diagonal.

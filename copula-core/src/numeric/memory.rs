@@ -50,6 +50,14 @@ pub(crate) fn room(len: usize) -> Option<Vec<f64>> {
     Some(values)
 }
 
+/// As `collect`, for what may be as long as a column of a large table.
+pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut values = Vec::with_capacity(items.len());
+    ask_for_huge_pages(values.spare_capacity_mut());
+    values.extend(items);
+    values
+}
+
 /// The first touch of a small page can cost more than computing the values on it.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]

@@ -6,7 +6,7 @@ use super::correlation::check_sample;
 use super::ranks::Order;
 use crate::Result;
 use crate::numeric::simd::vectorize;
-use crate::numeric::{checkpoint, linalg, parallel};
+use crate::numeric::{checkpoint, linalg, memory, parallel};
 
 /// The matrix of Kendall's tau between the columns of `x`. With ties it is tau-b.
 ///
@@ -40,7 +40,8 @@ fn pairs(count: usize) -> u64 {
 impl Ranked {
     pub(crate) fn new(x: ArrayView1<f64>) -> Self {
         let order = Order::new(x);
-        let (mut below, mut untied_pairs) = (vec![0; x.len()], pairs(x.len()));
+        let mut below = memory::collect(std::iter::repeat_n(0, x.len()));
+        let mut untied_pairs = pairs(x.len());
         for (places, rows) in order.runs() {
             untied_pairs -= pairs(places.len());
             rows.for_each(|row| below[row] = places.start);
@@ -51,7 +52,7 @@ impl Ranked {
 
 pub(crate) fn tau(x: &Ranked, y: &Ranked) -> f64 {
     // With rows sorted by x and then y, the discordant pairs are the inversions of y.
-    let mut sorted: Vec<usize> = x.order.rows().map(|row| y.below[row]).collect();
+    let mut sorted = memory::collect(x.order.rows().map(|row| y.below[row]));
     let mut tied_in_both = 0;
     for (places, _) in x.order.runs() {
         if places.len() > 1 {

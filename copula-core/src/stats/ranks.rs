@@ -51,8 +51,8 @@ impl Order {
         // One word sorts faster than two. So the row takes the last bits of its key, and the few
         // keys that differ only there are put in order afterwards.
         let row_bits = x.len().next_power_of_two() as u64 - 1;
-        let mut rows: Vec<u64> =
-            x.iter().zip(0..).map(|(&value, row)| key(value) & !row_bits | row).collect();
+        let mut rows =
+            memory::collect((0..x.len()).map(|row| key(x[row]) & !row_bits | row as u64));
         rows.sort_unstable();
         let whole_key = |row: u64| key(x[(row & row_bits) as usize]);
         for close in rows.chunk_by_mut(|a, b| a ^ b <= row_bits) {
@@ -76,7 +76,7 @@ impl Order {
         })
     }
 
-    pub(super) fn rows(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn rows(&self) -> impl ExactSizeIterator<Item = usize> {
         self.0.iter().map(|row| (row & !TIED) as usize)
     }
 }
