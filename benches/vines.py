@@ -14,6 +14,7 @@ from timing import Routes, Row
 
 DRAWS = 20_000
 _NAMES = ["gaussian", "clayton", "gumbel", "frank"]
+_TURNED = [f"{name}{angle}" for name in ("clayton", "gumbel") for angle in (90, 180, 270)]
 _CONTROLS = pv.FitControlsVinecop(
     [getattr(pv.BicopFamily, name) for name in ("indep", "student", *_NAMES)]
 )
@@ -22,7 +23,9 @@ SELECT: dict[str, Callable[[Any], Any]] = {
     "cotail": ct.fit_vine,
     "pyvinecopulib": lambda u: pv.Vinecop.from_data(u, _CONTROLS),
     "rscopulas": partial(rs.VineCopula.fit_r, family_set=["independence", "student_t", *_NAMES]),
-    "rcopula": partial(rc.fit_vine, structure="R"),
+    "rcopula": partial(
+        rc.fit_vine, structure="R", families=["independence", "student", *_NAMES, *_TURNED]
+    ),
 }
 #: The last vine that each library selected.
 _selected: dict[str, Any] = {}
@@ -58,9 +61,13 @@ def draws() -> Routes:
 def print_aic() -> None:
     """The AIC of the vine that each library selected."""
     u, (ours, first, second, third) = ct.pseudo_obs(stocks().to_numpy()), _vines()
-    found = ours.aic, first.aic(u), second.diagnostics.aic, 2 * (third.n_params - third.loglik(u))
+    # rcopula's `n_params` is 0 for a fitted vine.
+    count = sum(len(pair.params) for tree in third.pair_copulas for pair in tree)
+    found = ours.aic, first.aic(u), second.diagnostics.aic, 2 * (count - third.loglik(u))
     each = (f"{library} {aic:,.1f}" for library, aic in zip(SELECT, found, strict=True))
     print(f"\nAIC of the vine: {'; '.join(each)}.")
+    if ours.aic > min(found) + 1e-3 * abs(min(found)):
+        raise SystemExit("our vine's AIC is more than 0.1% worse than a peer's")
 
 
 def rows() -> Iterator[Row]:
