@@ -224,6 +224,14 @@ def test_the_page_holds_everything_and_names_stay_text(report, returns, tmp_path
     assert set(names) <= {text for svg in drawn for text in ElementTree.XML(svg).itertext()}
 
 
+def test_the_page_names_lags_and_rotations(run, returns, tmp_path):
+    flags = "--garch", "--copula", "gumbel180", "--out", str(tmp_path / "a.html")
+    assert run(*flags, table=returns.ewm(alpha=0.4).mean())[0] == 0
+    text = Page(tmp_path / "a.html").text
+    assert "is gumbel at 180°" in text
+    assert re.search(r"mu \S+, ar 0\.\d+, omega", text)
+
+
 def test_the_page_is_written_whole_or_not_at_all(run, tmp_path, monkeypatch):
     def full_disk(path, content):
         path.write_text("half")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import warnings
 from html import escape
 from importlib import resources
@@ -13,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from cotail import _core, _html, plot, risk
-from cotail._base import brief
 from cotail._errors import CotailWarning, InputError
 from cotail._memory import unsmooth
 from cotail._model import Estimation
@@ -142,14 +142,19 @@ def _residuals(report: Report, fitted: Estimation) -> Any:
     return x
 
 
+def _family(name: str) -> str:
+    """A family's name with its rotation set apart, since "bb1180" reads badly."""
+    return re.sub(r"(90|180|270)$", r" at \1°", name)
+
+
 def _choice(report: Report, fitted: Estimation) -> str:
     fits, parts = fitted.copula.fits, []
     if fitted.unsmooth:
         parts.append(_p(f"The returns were first unsmoothed, by the {fitted.unsmooth[0]} method."))
     if report.model.dim > 1:
-        text = f"The copula, which joins the assets, is {fits[0].family}"
+        text = f"The copula, which joins the assets, is {_family(fits[0].family)}"
         if len(fits) > 1:
-            lead = f"{fits[1].aic - fits[0].aic:.1f} below {fits[1].family}"
+            lead = f"{fits[1].aic - fits[0].aic:.1f} below {_family(fits[1].family)}"
             text += f". It has the lowest AIC of the {len(fits)} tried, {lead}"
         scalars = {k: x for k, x in fitted.copula_fit.params.items() if np.ndim(x) == 0}
         if isinstance(report.model.copula, Vine):
@@ -157,8 +162,8 @@ def _choice(report: Report, fitted: Estimation) -> str:
         elif scalars:
             text += f". Its {', '.join(f'{k} is {x:.4g}' for k, x in scalars.items())}"
         rows = [
-            [fit.family, f"{fit.loglik:.1f}", str(fit.n_params), f"{fit.aic - fits[0].aic:.1f}"]
-            for fit in fits
+            [_family(f.family), f"{f.loglik:.1f}", str(f.n_params), f"{f.aic - fits[0].aic:.1f}"]
+            for f in fits
         ]
         header = ["copula", "log-likelihood", "parameters", "AIC above the best"]
         parts += [_p(f"{text}."), _table(header, rows, 6)]
@@ -172,7 +177,7 @@ def _margins(report: Report, fitted: Estimation, x: Any) -> str:
     for k, (name, fit) in enumerate(zip(x, fitted.margin_fits, strict=True)):
         shown = fitted.garch[k].best if fitted.garch else fit
         values = (
-            f"{key} {value:.3g}" if np.ndim(value) == 0 else brief(value)
+            f"{key} {' '.join(f'{number:.3g}' for number in np.ravel(value))}"
             for key, value in shown.params.items()
         )
         below = int((x[name] < fit.model.ppf(0.05)).sum())
