@@ -3,6 +3,7 @@
 //!
 //! `cargo run --release --example main_job -- returns.csv` takes a CSV file with a header, dates
 //! in its first column and decimal returns in the others. With no file it uses simulated funds.
+//! A copy in a crate of your own needs `cargo add csv` too.
 
 use std::error::Error;
 
