@@ -19,29 +19,14 @@ import numpy as np
 import pandas as pd
 
 import cotail as ct
+from support import V1
 
-SAVED = sorted((Path(__file__).parent / "fixtures" / "v1").glob("*.json"))
-SAVED.remove(next(path for path in SAVED if path.stem == "recorded"))
+SAVED = [path.read_text() for path in sorted(V1.glob("*.json")) if path.stem != "recorded"]
 NUMBERS = [0, 1, -1, 2, 3, 0.5, 1e-300, 5e-324, 1e300, -1e308, 1 - 1e-16, 2**31, 2**63, 2**64 - 1]
 ODD = [None, True, "", "inf", "nan", "vine", "é" * 300, [], [[]], {}, *NUMBERS]
 CELLS = [
-    *[
-        "",
-        " ",
-        "-",
-        "NA",
-        "#N/A",
-        "inf",
-        "nan",
-        "1e999",
-        "1e-999",
-        "0",
-        "-0",
-        "5%",
-        "%",
-        "(1)",
-        "(",
-    ],
+    *["", " ", "-", "NA", "#N/A", "inf", "nan", "1e999", "1e-999", "0", "-0"],
+    *["5%", "%", "(1)", "("],
     *["1,5", "1.000,5", "1 000", "$3", "−0.1", "٣", "²", '"', "'", "\0", "\r", "\ufeff", "9" * 400],
     *["2020-02-30", "0001-01-01", "9999-12-31", "13/13/13", "202001", "Jan", "2020Q5", "25:61"],
     *["2020-01-31T00:00+02:00", "2020-01-31 12:00Z", "date", "Total", "sep=;", "TRUE"],
@@ -63,7 +48,7 @@ def _damaged_bytes(rng, data):
 
 
 def damaged_json(rng):
-    document, other = (json.loads(rng.choice(SAVED).read_text()) for _ in range(2))
+    document, other = (json.loads(rng.choice(SAVED)) for _ in range(2))
     for _ in range(rng.choice([1, 1, 1, 2, 4])):
         (node, key), how = rng.choice(list(_places(document))), rng.random()
         if how < 0.1:

@@ -3,12 +3,10 @@
 import ast
 import re
 from graphlib import TopologicalSorter
-from pathlib import Path
 
 import cotail as ct
-from support import each
+from support import ROOT, each
 
-ROOT = Path(__file__).parents[1]
 CORE = ROOT / "copula-core" / "src"
 BASE = ["label", "text", "error", "spec", "limits", "numeric", "check"]
 LAYERS = [*BASE, "stats", "marginal", "copula", "fit", "series", "risk", "model", "portfolio"]

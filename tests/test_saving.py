@@ -6,15 +6,13 @@ import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 from operator import methodcaller
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import cotail as ct
-from support import COPULAS, MARGINS, MOVING, close, each
+from support import COPULAS, MARGINS, MOVING, V1, close, each
 
-V1 = Path(__file__).parent / "fixtures" / "v1"
 RECORDED = json.loads((V1 / "recorded.json").read_text())
 
 ROUTES = {

@@ -76,7 +76,8 @@ pub fn ar_order(
 ) -> PyResult<Vec<usize>> {
     let x = x.as_array();
     run(py, || {
-        stats::by_column(x, Missing::Raise, |x| stats::ar_order(x, max_order, criterion.parse()?))
+        let criterion = criterion.parse()?;
+        stats::by_column(x, Missing::Raise, |x| stats::ar_order(x, max_order, criterion))
     })
 }
 

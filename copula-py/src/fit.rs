@@ -165,8 +165,13 @@ impl PyFit {
         Ok((entries.collect(), errors.note().map(str::to_owned)))
     }
 
-    fn interval(&self, py: Python<'_>, name: &str, level: f64) -> PyResult<Vec<Option<[f64; 2]>>> {
-        run(py, || of_any!(self.0, fit => fit.confint(name, level)))
+    fn confint(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        confidence: f64,
+    ) -> PyResult<Vec<Option<[f64; 2]>>> {
+        run(py, || of_any!(self.0, fit => fit.confint(name, confidence)))
     }
 
     /// The family and the method.

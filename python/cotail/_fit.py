@@ -81,7 +81,7 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         confidence, errors = number("confidence", confidence), self.stderr
 
         def interval(name: str, value: Any) -> tuple[Any, Any] | None:
-            found = self._core.interval(name, confidence)
+            found = self._core.confint(name, confidence)
             low, high = ([ends[side] if ends else None for ends in found] for side in (0, 1))
             return None if errors[name] is None else (_shaped(low, value), _shaped(high, value))
 

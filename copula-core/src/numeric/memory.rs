@@ -36,7 +36,7 @@ pub(crate) fn matrix(
 }
 
 /// A vector of `len` zeros, if the system grants the memory.
-pub(crate) fn zeros(len: usize) -> Option<Vec<f64>> {
+fn zeros(len: usize) -> Option<Vec<f64>> {
     let mut values = bytemuck::try_zeroed_vec(len).ok()?;
     ask_for_huge_pages(&mut values);
     Some(values)

@@ -92,9 +92,9 @@ pub fn ar_order(x: ArrayView1<f64>, max_order: usize, criterion: Criterion) -> R
     let mut best = (f64::INFINITY, 0);
     for order in 0..=max_order {
         let size = LeastSquares::on_lags(&x, order, max_order)?.residual_size();
-        let criterion = 2.0 * n * libm::log(size) + charge * order as f64;
-        if criterion < best.0 {
-            best = (criterion, order);
+        let score = 2.0 * n * libm::log(size) + charge * order as f64;
+        if score < best.0 {
+            best = (score, order);
         }
     }
     Ok(best.1)
