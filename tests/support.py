@@ -13,6 +13,8 @@ import cotail as ct
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 V1 = ROOT / "tests" / "fixtures" / "v1"
+#: The commit of each release, oldest first.
+RELEASES = ["35be22f"]
 
 CORR = np.array([[1.0, 0.6, 0.3], [0.6, 1.0, -0.2], [0.3, -0.2, 1.0]])
 TWENTY_RETURNS = np.array([-0.10, -0.05, -0.02] + [0.01] * 17)

@@ -1,0 +1,55 @@
+"""Every name and argument that a release offered in Python is still offered."""
+
+import io
+import subprocess
+import tarfile
+
+import griffe
+import pytest
+
+from support import RELEASES, ROOT
+
+
+def load(folder):
+    return griffe.load(
+        "cotail", search_paths=[folder], resolve_aliases=True, try_relative_path=False
+    )
+
+
+def breaks(old, new):
+    return [found.explain() for found in griffe.find_breaking_changes(load(old), load(new))]
+
+
+@pytest.fixture(params=RELEASES)
+def released(request, tmp_path):
+    """The folder of a release's Python source."""
+    if not (ROOT / ".git").exists():
+        pytest.skip("the releases are commits, and this is no git checkout")
+    archive = subprocess.check_output(["git", "archive", request.param, "python"], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(tmp_path, filter="data")
+    return tmp_path / "python"
+
+
+def test_nothing_released_is_removed_renamed_or_reordered(released):
+    assert breaks(released, ROOT / "python") == []
+
+
+@pytest.mark.parametrize(
+    ("file", "now", "once"),
+    [
+        ("_estimate.py", "    method: str", "    approach: str"),
+        ("_model.py", "def simulate(", "def scenarios("),
+        ("_base.py", "def to_json(self) -> str:\n", "def to_text(self) -> str:\n"),
+        (
+            "margins.py",
+            "loc: float = 0.0, scale: float = 1.0",
+            "scale: float = 1.0, loc: float = 0.0",
+        ),
+    ],
+)
+@pytest.mark.parametrize("released", RELEASES[:1], indirect=True)
+def test_the_check_finds_a_break(released, file, now, once):
+    path = released / "cotail" / file
+    path.write_text(path.read_text(encoding="utf-8").replace(now, once), encoding="utf-8")
+    assert breaks(released, ROOT / "python")
