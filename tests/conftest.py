@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import cotail as ct
-from support import CORR
+from helpers import CORR
 
 matplotlib.use("agg")
 

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import cotail as ct
-from support import V1
+from helpers import V1
 
 SAVED = [path.read_text() for path in sorted(V1.glob("*.json")) if path.stem != "recorded"]
 NUMBERS = [0, 1, -1, 2, 3, 0.5, 1e-300, 5e-324, 1e300, -1e308, 1 - 1e-16, 2**31, 2**63, 2**64 - 1]

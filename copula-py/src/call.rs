@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 /// Progress is shown once a call has run for this long.
 const QUIET: Duration = Duration::from_secs(1);
 
-/// The exception that `cotail._errors` makes for `error`.
+/// The exception that `cotail._support.errors` makes for `error`.
 pub fn exception(error: Error) -> PyErr {
     let place = match &error {
         Error::Input { place, problem } | Error::Fit { place, problem } => {
@@ -22,13 +22,15 @@ pub fn exception(error: Error) -> PyErr {
     };
     let arguments = (error.to_string(), matches!(error, Error::Fit { .. }), place);
     Python::attach(|py| {
-        let made = py.import("cotail._errors").and_then(|m| m.call_method1("from_core", arguments));
+        let made = py
+            .import("cotail._support.errors")
+            .and_then(|m| m.call_method1("from_core", arguments));
         made.map_or_else(|failure| failure, PyErr::from_value)
     })
 }
 
 fn show_progress(py: Python<'_>, done: Option<f64>) -> PyResult<()> {
-    py.import("cotail._progress")?.call_method1("show", (done,)).map(drop)
+    py.import("cotail._support.progress")?.call_method1("show", (done,)).map(drop)
 }
 
 /// Runs `work` without the GIL. An exception from a signal handler stops it, and is raised.

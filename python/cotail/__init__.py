@@ -8,16 +8,10 @@ True
 """
 
 from cotail import factors, margins, plot, risk, stats
-from cotail._backtest import Backtest, backtest
-from cotail._base import from_json
-from cotail._copula import Copula, TailDependence
-from cotail._core import VERSION as __version__
-from cotail._cubes import Cube, CubeGaussian, NestedCube
-from cotail._data import simulated_funds
-from cotail._dcc import DCC, fit_dcc
-from cotail._errors import CotailWarning, FitError, InputError
-from cotail._estimate import fit
-from cotail._families import (
+from cotail._copulas.base import Copula, TailDependence
+from cotail._copulas.cubes import Cube, CubeGaussian, NestedCube
+from cotail._copulas.dcc import DCC
+from cotail._copulas.families import (
     BB1,
     BB7,
     SJC,
@@ -32,19 +26,30 @@ from cotail._families import (
     Rotated,
     StudentT,
 )
+from cotail._copulas.regimes import RegimeSwitching
+from cotail._copulas.vine import Vine
+from cotail._core import VERSION as __version__
 from cotail._files.read import read_returns
-from cotail._fit import Fit, Selection, fit_copula, fit_margin, select_copula, select_margin
-from cotail._garch import Garch, fit_garch, select_garch
-from cotail._hypothesis import GofTest, VuongTest, gof_test, vuong_test
-from cotail._memory import unsmooth
-from cotail._model import Estimation, Model
-from cotail._optimize import Frontier, Portfolio, frontier, optimize
-from cotail._portfolio_risk import Risk, RiskInterval, Sweep
-from cotail._regimes import RegimeSwitching, fit_regimes
-from cotail._series_tests import margin_tests
-from cotail._tail import Tail, fit_tail
-from cotail._threads import set_threads, threads
-from cotail._vine import Vine, fit_vine
+from cotail._fitting.copula_tests import GofTest, VuongTest, gof_test, vuong_test
+from cotail._fitting.copulas import fit_copula, select_copula
+from cotail._fitting.dcc import fit_dcc
+from cotail._fitting.margins import fit_margin, select_margin
+from cotail._fitting.regimes import fit_regimes
+from cotail._fitting.results import Fit, Selection
+from cotail._fitting.vine import fit_vine
+from cotail._models.backtest import Backtest, backtest
+from cotail._models.fitting import fit
+from cotail._models.model import Estimation, Model
+from cotail._models.simulated import simulated_funds
+from cotail._risk.optimize import Frontier, Portfolio, frontier, optimize
+from cotail._risk.results import Risk, RiskInterval, Sweep
+from cotail._risk.tail import Tail, fit_tail
+from cotail._series.diagnostics import margin_tests
+from cotail._series.garch import Garch, fit_garch, select_garch
+from cotail._series.unsmoothing import unsmooth
+from cotail._support.base import from_json
+from cotail._support.errors import CotailWarning, FitError, InputError
+from cotail._support.threads import set_threads, threads
 from cotail.stats import pseudo_obs
 
 __all__ = [

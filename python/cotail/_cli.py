@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from cotail import _core
-from cotail._data import simulated_funds
-from cotail._errors import CotailError, InputError
-from cotail._extras import require
 from cotail._files.read import Reading, read_chosen
 from cotail._files.units import UNITS
-from cotail._names import position
+from cotail._models.simulated import simulated_funds
 from cotail._report import figures, page, text
+from cotail._support.errors import CotailError, InputError
+from cotail._support.extras import require
+from cotail._support.names import position
 
 _SIMULATED = "Built-in panel of simulated funds (not real data)"
 _LEVELS = ("0.95", "0.99")

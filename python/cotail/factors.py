@@ -21,15 +21,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import Seed, choice, flag, number, seed_of, whole
-from cotail._arrays import Array, Labelled
-from cotail._base import Summarised, wrap
-from cotail._dates import in_time_order, line_up
-from cotail._errors import warn
-from cotail._estimate import choices_of
-from cotail._model import Model
-from cotail._names import Name, column_names
-from cotail._series_tests import Outcome
+from cotail._models.fitting import choices_of
+from cotail._models.model import Model
+from cotail._series.diagnostics import Outcome
+from cotail._support.arguments import Seed, choice, flag, number, seed_of, whole
+from cotail._support.arrays import Array, Labelled
+from cotail._support.base import Summarised, wrap
+from cotail._support.dates import in_time_order, line_up
+from cotail._support.errors import warn
+from cotail._support.names import Name, column_names
 
 __all__ = ["Regression", "Replication", "best_subset", "jensen", "regress", "replicate"]
 

@@ -11,10 +11,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cotail import _core, _scipy
-from cotail._arguments import Seed, number, seed_of, text, whole
-from cotail._arrays import Array, Labelled
-from cotail._base import Parametric
+from cotail import _core
+from cotail._support import scipy_margins
+from cotail._support.arguments import Seed, number, seed_of, text, whole
+from cotail._support.arrays import Array, Labelled
+from cotail._support.base import Parametric
 
 __all__ = [
     "GEV",
@@ -228,7 +229,7 @@ class SciPy(Margin, family="scipy"):
     __slots__ = ()
 
     def __init__(self, distribution: Any) -> None:
-        self._core = _scipy.foreign(distribution)
+        self._core = scipy_margins.foreign(distribution)
 
 
 def __dir__() -> list[str]:

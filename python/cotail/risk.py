@@ -8,9 +8,10 @@ gives one for each column.
 (0.02, 0.075)
 """
 
-from cotail._attribution import Attribution, compare, contributions, factor_covariance, gaussian
-from cotail._backtest import Coverage, coverage
-from cotail._measures import (
+from cotail._models.backtest import Coverage, coverage
+from cotail._models.compare import compare
+from cotail._risk.attribution import Attribution, contributions, factor_covariance, gaussian
+from cotail._risk.measures import (
     cumulative_return,
     drawdown,
     es,
@@ -23,7 +24,7 @@ from cotail._measures import (
     sharpe,
     var,
 )
-from cotail._tail import hill, mean_excess, tail_stability
+from cotail._risk.tail import hill, mean_excess, tail_stability
 
 __all__ = [
     "Attribution",

@@ -12,19 +12,17 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import number, text
-from cotail._arrays import Labelled
-from cotail._bad_times import (
+from cotail._copulas.base import TailDependence
+from cotail._series.autocorrelation import acf, ar_order, pacf
+from cotail._series.conditional_correlation import (
     ellipse_correlation,
     exceedance_correlation,
     market_correlation,
     rolling_correlation,
 )
-from cotail._copula import TailDependence
-from cotail._describe import QuantileInterval, describe, quantile_interval
-from cotail._errors import InputError, warn
-from cotail._memory import acf, ar_order, covariance, pacf
-from cotail._series_tests import (
+from cotail._series.covariance import covariance
+from cotail._series.describe import QuantileInterval, describe, quantile_interval
+from cotail._series.diagnostics import (
     Outcome,
     Outcomes,
     jarque_bera,
@@ -33,6 +31,9 @@ from cotail._series_tests import (
     lm_test,
     serial_tests,
 )
+from cotail._support.arguments import number, text
+from cotail._support.arrays import Labelled
+from cotail._support.errors import InputError, warn
 
 __all__ = [
     "Outcome",

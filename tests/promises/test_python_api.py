@@ -7,7 +7,7 @@ import tarfile
 import griffe
 import pytest
 
-from support import RELEASES, ROOT
+from helpers import RELEASES, ROOT
 
 
 def load(folder):

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from cotail._arrays import Array
-from cotail._errors import InputError
 from cotail._files.cells import Date, Stored, StoredPercent, is_gap, moment, month_of, number
 from cotail._files.grid import Row
 from cotail._files.layout import TIME_TITLES, Table
+from cotail._support.arrays import Array
+from cotail._support.errors import InputError
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 

@@ -12,9 +12,9 @@ from datetime import date
 from itertools import islice
 from typing import Any, NamedTuple
 
-from cotail._errors import InputError
-from cotail._extras import require
 from cotail._files.cells import Stored, StoredPercent, is_gap, moment, number
+from cotail._support.errors import InputError
+from cotail._support.extras import require
 
 
 class Row(NamedTuple):

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cotail._errors import InputError
 from cotail._files.cells import is_gap, moment, number
 from cotail._files.grid import Row
+from cotail._support.errors import InputError
 
 #: The titles of a column that labels the rows.
 TIME_TITLES = re.compile(

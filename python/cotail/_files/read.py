@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cotail._arguments import choice, flag, text
-from cotail._arrays import shown
-from cotail._errors import InputError, warn
-from cotail._extras import require
 from cotail._files.cells import is_gap, month_of, number
 from cotail._files.columns import index_of, numbers_of
 from cotail._files.grid import grid_of
 from cotail._files.layout import Table, table_of
 from cotail._files.units import UNITS, to_returns
+from cotail._support.arguments import choice, flag, text
+from cotail._support.arrays import shown
+from cotail._support.errors import InputError, warn
+from cotail._support.extras import require
 
 if TYPE_CHECKING:
     import pandas as pd

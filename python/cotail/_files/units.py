@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from cotail._arrays import Array, shown
-from cotail._errors import InputError
+from cotail._support.arrays import Array, shown
+from cotail._support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from cotail import _core
-from cotail._arrays import Array, shown
-from cotail._errors import CotailWarning
-from cotail._estimate import fit
-from cotail._model import Model
-from cotail._optimize import Portfolio, optimize
-from cotail._portfolio_risk import Risk
+from cotail._models.fitting import fit
+from cotail._models.model import Model
+from cotail._risk.optimize import Portfolio, optimize
+from cotail._risk.results import Risk
+from cotail._support.arrays import Array, shown
+from cotail._support.errors import CotailWarning
 
 SCENARIOS = 400_000
 #: The scenarios that a portfolio is optimised on, and that the page draws.

@@ -13,16 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from cotail import _core, _html, plot, risk
-from cotail._errors import CotailWarning, InputError
-from cotail._memory import unsmooth
-from cotail._model import Estimation
-from cotail._portfolio_risk import Risk
+from cotail import _core, plot, risk
+from cotail._copulas.vine import Vine
+from cotail._models.model import Estimation
 from cotail._report import figures
 from cotail._report.figures import Report
 from cotail._report.pictures import picture
 from cotail._report.text import level_of, percent
-from cotail._vine import Vine
+from cotail._risk.results import Risk
+from cotail._series.unsmoothing import unsmooth
+from cotail._support import html as _html
+from cotail._support.errors import CotailWarning, InputError
 from cotail.margins import Empirical
 
 _METHODS = {

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from html import escape
 from typing import Any
 
-from cotail._extras import require
+from cotail._support.extras import require
 
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "cotail", "font.size": 10, "text.usetex": False}
 

@@ -7,9 +7,9 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from cotail._model import Model
-from cotail._portfolio_risk import Risk
+from cotail._models.model import Model
 from cotail._report.figures import Report
+from cotail._risk.results import Risk
 
 
 def percent(value: float, stderr: float | None = None) -> str:

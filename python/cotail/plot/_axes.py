@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from cotail._arrays import Labelled, shown
-from cotail._errors import InputError
-from cotail._extras import require
-from cotail._fit import Fit
+from cotail._fitting.results import Fit
+from cotail._support.arrays import Labelled, shown
+from cotail._support.errors import InputError
+from cotail._support.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

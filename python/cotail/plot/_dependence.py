@@ -9,24 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import stats
-from cotail._arguments import Seed, choice
-from cotail._arrays import Array
-from cotail._copula import Copula
-from cotail._errors import InputError
-from cotail._extras import require
-from cotail._fit import Fit
-from cotail._names import column_names, positions
+from cotail._copulas.base import Copula
+from cotail._fitting.results import Fit
+from cotail._support.arguments import Seed, choice
+from cotail._support.arrays import Array
+from cotail._support.errors import InputError
+from cotail._support.extras import require
+from cotail._support.names import column_names, positions
 from cotail.margins import Normal
-from cotail.plot._axes import (
-    DATA,
-    FAINT,
-    MODEL,
-    axes,
-    finite,
-    legend,
-    literal,
-    of_kind,
-)
+from cotail.plot._axes import DATA, FAINT, MODEL, axes, finite, legend, literal, of_kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import risk
-from cotail._arguments import choice, whole
-from cotail._backtest import Backtest, Coverage
-from cotail._errors import InputError
-from cotail._names import column_names
-from cotail._optimize import Frontier
-from cotail._portfolio_risk import Sources
+from cotail._models.backtest import Backtest, Coverage
+from cotail._risk.optimize import Frontier
+from cotail._risk.results import Sources
+from cotail._support.arguments import choice, whole
+from cotail._support.errors import InputError
+from cotail._support.names import column_names
 from cotail.plot._axes import (
     DATA,
     FAINT,

@@ -8,20 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import risk, stats
-from cotail._arrays import Array, Labelled
-from cotail._fit import Fit
-from cotail._names import column_names
+from cotail._fitting.results import Fit
+from cotail._support.arrays import Array, Labelled
+from cotail._support.names import column_names
 from cotail.margins import Margin
-from cotail.plot._axes import (
-    DATA,
-    FAINT,
-    MODEL,
-    axes,
-    finite,
-    legend,
-    literal,
-    of_kind,
-)
+from cotail.plot._axes import DATA, FAINT, MODEL, axes, finite, legend, literal, of_kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,24 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._arguments import whole
-from cotail._arrays import Labelled
-from cotail._base import wrap
-from cotail._errors import InputError
-from cotail._fit import Fit
-from cotail._regimes import RegimeSwitching
-from cotail._vine import Vine
-from cotail.plot._axes import (
-    DATA,
-    FAINT,
-    LOSS,
-    MODEL,
-    axes,
-    legend,
-    literal,
-    of_kind,
-    times,
-)
+from cotail._copulas.regimes import RegimeSwitching
+from cotail._copulas.vine import Vine
+from cotail._fitting.results import Fit
+from cotail._support.arguments import whole
+from cotail._support.arrays import Labelled
+from cotail._support.base import wrap
+from cotail._support.errors import InputError
+from cotail.plot._axes import DATA, FAINT, LOSS, MODEL, axes, legend, literal, of_kind, times
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,0 +1,1 @@
+"""The copula classes: one for each family of the core, over the methods in ``base``."""

@@ -1,0 +1,165 @@
+"""Vine copulas."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cotail import _core
+from cotail._copulas.base import Copula, cores_of
+from cotail._support.arguments import whole
+from cotail._support.arrays import Labelled
+from cotail._support.base import wrap
+from cotail._support.errors import InputError
+from cotail._support.extras import require
+from cotail._support.names import names_of, positions
+
+
+def _pairs(pairs: object) -> list[_core.Copula]:
+    """The copulas of a flat list, or of a list for each tree."""
+    if isinstance(pairs, Iterable):
+        pairs = [p for tree in pairs for p in (tree if isinstance(tree, list | tuple) else [tree])]
+    cores = cores_of("pairs", pairs)
+    if not cores:
+        raise InputError("pairs: a vine needs at least one copula")
+    return cores
+
+
+def _words(names: object) -> list[str] | None:
+    listed = names_of(names)
+    return None if listed is None else list(map(str, listed))
+
+
+def _variables(argument: str, keys: object, names: list[str] | None) -> list[int]:
+    """Variables by name, or by a number that the core checks."""
+    if isinstance(keys, str) or not isinstance(keys, Iterable):
+        raise InputError(f"{argument}: must list variables, got {keys!r}")
+    return [
+        positions(argument, key, names, len(names))[0]
+        if names and isinstance(key, str)
+        else whole(argument, key)
+        for key in keys
+    ]
+
+
+def _of_order(order: object, pairs: object, names: object, canonical: bool) -> Vine:
+    words = _words(names)
+    core = _core.vine_of_order(_variables("order", order, words), _pairs(pairs), canonical, words)
+    return cast(Vine, wrap(core))
+
+
+class Vine(Copula, family="vine"):
+    """A copula whose density is a product of ``pairs``, one on each of the ``edges`` of its trees.
+
+    An edge is the two variables that it joins, and its pair takes them in that order. Those of the
+    first tree come first, then those of the second, and what each is conditioned on follows from
+    them. With fewer than ``dim - 1`` trees, the other pairs are independent.
+
+    :meth:`rosenblatt` takes the variables in the vine's ``order``, and leaves each in its own
+    column. With ``names``, variables can be given by name.
+
+    >>> import cotail as ct
+    >>> pairs = [ct.Clayton(2.0), ct.Gumbel(2.0), ct.Gaussian(0.1)]
+    >>> print(Vine([(0, 1), (1, 2), (0, 2)], pairs, names=["a", "b", "c"]).summary())
+    Vine of 3 variables: 2 trees, 3 of 3 pairs dependent
+      tree  pair  given  family      tau  parameters
+         1  a, b         clayton   0.500  theta=2
+         1  b, c         gumbel    0.500  theta=2
+         2  a, c  b      gaussian  0.064  corr=0.1
+    """
+
+    __slots__ = ()
+
+    def __init__(
+        self,
+        edges: Iterable[Sequence[int | str]],
+        pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
+        order: Iterable[int | str] | None = None,
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
+        words = _words(names)
+        ends = [_variables("edges", e, words) for e in edges] if isinstance(edges, Iterable) else []
+        if not ends or any(len(edge) != 2 for edge in ends):
+            raise InputError("edges: must list pairs of variables, such as [(0, 1), (1, 2)]")
+        params: list[tuple[str, Any]] = [("edges", np.array(ends, float)), ("pairs", _pairs(pairs))]
+        if order is not None:
+            params.append(("order", np.array(_variables("order", order, words), float)))
+        if words is not None:
+            params.append(("names", words))
+        self._core = _core.Copula.build(self._family, params)
+
+    @staticmethod
+    def canonical(
+        order: Iterable[int | str],
+        pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
+        names: Iterable[Hashable] | None = None,
+    ) -> Vine:
+        """The vine in which tree k joins ``order[k]``, as first argument, to each later one."""
+        return _of_order(order, pairs, names, canonical=True)
+
+    @staticmethod
+    def drawable(
+        order: Iterable[int | str],
+        pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
+        names: Iterable[Hashable] | None = None,
+    ) -> Vine:
+        """The D-vine, in which tree k joins the variables that are k apart in ``order``."""
+        return _of_order(order, pairs, names, canonical=False)
+
+    @staticmethod
+    def from_matrix(
+        matrix: ArrayLike,
+        pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
+        names: Iterable[Hashable] | None = None,
+    ) -> Vine:
+        """The vine with pyvinecopulib's structure ``matrix``, and the pairs of its rows in turn."""
+        values = Labelled("matrix", matrix).values
+        if values.ndim != 2 or len(values) != values.shape[1]:
+            raise InputError(f"matrix: must be square, got shape {values.shape}")
+        rows = [_variables("matrix", row, None) for row in values.tolist()]
+        return cast(Vine, wrap(_core.vine_of_matrix(rows, _pairs(pairs), _words(names))))
+
+    @property
+    def matrix(self) -> NDArray[np.int64]:
+        """The structure as pyvinecopulib writes it, with the variables counted from 1."""
+        return np.array(_core.vine_matrix(self._core), np.int64)
+
+    @property
+    def edges(self) -> list[tuple[int, int]]:
+        """The two variables of each edge, tree after tree."""
+        return [(a, b) for (a, b), *_ in _core.vine_edges(self._core)]
+
+    @property
+    def pairs(self) -> list[Copula]:
+        """The copula on each edge."""
+        return [wrap(edge[-1]) for edge in _core.vine_edges(self._core)]
+
+    @property
+    def order(self) -> list[int]:
+        """The order in which the variables are drawn, each given those before it."""
+        return _core.vine_variables(self._core)[0]
+
+    @property
+    def names(self) -> list[str] | None:
+        """The variables' names, if they have any."""
+        return _core.vine_variables(self._core)[1]
+
+    def _names(self) -> list[str] | None:
+        return self.names
+
+    def table(self) -> Any:
+        """A DataFrame with a row for each edge: its tree, variables, family, tau and copula."""
+        pandas, names = require("pandas", "Vine.table"), self.names or range(self.dim)
+        rows = []
+        for (first, second), given, family, core in _core.vine_edges(self._core):
+            place = len(given) + 1, names[first], names[second], tuple(names[j] for j in given)
+            rows.append((*place, family, wrap(core).kendall_tau(), wrap(core)))
+        columns = ["tree", "first", "second", "given", "family", "tau", "copula"]
+        return pandas.DataFrame(rows, columns=columns)
+
+    def summary(self) -> str:
+        """The dependent pairs of each tree, as text."""
+        return _core.vine_summary(self._core)

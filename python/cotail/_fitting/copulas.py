@@ -1,0 +1,69 @@
+"""The fit of one copula, and selection among families."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, cast
+
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._copulas.base import Copula
+from cotail._fitting.results import Fit, Selection, announced
+from cotail._support.arguments import choice, family_names, items, text
+from cotail._support.arrays import Array, Labelled
+
+
+def _held(name: str, value: Any) -> tuple[str, float | Array]:
+    given = Labelled(f"fixed[{name!r}]", value)
+    return name, given.square() if name.endswith("corr") else given.numbers()
+
+
+def request(
+    family: str | Copula, method: str, fixed: Mapping[str, Any] | None
+) -> tuple[str | _core.Copula, str, list[tuple[str, float | Array]]]:
+    """What to fit and how, as the core takes it."""
+    target = family._core if isinstance(family, Copula) else text("family", family)
+    held = [_held(text("fixed", name), x) for name, x in items("fixed", fixed, "{'df': 4}")]
+    return target, choice("method", method, ("mpl", "ml", "itau")), held
+
+
+def fit_copula(
+    u: ArrayLike, family: str | Copula, method: str = "mpl", fixed: Mapping[str, Any] | None = None
+) -> Fit[Copula]:
+    """Fit a copula to values inside (0, 1).
+
+    ``family`` is a name such as ``"student_t"`` or ``"gumbel180"``, a mixture such as
+    ``"clayton+gumbel"``, ``"vine"`` for the default of :func:`fit_vine`, or any copula, whose
+    structure is then fitted from its own values on.
+
+    ``method`` is ``"mpl"`` (likelihood, where ``u`` holds ranks from :func:`pseudo_obs`), ``"ml"``
+    (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau).
+
+    ``fixed`` holds parameters, as in ``{"df": 4}`` or ``{"0.theta": 2}``. A Cube whose ``"a"`` is
+    not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. ``"nested_cube"`` takes ``"levels"``,
+    which are 0.05 and 0.01 by default.
+
+    >>> import cotail as ct
+    >>> u = ct.pseudo_obs(ct.Clayton(2.0).sample(5000, seed=1))
+    >>> round(ct.fit_copula(u, "clayton").params["theta"])
+    2
+    """
+    given, wanted = Labelled("u", u), request(family, method, fixed)
+    core = given.run(lambda u: _core.Fit.of_copula(u, wanted), given.table())
+    return cast(Fit[Copula], announced(core))
+
+
+def select_copula(
+    u: ArrayLike, families: Iterable[str] | None = None, criterion: str = "aic"
+) -> Selection[Copula]:
+    """Fit each of ``families``, by default all in every rotation, and rank them.
+
+    ``criterion`` is ``"aic"``, ``"bic"``, or ``"kendall"`` for the squared distance between
+    Kendall's function of the data and that of the fit. A ``"vine"`` among the families counts the
+    choice of each pair as one more parameter.
+    """
+    given, names = Labelled("u", u), family_names("families", families)
+    criterion = text("criterion", criterion)
+    core = given.run(lambda u: _core.Selection.of_copula(u, names, criterion), given.table())
+    return cast(Selection[Copula], announced(core))

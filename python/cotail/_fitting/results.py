@@ -1,0 +1,210 @@
+"""What a fit and a selection return."""
+
+from __future__ import annotations
+
+from typing import Any, Generic, TypeVar, cast
+
+import numpy as np
+
+from cotail import _core
+from cotail._support.arguments import number
+from cotail._support.base import Wrapper, wrap
+from cotail._support.errors import warn
+from cotail._support.extras import require
+
+T = TypeVar("T")
+
+
+class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
+    """A fitted copula, margin, GARCH model or tail, with its scores and how the search ended."""
+
+    __slots__ = ()
+
+    @property
+    def model(self) -> T:
+        """What was fitted, at the estimate."""
+        return cast(T, wrap(self._core.model()))
+
+    @property
+    def family(self) -> str:
+        """The family's name, with any rotation, such as ``"gumbel180"``."""
+        return self._core.names()[0]
+
+    @property
+    def method(self) -> str:
+        """How it was estimated: ``"mpl"``, ``"ml"``, ``"itau"``, ``"ifm"`` or ``"full"``."""
+        return self._core.names()[1]
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The estimates, and any parameters that were held.
+
+        Those of a mixture's parts, a vine's pairs and regimes are named as in ``"0.theta"``, and
+        those of a nested Cube as in ``"outer.q"`` and ``"inner.q"``.
+        """
+        return self._core.params()
+
+    @property
+    def stderr(self) -> dict[str, Any]:
+        """The standard errors that suit the :attr:`method`, keyed and shaped as :attr:`params`.
+
+        They are computed when first asked for. A parameter has ``None`` if it was held, lies on a
+        bound, or is a Cube's threshold. An array is masked at the entries that have none.
+        """
+        return self._errors(robust=False)
+
+    @property
+    def robust_stderr(self) -> dict[str, Any]:
+        """For a GARCH model: standard errors that do not rely on the law of the innovations."""
+        if not isinstance(self._core.model(), _core.Garch):
+            raise AttributeError("only a GARCH fit has robust standard errors; use stderr")
+        return self._errors(robust=True)
+
+    def _errors(self, robust: bool) -> dict[str, Any]:
+        found, note = self._core.stderr(robust)
+        warn([note])
+        params = self.params
+        return dict(zip(params, map(_shaped, found, params.values()), strict=True))
+
+    def confint(self, confidence: float = 0.95) -> dict[str, tuple[Any, Any] | None]:
+        """The lower and upper end of each parameter's confidence interval, if it has an error.
+
+        It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
+        Fisher's z of a correlation, the logit of a transition's chance, and otherwise the parameter
+        itself.
+        """
+        confidence, errors = number("confidence", confidence), self.stderr
+
+        def interval(name: str, value: Any) -> tuple[Any, Any] | None:
+            found = self._core.confint(name, confidence)
+            low, high = ([ends[side] if ends else None for ends in found] for side in (0, 1))
+            return None if errors[name] is None else (_shaped(low, value), _shaped(high, value))
+
+        return {name: interval(name, value) for name, value in self.params.items()}
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood. An empirical margin's is of masses, and compares with no other."""
+        return self._core.scores()[0]
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, 2k - 2 loglik. Lower is better."""
+        return self._core.scores()[1]
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian criterion, k ln n - 2 loglik. Lower is better."""
+        return self._core.scores()[2]
+
+    @property
+    def n_obs(self) -> int:
+        """The number of observations."""
+        return self._core.counts()[0]
+
+    @property
+    def n_params(self) -> int:
+        """The number of values estimated."""
+        return self._core.counts()[1]
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search reached a maximum."""
+        return self._core.ending()[0]
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether a parameter stopped at a bound of the search; a warning says which."""
+        return bool(self._core.ending()[1])
+
+    @property
+    def fixed(self) -> tuple[str, ...]:
+        """The names of the parameters that were held."""
+        return tuple(self._core.ending()[2])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Anything that a user of the estimate should know."""
+        return tuple(self._core.warnings())
+
+    def summary(self) -> str:
+        """The fit as text."""
+        return self._core.summary()
+
+    __repr__ = summary
+
+
+class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
+    """Several families fitted to the same data, and ranked."""
+
+    __slots__ = ()
+
+    @property
+    def best(self) -> Fit[T]:
+        """The fit with the lowest criterion."""
+        return self.fits[0]
+
+    @property
+    def fits(self) -> tuple[Fit[T], ...]:
+        """All the fits, best first."""
+        return tuple(map(wrap, self._core.fits()))
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """Each family that has no estimate on the data, and why."""
+        return dict(self._core.skipped())
+
+    @property
+    def criterion(self) -> str:
+        """What the fits are ranked by: ``"aic"``, ``"bic"`` or ``"kendall"``."""
+        return self._core.criterion()
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The criterion's value for each fit, rising."""
+        return tuple(self._core.values())
+
+    @property
+    def pair(self) -> tuple[int, int] | None:
+        """For copulas: the columns that tau and tail dependence are shown for.
+
+        Of all pairs, it is the one whose dependence in the data is the median.
+        """
+        return self._core.pair()
+
+    def table(self) -> Any:
+        """The fits as a DataFrame, with the tau and the tail dependence of each copula's pair."""
+        fits, pandas = self.fits, require("pandas", "Selection.table")
+        scores = ("loglik", "n_params", "aic", "bic")
+        columns = {name: [getattr(fit, name) for fit in fits] for name in scores}
+        if self.criterion == "kendall":
+            columns["distance"] = list(self.values)
+        measures = ("tau", "lower", "upper", "lower_5%", "upper_5%")
+        for name, *values in zip(measures, *self._core.dependence(), strict=True):
+            columns.update({name: values} if values else {})
+        return pandas.DataFrame(columns, pandas.Index([fit.family for fit in fits], name="family"))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The best fit's warnings, and one for each family that was skipped or did not converge."""
+        return tuple(self._core.warnings())
+
+    def summary(self) -> str:
+        """The fits as a table."""
+        return self._core.summary()
+
+    __repr__ = summary
+
+
+def _shaped(entries: list[float | None] | None, like: Any) -> Any:
+    """One figure for each entry of the parameter ``like``, in its shape."""
+    if entries is None or isinstance(like, float):
+        return entries and entries[0]
+    figures = np.array(entries, dtype=np.float64).reshape(like.shape)
+    return np.ma.masked_invalid(figures) if None in entries else figures
+
+
+def announced(core: _core.Fit | _core.Selection) -> Any:
+    """The public result, after giving its warnings."""
+    warn(core.warnings())
+    return wrap(core)

@@ -1,0 +1,53 @@
+"""A portfolio's VaR and ES by every method, side by side."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._models.fitting import fit
+from cotail._models.model import Model
+from cotail._risk.attribution import Weights
+from cotail._support.arguments import Seed, flag, whole
+from cotail._support.arrays import Labelled, listed
+from cotail._support.draws import Assets
+from cotail._support.errors import InputError, warn
+from cotail._support.names import column_names
+from cotail._support.tables import from_rows
+
+
+def compare(
+    returns: ArrayLike,
+    weights: Weights = None,
+    level: ArrayLike = (0.95, 0.99),
+    *,
+    model: Model | bool = True,
+    n: int = 100_000,
+    seed: Seed = None,
+    missing: str = "raise",
+) -> Any:
+    """A table of a portfolio's VaR and ES at each ``level`` by every ``method``.
+
+    Those are the ``model``, which is ``cotail.fit(returns)`` unless one is given or it is False,
+    and the four of :func:`var`. ``var_sigmas`` and ``es_sigmas`` are the same losses as multiples
+    of the portfolio's standard deviation.
+    """
+    if not isinstance(model, Model) and flag("model", model, "a Model, True or False"):
+        model, drops = fit(returns, missing=missing), False
+    else:
+        drops = True
+    own = model if isinstance(model, Model) else None
+    given = Labelled("returns", returns if own is None else own._by_name("returns", returns))
+    dropped, table = given.drop_gaps(missing), given.table()
+    assets = Assets(column_names(given), table.shape[1]) if own is None else own._assets
+    levels = listed("level", level)
+    if not levels:
+        raise InputError("level: must hold at least one")
+    held, core = assets.each("weights", weights), None if own is None else own._core
+    question = held, 0.0, whole("n", n), assets.draws(seed), (1, "simple")
+    rows, sigma, warnings = given.run(lambda x: _core.compare(x, core, levels, question), table)
+    warn(dropped * drops + warnings)
+    names = ("method", "level", "var", "es", "var_sigmas", "es_sigmas")
+    return from_rows(names, ((*row[:4], row[2] / sigma, row[3] / sigma) for row in rows))

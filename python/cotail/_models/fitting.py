@@ -1,0 +1,130 @@
+"""The fit of a model to a table of returns."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, cast
+
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._fitting.dcc import dynamics_of
+from cotail._fitting.regimes import regimes_of
+from cotail._fitting.vine import vine_of
+from cotail._models.model import Model
+from cotail._series.garch import terms_of
+from cotail._series.unsmoothing import unsmoothing_of
+from cotail._support.arguments import choice, family_names, text
+from cotail._support.arrays import Labelled
+from cotail._support.base import wrap
+from cotail._support.dates import in_time_order
+from cotail._support.errors import InputError, warn
+from cotail._support.names import Name, by_position, column_names
+
+
+def fit(
+    returns: ArrayLike,
+    margins: str | Sequence[str] | Mapping[Any, str] = "auto",
+    copula: str | Iterable[str] = "auto",
+    method: str = "ifm",
+    garch: bool | Mapping[str, Any] = False,
+    dynamic: bool | Mapping[str, Any] = False,
+    unsmooth: str | bool | Mapping[str, Any] | None = None,
+    missing: str = "raise",
+    *,
+    vine: Mapping[str, Any] | None = None,
+    regimes: Iterable[str] | Mapping[str, Any] | None = None,
+) -> Model:
+    """Fit a margin to each column of ``returns``, and then a copula to them all.
+
+    ``margins`` is ``"auto"`` (AIC chooses for each asset), one family for all, a list with one for
+    each asset, or a dict by asset that leaves the others to AIC. ``copula`` is ``"auto"``, one
+    family, or a list for AIC to choose from. ``missing="drop"`` leaves out rows with a NaN, with a
+    warning.
+
+    ``method="ifm"`` fits the copula to the margins' cdfs, and ``"pseudo"`` to ranks. ``"full"``
+    takes the families that ``"ifm"`` chooses, and then maximises the joint likelihood of all their
+    parameters. ``model.estimation.copula_fit.stderr`` suits the method.
+
+    With ``garch=True`` each asset gets the GARCH model that BIC prefers, the copula is fitted to
+    their residuals, and the model is of the next period, given today's volatility. A dict such as
+    ``{"ar": 0, "gjr": True}`` fixes terms of :func:`select_garch`. ``margins`` is then about the
+    residuals: ``"normal"``, ``"student_t"`` or ``"skew_t"`` fixes the innovations, and any other
+    family, such as ``"semiparametric"``, is fitted to the residuals afterward.
+
+    For 3 to 100 assets, ``"auto"`` also tries a vine, whose choice of each pair counts as a
+    parameter. ``copula="vine"`` asks for one, and ``vine`` is a dict of the options of
+    :func:`fit_vine`.
+
+    ``dynamic=True`` makes the copula a :class:`DCC`, and a dict gives the options of
+    :func:`fit_dcc`. ``regimes`` makes it a :class:`RegimeSwitching`: it is a family for each
+    regime, or a dict of the ``families``, ``order``, ``seed`` and ``starts`` of
+    :func:`fit_regimes`.
+
+    ``unsmooth`` is a method of :func:`unsmooth`, or a dict of its ``method`` and ``order``. It
+    comes first, and the model is then of the unsmoothed returns.
+    """
+    given = Labelled("returns", returns)
+    options = fit_options(
+        given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes
+    )
+    if any(options[name] is not None for name in ("garch", "unsmooth", "dynamic", "regimes")):
+        given = in_time_order("returns", returns)
+    core = given.run(lambda x: _core.Model.fit(x, options), given.table())
+    warn(core.warnings())
+    return cast(Model, wrap(core))
+
+
+def fit_options(
+    returns: Labelled,
+    margins: Any = "auto",
+    copula: Any = "auto",
+    method: str = "ifm",
+    garch: Any = False,
+    dynamic: Any = False,
+    unsmooth: Any = None,
+    missing: str = "raise",
+    vine: Any = None,
+    regimes: Any = None,
+) -> dict[str, Any]:
+    """The arguments of :func:`fit`, as the core takes them."""
+    names, dim = column_names(returns), returns.table().shape[1]
+    return {
+        "names": names,
+        "choices": choices_of(margins, copula, method, names, dim),
+        "garch": terms_of("garch", garch),
+        "unsmooth": unsmoothing_of(unsmooth),
+        "vine": vine_of(vine, names, dim),
+        "regimes": regimes_of(regimes, names, dim),
+        "dynamic": dynamics_of(dynamic),
+        "drop": choice("missing", missing, ("raise", "drop")) == "drop",
+    }
+
+
+#: The names of those arguments.
+FIT_OPTIONS = tuple(inspect.signature(fit_options).parameters)[1:]
+
+
+def choices_of(
+    margins: Any, copula: Any, method: str, names: list[Name] | None, dim: int
+) -> tuple[list[str] | None, list[tuple[int, str]], list[str] | None, str]:
+    """The families and the method of a fit, as the core takes them."""
+    of_margins = _margin_choice(margins, names, dim)
+    return *of_margins, family_names("copula", copula), text("method", method)
+
+
+def _margin_choice(
+    margins: Any, names: list[Name] | None, dim: int
+) -> tuple[list[str] | None, list[tuple[int, str]]]:
+    """The families that any margin may have, and those that single columns must have."""
+    if isinstance(margins, str) or not isinstance(margins, Iterable):
+        return family_names("margins", margins), []
+    if hasattr(margins, "items"):
+        own = by_position("margins", margins, names, dim, "{'SP500': 'student_t'}")
+    else:
+        own = dict(enumerate(margins))
+        if len(own) != dim:
+            raise InputError(f"margins: must name one for each of {dim} assets, got {len(own)}")
+    named = [(column, text("margins", family)) for column, family in own.items()]
+    return None, [(column, family) for column, family in named if family != "auto"]

@@ -1,0 +1,347 @@
+"""Margins joined by a copula, and what a portfolio of them can lose."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._copulas.base import Copula, core_of
+from cotail._fitting.results import Fit, Selection
+from cotail._risk.results import Risk, RiskInterval, Sweep
+from cotail._series.garch import Garch
+from cotail._support import scipy_margins
+from cotail._support.arguments import Seed, keywords, number, text, whole
+from cotail._support.arrays import Array, Labelled
+from cotail._support.base import Wrapper, wrap
+from cotail._support.dates import in_time_order
+from cotail._support.draws import Assets
+from cotail._support.errors import InputError, warn
+from cotail._support.executors import risk_by
+from cotail._support.html import Shown
+from cotail._support.names import Name, names_of, order_of, with_names
+from cotail.margins import Margin
+
+#: The options of a risk run that say which scenarios it draws, with their defaults.
+_SCENARIOS: dict[str, Any] = {
+    "given": None,
+    "below": None,
+    "sampling": "random",
+    "horizon": 1,
+    "compounding": "simple",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Estimation(Shown):
+    """How a model was fitted: every family that was tried, and on what."""
+
+    margins: tuple[Selection[Margin], ...]
+    """The fits tried for each asset's margin; with GARCH models, for its residuals."""
+    copula: Selection[Copula]
+    """The fits tried for the copula."""
+    method: str
+    """How they were estimated: ``"ifm"``, ``"pseudo"`` or ``"full"``."""
+    n_obs: int
+    """The number of rows used."""
+    n_dropped: int
+    """The number of rows left out for a missing value."""
+    margin_fits: tuple[Fit[Margin], ...]
+    """The fit of each of the model's margins: the best one tried, refined if by ``"full"``."""
+    copula_fit: Fit[Copula]
+    """Likewise the fit of its copula, with standard errors that allow for the margins'."""
+    garch: tuple[Selection[Garch], ...] = ()
+    """The GARCH models tried for each asset, if it has any."""
+    unsmooth: tuple[str, int] | None = None
+    """How the returns were unsmoothed, and to which lag."""
+
+    def __repr__(self) -> str:
+        margins = ", ".join(fit.family for fit in self.margin_fits)
+        return f"Fitted to {self.n_obs} rows by {self.method}\nMargins: {margins}\n{self.copula!r}"
+
+
+def _law(margin: object) -> _core.Margin:
+    if isinstance(margin, Margin | Garch):
+        return (margin.innovations if isinstance(margin, Garch) else margin)._core
+    if scipy_margins.is_distribution(margin):
+        return scipy_margins.core_of(margin)
+    wanted = "a list of cotail.margins objects or frozen SciPy distributions, one for each asset"
+    raise InputError(f"margins: must be {wanted}")
+
+
+class Model(Wrapper[_core.Model], wraps=_core.Model):
+    """The joint distribution of returns: one margin for each variable of ``copula``.
+
+    A :class:`Garch` or a frozen SciPy distribution can stand for a margin.
+
+    >>> import cotail as ct
+    >>> margins = [ct.margins.Normal(0.005, 0.04), ct.margins.StudentT(4, 0.006, 0.01)]
+    >>> model = ct.Model(ct.Clayton(2.0), margins, names=["stocks", "fund"])
+    >>> crash = model.risk({"fund": 1.0}, given={"stocks": -0.10}, seed=1)
+    >>> crash.var > 2 * model.risk({"fund": 1.0}, seed=1).var
+    True
+    """
+
+    __slots__ = ()
+
+    def __init__(
+        self,
+        copula: Copula,
+        margins: Iterable[Margin | Garch | Any],
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
+        core = core_of("copula", copula)
+        listed = list(margins) if isinstance(margins, Iterable) else [None]
+        laws = [_law(margin) for margin in listed]
+        garch = [m._core if isinstance(m, Garch) else None for m in listed]
+        self._core = _core.Model.build(core, laws, garch, names_of(names))
+
+    @property
+    def dim(self) -> int:
+        """The number of assets."""
+        return self._core.dim
+
+    @property
+    def copula(self) -> Copula:
+        """How the assets depend on each other."""
+        return cast(Copula, wrap(self._core.copula()))
+
+    @property
+    def margins(self) -> tuple[Margin, ...]:
+        """The distribution of each asset's next return, in the order of :attr:`names`."""
+        return tuple(map(wrap, self._core.margins()))
+
+    @property
+    def garch(self) -> tuple[Garch | None, ...]:
+        """Each asset's GARCH model as it stands today, if it has one."""
+        return tuple(None if core is None else wrap(core) for core in self._core.garch())
+
+    @property
+    def innovations(self) -> tuple[Margin, ...]:
+        """The law of each asset's standardised residual; with no GARCH model, of its return."""
+        return tuple(map(wrap, self._core.innovations()))
+
+    @property
+    def names(self) -> list[Name] | None:
+        """The assets' names, if they have any."""
+        return self._core.names()
+
+    @property
+    def estimation(self) -> Estimation | None:
+        """How the model was chosen, if it came from :func:`cotail.fit`."""
+        found = self._core.estimation()
+        if found is None:
+            return None
+        *margins, copula = map(wrap, self._core.fits())
+        tried = tuple(map(wrap, found[0]))
+        garch, unsmooth = self._core.first_stage()
+        fits = tuple(margins), copula, tuple(map(wrap, garch))
+        return Estimation(tried, wrap(found[1]), *found[2:], *fits, unsmooth)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a user of the fit should know: dropped rows, skipped families, bounds hit."""
+        return tuple(self._core.warnings())
+
+    def summary(self) -> str:
+        """The margins, the copula and the families that it was chosen from, as text."""
+        return self._core.summary()
+
+    __repr__ = summary
+
+    def _by_name(self, argument: str, x: Any) -> Any:
+        """Rows of returns, with labelled columns put in the model's order."""
+        points = Labelled(argument, x)
+        labels = points.index if points.values.ndim == 1 else points.columns
+        if labels is None or self.names is None:
+            return x
+        return points.with_columns(order_of(argument, labels, self.names))
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The joint log-density of rows of returns. Labelled ones are matched by name."""
+        points = Labelled("x", self._by_name("x", x))
+        return points.by_point(points.run(self._core.logpdf, points.points(self.dim)))
+
+    def update(self, returns: ArrayLike) -> Model:
+        """The model after one new row of returns or several, oldest first, with no refit.
+
+        It moves the GARCH models on, and any regimes or moving correlations. If the model was
+        fitted with ``unsmooth``, pass the returns as reported.
+        """
+        given = in_time_order("returns", self._by_name("returns", returns))
+        return cast(Model, wrap(given.run(self._core.update, given.points(self.dim))))
+
+    @property
+    def _assets(self) -> Assets:
+        return Assets(self.names, self.dim)
+
+    def with_copula(self, copula: Copula) -> Model:
+        """The same margins, joined by another copula."""
+        return cast(Model, wrap(self._core.with_copula(core_of("copula", copula))))
+
+    def simulate(
+        self,
+        n: int,
+        seed: Seed = None,
+        given: Mapping[Any, float] | None = None,
+        horizon: int = 1,
+        *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
+        compounding: str = "simple",
+        offset: int = 0,
+    ) -> Any:
+        """Draw ``n`` scenarios of returns: a DataFrame if the assets have names, or an array.
+
+        A ``seed`` names one endless sample, and the result is its rows from ``offset`` on.
+        ``given`` conditions on the first period's returns of some assets, as in
+        ``{"SP500": -0.10}``. ``below`` conditions on some being below a quantile: ``{"SP500":
+        0.05}`` is its worst 5%.
+
+        ``sampling="sobol"`` takes the first period from scrambled Sobol points. ``"inversion"``
+        gives every copula the same random numbers.
+
+        With a ``horizon`` above 1, each row is the return over one of :meth:`paths`. ``"simple"``
+        compounding takes decimal returns, and stops a loss at 100%; ``"sum"`` suits log returns.
+        """
+        n, offset = whole("n", n), whole("offset", offset)
+        draws = self._assets.draws(seed, given, below, sampling)
+        periods = whole("horizon", horizon), text("compounding", compounding)
+        draws.warn_if_inexact(self._core)
+        return with_names(self._core.simulate(n, offset, draws, periods), self.names)
+
+    def paths(
+        self,
+        n: int,
+        seed: Seed = None,
+        given: Mapping[Any, float] | None = None,
+        horizon: int = 1,
+        *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
+        offset: int = 0,
+    ) -> Array:
+        """The paths behind :meth:`simulate`: an array of returns by path, period and asset."""
+        n, offset = whole("n", n), whole("offset", offset)
+        draws = self._assets.draws(seed, given, below, sampling)
+        draws.warn_if_inexact(self._core)
+        return self._core.paths(n, offset, draws, whole("horizon", horizon))
+
+    def conditional_error(self, given: Mapping[Any, float]) -> float:
+        """:meth:`Copula.conditional_error`, for scenarios that are ``given`` these returns."""
+        return self._core.conditional_error(self._assets.draws(0, given))
+
+    def _question(self, weights: Any, level: float, n: int, seed: Seed, options: Any) -> Any:
+        own = _SCENARIOS | keywords("options", options, list(_SCENARIOS))
+        periods = whole("horizon", own.pop("horizon")), text("compounding", own.pop("compounding"))
+        held, draws = self._assets.each("weights", weights), self._assets.draws(seed, **own)
+        return held, number("level", level), whole("n", n), draws, periods
+
+    def risk(
+        self,
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        level: float = 0.99,
+        n: int = 100_000,
+        seed: Seed = None,
+        given: Mapping[Any, float] | None = None,
+        horizon: int = 1,
+        executor: Any = None,
+        *,
+        below: Mapping[Any, float] | None = None,
+        sampling: str = "random",
+        compounding: str = "simple",
+    ) -> Risk:
+        """VaR, ES and their sources, from the ``n`` scenarios that :meth:`simulate` would give.
+
+        ``weights`` are equal by default. A dict or a Series is matched by name, and an asset that
+        it leaves out has weight 0. They are used as given, so they may be short, levered, or
+        amounts of money, and they are not rebalanced within the ``horizon``. Memory stays small
+        however large ``n`` is.
+
+        Any ``concurrent.futures`` ``executor``, or a Dask client, can make the scenarios. It gets
+        the model and the numbers of its rows, and the result is the same to the last bit.
+        """
+        options = dict(zip(_SCENARIOS, (given, below, sampling, horizon, compounding), strict=True))
+        question = self._question(weights, level, n, seed, options)
+        here = executor is None
+        core = (
+            _core.Risk.of(self._core, question) if here else risk_by(executor, self._core, question)
+        )
+        warn(core.warnings())
+        return cast(Risk, wrap(core))
+
+    def sweep(
+        self,
+        parameter: str | Callable[[Any], Copula],
+        values: Iterable[Any],
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        level: float = 0.99,
+        n: int = 100_000,
+        seed: Seed = None,
+        **options: Any,
+    ) -> Sweep:
+        """The :meth:`risk` at each of ``values`` of a parameter, on common random numbers.
+
+        ``parameter`` is a name as in :attr:`Fit.params`, where one number for ``"corr"`` is every
+        correlation, or a function from a value to a copula. The ``options`` are the ``given``,
+        ``below``, ``sampling``, ``horizon`` and ``compounding`` of :meth:`risk`.
+
+        >>> import cotail as ct
+        >>> model = ct.Model(ct.Cube(0.05, 1), [ct.margins.Normal(0, 0.01)] * 2)
+        >>> model.sweep("q", [1, 8, 16], seed=1).es.round(3).tolist()
+        [0.019, 0.023, 0.024]
+        """
+        listed = (
+            list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        )
+        if not listed:
+            raise InputError(f"values: must list at least one value, got {values!r}")
+        if options.get("sampling", "random") == "random":
+            options["sampling"] = "inversion"
+        question = self._question(weights, level, n, seed, options)
+        if callable(parameter):
+            models = [self.with_copula(parameter(value))._core for value in listed]
+            cores = [_core.Risk.of(model, question) for model in models]
+        else:
+            arrays = [Labelled("values", value).values for value in listed]
+            params = [x if x.ndim in (1, 2) else Labelled("values", x).numbers() for x in arrays]
+            cores = _core.Risk.sweep(self._core, text("parameter", parameter), params, question)
+        warn(dict.fromkeys(warning for core in cores for warning in core.warnings()))
+        return Sweep(tuple(listed), tuple(map(wrap, cores)))
+
+    def risk_interval(
+        self,
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        level: float = 0.99,
+        n: int = 20_000,
+        seed: Seed = None,
+        *,
+        confidence: float = 0.9,
+        n_boot: int = 200,
+        returns: ArrayLike | None = None,
+        **options: Any,
+    ) -> RiskInterval:
+        """Intervals for VaR and ES that allow for the uncertainty of the fit, by a bootstrap.
+
+        Each of ``n_boot`` replicates simulates as many rows as the model was fitted to, fits the
+        same families to them, and measures the risk from ``n`` scenarios. A model with GARCH,
+        regimes or moving correlations needs its ``returns`` up to today, to find today's state
+        under each replicate. The ``options`` are those of :meth:`sweep`.
+        """
+        question = self._question(weights, level, n, seed, options)
+        settings = number("confidence", confidence), whole("n_boot", n_boot)
+        if returns is None:
+            found = _core.risk_interval(self._core, question, *settings, None)
+        else:
+            given = in_time_order("returns", self._by_name("returns", returns))
+            found = given.run(
+                lambda x: _core.risk_interval(self._core, question, *settings, x), given.table()
+            )
+        core, (var, es), replicates, warnings, summary = found
+        warn(warnings)
+        figures = wrap(core), var, es, settings[0], np.array(replicates)
+        return RiskInterval(summary, *figures, tuple(warnings))

@@ -1,0 +1,87 @@
+"""The sources of a portfolio's risk, from a sample or from a covariance matrix."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._risk.results import Sources
+from cotail._support.arguments import number
+from cotail._support.arrays import Labelled
+from cotail._support.draws import Assets
+from cotail._support.errors import warn
+from cotail._support.names import Name, column_names, in_order_of, names_of, with_names
+from cotail._support.tables import Tabled
+
+Weights = ArrayLike | Mapping[Any, float] | None
+
+
+@dataclass(frozen=True, repr=False)
+class Attribution(Sources, Tabled):
+    """A portfolio's VaR and ES, and each asset's part in them."""
+
+    var: float
+    """The value at risk."""
+    es: float
+    """The expected shortfall."""
+    _to_var: list[list[float]]
+    _to_es: list[list[float]]
+    _names: list[Name] | None
+
+    def _caption(self) -> str:
+        return f"VaR {self.var:.4g}, ES {self.es:.4g}"
+
+    def _part(self, to_es: bool, kind: int) -> Any:
+        return with_names(np.array((self._to_es if to_es else self._to_var)[kind]), self._names)
+
+
+def contributions(
+    returns: ArrayLike, weights: Weights = None, level: float = 0.99, *, missing: str = "raise"
+) -> Attribution:
+    """The historical VaR and ES of a portfolio over a table of returns, with each asset's part."""
+    given, level = Labelled("returns", returns), number("level", level)
+    warn(given.drop_gaps(missing))
+    table, names = given.table(), column_names(given)
+    held = Assets(names, table.shape[1]).each("weights", weights)
+    return Attribution(*given.run(lambda x: _core.historical_sources(x, held, level), table), names)
+
+
+def gaussian(
+    cov: ArrayLike, weights: Weights = None, level: float = 0.99, *, mean: Weights = None
+) -> Attribution:
+    """The VaR and ES of a portfolio of normal returns, with each asset's part.
+
+    ``cov`` may come from :func:`cotail.stats.covariance` or :func:`factor_covariance`. The ``mean``
+    returns are 0 by default.
+
+    >>> round(gaussian([[4e-4, 0], [0, 1e-4]], [0.5, 0.5]).var, 5)
+    0.02601
+    """
+    matrix, level = Labelled("cov", cov), number("level", level)
+    names = names_of(matrix.columns)
+    assets = Assets(names, matrix.table().shape[1])
+    held, means = assets.each("weights", weights), assets.each("mean", mean)
+    values = in_order_of(matrix, names)
+    found = matrix.run(lambda cov: _core.gaussian_sources(cov, held, means, level), values)
+    return Attribution(*found, names)
+
+
+def factor_covariance(loadings: ArrayLike, cov: ArrayLike, residual_sd: Weights = None) -> Any:
+    """The covariance of assets that follow factors of covariance ``cov``.
+
+    ``loadings`` has a row for each asset and a column for each factor. The residuals are
+    independent, with the standard deviations ``residual_sd``.
+    """
+    betas, matrix = Labelled("loadings", loadings), Labelled("cov", cov)
+    table, values = betas.table(), in_order_of(matrix, column_names(betas))
+    own = Assets(names_of(betas.index), len(table)).each("residual_sd", residual_sd)
+    sds = [0.0] * len(table) if own is None else own
+    found = betas.run(lambda x: _core.factor_covariance(x, values, sds), table)
+    labels = betas.index
+    return found if labels is None else sys.modules["pandas"].DataFrame(found, labels, labels)

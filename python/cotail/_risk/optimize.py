@@ -1,0 +1,202 @@
+"""The best weights on a table of scenarios."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._support.arguments import Seed, items, number, seed_of, text, whole
+from cotail._support.arrays import Labelled
+from cotail._support.base import Summarised
+from cotail._support.draws import Assets
+from cotail._support.errors import InputError, warn
+from cotail._support.names import by_position, column_names, positions, with_names
+from cotail._support.tables import Tabled, from_rows
+
+
+@dataclass(frozen=True, repr=False)
+class Portfolio(Summarised):
+    """Optimal weights, and their figures on the scenarios."""
+
+    weights: Any = field(compare=False)
+    """The weights, which sum to 1: a Series if the assets have names, and otherwise an array."""
+    objective: str
+    """What was optimised."""
+    value: float
+    """Its value."""
+    mean: float
+    """The mean return."""
+    sd: float
+    """The standard deviation, with divisor n - 1."""
+    var: float
+    """The historical VaR."""
+    es: float
+    """The historical ES."""
+    level: float
+    """The level of those two."""
+    gap: float | None
+    """The proof of the optimum: its relative duality gap or largest residual, if it has one."""
+    warnings: tuple[str, ...]
+    """Anything that a user of the weights should know."""
+
+    @property
+    def optimum(self) -> str:
+        """``"global"`` if it is proven, and otherwise ``"local"``."""
+        return "local" if self.gap is None else "global"
+
+
+@dataclass(frozen=True, repr=False)
+class Frontier(Tabled):
+    """The portfolios with the least ES for their mean return, from the safest to the boldest."""
+
+    portfolios: tuple[Portfolio, ...]
+    """Each of them."""
+
+    def table(self) -> Any:
+        """The ``mean``, ``es``, ``var`` and ``sd`` of each."""
+        names = ("mean", "es", "var", "sd")
+        return from_rows(names, ([getattr(p, name) for name in names] for p in self.portfolios))
+
+    @property
+    def weights(self) -> Any:
+        """A row of weights for each."""
+        rows = [portfolio.weights for portfolio in self.portfolios]
+        names = getattr(rows[0], "index", None)
+        return with_names(np.array(rows), None if names is None else list(names))
+
+    def _caption(self) -> str:
+        return f"The mean-ES frontier at level {self.portfolios[0].level}"
+
+
+def _listed(value: Any) -> list[Any] | None:
+    single = isinstance(value, str) or getattr(value, "ndim", None) == 0
+    return list(value) if isinstance(value, Iterable) and not single else None
+
+
+def _range(argument: str, ends: Any) -> tuple[float, float]:
+    pair = _listed(ends)
+    if pair is None or len(pair) != 2:
+        raise InputError(f"{argument}: must be a lower and an upper limit, got {ends!r}")
+    least, most = (
+        math.inf * side if x is None else x for x, side in zip(pair, (-1, 1), strict=True)
+    )
+    return number(argument, least), number(argument, most)
+
+
+def _bounds(bounds: Any, assets: Assets) -> list[tuple[float, float]]:
+    if hasattr(bounds, "columns"):
+        bounds = dict(zip(bounds.index, bounds.to_numpy(), strict=True))
+    if hasattr(bounds, "items"):
+        own = by_position("bounds", bounds, *assets, "{'SP500': (0, 0.3)}")
+        return [_range("bounds", own.get(column, (0, 1))) for column in range(assets.dim)]
+    each = [None, None] if bounds is None else _listed(bounds) or []
+    if all(_listed(ends) is None for ends in each):
+        return [_range("bounds", each or bounds)] * assets.dim
+    if len(each) != assets.dim:
+        raise InputError(
+            f"bounds: must hold a pair for each of {assets.dim} assets, got {len(each)}"
+        )
+    return [_range("bounds", ends) for ends in each]
+
+
+def _group(name: object, group: Any, assets: Assets) -> tuple[str, list[float], float, float]:
+    argument, parts = f"groups, {name!r}", _listed(group) or []
+    if len(parts) != 3:
+        raise InputError(
+            f"{argument}: must be its assets, a lower and an upper limit, got {group!r}"
+        )
+    if hasattr(parts[0], "items"):
+        loadings = dict(assets.keyed(argument, parts[0], "{'SP500': 1.2}"))
+    else:
+        loadings = dict.fromkeys(positions(argument, parts[0], *assets), 1.0)
+    row = [loadings.get(column, 0.0) for column in range(assets.dim)]
+    return text("groups", str(name)), row, *_range(argument, parts[1:])
+
+
+def _wishes(given: Labelled, level: float, bounds: Any, groups: Any) -> dict[str, Any]:
+    assets = Assets(column_names(given), given.table().shape[1])
+    listed = items("groups", groups, "{'equity': (['SP500', 'DAX'], 0.2, 0.6)}")
+    return {
+        "names": assets.names,
+        "level": number("level", level),
+        "bounds": _bounds(bounds, assets),
+        "groups": [_group(name, group, assets) for name, group in listed],
+        "target_return": None,
+        "risk_free": 0.0,
+        "threshold": 0.0,
+        "starts": (0, 0),
+    }
+
+
+def _portfolio(best: Any, objective: str, wishes: dict[str, Any]) -> Portfolio:
+    weights, figures, gap, warnings, summary = best
+    named = with_names(np.array(weights), wishes["names"])
+    fields: list[Any] = [named, objective, *figures, wishes["level"], gap, tuple(warnings)]
+    return Portfolio(summary, *fields)
+
+
+def optimize(
+    scenarios: ArrayLike,
+    objective: str,
+    level: float = 0.95,
+    bounds: Any = (0, 1),
+    *,
+    groups: Mapping[Any, Any] | None = None,
+    target_return: float | None = None,
+    risk_free: float = 0.0,
+    threshold: float = 0.0,
+    starts: int = 6,
+    seed: Seed = None,
+) -> Portfolio:
+    """The weights that sum to 1 and are best on ``scenarios``, simulated or historical.
+
+    ``"min_variance"``, ``"min_es"``, ``"max_sharpe"``, ``"max_return_on_es"`` and ``"max_omega"``
+    are solved to a proven optimum. ``"max_return_on_var"`` gets the best local one from three
+    related portfolios and ``starts`` random ones; without a ``seed`` these are always the same.
+    Omega is at ``threshold``, and the other ratios take ``risk_free`` from the mean.
+
+    ``bounds`` is a lower and an upper limit for every weight, a list with a pair for each asset,
+    or a dict of pairs that leaves the others at (0, 1). ``None`` is an open end. Each of ``groups``
+    is ``name: (assets, lower, upper)``, which limits the sum of those weights; a dict of loadings
+    in place of the assets limits any linear sum. ``target_return`` is the least mean return.
+
+    >>> import cotail as ct
+    >>> best = optimize(ct.simulated_funds(), "min_es", bounds=(0, 0.3))
+    >>> float(best.weights.max()), best.optimum
+    (0.3, 'global')
+    """
+    given, objective = Labelled("scenarios", scenarios), text("objective", objective)
+    wishes = _wishes(given, level, bounds, groups) | {
+        "target_return": None if target_return is None else number("target_return", target_return),
+        "risk_free": number("risk_free", risk_free),
+        "threshold": number("threshold", threshold),
+        "starts": (whole("starts", starts), 0 if seed is None else seed_of(seed)),
+    }
+    best = given.run(lambda x: _core.optimize(x, objective, wishes), given.table())
+    warn(best[3])
+    return _portfolio(best, objective, wishes)
+
+
+def frontier(
+    scenarios: ArrayLike,
+    points: int = 20,
+    level: float = 0.95,
+    bounds: Any = (0, 1),
+    *,
+    groups: Mapping[Any, Any] | None = None,
+) -> Frontier:
+    """The mean-ES frontier at so many ``points``, evenly spaced in mean return.
+
+    The other arguments are those of :func:`optimize`.
+    """
+    given, points = Labelled("scenarios", scenarios), whole("points", points)
+    wishes = _wishes(given, level, bounds, groups)
+    found = given.run(lambda x: _core.frontier(x, points, wishes), given.table())
+    warn(found[0][3])
+    return Frontier(tuple(_portfolio(best, "min_es", wishes) for best in found))

@@ -1,0 +1,59 @@
+"""The covariance matrix of the next period's returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._series.garch import terms, terms_of
+from cotail._support.arguments import choice, number
+from cotail._support.arrays import Labelled
+from cotail._support.dates import in_time_order
+from cotail._support.errors import InputError, warn
+from cotail._support.names import in_order_of, names_of
+
+
+def covariance(
+    x: ArrayLike,
+    method: str = "equal",
+    *,
+    decay: float | str | None = None,
+    garch: Mapping[str, Any] | None = None,
+    corr: ArrayLike | None = None,
+) -> Any:
+    """The covariance matrix of the next period's returns.
+
+    ``"equal"`` is the sample's, with divisor n - 1. ``"ewma"`` is RiskMetrics': the mean is taken
+    as 0, and each row has ``decay`` times the weight of the next, where ``"daily"``, the default,
+    is 0.94 and ``"monthly"`` 0.97. ``"garch"`` joins each column's next volatility, from
+    ``fit_garch(column, **garch)``, by ``corr`` or else by the correlation of the residuals.
+    """
+    method = choice("method", method, ("equal", "ewma", "garch"))
+    owners = {"decay": (decay, "ewma"), "garch": (garch, "garch"), "corr": (corr, "garch")}
+    for name, (value, owner) in owners.items():
+        if value is not None and method != owner:
+            raise InputError(f'{name}: only method="{owner}" takes it')
+    given = Labelled("x", x) if method == "equal" else in_time_order("x", x)
+    if method == "garch":
+        wanted, joining = terms_of("garch", garch) or terms(), _correlations(corr, given)
+        found, notes = given.run(
+            lambda x: _core.garch_covariance(x, wanted, joining), given.table()
+        )
+        warn(given.about(*note) for note in notes)
+        return given.by_pair(found)
+    if decay is None or isinstance(decay, str):
+        named = dict(zip(("daily", "monthly"), _core.DECAYS, strict=True))
+        decay = named[choice("decay", "daily" if decay is None else decay, list(named))]
+    weight = number("decay", decay) if method == "ewma" else None
+    return given.by_pair(given.run(lambda x: _core.covariance(x, weight), given.table()))
+
+
+def _correlations(corr: ArrayLike | None, returns: Labelled) -> Any:
+    """The matrix, in the order of the columns of ``returns`` if both have labels."""
+    if corr is None:
+        return None
+    given, names = Labelled("corr", corr), names_of(returns.columns)
+    return given.square() if given.values.ndim == 0 else in_order_of(given, names)

@@ -1,0 +1,42 @@
+"""Unsmoothing: the removal of the autocorrelation that stale or appraised prices cause."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cotail import _core
+from cotail._support.arguments import choice, text, whole
+from cotail._support.dates import in_time_order
+from cotail._support.errors import warn
+
+_METHODS = ("geltner", "okunev_white")
+
+
+def unsmooth(x: ArrayLike, method: str = "geltner", order: int = 1) -> Any:
+    """Take the autocorrelation at the lags 1 to ``order`` out of each column of returns.
+
+    ``"geltner"`` gives ``(r[t] - rho * r[t - 1]) / (1 - rho)``, and at a higher order takes out
+    that autoregression. ``"okunev_white"`` repeats such a step at each lag until none of them has
+    any autocorrelation. The result lacks the first ``order`` rows, which have no past.
+    """
+    given, method, order = in_time_order("x", x), text("method", method), whole("order", order)
+    found = given.run(lambda x: _core.unsmooth(x, method, order), given.filled())
+    warn(given.about(j, note) for j, (_, notes) in enumerate(found) for note in notes)
+    index = None if given.index is None else given.index[order:]
+    return given.with_rows(np.column_stack([returns for returns, _ in found]), index)
+
+
+def unsmoothing_of(options: Any) -> tuple[str, int] | None:
+    """The method and the order that the ``unsmooth`` argument of a model's fit asks for."""
+    if options is None or options is False:
+        return None
+    if not isinstance(options, Mapping):
+        options = {} if options is True else {"method": options}
+    for name in options:
+        choice("unsmooth", name, ("method", "order"))
+    method = choice("unsmooth", options.get("method", _METHODS[0]), _METHODS)
+    return method, whole("order", options.get("order", 1))

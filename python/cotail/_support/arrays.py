@@ -1,0 +1,244 @@
+"""The one conversion of array arguments, and the way their labels come back."""
+
+from __future__ import annotations
+
+import decimal
+import numbers
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cotail._support.arguments import choice
+from cotail._support.errors import CotailError, InputError
+from cotail._support.extras import optional_pandas
+
+Array: TypeAlias = NDArray[np.float64]
+T = TypeVar("T")
+
+
+def shown(label: object) -> str:
+    """A label as it stands in a message."""
+    return repr(label) if isinstance(label, str) else str(label).removesuffix(" 00:00:00")
+
+
+def _floats(argument: str, x: Any) -> Array:
+    if type(x) is not np.ndarray and hasattr(x, "mask") and isinstance(x, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(x), np.nan, _floats(argument, x.data))
+    try:
+        values = np.asarray(x)
+    except (ValueError, TypeError):
+        raise InputError(f"{argument}: must be numbers in rows of one length") from None
+    if values.dtype.kind not in "fiub":
+        for value in values.flat:
+            real = isinstance(value, numbers.Real | decimal.Decimal) or value is None
+            if not real or values.dtype.kind != "O":
+                found = shown(str(value) if isinstance(value, str) else value)
+                raise InputError(f"{argument}: must hold real numbers, got {found}")
+        if x is None:
+            raise InputError(f"{argument}: must hold real numbers, got None")
+    try:
+        values = values.astype(np.float64, copy=False)
+    except OverflowError:
+        raise InputError(f"{argument}: a number is too large") from None
+    return values if values.flags.aligned else values.copy()
+
+
+def _series_floats(argument: str, series: Any) -> Array:
+    if series.dtype.kind in "fiub":
+        return _floats(argument, series.to_numpy(dtype=np.float64, na_value=np.nan))
+    return _floats(argument, series.astype(object).to_numpy(na_value=None))
+
+
+def _from_polars(x: Any) -> Any:
+    """A Polars frame or series as pandas's, where a column of dates labels the rows."""
+    pandas, x = optional_pandas(), x.collect() if hasattr(x, "collect") else x
+    if not hasattr(x, "get_columns"):
+        return x.to_numpy() if pandas is None else pandas.Series(x.to_numpy(), name=x.name or None)
+    columns = {column.name: column.to_numpy() for column in x.get_columns()}
+    dates = next((name for name, values in columns.items() if values.dtype.kind == "M"), None)
+    index = None if dates is None else columns.pop(dates)
+    if pandas is None:
+        return np.array(list(columns.values())).T
+    return pandas.DataFrame(columns, None if index is None else pandas.Index(index, name=dates))
+
+
+class Labelled:
+    """An array argument as floats, with the labels that it had in pandas or Polars."""
+
+    __slots__ = ("argument", "columns", "index", "name", "values")
+
+    def __init__(self, argument: str, x: Any) -> None:
+        self.argument = argument
+        self.index: Any = None
+        self.columns: Any = None
+        self.name: Any = None
+        if type(x).__module__.startswith("polars"):
+            x = _from_polars(x)
+        pandas = None if type(x) is np.ndarray else sys.modules.get("pandas")
+        if pandas and isinstance(x, pandas.DataFrame):
+            self.index, self.columns = x.index, x.columns
+            if all(isinstance(kind, np.dtype) and kind.kind in "fiub" for kind in x.dtypes):
+                self.values = _floats(argument, x.to_numpy(dtype=np.float64))
+            else:
+                parts = [_series_floats(f"{argument}, column {shown(n)}", s) for n, s in x.items()]
+                self.values = np.column_stack(parts)
+        elif pandas and isinstance(x, pandas.Series):
+            self.index, self.name = x.index, x.name
+            self.values = _series_floats(argument, x)
+        else:
+            self.values = _floats(argument, x)
+
+    def _check(self, valid: bool, wanted: str) -> None:
+        if not valid:
+            raise InputError(f"{self.argument}: must be {wanted}, got shape {self.values.shape}")
+
+    def series(self) -> Array:
+        """The values of one variable; a table of one column will do."""
+        shape = self.values.shape
+        self._check(len(shape) == 1 or shape[1:] == (1,), "one series of values")
+        return self.values.reshape(shape[0])
+
+    def table(self) -> Array:
+        """Rows and columns, where a single series is one column."""
+        self._check(self.values.ndim in (1, 2), "a series, or a table of rows and columns")
+        return self.values if self.values.ndim == 2 else self.values[:, None]
+
+    def filled(self) -> Array:
+        """:meth:`table`, which must have a column."""
+        self._check(self.table().shape[1] > 0, "a series, or a table with at least one column")
+        return self.table()
+
+    def keep(self, rows: Any) -> None:
+        """Keep only the ``rows`` at these positions."""
+        self.values = self.values[rows]
+        self.index = None if self.index is None else self.index[rows]
+
+    def with_columns(self, places: Sequence[int]) -> Any:
+        """Itself with its labelled columns, or the values of its one point, in another order."""
+        pandas = sys.modules["pandas"]
+        if self.columns is None:
+            return pandas.Series(self.values[list(places)], self.index[list(places)])
+        return pandas.DataFrame(self.values[:, places], self.index, self.columns[list(places)])
+
+    def gaps(self) -> str | None:
+        """The warning that its NaNs were dropped, if it has any."""
+        count = int(np.isnan(self.values).sum())
+        return (
+            f"{count} of {self.values.size} values are missing and were dropped" if count else None
+        )
+
+    def about(self, column: int, message: str) -> str:
+        """A ``message`` about one column of :meth:`table`, which names it if there are several."""
+        if self.values.ndim == 1:
+            return message
+        return (
+            f"column {column if self.columns is None else shown(self.columns[column])}: {message}"
+        )
+
+    def drop_gaps(self, missing: str) -> list[str]:
+        """With ``missing="drop"``, leave out each row that has a NaN, and give the warning."""
+        if choice("missing", missing, ("raise", "drop")) == "raise":
+            return []
+        gaps = np.isnan(self.table()).any(axis=1)
+        self.keep(~gaps)
+        note = f"{gaps.sum()} of {gaps.size} rows have a missing value and were dropped"
+        return [note] if gaps.any() else []
+
+    def points(self, dim: int) -> Array:
+        """Rows of ``dim`` values, where a single series is one point."""
+        shape = self.values.shape
+        if len(shape) not in (1, 2) or shape[-1] != dim:
+            self._check(False, f"one point of {dim} values, or a table with {dim} columns")
+        return self.values if len(shape) == 2 else self.values[None, :]
+
+    def square(self) -> Array:
+        """A matrix, where a single number is the correlation of a pair."""
+        if self.values.ndim == 0:
+            return np.array([[1.0, self.values], [self.values, 1.0]])
+        self._check(self.values.ndim == 2, "a number or a square matrix")
+        return self.values
+
+    def numbers(self) -> float | Array:
+        """One number, or a series of them."""
+        return float(self.values) if self.values.ndim == 0 else self.series()
+
+    def run(self, function: Callable[[Array], T], values: Array) -> T:
+        """Call the core, and put this argument's labels into any error about it."""
+        try:
+            return function(values)
+        except CotailError as error:
+            if error._place is None or error._place[0] != self.argument:
+                raise
+            _, row, columns, problem = error._place
+            if values.ndim == 2 and any(column >= values.shape[1] for column in columns):
+                raise
+            raise type(error)(f"{self._locate(values, row, columns)}: {problem}") from None
+
+    def run_with(
+        self, other: Labelled, function: Callable[[Array, Array], T], values: Array | None = None
+    ) -> T:
+        """:meth:`run` on this series and on the ``values`` of ``other``, by default its series."""
+        second = other.series() if values is None else values
+        return self.run(lambda x: other.run(lambda y: function(x, y), second), self.series())
+
+    def _locate(self, values: Array, row: int | None, columns: Sequence[int]) -> str:
+        def label(labels: Any, position: int) -> str:
+            return str(position) if labels is None else shown(labels[position])
+
+        if self.values.ndim == 1 and values.shape == (1, *self.values.shape) and values.size > 1:
+            return ", ".join([self.argument, *(f"column {label(self.index, j)}" for j in columns)])
+        parts = [self.argument]
+        if row is not None and self.values.ndim > 0:
+            width = self.values[0].size if values.ndim == 1 else 1
+            parts.append(f"row {label(self.index, row // width)}")
+            columns = [row % width] if width > 1 else columns
+        if columns and self.values.ndim > 1:
+            names = " and ".join(label(self.columns, j) for j in columns)
+            parts.append(f"column{'s' * (len(columns) > 1)} {names}")
+        elif self.name is not None:
+            parts.append(f"column {shown(self.name)}")
+        return ", ".join(parts)
+
+    def like(self, result: Array) -> Any:
+        """A result with one value for each of the argument's, in its shape and with its labels."""
+        result = result.reshape(self.values.shape)
+        if self.columns is not None:
+            return sys.modules["pandas"].DataFrame(result, self.index, self.columns, copy=False)
+        if self.index is not None:
+            return sys.modules["pandas"].Series(result, self.index, name=self.name, copy=False)
+        return result if result.ndim else float(result)
+
+    def with_rows(self, result: Array, index: Any) -> Any:
+        """A result with the columns of :meth:`table`, and other rows that ``index`` labels."""
+        if self.columns is not None:
+            return sys.modules["pandas"].DataFrame(result, index, self.columns, copy=False)
+        if self.index is not None:
+            return sys.modules["pandas"].Series(result[:, 0], index, name=self.name, copy=False)
+        return result[:, 0] if self.values.ndim == 1 else result
+
+    def by_point(self, result: Array) -> Any:
+        """A result with one value for each of :meth:`points`."""
+        return self._along(result, self.index)
+
+    def by_column(self, result: Array) -> Any:
+        """A result with one value for each column of :meth:`table`."""
+        return self._along(result, self.columns)
+
+    def _along(self, result: Array, labels: Any) -> Any:
+        if self.values.ndim == 1:
+            return float(result[0])
+        return result if labels is None else sys.modules["pandas"].Series(result, labels)
+
+    def by_pair(self, result: Array) -> Any:
+        """A result with one value for every two columns."""
+        if self.columns is None:
+            return result
+        return sys.modules["pandas"].DataFrame(result, self.columns, self.columns)
+
+
+def listed(argument: str, values: Any) -> list[float] | None:
+    """One number or several as a list, and ``None`` as it is."""
+    return None if values is None else list(np.atleast_1d(Labelled(argument, values).numbers()))
