@@ -12,47 +12,35 @@
 //! # Ok::<(), cotail::Error>(())
 //! ```
 
-pub(crate) mod bootstrap;
 mod copula;
-mod correlation;
-mod covariance;
-mod dcc;
-mod goodness;
-mod joint;
+pub(crate) mod diagnostics;
+pub(crate) mod inference;
 mod margin;
-mod margin_data;
-mod margin_error;
-mod margin_tests;
-mod observations;
-mod recipe;
-mod regimes;
 mod result;
 mod selection;
-mod shape;
-mod stderr;
-mod vine;
-mod vuong;
 
 pub(crate) use copula::choose_copula;
+pub(crate) use copula::dcc::choose_dcc;
+pub use copula::dcc::{DccOptions, fit_dcc};
+pub(crate) use copula::estimator::Coordinate;
+pub(crate) use copula::joint::refine;
+pub(crate) use copula::observations::{Observations, Origin};
+pub(crate) use copula::regimes::regimes_of;
+pub use copula::regimes::{RegimeOptions, fit_regimes};
+pub use copula::vine::{Truncation, VineKind, VineOptions, fit_vine};
 pub use copula::{CopulaFitOptions, Target, fit_copula, select_copula};
-pub(crate) use covariance::of_maximum;
-pub(crate) use dcc::choose_dcc;
-pub use dcc::{DccOptions, fit_dcc};
-pub use goodness::{GofOptions, GofTest, Statistic, gof_test};
-pub(crate) use joint::refine;
+pub use diagnostics::goodness::{GofOptions, GofTest, Statistic, gof_test};
+pub(crate) use diagnostics::margin_tests::simulated_tests;
+pub use diagnostics::margin_tests::{
+    MarginTestOptions, margin_tests, margin_tests_of_family, uniformity_tests,
+};
+pub use diagnostics::vuong::{VuongOptions, VuongTest, vuong_test};
+pub(crate) use inference::covariance::of_maximum;
+pub use inference::stderr::StandardErrors;
+pub(crate) use inference::stderr::{Deferred, ROUTINE};
+pub(crate) use margin::data::MarginData;
 pub use margin::{fit_margin, select_margin};
-pub(crate) use margin_data::MarginData;
-pub(crate) use margin_tests::simulated_tests;
-pub use margin_tests::{MarginTestOptions, margin_tests, margin_tests_of_family, uniformity_tests};
-pub(crate) use observations::{Observations, Origin};
-pub(crate) use regimes::regimes_of;
-pub use regimes::{RegimeOptions, fit_regimes};
 pub use result::{Fit, Fitted, Method};
 pub use selection::{Dependence, Selection, Skipped};
-pub(crate) use shape::Coordinate;
-pub use stderr::StandardErrors;
-pub(crate) use stderr::{Deferred, ROUTINE};
-pub use vine::{Truncation, VineKind, VineOptions, fit_vine};
-pub use vuong::{VuongOptions, VuongTest, vuong_test};
 
 pub use crate::stats::Criterion;

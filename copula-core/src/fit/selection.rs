@@ -7,7 +7,8 @@ use itertools::Itertools;
 use ndarray::Axis;
 
 use super::{Criterion, Fit, Fitted};
-use crate::copula::{Copula, TailDependence, simulated};
+use crate::copula::base::simulated;
+use crate::copula::{Copula, TailDependence};
 use crate::marginal::Marginal;
 use crate::numeric::parallel;
 use crate::{Error, Result, stats, text};

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Marginal, empirical, gev, gpd, gumbel, kernel, logistic, normal};
-use super::{semiparametric, skew_t, student_t};
+use super::Marginal;
+use super::families::{
+    empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t, student_t,
+};
 use crate::numeric::Prob;
 use crate::numeric::search::Scale;
 use crate::numeric::simd::map;
@@ -74,7 +76,7 @@ pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
 
 /// The location and scale that shift and stretch a standard distribution.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Placement {
+pub(crate) struct Placement {
     pub loc: f64,
     pub scale: f64,
 }

@@ -1,38 +1,27 @@
 //! The [`Marginal`] trait, and the distributions of one asset's returns.
 
-mod empirical;
+pub(crate) mod families;
 mod family;
-mod gev;
-mod gpd;
-mod gumbel;
-mod kernel;
-mod kernel_table;
-mod logistic;
-mod normal;
 mod rescaled;
-mod semiparametric;
-mod skew_t;
-mod student_t;
-pub(crate) mod warp;
 
 use std::fmt::Debug;
 
 use ndarray::{Array1, ArrayView1, Axis};
 
-pub use empirical::Empirical;
+pub use families::empirical::Empirical;
+pub use families::gev::Gev;
+pub use families::gpd::Gpd;
+pub(crate) use families::gpd::MIN_EXCEEDANCES;
+pub use families::gumbel::{GumbelMax, GumbelMin};
+pub use families::kernel::{Kernel, KernelShape};
+pub use families::logistic::Logistic;
+pub use families::normal::Normal;
+pub use families::semiparametric::SemiParametric;
+pub use families::skew_t::SkewT;
+pub use families::student_t::StudentT;
 pub(crate) use family::{FAMILIES, Family};
 pub use family::{families, from_spec};
-pub use gev::Gev;
-pub use gpd::Gpd;
-pub(crate) use gpd::MIN_EXCEEDANCES;
-pub use gumbel::{GumbelMax, GumbelMin};
-pub use kernel::{Kernel, KernelShape};
-pub use logistic::Logistic;
-pub use normal::Normal;
 pub(crate) use rescaled::Rescaled;
-pub use semiparametric::SemiParametric;
-pub use skew_t::SkewT;
-pub use student_t::StudentT;
 
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::math::exponentials;

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::Model;
-use crate::Result;
-use crate::copula;
 use crate::marginal::{Marginal, StudentT};
+use crate::{Result, copula};
 
 /// Each made-up fund: its name, its loading on one common factor, and its t margin's df, location
 /// and scale.

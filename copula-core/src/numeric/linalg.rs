@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 use ndarray::{Array2, ArrayView2};
 
-use super::memory;
 use super::parallel;
+use super::runtime::alloc;
 use super::score::{Score, combine};
 use super::simd::{dot, map, update};
 use crate::{Error, Result};
@@ -105,7 +105,7 @@ pub(crate) fn symmetric(
 type FillRow<'a> = &'a (dyn Fn(usize, &mut [f64]) -> Result<()> + Sync);
 
 fn symmetric_by_rows(dim: usize, cost: usize, fill: FillRow) -> Result<Array2<f64>> {
-    let mut matrix = memory::matrix(dim, dim, |values| {
+    let mut matrix = alloc::matrix(dim, dim, |values| {
         let rows = (500_000 / (dim * cost).max(1)).max(1);
         parallel::map(values.chunks_mut((rows * dim).max(1)).enumerate(), |(task, values)| {
             for (i, row) in (task * rows..).zip(values.chunks_mut(dim)) {

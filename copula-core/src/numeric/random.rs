@@ -10,8 +10,9 @@ use rand_distr::{Distribution, Gamma};
 
 use super::block::{BLOCK_ROWS, Value, check_result, rows_per_task, write};
 use super::math::{ln, ln_by, small_sin_pi};
+use super::runtime::alloc;
 use super::simd::{map, update};
-use super::{Column, Prob, memory, parallel};
+use super::{Column, Prob, parallel};
 use crate::{Error, Result};
 
 /// The random numbers of one block of rows.
@@ -138,7 +139,7 @@ pub(crate) fn numbered_rows<T: Value>(
     offset: u64,
     draw: &Draw<T>,
 ) -> Result<Array2<f64>> {
-    let mut values = memory::allocate(n, width, memory::room)?;
+    let mut values = alloc::allocate(n, width, alloc::room)?;
     end_of(n, offset)?;
     let mut blocks = Vec::new();
     let (mut rest, mut row) = (&mut values.spare_capacity_mut()[..n * width], offset);

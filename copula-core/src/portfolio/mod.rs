@@ -18,11 +18,6 @@ mod var;
 use std::fmt;
 use std::str::FromStr;
 
-pub use constraints::Constraints;
-use itertools::Itertools;
-use ndarray::{ArrayView2, aview1};
-use problem::Problem;
-
 use crate::label::label_of;
 use crate::numeric::parallel;
 use crate::numeric::simd::{dot, map, mean};
@@ -30,6 +25,10 @@ use crate::risk::{self, historical, tail_size};
 use crate::stats::moments::mean_and_sd;
 use crate::text::{self, short};
 use crate::{Error, Label, Result, check};
+pub use constraints::Constraints;
+use itertools::Itertools;
+use ndarray::{ArrayView2, aview1};
+use problem::Problem;
 
 /// What is optimised. VaR and ES are the historical ones of the scenarios.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@
 use ndarray::{Array1, ArrayView1};
 
 use crate::fit::{Deferred, Fit, Fitted, MarginData};
-use crate::marginal::warp::unwarp;
+use crate::marginal::families::shape_transform::from_reduced;
 use crate::marginal::{Gpd, Marginal};
 use crate::numeric::Prob;
 use crate::numeric::search::{maximize, root_from};
@@ -108,7 +108,7 @@ impl Tail {
             );
             return Err(Error::input("level", problem));
         }
-        Ok(move |xi: f64| match (unwarp(xi, depth.max(0.0)), es) {
+        Ok(move |xi: f64| match (from_reduced(xi, depth.max(0.0)), es) {
             (var, false) => var,
             (var, true) if xi < 1.0 => (var + 1.0) / (1.0 - xi),
             _ => f64::INFINITY,

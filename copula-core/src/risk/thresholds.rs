@@ -4,7 +4,7 @@ use ndarray::ArrayView1;
 
 use super::tail::{excesses, fit_tail};
 use crate::marginal::MIN_EXCEEDANCES;
-use crate::marginal::warp::IRREGULAR_XI;
+use crate::marginal::families::shape_transform::IRREGULAR_XI;
 use crate::numeric::parallel;
 use crate::stats::moments::{mean_and_sd, sorted};
 use crate::{Error, Result, check};

@@ -4,17 +4,14 @@
 
 mod covariance;
 mod garch;
-mod garch_fit;
-mod garch_likelihood;
-mod garch_paths;
-mod unsmooth;
+pub(crate) mod unsmooth;
 
 pub use covariance::{
     DAILY_DECAY, GarchCovariance, MONTHLY_DECAY, covariance, ewma_covariance, garch_covariance,
 };
+pub use garch::fit::{GarchOptions, fit_garch, garch_tests, select_garch};
+pub use garch::paths::{Filtered, Forecast};
+pub(crate) use garch::paths::{Paths, check_horizon};
 pub use garch::{Garch, GarchParams, Innovations};
-pub use garch_fit::{GarchOptions, fit_garch, garch_tests, select_garch};
-pub use garch_paths::{Filtered, Forecast};
-pub(crate) use garch_paths::{Paths, check_horizon};
 pub(crate) use unsmooth::Filter;
 pub use unsmooth::{Unsmoothed, Unsmoothing, unsmooth};

@@ -5,8 +5,9 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 use super::correlation::check_sample;
 use super::ranks::Order;
 use crate::Result;
+use crate::numeric::alloc;
 use crate::numeric::simd::vectorize;
-use crate::numeric::{checkpoint, linalg, memory, parallel};
+use crate::numeric::{checkpoint, linalg, parallel};
 
 /// The matrix of Kendall's tau between the columns of `x`. With ties it is tau-b.
 ///
@@ -40,7 +41,7 @@ fn pairs(count: usize) -> u64 {
 impl Ranked {
     pub(crate) fn new(x: ArrayView1<f64>) -> Self {
         let order = Order::new(x);
-        let mut below = memory::collect(std::iter::repeat_n(0, x.len()));
+        let mut below = alloc::collect(std::iter::repeat_n(0, x.len()));
         let mut untied_pairs = pairs(x.len());
         for (places, rows) in order.runs() {
             untied_pairs -= pairs(places.len());
@@ -52,7 +53,7 @@ impl Ranked {
 
 pub(crate) fn tau(x: &Ranked, y: &Ranked) -> f64 {
     // With rows sorted by x and then y, the discordant pairs are the inversions of y.
-    let mut sorted = memory::collect(x.order.rows().map(|row| y.below[row]));
+    let mut sorted = alloc::collect(x.order.rows().map(|row| y.below[row]));
     let mut tied_in_both = 0;
     for (places, _) in x.order.runs() {
         if places.len() > 1 {

@@ -3,7 +3,7 @@
 //! A table has one row for each period and one column for each variable.
 
 pub(crate) mod autocorrelation;
-mod bad_times;
+mod conditional_correlation;
 mod correlation;
 mod criterion;
 mod describe;
@@ -18,7 +18,7 @@ mod ranks;
 mod regression;
 
 pub use autocorrelation::{acf, ar_order, pacf};
-pub use bad_times::{
+pub use conditional_correlation::{
     ConditionalCorrelation, ellipse_correlation, exceedance_correlation, market_correlation,
     rolling_correlation,
 };

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
-use crate::numeric::memory;
+use crate::numeric::alloc;
 use crate::numeric::parallel;
 use crate::{Error, Result, check};
 
@@ -51,8 +51,7 @@ impl Order {
         // One word sorts faster than two. So the row takes the last bits of its key, and the few
         // keys that differ only there are put in order afterwards.
         let row_bits = x.len().next_power_of_two() as u64 - 1;
-        let mut rows =
-            memory::collect((0..x.len()).map(|row| key(x[row]) & !row_bits | row as u64));
+        let mut rows = alloc::collect((0..x.len()).map(|row| key(x[row]) & !row_bits | row as u64));
         rows.sort_unstable();
         let whole_key = |row: u64| key(x[(row & row_bits) as usize]);
         for close in rows.chunk_by_mut(|a, b| a ^ b <= row_bits) {
@@ -111,7 +110,7 @@ pub fn pseudo_obs(x: ArrayView2<f64>, ties: Ties) -> Result<Array2<f64>> {
     check::table("x", x, 2, "ranking")?;
     let mut columns = ranks(x, ties)?;
     columns.iter_mut().flatten().for_each(|rank| *rank /= (x.nrows() + 1) as f64);
-    memory::matrix(x.nrows(), x.ncols(), |out| {
+    alloc::matrix(x.nrows(), x.ncols(), |out| {
         crate::numeric::block::write(&columns, 0..x.nrows(), out, |x| x);
         Ok(())
     })

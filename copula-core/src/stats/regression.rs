@@ -8,12 +8,12 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use super::correlation_of;
 use super::least_squares::{COLLINEAR, LeastSquares};
 use crate::label::label_of;
-use crate::limits::MAX_SUBSETS;
+use crate::limits::{self, MAX_SUBSETS};
 use crate::numeric::simd::dot;
 use crate::numeric::student::Student;
 use crate::numeric::{block, checkpoint};
 use crate::text::{self, short};
-use crate::{Error, Label, Result, check, limits};
+use crate::{Error, Label, Result, check};
 
 /// How [`regress`] works. By default it takes every factor, no lag, and classic standard errors.
 #[derive(Debug, Clone, Default)]

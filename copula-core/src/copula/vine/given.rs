@@ -13,8 +13,8 @@ use itertools::Itertools;
 use ndarray::Array2;
 
 use super::{Pass, Vine};
-use crate::copula::blend::impossible;
-use crate::copula::walk::Condition;
+use crate::copula::base::sequential::Condition;
+use crate::copula::base::sequential::impossible;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::linalg::{Cholesky, gram};
 use crate::numeric::math::{exp, ln, ln_1p, max};

@@ -7,18 +7,18 @@ mod summary;
 
 use std::sync::Arc;
 
+use super::base::evaluate::check_variables;
+use super::base::sequential::Condition;
+use super::base::{lattice, measures};
+use super::{Copula, Independence, Rotation, from_spec};
+use crate::numeric::simd::{map, update};
+use crate::numeric::{Column, Estimate, Prob, Stream, parallel};
+use crate::{Error, Label, Param, Result, Spec, check, limits};
 use itertools::Itertools;
 pub(crate) use pass::Link;
 use pass::{Pass, Span};
 pub use structure::VineStructure;
 pub(crate) use structure::{Forest, Port, check_order, check_trees};
-
-use super::evaluate::check_variables;
-use super::walk::Condition;
-use super::{Copula, Independence, Rotation, from_spec, lattice, measures};
-use crate::numeric::simd::{map, update};
-use crate::numeric::{Column, Estimate, Prob, Stream, parallel};
-use crate::{Error, Label, Param, Result, Spec, check, limits};
 
 pub(crate) const NAME: &str = "vine";
 /// A cdf takes at most about this many evaluations of a pair for each shift of its points.

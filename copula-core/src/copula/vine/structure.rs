@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 use ndarray::{Array2, ArrayView2};
 
-use crate::copula::evaluate::check_variables;
+use crate::copula::base::evaluate::check_variables;
 use crate::{Error, Result, limits};
 
 /// The edges of a regular vine, tree by tree.

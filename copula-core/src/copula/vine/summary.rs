@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::Vine;
 use crate::Param;
 use crate::copula::Copula;
-use crate::copula::family::name_of;
+use crate::copula::base::family::name_of;
 use crate::text::{self, short};
 
 /// The standard error of an estimate, by its name.

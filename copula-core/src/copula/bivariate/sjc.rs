@@ -1,0 +1,76 @@
+//! The symmetrised Joe-Clayton copula: an equal mixture of a BB7 and a BB7 rotated by 180°, each
+//! with the lower and upper tail dependence asked for.
+//!
+//! Both coefficients lie in [0, 1). When they are equal the copula is its own survival copula.
+
+use std::f64::consts::LN_2;
+use std::sync::Arc;
+
+use crate::copula::base::family::{Family, Number, Search};
+use crate::copula::base::interface::forward_copula;
+use crate::copula::{Bb7, Copula, Mixture, Rotated, Rotation};
+use crate::numeric::search::Scale;
+use crate::{Result, Spec, check};
+
+const LOWER: Number = Number {
+    name: "lower",
+    bounds: |_| [1e-300, 0.9995],
+    scale: Scale::Tail,
+    guess: |tau, lower| libm::exp2(-(1.0 - tau) / (3.0 * lower * tau.max(0.01))),
+};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "sjc",
+    build: |spec| Ok(Arc::new(Sjc::new(spec.number("lower")?, spec.number("upper")?)?)),
+    search: Search::Numbers(&[
+        LOWER,
+        Number { name: "upper", guess: |tau, lower| (LOWER.guess)(tau, 1.0 - lower), ..LOWER },
+    ]),
+    from_tau: None,
+    // A turn by 180° only swaps the two coefficients.
+    rotations: |_| &[Rotation::Deg90],
+    pairs_only: true,
+};
+
+/// The symmetrised Joe-Clayton (SJC) copula of two variables, given by its tail dependence.
+///
+/// ```
+/// use cotail::copula::{Copula, Sjc};
+///
+/// let tails = Sjc::new(0.6, 0.2)?.tail_dependence(None)?;
+/// assert!((tails.lower - 0.6).abs() < 1e-15 && (tails.upper - 0.2).abs() < 1e-15);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Sjc {
+    tails: [f64; 2],
+    inner: Mixture,
+}
+
+impl Sjc {
+    /// The copula with tail dependence `lower` and `upper`, each at least 0 and below 1.
+    pub fn new(lower: f64, upper: f64) -> Result<Self> {
+        for (name, tail) in [("lower", lower), ("upper", upper)] {
+            check::number(name, tail, (0.0..1.0).contains(&tail), "at least 0 and below 1")?;
+        }
+        let half = |lower: f64, upper: f64| -> Result<Arc<dyn Copula>> {
+            let theta = (LN_2 / libm::log1p(1.0 - upper)).max(1.0);
+            Ok(Arc::new(Bb7::new(theta, -1.0 / libm::log2(lower))?))
+        };
+        let mirror = Rotated::wrap(half(upper, lower)?, Rotation::Deg180)?;
+        let inner = Mixture::of(vec![half(lower, upper)?, mirror], vec![0.5, 0.5]);
+        Ok(Self { tails: [lower, upper], inner })
+    }
+
+    /// The copula with equal tails that has Kendall's `tau`.
+    pub fn from_tau(tau: f64) -> Result<Self> {
+        let tail = LOWER.matching(tau, 2, &|tail| Self::new(tail, tail)?.kendall_tau())?;
+        Self::new(tail, tail)
+    }
+
+    fn describe(&self) -> Spec {
+        FAMILY.numbers_spec(&self.tails, 2)
+    }
+}
+
+forward_copula!(Sjc);

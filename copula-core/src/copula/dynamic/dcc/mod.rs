@@ -1,0 +1,170 @@
+//! Gaussian and t copulas whose correlations follow the returns: Engle's dynamic conditional
+//! correlation, with the term for joint falls of Cappiello, Engle and Sheppard.
+
+mod lanes;
+mod paths;
+mod recursion;
+
+use ndarray::{Array2, Array3, ArrayView2, s};
+pub(crate) use recursion::{Recursion, Series, Weights, mean_falls};
+
+use crate::copula::base::dynamic::periods;
+use crate::copula::base::interface::forward_copula;
+use crate::copula::{Copula, Elliptical};
+use crate::numeric::alloc;
+use crate::numeric::linalg::{Cholesky, to_correlation};
+use crate::numeric::simd::{map, sum};
+use crate::numeric::student::Student;
+use crate::numeric::{Column, checkpoint};
+use crate::{Error, Param, Result, Spec, check, limits};
+
+pub(crate) const NAME: &str = "dcc";
+
+/// A Gaussian or t copula whose correlations move from one period to the next.
+///
+/// They are those of a matrix Q. With z a period's scores, scaled to variance 1, and n their
+/// negative parts, the next Q is (1 − α − β)·S − γ·N + α·zzᵀ + γ·nnᵀ + β·Q. S holds the long-run
+/// correlations, and N is the mean of nnᵀ under them.
+///
+/// Its [state](Self::state) is the next period's Q. As a [`Copula`] it is that period's, except
+/// that a [sample](Copula::sample) with nothing given is one path through time.
+///
+/// ```
+/// use cotail::copula::Dcc;
+/// use ndarray::array;
+///
+/// let calm = Dcc::new(array![[1.0, 0.3], [0.3, 1.0]].view(), 0.05, 0.9, 0.0, Some(6.0))?;
+/// let after_a_crash = calm.update(array![[0.001, 0.001]].view())?;
+/// assert!(after_a_crash.next_corr()[[0, 1]] > 0.6);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Dcc {
+    recursion: Recursion,
+    state: Array2<f64>,
+    inner: Elliptical,
+}
+
+pub(crate) fn check_dim(dim: usize) -> Result<()> {
+    let most = limits::MAX_DYNAMIC_DIM;
+    let problem = format!("{dim} variables are past the limit of {most} for moving correlations");
+    if dim <= most { limits::check_dim(dim, 2) } else { Err(Error::TooLarge(problem)) }
+}
+
+impl Dcc {
+    /// The copula with the long-run correlations `corr`, which are also where Q starts. It is a t
+    /// copula if it has a `df`, which must be above 2.
+    pub fn new(
+        corr: ArrayView2<f64>,
+        alpha: f64,
+        beta: f64,
+        gamma: f64,
+        df: Option<f64>,
+    ) -> Result<Self> {
+        for (name, weight) in [("alpha", alpha), ("beta", beta), ("gamma", gamma)] {
+            check::number(name, weight, weight >= 0.0, "finite and not negative")?;
+        }
+        let rule = "below 1, so that the correlations return to their long-run values";
+        check::number("alpha + beta", alpha + beta, alpha + beta < 1.0, rule)?;
+        let df =
+            df.map(|df| check::number("df", df, df > 2.0, "finite and above 2")).transpose()?;
+        let inner = Elliptical::new(corr, Student::new(df.unwrap_or(f64::INFINITY)))?;
+        check_dim(inner.dim())?;
+        let recursion = Recursion::new(inner.corr().to_owned(), Weights { alpha, beta, gamma });
+        if Cholesky::new(recursion.intercept.view()).is_err() {
+            let problem = "is too large beside 1 - alpha - beta: the correlations would not stay \
+                           positive definite";
+            return Err(Error::input("gamma", problem));
+        }
+        Ok(Self { state: recursion.corr.clone(), recursion, inner })
+    }
+
+    /// The same with this Q for the next period.
+    pub fn with_state(self, state: ArrayView2<f64>) -> Result<Self> {
+        check::finite_table("state", state)?;
+        if state.dim() != self.state.dim() || state != state.t() || Cholesky::new(state).is_err() {
+            let problem =
+                format!("must be symmetric and positive definite, of size {}", self.dim());
+            return Err(Error::input("state", problem));
+        }
+        let state = state.to_owned();
+        let inner =
+            self.inner.with_corr(to_correlation(&state)).map_err(|e| e.in_argument("state"))?;
+        Ok(Self { state, inner, ..self })
+    }
+
+    pub(crate) fn build(spec: &Spec) -> Result<Self> {
+        let (alpha, beta) = (spec.number("alpha")?, spec.number("beta")?);
+        let gamma = spec.optional("gamma")?.unwrap_or(0.0);
+        let dcc = Self::new(spec.matrix("corr")?.view(), alpha, beta, gamma, spec.optional("df")?)?;
+        match spec.get(Spec::STATE) {
+            Some(_) => dcc.with_state(spec.matrix(Spec::STATE)?.view()),
+            None => Ok(dcc),
+        }
+    }
+
+    fn describe(&self) -> Spec {
+        let Weights { alpha, beta, gamma } = self.recursion.weights;
+        let numbers = [("alpha", alpha), ("beta", beta), ("gamma", gamma), ("df", self.law().df())];
+        let spec = Spec::new(NAME).with("corr", Param::Matrix(self.recursion.corr.clone()));
+        let finite = numbers.into_iter().filter(|(_, x)| x.is_finite());
+        finite
+            .fold(spec, |spec, (name, x)| spec.with(name, Param::Number(x)))
+            .with(Spec::STATE, Param::Matrix(self.state.clone()))
+    }
+
+    fn law(&self) -> &Student {
+        self.inner.law(0)
+    }
+
+    /// The matrix Q of the next period.
+    pub fn state(&self) -> ArrayView2<'_, f64> {
+        self.state.view()
+    }
+
+    /// The correlations of the next period.
+    pub fn next_corr(&self) -> ArrayView2<'_, f64> {
+        self.inner.corr()
+    }
+
+    fn series(&self, u: ArrayView2<f64>) -> Result<Series> {
+        Ok(Series::new(self.law(), &periods(u, self.dim())?))
+    }
+
+    /// The log-likelihood of the series `u`, oldest first. Like
+    /// [`correlations`](Self::correlations), it starts from the long-run correlations, whatever
+    /// the state is.
+    pub fn loglik(&self, u: ArrayView2<f64>) -> Result<f64> {
+        Ok(sum(&self.recursion.ln_densities(&self.series(u)?)?))
+    }
+
+    /// The correlation matrix in each period of `u`, given the periods before it.
+    pub fn correlations(&self, u: ArrayView2<f64>) -> Result<Array3<f64>> {
+        let (series, dim) = (self.series(u)?, self.dim());
+        let mut all = alloc::matrix(series.len(), dim * dim, |_| Ok(()))?
+            .into_shape_with_order((series.len(), dim, dim))
+            .map_err(|error| Error::TooLarge(error.to_string()))?;
+        let scales = self.recursion.scales(&series);
+        for [i, j] in lanes::triangle(dim) {
+            checkpoint()?;
+            let rho = map!(q in self.recursion.entry(&series, [i, j]), a in scales[i], b in scales[j] =>
+                if i == j { 1.0 } else { q * a * b });
+            for (a, b) in [(i, j), (j, i)] {
+                all.slice_mut(s![.., a, b]).assign(&ndarray::aview1(&rho));
+            }
+        }
+        Ok(all)
+    }
+
+    /// The same copula after the new periods `u`, oldest first.
+    pub fn update(&self, u: ArrayView2<f64>) -> Result<Self> {
+        self.moved(&periods(u, self.dim())?)
+    }
+
+    pub(crate) fn moved(&self, u: &[Column]) -> Result<Self> {
+        let state = self.recursion.after(&Series::new(self.law(), u), self.state.clone())?;
+        self.clone().with_state(state.view())
+    }
+}
+
+forward_copula!(Dcc, dynamic);

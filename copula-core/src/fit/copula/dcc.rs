@@ -1,0 +1,276 @@
+//! The fit of a DCC copula. Its long-run correlations are those of the scores, and the likelihood
+//! is maximised in the rest.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use ndarray::{Array2, ArrayView2};
+
+use super::correlation::clear_factor;
+use super::estimator::quotient;
+use super::observations::checked_columns;
+use crate::copula::dynamic::dcc::{self, Recursion, Series, Weights, mean_falls};
+use crate::copula::{Copula, Dcc};
+use crate::fit::inference::covariance::Table;
+use crate::fit::{
+    Coordinate, Criterion, Deferred, Fit, Method, Observations, Origin, Selection, of_maximum,
+};
+use crate::numeric::ascent::{self, Objective};
+use crate::numeric::linalg::{gram, largest_ratio, to_correlation};
+use crate::numeric::search::Scale;
+use crate::numeric::simd::{map, sum};
+use crate::numeric::student::Student;
+use crate::{Error, Result, check};
+
+/// Above this many variables the likelihood is composite, unless that is set.
+const MOST_FOR_FULL: usize = 10;
+/// About the most pairs in a composite likelihood.
+const MOST_PAIRS: usize = 300;
+const DF: [f64; 2] = [2.1, 1000.0];
+/// Each variant's name, whether it is a t copula, and whether it has the term for joint falls.
+const VARIANTS: [(&str, bool, bool); 4] = [
+    ("gaussian_dcc", false, false),
+    ("gaussian_adcc", false, true),
+    ("student_t_dcc", true, false),
+    ("student_t_adcc", true, true),
+];
+
+/// How [`fit_dcc`] works. AIC settles the family and the term for joint falls, unless they are set.
+#[derive(Debug, Clone, Default)]
+pub struct DccOptions {
+    family: Option<String>,
+    asymmetric: Option<bool>,
+    composite: Option<bool>,
+}
+
+impl DccOptions {
+    /// Fixes the family: `"gaussian"` or `"student_t"`.
+    #[must_use]
+    pub fn family(self, family: impl Into<String>) -> Self {
+        Self { family: Some(family.into()), ..self }
+    }
+
+    /// Fixes whether joint falls raise the correlations more than joint rises do.
+    #[must_use]
+    pub fn asymmetric(self, asymmetric: bool) -> Self {
+        Self { asymmetric: Some(asymmetric), ..self }
+    }
+
+    /// Fixes whether the sum of the likelihoods of pairs is maximised, as it is by default above
+    /// 10 variables. With many, the full likelihood is slow and biases `alpha` toward 0.
+    #[must_use]
+    pub fn composite(self, composite: bool) -> Self {
+        Self { composite: Some(composite), ..self }
+    }
+}
+
+/// Fits a [`Dcc`] to the series `u`, oldest first. The model is in its state after the last period.
+///
+/// The log-likelihood that it reports is always the full one. The standard errors are the sandwich
+/// form, and take the margins and the long-run correlations as known.
+///
+/// ```
+/// use cotail::copula::{Copula, Dcc};
+/// use cotail::fit::{DccOptions, fit_dcc};
+///
+/// let corr = ndarray::array![[1.0, 0.4], [0.4, 1.0]];
+/// let u = Dcc::new(corr.view(), 0.06, 0.9, 0.0, None)?.sample(5_000, 1)?;
+/// let fit = fit_dcc(u.view(), &DccOptions::default().family("gaussian").asymmetric(false))?;
+/// assert!((fit.model.spec().number("alpha")? - 0.06).abs() < 0.02);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+pub fn fit_dcc(u: ArrayView2<f64>, options: &DccOptions) -> Result<Fit<Arc<dyn Copula>>> {
+    let data = Observations::alike(checked_columns(u)?, Origin::Ranks)?;
+    Ok(choose_dcc(&data, None, options, Method::PseudoLikelihood)?.best().clone())
+}
+
+/// Fits each variant that the `options` allow, of the `families` if any are named.
+pub(crate) fn choose_dcc(
+    data: &Arc<Observations>,
+    families: Option<&[&str]>,
+    options: &DccOptions,
+    method: Method,
+) -> Result<Selection<Arc<dyn Copula>>> {
+    let (dim, known) = (data.dim(), ["gaussian", "student_t"]);
+    let own = options.family.as_deref().map(|name| [name]);
+    let named = [families, own.as_ref().map(|own| &own[..])].into_iter().flatten().collect_vec();
+    if let Some(name) = named.iter().copied().flatten().find(|name| !known.contains(name)) {
+        let problem =
+            format!("the correlations of '{name}' cannot move; use gaussian or student_t");
+        return Err(Error::input("family", problem));
+    }
+    dcc::check_dim(dim)?;
+    check::rows("u", data.len(), 30, "a fit of moving correlations")?;
+    data.check_distinct().and_then(|()| data.check_full_rank())?;
+    let allowed = |&&(_, student, asymmetric): &&(&str, bool, bool)| {
+        named.iter().all(|names| names.contains(&known[usize::from(student)]))
+            && options.asymmetric.is_none_or(|wanted| wanted == asymmetric)
+    };
+    let pairs = options.composite.unwrap_or(dim > MOST_FOR_FULL).then(|| pairs_of(dim));
+    let fit = |name: &str| {
+        let (_, student, asymmetric) =
+            VARIANTS.into_iter().find(|v| v.0 == name).unwrap_or_default();
+        let (data, pairs) = (data.clone(), pairs.clone());
+        Likelihood { data, pairs, student, asymmetric, at: Vec::new(), base: None }
+            .fit(name, method)
+    };
+    let names = VARIANTS.iter().filter(allowed).map(|variant| variant.0).collect_vec();
+    let mut selection = Selection::run(&names, Criterion::Aic, fit, None)?;
+    selection.pair = data.median_pair();
+    Ok(selection)
+}
+
+/// All pairs, or if those are too many, each variable with the next few around a circle.
+fn pairs_of(dim: usize) -> Vec<[usize; 2]> {
+    match dim * (dim - 1) / 2 {
+        ..=MOST_PAIRS => (0..dim).array_combinations().collect(),
+        _ => {
+            let gaps = 1..=(MOST_PAIRS / dim).max(1);
+            (0..dim).cartesian_product(gaps).map(|(i, gap)| [i, (i + gap) % dim]).collect()
+        }
+    }
+}
+
+/// What depends on the df alone.
+struct Base {
+    df: f64,
+    series: Series,
+    corr: Array2<f64>,
+    /// What a unit of γ takes from 1 − α − β, in keeping the intercept positive definite.
+    cost_of_falls: f64,
+}
+
+/// The coordinates are α; −ln(1 − b), where β is the share b of what α and γ leave; then γ times
+/// its cost, and ln df, where the variant has them. So every point within the bounds is valid.
+#[derive(Clone)]
+struct Likelihood {
+    data: Arc<Observations>,
+    /// Those of a composite likelihood.
+    pairs: Option<Vec<[usize; 2]>>,
+    student: bool,
+    asymmetric: bool,
+    /// The last point, and its base.
+    at: Vec<f64>,
+    base: Option<Arc<Base>>,
+}
+
+impl Likelihood {
+    fn coordinates(&self, x: &[f64]) -> Vec<Coordinate> {
+        let own = [
+            (true, "alpha", [0.0, 0.5], 5e-5),
+            (true, "beta", [0.0, 9.0], 2e-3),
+            (self.asymmetric, "gamma", [0.0, 0.49], 5e-5),
+            (self.student, "df", DF.map(libm::log), 5e-3),
+        ];
+        let coordinate = |((_, name, bounds, step), &value): ((bool, &str, _, _), _)| Coordinate {
+            name: name.into(),
+            value,
+            bounds,
+            step,
+        };
+        own.into_iter().filter(|own| own.0).zip(x).map(coordinate).collect()
+    }
+
+    fn base_at(&self, x: &[f64]) -> Result<Arc<Base>> {
+        let df = if self.student { Scale::Log.value(x[x.len() - 1], DF) } else { f64::INFINITY };
+        if let Some(base) = self.base.as_ref().filter(|base| base.df == df) {
+            return Ok(base.clone());
+        }
+        let series = Series::new(&Student::new(df), &self.data.columns);
+        let corr = to_correlation(&gram(&series.shocks, None)?);
+        let singular = || Error::fit("u", "the correlations of the scores are singular");
+        let factor = clear_factor(&corr).ok_or_else(singular)?;
+        let cost_of_falls =
+            if self.asymmetric { largest_ratio(&mean_falls(&corr), &factor) } else { 1.0 };
+        Ok(Arc::new(Base { df, series, corr, cost_of_falls }))
+    }
+
+    fn recursion(&self, x: &[f64], base: &Base) -> Recursion {
+        let (alpha, falls) = (x[0], if self.asymmetric { x[2] } else { 0.0 });
+        let beta = -libm::expm1(-x[1]) * (1.0 - alpha - falls);
+        Recursion::new(
+            base.corr.clone(),
+            Weights { alpha, beta, gamma: falls / base.cost_of_falls },
+        )
+    }
+
+    /// Each period's term. A composite one is scaled to about the size of a full one.
+    fn terms(&self, x: &[f64]) -> Result<Vec<f64>> {
+        let base = self.base_at(x)?;
+        let recursion = self.recursion(x, &base);
+        let Some(pairs) = &self.pairs else { return recursion.ln_densities(&base.series) };
+        let scale = 0.5 * self.data.dim() as f64 / pairs.len() as f64;
+        Ok(map!(term in recursion.composite(&base.series, pairs)? => scale * term))
+    }
+
+    fn model(&self, x: &[f64]) -> Result<Dcc> {
+        let base = self.base_at(x)?;
+        let Weights { alpha, beta, gamma } = self.recursion(x, &base).weights;
+        Dcc::new(base.corr.view(), alpha, beta, gamma, self.student.then_some(base.df))
+    }
+
+    /// The best of a few usual points.
+    fn start(&mut self) -> Result<Vec<f64>> {
+        let mut best = (f64::NEG_INFINITY, Vec::new());
+        for (alpha, memory) in [(0.02, 3.5), (0.005, 4.5), (0.06, 3.0), (0.05, 1.0), (0.002, 3.0)] {
+            let mut x = vec![alpha, memory];
+            x.extend(self.asymmetric.then_some(0.2 * alpha));
+            x.extend(self.student.then_some(2.0));
+            let height = self.height(&x)?;
+            best = if height > best.0 || best.1.is_empty() { (height, x) } else { best };
+        }
+        Ok(best.1)
+    }
+
+    fn fit(mut self, name: &str, method: Method) -> Result<Fit<Arc<dyn Copula>>> {
+        let start = self.start()?;
+        let bounds = self.coordinates(&start).iter().map(|c| c.bounds).collect_vec();
+        let maximum = ascent::climb(&mut self, start, &bounds)?;
+        let (mut x, dim) = (maximum.x, self.data.dim());
+        // With no weight on the shocks, Q never moves and β means nothing.
+        let still = x[0] == 0.0 && (!self.asymmetric || x[2] == 0.0);
+        x[1] = if still { 0.0 } else { x[1] };
+        let (base, coordinates) = (self.base_at(&x)?, self.coordinates(&x));
+        let loglik = sum(&self.recursion(&x, &base).ln_densities(&base.series)?);
+        let model: Arc<dyn Copula> = Arc::new(self.model(&x)?.moved(&self.data.columns)?);
+        let at_bound = coordinates.iter().filter(|c| c.at_bound() && !(still && c.value == 0.0));
+        let at_bound = at_bound.map(|c| c.name.to_string()).collect();
+        let fixed = Vec::from_iter((!self.asymmetric).then(|| "gamma".to_owned()));
+        let warnings =
+            Vec::from_iter(still.then(|| "the correlations show no sign of moving".into()));
+        let sizes = [self.data.len(), x.len() + dim * (dim - 1) / 2];
+        let errors = Deferred::new(x.len(), move || {
+            let scores = |x: &[f64]| {
+                Self { at: x.to_vec(), base: Some(self.base_at(x)?), ..self.clone() }.scores()
+            };
+            let mut errors =
+                of_maximum(coordinates.clone(), &scores, &|x| Ok(self.model(x)?.spec()), true)?;
+            errors.values.retain(|(name, _)| name != "corr");
+            Ok(errors)
+        });
+        let fit = Fit::by_likelihood(model, name, loglik, sizes, errors);
+        Ok(Fit { method, converged: maximum.converged, at_bound, fixed, warnings, ..fit }
+            .with_warnings())
+    }
+}
+
+impl Objective for Likelihood {
+    fn height(&mut self, x: &[f64]) -> Result<f64> {
+        (self.at, self.base) = (x.to_vec(), Some(self.base_at(x)?));
+        match self.terms(x) {
+            Err(Error::Numeric(_)) => Ok(f64::NEG_INFINITY),
+            terms => Ok(sum(&terms?)),
+        }
+    }
+
+    fn scores(&mut self) -> Result<Table> {
+        let score = |(k, coordinate): (usize, &Coordinate)| {
+            quotient(coordinate, &|value| {
+                let mut x = self.at.clone();
+                x[k] = value;
+                self.terms(&x)
+            })
+        };
+        self.coordinates(&self.at).iter().enumerate().map(score).collect()
+    }
+}

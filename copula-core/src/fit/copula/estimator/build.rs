@@ -1,0 +1,259 @@
+//! From a family's name or a copula's spec, and the parameters held, to the estimator that is fitted.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use ndarray::Array2;
+
+use super::Estimator;
+use super::cube::CubeEstimator;
+use super::elliptical::{EllipticalEstimator, FIRST_DF};
+use super::mixture::MixtureEstimator;
+use super::nested::NestedEstimator;
+use super::parametric::ParametricEstimator;
+use super::rotated::RotatedEstimator;
+use super::simplex::Simplex;
+use super::vine::VineEstimator;
+use crate::copula::base::family::{Candidate, Family, Search, name_of};
+use crate::copula::base::rotated;
+use crate::copula::cube::{self, nested};
+use crate::copula::dynamic::{dcc, regimes};
+use crate::copula::{Cube, Rotation, Vine, mixture, vine};
+use crate::numeric::polytope::Constraint;
+use crate::numeric::student::Student;
+use crate::{Error, Param, Result, Spec, check, limits};
+
+/// The levels of a nested Cube that is asked for by name, unless `levels` is held.
+const LEVELS: [f64; 2] = [0.05, 0.01];
+
+/// The structure that a name stands for, as a spec without estimates.
+pub(crate) fn structure_named(name: &str, dim: usize) -> Result<Spec> {
+    if name.contains('+') {
+        let parts = name.split('+').map(|part| structure_named(part.trim(), dim)).try_collect()?;
+        let mixture = Spec::new(mixture::NAME).with("copulas", Param::List(parts));
+        return limits::check_nesting(&mixture).map(|()| mixture);
+    }
+    let (base, rotation) = Rotation::split_name(name);
+    match base {
+        nested::NAME | vine::NAME => {
+            rotation.check(dim).map_err(|error| error.in_argument(name))?
+        }
+        _ => drop(Candidate::named(name, dim)?),
+    }
+    Ok(if rotation == Rotation::Deg0 {
+        Spec::new(base)
+    } else {
+        rotated::spec(Spec::new(base), rotation)
+    })
+}
+
+pub(crate) struct Builder<'a> {
+    dim: usize,
+    fixed: &'a [(String, Param)],
+    /// The threshold of a Cube that is given none.
+    threshold: f64,
+    /// Whether that threshold was used.
+    pub profiled: bool,
+    /// Whether some correlation matrix is free.
+    pub has_corr: bool,
+    /// Whether a family that has rotations for negative dependence keeps to the positive. A
+    /// negative Clayton gives some points no density, and new data would fall on them.
+    pub positive: bool,
+    /// The full name of every parameter met.
+    known: Vec<String>,
+}
+
+impl<'a> Builder<'a> {
+    pub(crate) fn new(dim: usize, fixed: &'a [(String, Param)], threshold: f64) -> Self {
+        Self {
+            dim,
+            fixed,
+            threshold,
+            profiled: false,
+            has_corr: false,
+            positive: false,
+            known: Vec::new(),
+        }
+    }
+
+    /// The estimator of `spec`, whose estimates, if it has any, are the first values.
+    pub(crate) fn build(&mut self, spec: &Spec) -> Result<Box<dyn Estimator>> {
+        let estimator = self.estimator(spec, "")?;
+        if let Some((name, _)) = self.fixed.iter().find(|(name, _)| !self.known.contains(name)) {
+            let problem =
+                format!("{} has no parameter '{name}'; it has {:?}", name_of(spec), self.known);
+            return Err(Error::input("fixed", problem));
+        }
+        estimator.copula().map(|_| estimator)
+    }
+
+    /// A spec of the one parameter `name`, held or else as in `spec`; and its full name if it is
+    /// free.
+    fn parameter(
+        &mut self,
+        spec: &Spec,
+        path: &str,
+        name: &str,
+    ) -> (Option<Spec>, Option<Arc<str>>) {
+        let full = format!("{path}{name}");
+        let held = self.fixed.iter().find(|(held, _)| *held == full).map(|(_, value)| value);
+        let value =
+            held.or(spec.get(name)).map(|value| Spec::new(spec.family()).with(name, value.clone()));
+        self.known.push(full.clone());
+        (value, held.is_none().then(|| full.into()))
+    }
+
+    fn estimator(&mut self, spec: &Spec, path: &str) -> Result<Box<dyn Estimator>> {
+        Ok(match (Family::named(spec.family()), spec.family()) {
+            (Some(family), _) => match family.search {
+                Search::Numbers(_) => Box::new(self.numbers(family, spec, path)?),
+                Search::Elliptical(df) => Box::new(self.elliptical(df, spec, path)?),
+                Search::Cube => Box::new(self.cube(spec, path)?),
+                Search::CubeGaussian => Box::new(self.cube_gaussian(spec, path)?),
+            },
+            (_, rotated::NAME) => {
+                let rotation = Rotation::from_degrees(spec.integer("degrees")?)?;
+                Box::new(RotatedEstimator(self.estimator(spec.nested("copula")?, path)?, rotation))
+            }
+            (_, mixture::NAME) => Box::new(self.mixture(spec, path)?),
+            (_, nested::NAME) if spec.get("outer").is_none() => {
+                let chain = self.chain(spec, path)?;
+                Box::new(self.nested(&chain, path)?)
+            }
+            (_, nested::NAME) => Box::new(self.nested(spec, path)?),
+            (_, vine::NAME) => Box::new(self.vine(spec, path)?),
+            (_, name @ (regimes::NAME | dcc::NAME)) => {
+                let problem = format!("{name} changes with time; use fit_regimes or fit_dcc");
+                return Err(Error::input("family", problem));
+            }
+            (_, name) => {
+                return Err(Error::input(
+                    "family",
+                    format!("{name} is not one that can be fitted"),
+                ));
+            }
+        })
+    }
+
+    fn numbers(&mut self, family: Family, spec: &Spec, path: &str) -> Result<ParametricEstimator> {
+        let (dim, positive) = (self.dim, self.positive && family.is_one_sided());
+        let mut estimator =
+            ParametricEstimator { family, dim, positive, values: Vec::new(), free: Vec::new() };
+        for (k, number) in family.numbers().iter().enumerate() {
+            let (value, name) = self.parameter(spec, path, number.name);
+            estimator
+                .values
+                .push(value.map_or(Ok((number.guess)(0.1, 0.5)), |v| v.number(number.name))?);
+            estimator.free.extend(name.map(|name| (k, name)));
+        }
+        Ok(estimator)
+    }
+
+    fn elliptical(
+        &mut self,
+        df_bounds: Option<[f64; 2]>,
+        spec: &Spec,
+        path: &str,
+    ) -> Result<EllipticalEstimator> {
+        let (corr, free_corr) = self.parameter(spec, path, "corr");
+        let corr = corr.map_or(Ok(Array2::eye(self.dim)), |corr| corr.matrix("corr").cloned())?;
+        check::width("corr", corr.view(), self.dim)?;
+        self.has_corr |= free_corr.is_some();
+        let (mut df, mut free_df) = (f64::INFINITY, None);
+        if let Some(bounds) = df_bounds {
+            let (value, name) = self.parameter(spec, path, "df");
+            df = check::positive("df", value.map_or(Ok(FIRST_DF), |df| df.number("df"))?)?;
+            free_df = name.map(|name| (name, bounds));
+        }
+        Ok(EllipticalEstimator { corr, law: Student::new(df), free_corr, free_df })
+    }
+
+    fn cube(&mut self, spec: &Spec, path: &str) -> Result<CubeEstimator> {
+        let [(a, _), (q, free_q), (law, free_law)] =
+            ["a", "q", "count_probs"].map(|name| self.parameter(spec, path, name));
+        self.profiled |= a.is_none();
+        let a = a.map_or(Ok(vec![self.threshold]), |a| a.numbers("a"))?;
+        let given = if free_law.is_none() { law } else { q.or(law) };
+        let name = free_q.filter(|_| free_law.is_some());
+        // A first value that was made for another threshold is of no use.
+        let given = given.filter(|_| name.is_none() || spec.numbers("a").is_ok_and(|own| own == a));
+        let first = match given {
+            Some(_) if self.profiled => {
+                return Err(Error::input(
+                    "fixed",
+                    "q means nothing without its threshold; hold a too",
+                ));
+            }
+            Some(given) => Cube::from_spec(&given.with("a", Param::Vector(a)))?,
+            None => Cube::new(&a, &vec![1.0; self.dim + 1])?,
+        };
+        if first.a().len() != self.dim {
+            let problem =
+                format!("q is for {} variables, and there are {}", first.a().len(), self.dim);
+            return Err(Error::input("fixed", problem));
+        }
+        Ok(CubeEstimator::new(first, name))
+    }
+
+    fn cube_gaussian(&mut self, spec: &Spec, path: &str) -> Result<MixtureEstimator> {
+        let parts: Vec<Box<dyn Estimator>> =
+            vec![Box::new(self.cube(spec, path)?), Box::new(self.elliptical(None, spec, path)?)];
+        let (weight, name) = self.parameter(spec, path, "weight");
+        let weight = weight.map_or(Ok(0.1), |weight| weight.number("weight"))?;
+        check::number("weight", weight, (0.0..=1.0).contains(&weight), "from 0 to 1")?;
+        let weights = Simplex::new(vec![weight, 1.0 - weight], vec![Constraint::simplex(2)], name);
+        Ok(MixtureEstimator { parts, weights, cube_gaussian: true })
+    }
+
+    fn mixture(&mut self, spec: &Spec, path: &str) -> Result<MixtureEstimator> {
+        let parts = spec.list("copulas")?.iter().enumerate();
+        let parts: Vec<_> =
+            parts.map(|(k, part)| self.estimator(part, &format!("{path}{k}."))).try_collect()?;
+        let (count, (weights, name)) = (parts.len(), self.parameter(spec, path, "weights"));
+        let weights =
+            weights.map_or(Ok(vec![1.0 / count as f64; count]), |w| w.numbers("weights"))?;
+        mixture::check_weights(&weights, count)?;
+        let weights = Simplex::new(weights, vec![Constraint::simplex(count)], name);
+        Ok(MixtureEstimator { parts, weights, cube_gaussian: false })
+    }
+
+    fn vine(&mut self, spec: &Spec, path: &str) -> Result<VineEstimator> {
+        let Ok(pairs) = spec.list("pairs") else {
+            let problem = "a vine is chosen by itself; to rotate or mix one, build that copula \
+                           from a fitted vine and pass it as the family";
+            return Err(Error::input("family", problem));
+        };
+        let outer = (self.dim, self.has_corr, self.positive);
+        (self.dim, self.positive) = (2, true);
+        let pairs = pairs.iter().enumerate();
+        let pairs =
+            pairs.map(|(k, pair)| self.estimator(pair, &format!("{path}{k}."))).try_collect()?;
+        (self.dim, self.has_corr, self.positive) = outer;
+        Ok(VineEstimator {
+            structure: Arc::new(Vine::structure_of(spec)?),
+            pairs,
+            names: Vine::names_of(spec)?,
+        })
+    }
+
+    /// Cubes inside Cubes, at the levels held.
+    fn chain(&mut self, spec: &Spec, path: &str) -> Result<Spec> {
+        let levels = self.parameter(spec, path, "levels").0;
+        let mut levels = levels.map_or(Ok(LEVELS.to_vec()), |levels| levels.numbers("levels"))?;
+        levels.sort_by(|x, y| y.total_cmp(x));
+        let cube = |a: f64| Spec::new(cube::FAMILY.name).with("a", Param::Number(a));
+        let cubes = nested::thresholds_of(&levels)?.into_iter().map(cube).collect();
+        Ok(nested::chain(cubes, self.dim))
+    }
+
+    fn nested(&mut self, spec: &Spec, path: &str) -> Result<NestedEstimator> {
+        let (outer, outer_path) = (spec.nested("outer")?, format!("{path}outer."));
+        let mut estimator = match outer.family() {
+            nested::NAME => self.nested(outer, &outer_path)?,
+            _ => NestedEstimator { outer: self.cube(outer, &outer_path)?, corners: Vec::new() },
+        };
+        let inner = self.estimator(spec.nested("inner")?, &format!("{path}inner."))?;
+        estimator.corners.push((spec.text("corner")?.parse()?, inner));
+        Ok(estimator)
+    }
+}

@@ -1,0 +1,167 @@
+//! A family whose parameters are a few numbers.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use super::{
+    Coordinate, Effort, Estimator, Rows, climb, newton, no_tau_inversion, quotient, relative,
+};
+use crate::Result;
+use crate::copula::Copula;
+use crate::copula::base::family::{Family, Number};
+use crate::fit::copula::observations::tau_influence;
+use crate::numeric::Column;
+use crate::numeric::parabolas::Parabolas;
+use crate::numeric::search::{self, Ending};
+use crate::numeric::simd::{map, update};
+
+#[derive(Clone)]
+pub(super) struct ParametricEstimator {
+    pub family: Family,
+    pub dim: usize,
+    /// Whether it keeps to positive dependence, and leaves the negative to its rotations.
+    pub positive: bool,
+    pub values: Vec<f64>,
+    /// The place in `values` and the name of each that is not held.
+    pub free: Vec<(usize, Arc<str>)>,
+}
+
+fn mean_off_diagonal(matrix: &Array2<f64>) -> f64 {
+    let dim = matrix.nrows() as f64;
+    (matrix.sum() - dim) / (dim * (dim - 1.0))
+}
+
+impl ParametricEstimator {
+    fn number(&self, k: usize) -> (Number, [f64; 2]) {
+        let number = self.family.numbers()[k];
+        let [least, most] = (number.bounds)(self.dim);
+        (number, [if self.positive { least.max(0.0) } else { least }, most])
+    }
+
+    fn value_at(&self, k: usize, x: f64) -> f64 {
+        let (number, bounds) = self.number(k);
+        number.scale.value(x, bounds)
+    }
+
+    /// The member with parameter `k` at `value`.
+    fn with(&self, k: usize, value: f64) -> Result<Arc<dyn Copula>> {
+        let mut values = self.values.clone();
+        values[k] = value;
+        self.family.member(&values, self.dim)
+    }
+}
+
+impl Estimator for ParametricEstimator {
+    fn boxed_clone(&self) -> Box<dyn Estimator> {
+        Box::new(self.clone())
+    }
+
+    fn copula(&self) -> Result<Arc<dyn Copula>> {
+        self.family.member(&self.values, self.dim)
+    }
+
+    fn coordinates(&self) -> Vec<Coordinate> {
+        let coordinate = |(k, name): &(usize, Arc<str>)| {
+            let (Number { scale, .. }, bounds) = self.number(*k);
+            let value = scale.coordinate(self.values[*k].clamp(bounds[0], bounds[1]));
+            Coordinate {
+                name: name.clone(),
+                value,
+                bounds: bounds.map(|x| scale.coordinate(x)),
+                step: 5e-4,
+            }
+        };
+        self.free.iter().map(coordinate).collect()
+    }
+
+    fn set(&mut self, x: &mut dyn Iterator<Item = f64>) -> bool {
+        for (&(k, _), x) in self.free.iter().zip(x) {
+            self.values[k] = self.value_at(k, x);
+        }
+        true
+    }
+
+    fn slopes(&self, u: &[Column], ln_scale: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let density = relative(&self.copula()?.logpdf_block(u)?, ln_scale);
+        let slope = |(&(k, _), coordinate): (&(usize, _), Coordinate)| {
+            let score =
+                quotient(&coordinate, &|x| self.with(k, self.value_at(k, x))?.logpdf_block(u))?;
+            Ok(map!(score in score, f in density => score * f))
+        };
+        self.free.iter().zip(self.coordinates()).map(slope).collect()
+    }
+
+    fn start(&mut self, score_corr: &Array2<f64>) {
+        let tau = 2.0 / PI * libm::asin(mean_off_diagonal(score_corr).clamp(-0.999_999, 0.999_999));
+        for &(k, _) in &self.free {
+            let (number, [least, most]) = self.number(k);
+            self.values[k] = (number.guess)(tau, 0.5).clamp(least, most);
+        }
+    }
+
+    fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending> {
+        let [(k, _)] = self.free[..] else { return climb(self, rows) };
+        let Coordinate { value: mut start, bounds, .. } = self.coordinates()[0];
+        let mut loglik = |x: f64| rows.loglik(&*self.with(k, self.value_at(k, x))?);
+        // A negative dependence can leave rows outside the support.
+        if start < 0.0 && !loglik(start)?.is_finite() {
+            start = 0.0;
+        }
+        let quick = Parabolas { bounds, stride: 0.04, settled: 1e-4, deepest: 3.0, snap: &|x| x };
+        let near = (effort == Effort::Near).then(|| quick.maximize(&mut loglik, start));
+        let tolerance = if effort == Effort::Step { 1e-3 } else { 1e-7 };
+        let (x, ending) = match near.transpose()?.flatten() {
+            Some(x) => (x, Ending::Converged),
+            None => search::maximize(&mut loglik, start, bounds, 0.1, tolerance)?,
+        };
+        self.values[k] = self.value_at(k, x);
+        Ok(ending)
+    }
+
+    fn solve_directly(&mut self, u: &[Column]) -> Result<Option<f64>> {
+        let ([u, v], [theta], [_]) = (u, &self.values[..], &self.free[..]) else { return Ok(None) };
+        let [least, most] = self.number(0).1;
+        let found = newton::maximize(self.family.name, [u, v], theta.clamp(least, most), most)?;
+        Ok(found.map(|[theta, loglik]| {
+            self.values[0] = theta;
+            loglik
+        }))
+    }
+
+    fn is_degenerate(&self) -> bool {
+        self.coordinates().iter().any(|c| c.value.abs() > 6.0 && c.at_bound())
+    }
+
+    fn match_tau(&mut self, rows: Rows) -> Result<Option<String>> {
+        let k = match self.free[..] {
+            [] => return Ok(None),
+            [(k, _)] => k,
+            _ => return Err(no_tau_inversion()),
+        };
+        let (tau, (number, [least, most])) =
+            (mean_off_diagonal(&rows.kendall_tau()?), self.number(k));
+        let tau_at = |value: f64| self.with(k, value)?.kendall_tau();
+        self.values[k] = match self.family.from_tau {
+            _ if tau <= tau_at(least)? => least,
+            _ if tau >= tau_at(most)? => most,
+            Some(from_tau) => from_tau(tau, self.dim)?.clamp(least, most),
+            None => number.matching(tau, self.dim, &tau_at)?,
+        };
+        Ok(None)
+    }
+
+    fn tau_influence(&self, u: &[Column]) -> Result<Vec<Vec<f64>>> {
+        let [(k, _)] = self.free[..] else { return Ok(Vec::new()) };
+        let tau_at = |x: f64| Ok(vec![self.with(k, self.value_at(k, x))?.kendall_tau()?]);
+        let slope = quotient(&self.coordinates()[0], &tau_at)?[0];
+        let scale = 2.0 / (slope * (self.dim * (self.dim - 1)) as f64);
+        let mut total = vec![0.0; u[0].len()];
+        for (i, j) in (0..self.dim).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let influence = tau_influence(&u[i], &u[j])?;
+            update!(total in total, x in influence => total + scale * x);
+        }
+        Ok(vec![total])
+    }
+}

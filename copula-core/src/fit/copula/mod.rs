@@ -1,0 +1,148 @@
+//! Fits of copulas, by likelihood and by tau inversion.
+
+mod correlation;
+pub(crate) mod dcc;
+pub(crate) mod estimator;
+pub(crate) mod joint;
+pub(crate) mod observations;
+pub(crate) mod plan;
+pub(crate) mod regimes;
+pub(crate) mod vine;
+
+use std::sync::Arc;
+
+use ndarray::ArrayView2;
+
+use super::diagnostics::goodness;
+use super::{Criterion, Fit, Method, Observations, Selection, VineOptions};
+use crate::copula::{self, Copula};
+use crate::{Error, Param, Result};
+use observations::{Origin, checked_columns};
+use plan::FitPlan;
+
+/// What is fitted: a family by its name, or the structure of a copula.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Target<'a> {
+    /// One of the [families](crate::copula::families) in any rotation, `"nested_cube"`, a
+    /// mixture of such names joined by `+`, as in `"clayton+gumbel"`, or `"vine"`.
+    Named(&'a str),
+    /// Any copula of this crate. Its parameters are where the search starts, and the thresholds
+    /// of its Cubes are held. So are a vine's structure and families.
+    Like(&'a dyn Copula),
+}
+
+impl<'a> From<&'a str> for Target<'a> {
+    fn from(name: &'a str) -> Self {
+        Self::Named(name)
+    }
+}
+
+impl<'a> From<&'a String> for Target<'a> {
+    fn from(name: &'a String) -> Self {
+        Self::Named(name)
+    }
+}
+
+/// How [`fit_copula`] works. By default it maximises the likelihood of ranks over every parameter.
+#[derive(Debug, Clone, Default)]
+pub struct CopulaFitOptions {
+    pub(super) method: Method,
+    pub(super) fixed: Vec<(String, Param)>,
+    pub(super) vine: VineOptions,
+}
+
+impl CopulaFitOptions {
+    /// Estimates by `method`.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Holds the parameter called `name` at `value`. The names are those of
+    /// [`Spec::estimates`](crate::Spec::estimates),
+    /// such as `"df"`, `"weights"`, `"0.theta"` and `"inner.q"`; `"nested_cube"` takes `"levels"`
+    /// too.
+    #[must_use]
+    pub fn fixed(mut self, name: impl Into<String>, value: Param) -> Self {
+        let name = name.into();
+        self.fixed.retain(|(held, _)| *held != name);
+        self.fixed.push((name, value));
+        self
+    }
+
+    /// Chooses a copula that is named `"vine"` in this way.
+    #[must_use]
+    pub fn vine(mut self, vine: VineOptions) -> Self {
+        self.vine = vine;
+        self
+    }
+
+    /// What the method takes the values of a table to be.
+    pub(super) fn origin(&self) -> Result<Origin> {
+        match self.method {
+            Method::Likelihood => Ok(Origin::Known),
+            Method::PseudoLikelihood | Method::TauInversion => Ok(Origin::Ranks),
+            method => {
+                let problem =
+                    format!("{method} fits a model to returns; a copula takes mpl, ml or itau");
+                Err(Error::input("method", problem))
+            }
+        }
+    }
+}
+
+/// Fits a copula to `u`, whose values lie strictly inside (0, 1).
+///
+/// A Cube whose threshold `a` is not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. A
+/// mixture is searched from several starts.
+///
+/// ```
+/// use cotail::copula::{Copula, StudentT};
+/// use cotail::fit::{CopulaFitOptions, fit_copula};
+/// use cotail::Param;
+///
+/// let u = StudentT::pair(0.6, 4.0)?.sample(2_000, 1)?;
+/// let options = CopulaFitOptions::default().fixed("df", Param::Number(4.0));
+/// let fit = fit_copula(u.view(), "student_t", &options)?;
+/// assert!((fit.model.spec().matrix("corr")?[[0, 1]] - 0.6).abs() < 0.05);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+pub fn fit_copula<'a>(
+    u: ArrayView2<f64>,
+    family: impl Into<Target<'a>>,
+    options: &CopulaFitOptions,
+) -> Result<Fit<Arc<dyn Copula>>> {
+    let data = Observations::alike(checked_columns(u)?, options.origin()?)?;
+    FitPlan::new(family.into(), data.dim(), options)?.fit(&data, false)
+}
+
+/// Fits each of `families` to the ranks `u` by likelihood, and ranks them. The default is all the
+/// [families](crate::copula::families). A `"vine"` among them counts the choice of each pair as one
+/// more parameter.
+pub fn select_copula(
+    u: ArrayView2<f64>,
+    families: Option<&[&str]>,
+    criterion: Criterion,
+) -> Result<Selection<Arc<dyn Copula>>> {
+    let data = Observations::alike(checked_columns(u)?, Origin::Ranks)?;
+    choose_copula(&data, families, criterion, &CopulaFitOptions::default())
+}
+
+pub(crate) fn choose_copula(
+    data: &Arc<Observations>,
+    families: Option<&[&str]>,
+    criterion: Criterion,
+    options: &CopulaFitOptions,
+) -> Result<Selection<Arc<dyn Copula>>> {
+    let names = copula::families(data.dim());
+    let all: Vec<&str> = names.iter().map(String::as_str).collect();
+    let families = families.unwrap_or(&all);
+    let fit =
+        |name: &str| FitPlan::new(name.into(), data.dim(), options)?.fit(data, families.len() > 1);
+    let distance = |copula: &Arc<dyn Copula>| goodness::kendall_distance(data, &**copula);
+    let mut selection = Selection::run(families, criterion, fit, Some(&distance))?;
+    selection.pair = data.median_pair();
+    Ok(selection)
+}

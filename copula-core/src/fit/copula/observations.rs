@@ -1,0 +1,190 @@
+//! Data on the copula's scale, checked and transformed once for all the families fitted to them.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2};
+
+use super::correlation::first_dependent;
+use crate::copula::Copula;
+use crate::fit::MarginData;
+use crate::numeric::block::{self, BLOCK_ROWS};
+use crate::numeric::simd::{map, sum, update};
+use crate::numeric::student::Student;
+use crate::numeric::{Column, Prob, parallel};
+use crate::stats::empirical::Sample;
+use crate::stats::{correlation_of, kendall_tau};
+use crate::{Error, Result, check, limits};
+
+const MIN_ROWS: usize = 5;
+
+/// How a column came to the copula's scale, which decides how sure an estimate is.
+#[derive(Clone)]
+pub(crate) enum Origin {
+    /// By its true cdf.
+    Known,
+    Ranks,
+    /// By the cdf of a margin that was fitted to it.
+    Fitted(Arc<MarginData>),
+}
+
+pub(crate) struct Observations {
+    pub(crate) columns: Vec<Column>,
+    pub(crate) origins: Vec<Origin>,
+    /// The correlations of the normal scores, from which every search starts.
+    pub(super) score_corr: Array2<f64>,
+}
+
+/// The columns of a table of values strictly inside (0, 1).
+pub(crate) fn checked_columns(u: ArrayView2<f64>) -> Result<Vec<Column>> {
+    check::table("u", u, MIN_ROWS, "fitting a copula")?;
+    if u.ncols() < 2 {
+        return Err(Error::input("u", "must have at least 2 columns, got 1"));
+    }
+    let outside = |value: f64| {
+        Error::input(
+            "u",
+            format!("{value:?} is outside (0, 1); pseudo_obs puts data on that scale"),
+        )
+    };
+    check::cells(u, |u| u > 0.0 && u < 1.0, outside)?;
+    Ok(block::read(u).iter().map(|u| map!(u in u => Prob::new(u).interior())).collect())
+}
+
+impl Observations {
+    /// The observations in `columns`, each of which must vary, all of one `origin`.
+    pub(crate) fn alike(columns: Vec<Column>, origin: Origin) -> Result<Arc<Self>> {
+        Self::new(columns.into_iter().map(|u| (u, origin.clone())).collect())
+    }
+
+    pub(crate) fn new(columns: Vec<(Column, Origin)>) -> Result<Arc<Self>> {
+        limits::check_dim(columns.len(), 1)?;
+        let (mut columns, origins): (Vec<Column>, _) = columns.into_iter().unzip();
+        columns.iter_mut().for_each(|u| update!(u in u => u.interior()));
+        let score_corr =
+            correlation_of(columns.iter().map(|u| Student::normal().ppf(u)).collect())?;
+        Ok(Arc::new(Self { columns, origins, score_corr }))
+    }
+
+    pub(crate) fn dim(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.columns[0].len()
+    }
+
+    pub(crate) fn rows(&self) -> Rows<'_> {
+        Rows::all(&self.columns)
+    }
+
+    /// Refuses two columns of which one fixes the other: no copula with a density fits them.
+    pub(super) fn check_distinct(&self) -> Result<()> {
+        match self.score_corr.indexed_iter().find(|&((i, j), r)| i < j && r.abs() > 1.0 - 1e-12) {
+            Some(((i, j), _)) => Err(perfectly_dependent(i, j)),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses data on which the likelihood of a correlation matrix has no maximum.
+    pub(super) fn check_full_rank(&self) -> Result<()> {
+        let purpose = format!("the correlation matrix of {} columns", self.dim());
+        check::rows("u", self.len(), self.dim() + 1, &purpose)?;
+        let problem = "this is a linear combination of the columns before it; leave it out";
+        first_dependent(&self.score_corr)
+            .map_or(Ok(()), |j| Err(Error::input("u", problem).in_column(j)))
+    }
+
+    /// The two columns whose dependence is the median of all pairs'.
+    pub(crate) fn median_pair(&self) -> Option<[usize; 2]> {
+        let mut pairs: Vec<_> = (0..self.dim()).flat_map(|j| (0..j).map(move |i| [i, j])).collect();
+        pairs.sort_by(|&a, &b| self.score_corr[a].total_cmp(&self.score_corr[b]));
+        pairs.get(pairs.len() / 2).copied()
+    }
+}
+
+/// Rows of observations, each with a weight if they have any.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub columns: &'a [Column],
+    pub weights: Option<&'a [f64]>,
+}
+
+impl<'a> Rows<'a> {
+    pub(crate) fn all(columns: &'a [Column]) -> Self {
+        Self { columns, weights: None }
+    }
+
+    pub(super) fn total_weight(self) -> f64 {
+        self.weights.map_or(self.columns[0].len() as f64, sum)
+    }
+
+    /// The weighted sum of one term for each row. A row without weight adds nothing, even −∞.
+    pub(super) fn add_up(self, terms: &[f64]) -> f64 {
+        match self.weights {
+            Some(weights) => {
+                sum(&map!(x in terms, w in weights => if w > 1e-9 { w * x } else { 0.0 }))
+            }
+            None => sum(terms),
+        }
+    }
+
+    pub(crate) fn loglik(self, copula: &dyn Copula) -> Result<f64> {
+        let (len, task_rows) = (self.columns[0].len(), block::rows_per_task(self.columns.len()));
+        let of_block = |from: usize| {
+            let rows = from..len.min(from + BLOCK_ROWS);
+            let columns: Vec<Column> =
+                self.columns.iter().map(|u| u[rows.clone()].to_vec()).collect();
+            let block =
+                Rows { columns: &columns, weights: self.weights.map(|weights| &weights[rows]) };
+            Ok(block.add_up(&copula.logpdf_block(&columns)?))
+        };
+        let of_task =
+            |from: usize| (from..len.min(from + task_rows)).step_by(BLOCK_ROWS).map(of_block).sum();
+        let total: f64 = parallel::map((0..len).step_by(task_rows), of_task)?.iter().sum();
+        if total.is_nan() {
+            return Err(Error::fit(
+                "u",
+                format!("the likelihood of {} is undefined", copula.spec()),
+            ));
+        }
+        Ok(total)
+    }
+
+    pub(crate) fn kendall_tau(self) -> Result<Array2<f64>> {
+        let estimator = (self.columns[0].len(), self.columns.len());
+        let logits = Array2::from_shape_fn(estimator, |(i, j)| self.columns[j][i].logit());
+        let tau = kendall_tau(logits.view())?;
+        match tau.indexed_iter().find(|&((i, j), tau)| i < j && tau.abs() == 1.0) {
+            Some(((i, j), _)) => Err(perfectly_dependent(i, j)),
+            None => Ok(tau),
+        }
+    }
+}
+
+/// The order of the points in `columns`.
+pub(crate) fn sample_of(columns: &[impl AsRef<[Prob]>]) -> Sample {
+    let values = |u: &[Prob]| -> Vec<f64> { map!(u in u => u.value()) };
+    Sample::new(&columns.iter().map(|u| values(u.as_ref())).collect::<Vec<_>>())
+}
+
+/// Each row's share of the error of Kendall's tau: 2/n times its centred concordance with the
+/// others.
+pub(crate) fn tau_influence(u: &[Prob], v: &[Prob]) -> Result<Vec<f64>> {
+    let n = u.len() as f64;
+    let mut balance = vec![0.0; u.len()];
+    // Rows tied in a column are counted in two of these quadrants, with opposite signs.
+    for (flip_u, flip_v) in itertools::iproduct!([false, true], [false, true]) {
+        let sample =
+            sample_of(&[map!(u in u => u.flip_if(flip_u)), map!(v in v => v.flip_if(flip_v))]);
+        let sign = if flip_u == flip_v { 1.0 } else { -1.0 };
+        balance = map!(sum in balance, count in sample.counts(&sample)? => sum + sign * count);
+    }
+    let mean = sum(&balance) / n;
+    Ok(map!(balance in balance => 2.0 * (balance - mean) / (n * (n - 1.0))))
+}
+
+fn perfectly_dependent(first: usize, second: usize) -> Error {
+    let problem = "these are perfectly dependent: one is a copy or a mirror of the other; leave \
+                   one out";
+    Error::input("u", problem).in_column(first).in_column(second)
+}

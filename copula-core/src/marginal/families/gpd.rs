@@ -1,0 +1,124 @@
+//! The generalised Pareto distribution: with z = (x − loc)/scale at or above 0, its survival
+//! function is (1 + ξz)^(−1/ξ), for any ξ and a scale above 0.
+
+use std::sync::Arc;
+
+use super::shape_transform::{self, XI_BOUNDS, from_reduced, ln_decay, reduced};
+use crate::marginal::Marginal;
+use crate::marginal::family::{Estimated, Family, Placement};
+use crate::numeric::math::max;
+use crate::numeric::search::Scale;
+use crate::numeric::simd::{map, mean};
+use crate::numeric::{Column, Prob};
+use crate::stats::moments::{extremes, median_and_spread};
+use crate::{Error, Param, Result, Spec, check};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "gpd",
+    parametric: true,
+    bounds: &[("xi", Scale::Asinh, XI_BOUNDS)],
+    build: |spec| {
+        Ok(Arc::new(Gpd::new(spec.number("xi")?, spec.number("loc")?, spec.number("scale")?)?))
+    },
+    estimate: |x| {
+        let fitted = Gpd::fit_from(x, extremes(x)[0])?;
+        let (at_bound, found) = (fitted.is_at_bound(), Estimated::new(fitted, true));
+        Ok(if at_bound { found.bounded("xi") } else { found })
+    },
+};
+
+/// The fewest values beyond a threshold that a tail is fitted to.
+pub(crate) const MIN_EXCEEDANCES: usize = 10;
+
+/// The generalised Pareto distribution, the law of excesses over a high threshold.
+///
+/// Its support starts at `loc`. With ξ above 0 its tail is a power law, and with ξ below 0 it ends
+/// at loc − scale/ξ.
+#[derive(Debug, Clone)]
+pub struct Gpd {
+    xi: f64,
+    placement: Placement,
+}
+
+impl Gpd {
+    /// The distribution with the shape `xi`; at 0 it is the exponential.
+    pub fn new(xi: f64, loc: f64, scale: f64) -> Result<Self> {
+        Ok(Self { xi: check::finite_number("xi", xi)?, placement: Placement::new(loc, scale)? })
+    }
+
+    pub(crate) fn xi(&self) -> f64 {
+        self.xi
+    }
+
+    pub(crate) fn scale(&self) -> f64 {
+        self.placement.scale
+    }
+
+    pub(crate) fn is_at_bound(&self) -> bool {
+        self.xi == XI_BOUNDS[0]
+    }
+
+    /// The estimate that starts at `loc`, from values at or above it, and not all at it.
+    fn fit_from(x: &[f64], loc: f64) -> Result<Self> {
+        let excesses = Placement::new(loc, 1.0)?.standardize(x);
+        let (median, spread) = median_and_spread(&excesses);
+        let (unit, standard) = (median + spread, Placement::new(0.0, median + spread)?);
+        let exponential =
+            |y: &[f64]| Ok((Placement::new(0.0, mean(y))?, vec![-1.0 / mean(y); y.len()]));
+        match shape_transform::search(&standard.standardize(&excesses), exponential)? {
+            Some((xi, found)) => Self::new(xi, loc, unit * found.scale),
+            // At ξ = −1 it is uniform, up to the largest value.
+            None => Self::new(-1.0, loc, extremes(&excesses)[1]),
+        }
+    }
+
+    /// The estimate from positive `excesses` over a threshold. `advice` says how to get more.
+    pub(crate) fn of_excesses(excesses: &[f64], argument: &str, advice: &str) -> Result<Self> {
+        if excesses.len() < MIN_EXCEEDANCES {
+            let problem = format!(
+                "too few exceedances: a tail needs at least {MIN_EXCEEDANCES} values beyond its \
+                 threshold, and has {}; {advice}",
+                excesses.len()
+            );
+            return Err(Error::input(argument, problem));
+        }
+        if excesses.iter().all(|&excess| excess == excesses[0]) {
+            let problem = format!("the values beyond the threshold are all equal; {advice}");
+            return Err(Error::input(argument, problem));
+        }
+        Self::fit_from(excesses, 0.0)
+    }
+}
+
+impl Marginal for Gpd {
+    fn spec(&self) -> Spec {
+        self.placement.add_to(Spec::new(FAMILY.name).with("xi", Param::Number(self.xi)))
+    }
+
+    fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
+        let xi = self.xi;
+        Ok(self.placement.logpdf(x, |z| {
+            map!(z in z => if z < 0.0 { f64::NEG_INFINITY } else { ln_decay(xi, z, reduced(xi, z)) })
+        }))
+    }
+
+    fn cdf_block(&self, x: &[f64]) -> Result<Column> {
+        let xi = self.xi;
+        Ok(
+            map!(z in self.placement.standardize(x) => Prob::from_ln(-reduced(xi, max(z, 0.0))).flip()),
+        )
+    }
+
+    fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {
+        let xi = self.xi;
+        Ok(self.placement.ppf(p, |p| map!(p in p => from_reduced(xi, p.flip().ln().abs()))))
+    }
+
+    fn tail_index(&self) -> f64 {
+        1.0 / self.xi.max(0.0).abs()
+    }
+
+    fn tail_indices(&self) -> [f64; 2] {
+        [f64::INFINITY, self.tail_index()]
+    }
+}

@@ -1,0 +1,141 @@
+//! The kernel estimate: the mean of one small bump around each of n observed values.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::{Arc, OnceLock};
+
+use ndarray::ArrayView1;
+
+use super::kernel_table::Table;
+use crate::marginal::Marginal;
+use crate::marginal::family::{Estimated, Family, Placement};
+use crate::numeric::parallel::get_or_try;
+use crate::numeric::{Column, Prob};
+use crate::stats::moments::{mean_and_sd, quantile, sorted};
+use crate::{Error, Param, Result, Spec, check};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "kernel",
+    parametric: false,
+    bounds: &[],
+    build: |spec| {
+        let (data, shape) = (spec.vector("data")?.into(), spec.text("kernel")?.parse()?);
+        Ok(Arc::new(Kernel::new(data, shape, spec.optional("bandwidth")?)?))
+    },
+    estimate: |x| Ok(Estimated::new(Kernel::new(x.into(), KernelShape::Epanechnikov, None)?, true)),
+};
+
+/// The name under which a fit takes Gaussian bumps.
+pub(crate) const GAUSSIAN: Family = Family {
+    name: "kernel_gaussian",
+    estimate: |x| Ok(Estimated::new(Kernel::new(x.into(), KernelShape::Gaussian, None)?, true)),
+    ..FAMILY
+};
+
+/// The bump that a [`Kernel`] puts on each value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum KernelShape {
+    /// `"epanechnikov"`: a parabola, which ends √5 bandwidths from its centre.
+    #[default]
+    Epanechnikov,
+    /// `"gaussian"`: a normal density.
+    Gaussian,
+}
+
+impl fmt::Display for KernelShape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Epanechnikov => "epanechnikov",
+            Self::Gaussian => "gaussian",
+        })
+    }
+}
+
+impl FromStr for KernelShape {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Error::choose("kernel", name, [Self::Epanechnikov, Self::Gaussian])
+    }
+}
+
+/// A smooth distribution that follows the data. Its losses reach only a few bandwidths past the
+/// worst one seen; [`SemiParametric`](crate::marginal::SemiParametric) goes further.
+#[derive(Debug, Clone)]
+pub struct Kernel {
+    pub(super) sorted: Vec<f64>,
+    shape: KernelShape,
+    pub(crate) bandwidth: f64,
+    /// To the units of the tables.
+    placement: Placement,
+    /// The tables of the data and of their mirror image, so that each tail keeps its digits.
+    halves: Arc<OnceLock<([Table; 2], f64)>>,
+}
+
+/// Silverman's rule of thumb: 0.9·min(sd, IQR/1.34)·n^(−1/5).
+fn silverman(sorted: &[f64]) -> f64 {
+    let n = sorted.len() as f64;
+    let sd = mean_and_sd(sorted).1 * (n / (n - 1.0)).sqrt();
+    let robust = (quantile(sorted, 0.75) - quantile(sorted, 0.25)) / 1.34;
+    0.9 * if robust > 0.0 { sd.min(robust) } else { sd } * libm::pow(n, -0.2)
+}
+
+impl Kernel {
+    /// The estimate from `data`. The `bandwidth` is a bump's standard deviation, and by default
+    /// Silverman's 0.9·min(sd, IQR/1.34)·n^(−1/5).
+    pub fn new(data: ArrayView1<f64>, shape: KernelShape, bandwidth: Option<f64>) -> Result<Self> {
+        check::series("data", data, 2, "a kernel margin")?;
+        let sorted = sorted(data.to_vec());
+        let bandwidth =
+            check::positive("bandwidth", bandwidth.unwrap_or_else(|| silverman(&sorted)))?;
+        let range = sorted[sorted.len() - 1] - sorted[0];
+        let rule = "at least 1e-12 of the range of the data";
+        check::number("bandwidth", bandwidth, range < 1e12 * bandwidth, rule)?;
+        let stretch = if shape == KernelShape::Gaussian { 1.0 } else { 5.0_f64.sqrt() };
+        let placement = Placement::new(quantile(&sorted, 0.5), stretch * bandwidth)
+            .map_err(|error| error.in_argument("bandwidth"))?;
+        Ok(Self { sorted, shape, bandwidth, placement, halves: Arc::default() })
+    }
+
+    /// The two tables, and the median in their units.
+    fn halves(&self) -> Result<&([Table; 2], f64)> {
+        get_or_try(&self.halves, || {
+            let z = self.placement.standardize(&self.sorted);
+            let upper = Table::new(self.shape, z.iter().rev().map(|z| -z).collect())?;
+            let lower = Table::new(self.shape, z)?;
+            let median = lower.ppf(0.5);
+            Ok(([lower, upper], median))
+        })
+    }
+}
+
+impl Marginal for Kernel {
+    fn spec(&self) -> Spec {
+        Spec::new(FAMILY.name)
+            .with("data", Param::Vector(self.sorted.clone()))
+            .with("kernel", Param::Text(self.shape.to_string()))
+            .with("bandwidth", Param::Number(self.bandwidth))
+    }
+
+    fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
+        let ([lower, upper], median) = self.halves()?;
+        let at = |&z: &f64| if z <= *median { lower.logpdf(z) } else { upper.logpdf(-z) };
+        Ok(self.placement.logpdf(x, |z| z.iter().map(at).collect()))
+    }
+
+    fn cdf_block(&self, x: &[f64]) -> Result<Column> {
+        let ([lower, upper], median) = self.halves()?;
+        let at = |z: f64| {
+            let tail = if z <= *median { lower.cdf(z) } else { upper.cdf(-z) };
+            Prob::from_tail(tail.clamp(0.0, 0.5), z > *median)
+        };
+        Ok(self.placement.standardize(x).into_iter().map(at).collect())
+    }
+
+    fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {
+        let ([lower, upper], _) = self.halves()?;
+        let at = |p: &Prob| if p.is_upper() { -upper.ppf(p.tail()) } else { lower.ppf(p.tail()) };
+        Ok(self.placement.ppf(p, |p| p.iter().map(at).collect()))
+    }
+}

@@ -1,0 +1,83 @@
+//! The second stage of a model's fit: the choice of its copula.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::options::borrowed;
+use crate::copula::{self, Copula, Rotation, cube, vine};
+use crate::fit::{
+    CopulaFitOptions, Criterion, Method, Observations, Selection, Target, Truncation, VineOptions,
+    choose_copula, choose_dcc, regimes_of,
+};
+use crate::model::{FitOptions, Stages};
+use crate::{Error, Label, Result};
+
+/// The numbers of assets for which a vine is tried without being asked for.
+const VINE_DIMS: RangeInclusive<usize> = 3..=100;
+/// With more assets, such a vine keeps only the trees that lower the BIC, to save time.
+const MOST_FOR_WHOLE: usize = 30;
+
+/// The Cube alone is left out. On weakly dependent data it would often win by chance, with a cell
+/// that no row fell in, and then say that those joint losses never happen.
+fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
+    let mut names = copula::families(dim);
+    names.retain(|name| Rotation::split_name(name).0 != cube::FAMILY.name);
+    names.extend((VINE_DIMS.contains(&dim) || options.vine.is_some()).then(|| vine::NAME.into()));
+    if dim == 1 { vec!["independence".to_owned()] } else { names }
+}
+
+/// Refuses options that contradict each other, before any work is done.
+pub(crate) fn check(dim: usize, options: &FitOptions) -> Result<()> {
+    let (regimes, dynamic) = (options.regimes.is_some(), options.dynamic.is_some());
+    let moving = if regimes { "regimes" } else { "dynamic" };
+    let no_vine =
+        options.copulas.as_ref().is_some_and(|names| !names.iter().any(|n| n == vine::NAME));
+    let (argument, problem) = match (regimes, dynamic) {
+        (true, true) => ("dynamic", "cannot stand beside regimes; choose one of the two"),
+        (true, _) if options.copulas.is_some() => ("copula", "is set by regimes; leave it out"),
+        _ if options.vine.is_some() && (regimes || dynamic || no_vine || dim == 1) => {
+            ("vine", "has no effect, since no vine is among the copulas to try")
+        }
+        (false, false) => return Ok(()),
+        _ if dim == 1 => (moving, "needs at least 2 assets"),
+        _ if options.method == Stages::Full => {
+            ("method", "full does not take a copula that moves; use ifm or pseudo")
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::input(argument, problem))
+}
+
+pub(crate) fn choose(
+    data: &Arc<Observations>,
+    dim: usize,
+    options: &FitOptions,
+) -> Result<Selection<Arc<dyn Copula>>> {
+    let method =
+        if options.method == Stages::Pseudo { Method::PseudoLikelihood } else { Method::TwoStage };
+    let names =
+        options.names.as_ref().map(|names| names.iter().map(Label::to_string).collect_vec());
+    let names = names.filter(|names| names.iter().all_unique());
+    if let Some(dynamic) = &options.dynamic {
+        return choose_dcc(data, borrowed(options.copulas.as_deref()).as_deref(), dynamic, method);
+    } else if let Some((families, own)) = &options.regimes {
+        let like = options.own_regimes.iter().map(|copula| Target::Like(&**copula));
+        let (targets, mut own) =
+            (families.iter().map(Target::from).chain(like).collect_vec(), own.clone());
+        (own.method, own.names) = (method, names);
+        let fit = regimes_of(data, &targets, &own).map_err(|e| e.renamed("families", "regimes"))?;
+        let mut only = Selection::new(vec![(fit, None)], Vec::new(), Criterion::Aic)?;
+        only.pair = data.median_pair();
+        return Ok(only);
+    }
+    let brief = options.copulas.is_none() && dim > MOST_FOR_WHOLE;
+    let usual =
+        VineOptions::default().truncate(if brief { Truncation::Chosen } else { Truncation::None });
+    let mut vine = options.vine.clone().unwrap_or(usual);
+    vine.names = names;
+    let families = options.copulas.clone().unwrap_or_else(|| automatic(dim, options));
+    let how = CopulaFitOptions::default().method(method).vine(vine);
+    choose_copula(data, borrowed(Some(&families)).as_deref(), Criterion::Aic, &how)
+}

@@ -1,0 +1,162 @@
+//! The choices in a model's fit.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::copula::Copula;
+use crate::fit::{DccOptions, RegimeOptions, VineOptions};
+use crate::series::{GarchOptions, Unsmoothing};
+use crate::stats::Missing;
+use crate::{Error, Label, Result};
+
+/// How the margins and the copula are estimated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Stages {
+    /// `"ifm"`, inference functions for margins: the margins, and then the copula of each return's
+    /// cdf under its fitted margin.
+    #[default]
+    Ifm,
+    /// `"pseudo"`: the copula of the ranks, so that a wrong margin cannot bias the copula.
+    Pseudo,
+    /// `"full"`: the families that `"ifm"` chooses, and then all their parameters at once.
+    Full,
+}
+
+impl fmt::Display for Stages {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ifm => "ifm",
+            Self::Pseudo => "pseudo",
+            Self::Full => "full",
+        })
+    }
+}
+
+impl FromStr for Stages {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Error::choose("method", name, [Self::Ifm, Self::Pseudo, Self::Full])
+    }
+}
+
+/// How [`Model::fit`](crate::model::Model::fit) works. By default AIC chooses among all parametric
+/// margins, and among the [copula families](crate::copula::families) but the Cube alone, with a
+/// vine for 3 to 100 assets.
+#[derive(Debug, Clone, Default)]
+pub struct FitOptions {
+    margins: Option<Vec<String>>,
+    pub(super) own_margins: Vec<(usize, String)>,
+    pub(crate) copulas: Option<Vec<String>>,
+    pub(crate) vine: Option<VineOptions>,
+    pub(crate) regimes: Option<(Vec<String>, RegimeOptions)>,
+    pub(crate) dynamic: Option<DccOptions>,
+    pub(crate) method: Stages,
+    pub(crate) garch: Option<GarchOptions>,
+    /// In a refit: the terms of each asset's GARCH model, and the copula of each regime.
+    pub(crate) own_garch: Vec<GarchOptions>,
+    pub(crate) own_regimes: Vec<Arc<dyn Copula>>,
+    pub(crate) unsmooth: Option<(Unsmoothing, usize)>,
+    pub(crate) missing: Missing,
+    pub(crate) names: Option<Vec<Label>>,
+}
+
+impl FitOptions {
+    /// Chooses each margin among `families`.
+    #[must_use]
+    pub fn margins(mut self, families: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.margins = Some(families.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Gives the asset in `column` a margin of `family`, whatever the others get.
+    #[must_use]
+    pub fn margin_of(mut self, column: usize, family: impl Into<String>) -> Self {
+        self.own_margins.push((column, family.into()));
+        self
+    }
+
+    /// Chooses the copula among `families`.
+    #[must_use]
+    pub fn copulas(mut self, families: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.copulas = Some(families.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Chooses a vine in this way, where one is among the copulas.
+    #[must_use]
+    pub fn vine(mut self, vine: VineOptions) -> Self {
+        self.vine = Some(vine);
+        self
+    }
+
+    /// Makes the copula one that [switches](crate::fit::fit_regimes) among these `families`.
+    #[must_use]
+    pub fn regimes(
+        mut self,
+        families: impl IntoIterator<Item: Into<String>>,
+        options: RegimeOptions,
+    ) -> Self {
+        self.regimes = Some((families.into_iter().map(Into::into).collect(), options));
+        self
+    }
+
+    /// Makes the copula a Gaussian or t whose [correlations move](crate::fit::fit_dcc).
+    #[must_use]
+    pub fn dynamic(mut self, options: DccOptions) -> Self {
+        self.dynamic = Some(options);
+        self
+    }
+
+    /// Sets how the margins and the copula are estimated.
+    #[must_use]
+    pub fn method(mut self, method: Stages) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Gives each asset the GARCH model that BIC prefers among those that `terms` allow, and fits
+    /// the copula to their standardised residuals.
+    ///
+    /// A margin of `normal`, `student_t` or `skew_t` fixes the law of the innovations. Any other is
+    /// fitted to the residuals afterward.
+    #[must_use]
+    pub fn garch(mut self, terms: GarchOptions) -> Self {
+        self.garch = Some(terms);
+        self
+    }
+
+    /// [Unsmooths](crate::series::unsmooth) each asset first, which costs `order` rows.
+    #[must_use]
+    pub fn unsmooth(mut self, method: Unsmoothing, order: usize) -> Self {
+        self.unsmooth = Some((method, order));
+        self
+    }
+
+    /// Sets what a missing return leads to.
+    #[must_use]
+    pub fn missing(mut self, missing: Missing) -> Self {
+        self.missing = missing;
+        self
+    }
+
+    /// Names the columns, for the model and for its errors and warnings.
+    #[must_use]
+    pub fn names(mut self, names: impl IntoIterator<Item: Into<Label>>) -> Self {
+        self.names = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    pub(super) fn margin_families(&self, column: usize) -> Option<Vec<&str>> {
+        match self.own_margins.iter().rfind(|&&(own, _)| own == column) {
+            Some((_, family)) => Some(vec![family]),
+            None => borrowed(self.margins.as_deref()),
+        }
+    }
+}
+
+pub(super) fn borrowed(names: Option<&[String]>) -> Option<Vec<&str>> {
+    names.map(|names| names.iter().map(String::as_str).collect())
+}

@@ -1,0 +1,200 @@
+//! Intervals for VaR and ES that allow for the uncertainty of the fit, by a parametric bootstrap.
+
+use std::fmt;
+
+use itertools::Itertools;
+use ndarray::{ArrayView2, Axis};
+
+use crate::copula::{Dcc, RegimeSwitching, SampleOptions, Vine, name_of, vine};
+use crate::fit::inference::bootstrap;
+use crate::fit::{DccOptions, RegimeOptions, VineOptions};
+use crate::model::{Estimation, FitOptions, Model, Risk, RiskOptions};
+use crate::numeric::Prob;
+use crate::numeric::random::hash;
+use crate::numeric::student::Student;
+use crate::series::{Garch, GarchOptions, Innovations};
+use crate::stats::moments::sorted;
+use crate::text::{self, short};
+use crate::{Error, Result, check};
+
+/// How [`Model::risk_interval`] works: by default with 200 replicates, for 90% confidence.
+#[derive(Debug, Clone, Copy)]
+pub struct IntervalOptions<'a> {
+    confidence: f64,
+    n_boot: usize,
+    returns: Option<ArrayView2<'a, f64>>,
+}
+
+impl Default for IntervalOptions<'_> {
+    fn default() -> Self {
+        Self { confidence: 0.9, n_boot: 200, returns: None }
+    }
+}
+
+impl<'a> IntervalOptions<'a> {
+    /// Sets the chance that an interval holds the true figure.
+    #[must_use]
+    pub fn confidence(self, confidence: f64) -> Self {
+        Self { confidence, ..self }
+    }
+
+    /// Sets the number of replicates.
+    #[must_use]
+    pub fn n_boot(self, n_boot: usize) -> Self {
+        Self { n_boot, ..self }
+    }
+
+    /// Gives the `returns` up to today, oldest first. A model with a state needs them, to find
+    /// today's state under each replicate's parameters.
+    #[must_use]
+    pub fn returns(self, returns: ArrayView2<'a, f64>) -> Self {
+        Self { returns: Some(returns), ..self }
+    }
+}
+
+/// VaR and ES with intervals. It displays as a summary.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RiskInterval {
+    /// The model's own risk.
+    pub risk: Risk,
+    /// The ends of the interval of VaR.
+    pub var: [f64; 2],
+    /// Those of ES. The upper one is infinite if enough replicates have a margin with no mean.
+    pub es: [f64; 2],
+    /// The confidence.
+    pub confidence: f64,
+    /// The VaR and the ES of each replicate.
+    pub replicates: Vec<[f64; 2]>,
+    /// Anything that a user of the figures should know.
+    pub warnings: Vec<String>,
+}
+
+fn terms_of(garch: &Garch) -> GarchOptions {
+    let params = garch.params();
+    let law = match (params.df, params.skew) {
+        (None, _) => Innovations::Normal,
+        (_, None) => Innovations::StudentT,
+        _ => Innovations::SkewT,
+    };
+    let terms = GarchOptions::default().ar(params.ar.len()).ma(params.ma.len());
+    terms.gjr(params.gamma.is_some()).innovations(law)
+}
+
+/// The options that fit the families which `fitted` chose.
+fn same_families(fitted: &Estimation) -> FitOptions {
+    let margins = fitted.margin_fits.iter().enumerate();
+    let mut options =
+        margins.fold(FitOptions::default(), |o, (j, fit)| o.margin_of(j, &fit.family));
+    options.own_garch = fitted.garch.iter().map(|tried| terms_of(&tried.best().model)).collect();
+    (options.garch, options.method) = (options.own_garch.first().copied(), fitted.method);
+    let (copula, spec) = (&fitted.copula_fit.model, fitted.copula_fit.model.spec());
+    if let Some(regimes) = copula.downcast_ref::<RegimeSwitching>() {
+        options.own_regimes = regimes.copulas().to_vec();
+        options.regimes([""; 0], RegimeOptions::default().starts(0))
+    } else if copula.downcast_ref::<Dcc>().is_some() {
+        let family = if spec.get("df").is_some() { "student_t" } else { "gaussian" };
+        options.dynamic(
+            DccOptions::default().family(family).asymmetric(fitted.copula_fit.fixed.is_empty()),
+        )
+    } else if let Some(vine) = copula.downcast_ref::<Vine>() {
+        let used = vine.pairs().map(|pair| name_of(&pair.spec())).unique();
+        let own = VineOptions::default().structure(vine.structure().clone()).families(used);
+        options.copulas([vine::NAME]).vine(own)
+    } else {
+        options.copulas([&fitted.copula_fit.family])
+    }
+}
+
+/// Efron's bias-corrected percentile interval.
+fn corrected(estimate: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
+    let (rising, normal) = (sorted(replicates), Student::normal());
+    let rank =
+        rising.partition_point(|&x| x < estimate) + rising.partition_point(|&x| x <= estimate);
+    let (n, outside) = (rising.len() as f64, Prob::new(0.5 - 0.5 * confidence));
+    let z = normal.ppf(&[Prob::new((0.5 * rank as f64 + 0.5) / (n + 1.0)), outside]);
+    let chances = normal.cdf(&[2.0 * z[0] + z[1], 2.0 * z[0] - z[1]]);
+    let places =
+        [(chances[0].value() * (n + 1.0)).floor(), (chances[1].value() * (n + 1.0)).ceil()];
+    places.map(|place| rising[place.clamp(1.0, n) as usize - 1])
+}
+
+impl Model {
+    /// The [risk](Self::risk), with intervals that allow for the fit and for the simulation.
+    ///
+    /// Each replicate simulates as many rows as the model was fitted to, fits the same families to
+    /// them, and measures that model's risk. So the intervals take the families, a vine's structure
+    /// and any unsmoothing as right.
+    pub fn risk_interval(
+        &self,
+        level: f64,
+        options: &RiskOptions,
+        interval: &IntervalOptions,
+    ) -> Result<RiskInterval> {
+        let IntervalOptions { confidence, n_boot, returns } = *interval;
+        let least = (2.0 / (1.0 - check::share("confidence", confidence, 0.9)?)).round() as usize;
+        bootstrap::check_size(n_boot)?;
+        if n_boot < least {
+            return Err(Error::input(
+                "n_boot",
+                format!("must be at least {least} for this confidence"),
+            ));
+        }
+        let unfitted = "this model was not fitted, so its uncertainty is not known";
+        let fitted = self.estimation().ok_or_else(|| Error::Unsupported(unfitted.to_owned()))?;
+        let has_state = !fitted.garch.is_empty() || self.copula().dynamic().is_some();
+        let returns = returns.filter(|_| has_state);
+        if has_state {
+            let problem =
+                "a model with a state needs its returns up to today, for each replicate's";
+            let returns = returns.ok_or_else(|| Error::input("returns", problem))?;
+            check::rows(
+                "returns",
+                returns.nrows(),
+                fitted.n_obs.min(250),
+                "finding today's state",
+            )?;
+            self.update(returns)?;
+        }
+        let (risk, refit) = (self.risk(level, options)?, same_families(fitted));
+        let replicate = |number: usize| {
+            let seed = hash(hash(risk.seed) ^ number as u64);
+            let history = match has_state {
+                true => {
+                    self.paths(1, &SampleOptions::new(seed), fitted.n_obs)?.remove_axis(Axis(0))
+                }
+                false => self.simulate(fitted.n_obs, seed)?,
+            };
+            let mut model = Self::fit(history.view(), &refit)?;
+            if let Some(returns) = returns {
+                model.filters.clone_from(&self.filters);
+                model = model.update(returns)?;
+            }
+            let mut options = options.clone();
+            options.draws.seed = !seed;
+            model.risk(level, &options).map(|risk| [risk.var, risk.es])
+        };
+        let cause = "the families cannot be fitted again to their own draws";
+        let (replicates, lost) = bootstrap::run(n_boot, &replicate, "the model", cause)?;
+        let of =
+            |k: usize, own| corrected(own, replicates.iter().map(|x| x[k]).collect(), confidence);
+        let (var, es, warnings) = (of(0, risk.var), of(1, risk.es), risk.warnings.iter().cloned());
+        let warnings = warnings.chain(lost).collect();
+        Ok(RiskInterval { risk, var, es, confidence, replicates, warnings })
+    }
+}
+
+impl fmt::Display for RiskInterval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (level, percent) = (self.risk.level, short(100.0 * self.confidence));
+        write!(
+            f,
+            "Loss at level {level}, with {percent}% intervals from {} refits",
+            self.replicates.len()
+        )?;
+        let rows = [("VaR", self.risk.var, self.var), ("ES", self.risk.es, self.es)]
+            .map(|(name, own, [low, high])| [name.to_owned(), short(own), short(low), short(high)]);
+        text::table(f, &["", "loss", "from", "to"], rows.into_iter())?;
+        text::warnings(f, &self.warnings)
+    }
+}

@@ -1,0 +1,252 @@
+//! A risk run, in parts that any thread or machine can make. The scenarios are never all held.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::scenarios::Scenarios;
+use crate::copula::{SampleOptions, Sampling, inexact_warning};
+use crate::label::label_of;
+use crate::limits::MAX_SCENARIOS;
+use crate::model::{Model, Risk, RiskOptions};
+use crate::numeric::block::BLOCK_ROWS;
+use crate::numeric::sobol::SCRAMBLINGS;
+use crate::numeric::{Stream, checkpoint, parallel};
+use crate::risk::{Contributions, TailEstimate, TailWindow, checked_weights, losses_of, tail_size};
+use crate::text::short;
+use crate::{Error, Label, Result, check};
+
+/// A run has about this many parts, within these numbers of blocks for each. The last bits of its
+/// sums depend on them, and not on who makes the parts.
+const PARTS: u64 = 64;
+const PART_BLOCKS: [u64; 2] = [16, 8_192];
+/// With fewer scenarios in the tail, the standard errors are themselves unsure.
+const ENOUGH_IN_TAIL: f64 = 50.0;
+
+/// What some consecutive parts of a [`RiskRun`] say of its tail.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct RiskPart {
+    numbers: Range<usize>,
+    window: TailWindow,
+    /// For Sobol points, the figures of each scrambling alone.
+    alone: Vec<TailEstimate>,
+}
+
+impl RiskPart {
+    /// Takes in the parts that come `next` in the same run.
+    pub fn merge(&mut self, next: Self) -> Result<()> {
+        if next.numbers.start != self.numbers.end {
+            return Err(Error::input("next", "the parts of a run must be merged in order"));
+        }
+        self.numbers.end = next.numbers.end;
+        self.window.merge(next.window);
+        self.alone.extend(next.alone);
+        Ok(())
+    }
+}
+
+/// [`Model::risk`] in parts, for other processes or machines to make. Merged in order, they give
+/// the same bits. A part can travel by `serde`, between equal releases of this crate.
+///
+/// ```
+/// use cotail::model::{Model, RiskOptions, RiskRun, simulated_funds};
+///
+/// let model = Model::fit(simulated_funds()?.returns.view(), &Default::default())?;
+/// let options = RiskOptions::new(1);
+/// let run = RiskRun::new(&model, 0.99, &options)?;
+/// let mut all = run.part(0)?;
+/// for number in 1..run.parts() {
+///     all.merge(run.part(number)?)?;
+/// }
+/// assert_eq!(run.finish(all)?, model.risk(0.99, &options)?);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+pub struct RiskRun<'a> {
+    model: &'a Model,
+    level: f64,
+    options: &'a RiskOptions,
+    weights: Vec<f64>,
+    scenarios: Scenarios<'a>,
+    warnings: Vec<String>,
+}
+
+impl<'a> RiskRun<'a> {
+    /// Checks the arguments of [`Model::risk`].
+    pub fn new(model: &'a Model, level: f64, options: &'a RiskOptions) -> Result<Self> {
+        let mut warnings = check_scenarios(options.n, check::level(level)?)?;
+        let least =
+            (SCRAMBLINGS as f64 * (5.0 / level.min(1.0 - level)).max(BLOCK_ROWS as f64)).round();
+        if options.draws.sampling == Sampling::Sobol && (options.n as f64) < least {
+            let problem =
+                format!("sobol needs {least} scenarios or more to measure its error here");
+            return Err(Error::input("n", problem));
+        }
+        let weights = checked_weights(options.weights.as_deref(), model.dim())
+            .map_err(|error| error.with_names(model.names()))?;
+        let scenarios = Scenarios::new(model, &options.draws, options.horizon)?;
+        warnings.extend(inexact_warning(scenarios.error()?));
+        Ok(Self { model, level, options, weights, scenarios, warnings })
+    }
+
+    fn is_sobol(&self) -> bool {
+        self.options.draws.sampling == Sampling::Sobol
+    }
+
+    /// The number of blocks in all, and in each part.
+    fn blocks(&self) -> [u64; 2] {
+        let all = self.options.n.div_ceil(BLOCK_ROWS as u64);
+        [all, all.div_ceil(PARTS).clamp(PART_BLOCKS[0], PART_BLOCKS[1])]
+    }
+
+    /// The number of parts.
+    pub fn parts(&self) -> usize {
+        let [all, each] = self.blocks();
+        (if self.is_sobol() { SCRAMBLINGS } else { all.div_ceil(each) }) as usize
+    }
+
+    /// Makes the part with this `number`, on this thread.
+    pub fn part(&self, number: usize) -> Result<RiskPart> {
+        let ([all, each], k) =
+            (self.blocks(), check::count("number", number, 0..=self.parts() - 1)? as u64);
+        let blocks = match self.is_sobol() {
+            true => (k..all).step_by(SCRAMBLINGS as usize),
+            false => (k * each..all.min((k + 1) * each)).step_by(1),
+        };
+        let mut window = TailWindow::new(self.level, self.weights.len());
+        for block in blocks {
+            checkpoint()?;
+            let returns =
+                self.scenarios.block(block, &mut Stream::new(self.options.draws.seed, block))?;
+            let rows = (self.options.n - block * BLOCK_ROWS as u64).min(BLOCK_ROWS as u64);
+            window.extend(&losses_of(&self.weights, &returns, rows as usize)?, &returns);
+        }
+        window.narrow();
+        let alone = self
+            .is_sobol()
+            .then(|| window.clone().finish_as_one_of(SCRAMBLINGS as f64))
+            .transpose()?;
+        Ok(RiskPart { numbers: number..number + 1, window, alone: Vec::from_iter(alone) })
+    }
+
+    /// Makes every part on this machine's threads.
+    pub(super) fn here(&self) -> Result<Risk> {
+        let (parts, together) = (self.parts(), 8 * parallel::threads());
+        let window = TailWindow::new(self.level, self.weights.len());
+        let mut all = RiskPart { numbers: 0..0, window, alone: Vec::new() };
+        parallel::with_progress(|report| {
+            for first in (0..parts).step_by(together) {
+                report(first as f64 / parts as f64);
+                let made = parallel::map(first..parts.min(first + together), |k| self.part(k))?;
+                made.into_iter().try_for_each(|part| all.merge(part))?;
+            }
+            Ok::<_, Error>(())
+        })?;
+        self.finish(all)
+    }
+
+    /// The risk, from `all` the parts.
+    pub fn finish(&self, all: RiskPart) -> Result<Risk> {
+        if all.numbers != (0..self.parts()) {
+            return Err(Error::input("all", format!("must hold each of {} parts", self.parts())));
+        }
+        let mut tail = all.window.finish()?;
+        if self.is_sobol() {
+            tail.var_stderr = error_between(&all.alone, |own| &own.var);
+            tail.es_stderr = error_between(&all.alone, |own| &own.es);
+        }
+        let warnings = [self.warnings.clone(), self.weigh_margins(&mut tail)?].concat();
+        let [to_var, to_es] = Contributions::of(&self.weights, &tail).map(Some);
+        let SampleOptions { seed, given, below, sampling, .. } = self.options.draws.clone();
+        Ok(Risk {
+            var: tail.var[0],
+            es: tail.es[0],
+            var_stderr: tail.var_stderr[0],
+            es_stderr: tail.es_stderr[0],
+            to_var,
+            to_es,
+            level: self.level,
+            horizon: self.options.horizon,
+            n: self.options.n,
+            seed,
+            weights: self.weights.clone(),
+            names: self.model.names().map(<[Label]>::to_vec),
+            given,
+            below,
+            sampling,
+            warnings,
+        })
+    }
+
+    /// Warns of margins whose tails the scenarios cannot show, and makes an infinite ES so.
+    fn weigh_margins(&self, tail: &mut TailEstimate) -> Result<Vec<String>> {
+        let (model, weights, horizon) = (self.model, &self.weights, self.options.horizon);
+        let (SampleOptions { given, below, .. }, mut warnings) = (&self.options.draws, Vec::new());
+        let held = |j: usize| given.iter().any(|&(column, _)| column == j) && horizon.periods == 1;
+        for column in (0..model.dim()).filter(|&j| weights[j] != 0.0 && !held(j)) {
+            let (margin, name) = (&model.margins()[column], label_of(model.names(), column));
+            let side = usize::from(weights[column] < 0.0);
+            let chosen = model.estimation().is_some_and(|e| e.margins[column].fits().len() > 1);
+            let most = if chosen && side == 1 { margin.support()?[1] } else { f64::INFINITY };
+            warnings.extend(most.is_finite().then(|| {
+                format!(
+                    "{} is held short, and its chosen margin has a support that ends on that loss \
+                     side: it allows no return above {}",
+                    name.quoted(),
+                    short(most)
+                )
+            }));
+            let bounded = side == 0 && horizon.limits_losses();
+            let index = if bounded { f64::INFINITY } else { margin.tail_indices()[side] };
+            let floored = side == 0 && below.len() == 1 && below[0].0 == column;
+            let consequence = match index {
+                ..=1.0 if given.is_empty() && (below.is_empty() || floored) => {
+                    tail.es[1 + column] = f64::INFINITY.copysign(weights[column]);
+                    (tail.es[0], tail.es_stderr[0]) = (f64::INFINITY, f64::INFINITY);
+                    tail.es_stderr[1 + column] = f64::INFINITY;
+                    "no finite mean, so ES is infinite"
+                }
+                ..=1.0 => "no finite mean, so the true ES may be infinite",
+                ..=2.0 => "no finite variance, so ES is less sure than its standard error says",
+                _ => continue,
+            };
+            warnings.push(format!("the margin of {} has {consequence}", name.quoted()));
+        }
+        Ok(warnings)
+    }
+}
+
+/// The standard error of each pooled figure, from the `figures` of independent `parts`.
+fn error_between(parts: &[TailEstimate], figures: fn(&TailEstimate) -> &[f64]) -> Vec<f64> {
+    let (n, count) = (parts.iter().map(|part| part.n as f64).sum::<f64>(), parts.len() as f64);
+    let error = |k: usize| {
+        let own = parts.iter().map(|part| (part.n as f64 / n, figures(part)[k])).collect_vec();
+        let mean: f64 = own.iter().map(|(share, x)| share * x).sum();
+        let squares: f64 = own.iter().map(|(share, x)| (share * (x - mean)).powi(2)).sum();
+        (squares * count / (count - 1.0)).sqrt()
+    };
+    (0..figures(&parts[0]).len()).map(error).collect()
+}
+
+/// Checks that `n` scenarios reach `level`, and gives any warnings about the two.
+pub(crate) fn check_scenarios(n: u64, level: f64) -> Result<Vec<String>> {
+    if n > MAX_SCENARIOS {
+        return Err(Error::TooLarge(format!(
+            "n = {n} is past the limit of {MAX_SCENARIOS} scenarios"
+        )));
+    }
+    let in_tail = tail_size(n, level.max(1.0 - level));
+    let advice = format!("use n = {:.0} or more", ENOUGH_IN_TAIL / level.min(1.0 - level));
+    if in_tail < 1.0 {
+        let problem = format!("{n} scenarios are too few to reach level {level}; {advice}");
+        return Err(Error::input("n", problem));
+    }
+    let few = (in_tail < ENOUGH_IN_TAIL)
+        .then(|| format!("only {} of {n} scenarios lie in the tail; {advice}", short(in_tail)));
+    let low = (level < 0.5).then(|| {
+        format!(
+            "level {level} is on the side of gains; the worst losses are at a level such as 0.99"
+        )
+    });
+    Ok(few.into_iter().chain(low).collect())
+}

@@ -1,0 +1,264 @@
+//! Draws of a model's returns, for one period or along paths.
+
+use std::fmt;
+use std::str::FromStr;
+
+use ndarray::{Array2, Array3};
+
+use crate::copula::base::sampling::{Sampler, check_given};
+use crate::copula::{Branches, Copula, SampleOptions, Sampling};
+use crate::marginal::Marginal;
+use crate::model::Model;
+use crate::numeric::block::BLOCK_ROWS;
+use crate::numeric::simd::{all, map, update};
+use crate::numeric::{Prob, Stream, checkpoint, random};
+use crate::series::{Paths, check_horizon};
+use crate::text::short;
+use crate::{Error, Result, check};
+
+/// A margin that loses more than everything this often is not of decimal returns.
+const RUIN: f64 = 2e-3;
+
+/// How the returns of several periods make that of the whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Compounding {
+    /// `"simple"`: the product of 1 + r, less 1. The returns are decimals, and an asset that loses
+    /// everything stays at −1.
+    #[default]
+    Simple,
+    /// `"sum"`: their sum, as suits log returns, and profits in any unit.
+    Sum,
+}
+
+impl fmt::Display for Compounding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Simple => "simple",
+            Self::Sum => "sum",
+        })
+    }
+}
+
+impl FromStr for Compounding {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Error::choose("compounding", name, [Self::Simple, Self::Sum])
+    }
+}
+
+/// The periods that a scenario covers. A number converts to that many, compounded simply.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Horizon {
+    /// How many periods.
+    pub periods: usize,
+    /// How their returns are put together. It makes no difference to one period.
+    pub compounding: Compounding,
+}
+
+impl Horizon {
+    /// So many `periods`, put together by `compounding`.
+    pub fn new(periods: usize, compounding: Compounding) -> Self {
+        let compounding = if periods == 1 { Compounding::default() } else { compounding };
+        Self { periods, compounding }
+    }
+
+    /// Whether no asset can lose more than everything.
+    pub(super) fn limits_losses(self) -> bool {
+        self.periods > 1 && self.compounding == Compounding::Simple
+    }
+}
+
+impl From<usize> for Horizon {
+    fn from(periods: usize) -> Self {
+        Self::new(periods, Compounding::Simple)
+    }
+}
+
+impl Model {
+    /// The first `n` scenarios of the endless sample that `seed` names, one row of returns each.
+    pub fn simulate(&self, n: usize, seed: u64) -> Result<Array2<f64>> {
+        self.simulate_with(n, &SampleOptions::new(seed))
+    }
+
+    /// `n` scenarios, from any row of the endless sample on and given the returns of any assets.
+    pub fn simulate_with(&self, n: usize, options: &SampleOptions) -> Result<Array2<f64>> {
+        self.simulate_over(n, options, 1.into())
+    }
+
+    /// The same, with each asset's return over a whole [path](Self::paths).
+    pub fn simulate_over(
+        &self,
+        n: usize,
+        options: &SampleOptions,
+        horizon: Horizon,
+    ) -> Result<Array2<f64>> {
+        let scenarios = Scenarios::new(self, options, horizon)?;
+        random::numbered_rows((n, self.dim()), options.seed, options.offset, &|number, stream| {
+            scenarios.block(number, stream)
+        })
+    }
+
+    /// [`Copula::conditional_error`], for the returns that `options` give.
+    pub fn conditional_error(&self, options: &SampleOptions) -> Result<f64> {
+        Scenarios::new(self, options, 1.into())?.error()
+    }
+
+    /// `n` paths of returns, by path, period and asset. Each period draws from the copula afresh,
+    /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first
+    /// period.
+    pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
+        let scenarios = Scenarios::new(self, options, Horizon::new(periods, Compounding::Sum))?;
+        let table = random::numbered_rows(
+            (n, periods * self.dim()),
+            options.seed,
+            options.offset,
+            &|number, stream| {
+                let mut columns = Vec::new();
+                scenarios.walk(number, stream, &mut |returns| columns.extend(returns))?;
+                Ok(columns)
+            },
+        )?;
+        table
+            .into_shape_with_order((n, periods, self.dim()))
+            .map_err(|e| Error::TooLarge(e.to_string()))
+    }
+}
+
+/// Draws blocks of returns from a model, given the returns of some assets in the first period.
+pub(super) struct Scenarios<'a> {
+    model: &'a Model,
+    /// For the first period, and for the later ones.
+    samplers: [Sampler<'a, dyn Copula>; 2],
+    given: Vec<Option<f64>>,
+    horizon: Horizon,
+}
+
+impl<'a> Scenarios<'a> {
+    pub(crate) fn new(model: &'a Model, options: &SampleOptions, horizon: Horizon) -> Result<Self> {
+        let given = &options.given;
+        check_given(given, model.dim())?;
+        check_horizon(horizon.periods)?;
+        let (mut returns, mut probabilities) = (vec![None; model.dim()], Vec::new());
+        for &(asset, value) in given {
+            let locate =
+                |e: Error| e.in_argument("given").in_column(asset).with_names(model.names());
+            let u = check::finite_number("given", value)
+                .and_then(|value| Ok(model.margins()[asset].transform_block(&[value])?[0]))
+                .map_err(locate)?;
+            let rule = "a return that the asset's margin allows (is it in the model's unit?)";
+            check::number("given", value, u.tail() >= Prob::MIN_TAIL, rule).map_err(locate)?;
+            returns[asset] = Some(value);
+            probabilities.push((asset, u));
+        }
+        for (asset, margin) in
+            model.margins().iter().enumerate().filter(|_| horizon.limits_losses())
+        {
+            check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
+        }
+        let copula = &**model.copula();
+        let first = Sampler::new(copula, probabilities, options)
+            .map_err(|e| e.with_names(model.names()))?;
+        // Sobol points are for the first period alone.
+        let how = if options.sampling == Sampling::Inversion {
+            options.sampling
+        } else {
+            Sampling::Random
+        };
+        let samplers =
+            [first, Sampler::new(copula, Vec::new(), &SampleOptions::new(0).sampling(how))?];
+        Ok(Self { model, samplers, given: returns, horizon })
+    }
+
+    pub(crate) fn error(&self) -> Result<f64> {
+        self.samplers[0].error()
+    }
+
+    /// Gives `visit` each period's returns, in the block with this `number` and `stream`.
+    fn walk(
+        &self,
+        number: u64,
+        stream: &mut Stream,
+        visit: &mut dyn FnMut(Vec<Vec<f64>>),
+    ) -> Result<()> {
+        let (model, long) = (self.model, self.horizon.periods > 1);
+        let start = |asset: usize| {
+            let garch = model.garch()[asset].as_ref().filter(|_| long);
+            (asset, garch.map(|garch| (garch, Paths::new(garch, BLOCK_ROWS))))
+        };
+        let mut assets: Vec<_> = (0..model.dim()).map(start).collect();
+        let mut branches: Option<Box<dyn Branches>> = None;
+        for period in 0..self.horizon.periods {
+            if period > 0 {
+                checkpoint()?;
+            }
+            let u = match &mut branches {
+                Some(branches) => branches.next(stream)?,
+                None => self.samplers[period.min(1)].block(number, stream)?,
+            };
+            if let Some(moving) = model.copula().dynamic().filter(|_| long && period == 0) {
+                let first: Vec<_> = u.iter().map(|u| map!(u in u => u.interior())).collect();
+                branches = Some(moving.branch(&first, stream)?);
+            }
+            let mut returns = Vec::new();
+            for (asset, path) in &mut assets {
+                let given = self.given[*asset].filter(|_| period == 0);
+                let draw = |law: &dyn Marginal| self.draws(*asset, law, &u[*asset]);
+                returns.push(match (given, path) {
+                    (Some(value), None) => vec![value; BLOCK_ROWS],
+                    (Some(value), Some((garch, paths))) => {
+                        paths.step(
+                            &[(value - garch.mean()) / garch.variance().sqrt(); BLOCK_ROWS],
+                        )?;
+                        vec![value; BLOCK_ROWS]
+                    }
+                    (None, None) => draw(&*model.margins()[*asset])?,
+                    (None, Some((_, paths))) => {
+                        paths.step(&draw(&*model.innovations()[*asset])?)?
+                    }
+                });
+            }
+            visit(returns);
+        }
+        Ok(())
+    }
+
+    fn draws(&self, asset: usize, law: &dyn Marginal, u: &[Prob]) -> Result<Vec<f64>> {
+        let x = law.ppf_block(&map!(u in u => u.interior()))?;
+        if x.len() == BLOCK_ROWS && all(&x, f64::is_finite) {
+            return Ok(x);
+        }
+        Err(Error::input("margins", TOO_HEAVY).in_column(asset).with_names(self.model.names()))
+    }
+
+    /// The returns over the horizon, in the block with this `number` and `stream`.
+    pub(crate) fn block(&self, number: u64, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
+        let (mut totals, simple) = (Vec::<Vec<f64>>::new(), self.horizon.limits_losses());
+        self.walk(number, stream, &mut |returns| {
+            if self.horizon.periods == 1 {
+                return totals = returns;
+            }
+            totals.resize(returns.len(), vec![0.0; BLOCK_ROWS]);
+            for (total, x) in totals.iter_mut().zip(returns) {
+                update!(total in total, x in x =>
+                    if simple { (total + x * (1.0 + total)).max(-1.0) } else { total + x });
+            }
+        })?;
+        let finite = self.horizon.periods == 1 || totals.iter().all(|x| all(x, f64::is_finite));
+        if finite { Ok(totals) } else { Err(Error::input("margins", TOO_HEAVY)) }
+    }
+}
+
+const TOO_HEAVY: &str = "a simulated return is not finite: the tail is too heavy to simulate";
+
+fn check_decimal(margin: &dyn Marginal) -> Result<()> {
+    let chance = margin.cdf(ndarray::aview1(&[-1.0]))?[0];
+    let problem = format!(
+        "compounding takes decimal returns, and this asset loses more than 100% in {}% of periods; \
+         if it is in percent, divide by 100, or add the periods with compounding=\"sum\"",
+        short(100.0 * chance)
+    );
+    if chance > RUIN { Err(Error::input("horizon", problem)) } else { Ok(()) }
+}

@@ -1,0 +1,325 @@
+//! The ARMA-GARCH(1,1) model, with Glosten, Jagannathan and Runkle's term for falls:
+//!
+//! r(t) = μ + Σ ar(i)·(r(t − i) − μ) + Σ ma(j)·e(t − j) + e(t), where e(t) = σ(t)·z(t), and
+//! σ²(t + 1) = ω + (α + γ·[e(t) < 0])·e²(t) + β·σ²(t).
+//!
+//! The innovations z are independent, with mean 0 and variance 1.
+
+pub(crate) mod fit;
+mod likelihood;
+pub(crate) mod paths;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::fit::Fitted;
+use crate::limits::MAX_ORDER;
+use crate::marginal::{Marginal, Normal, SkewT, StudentT};
+use crate::numeric::hansen::Hansen;
+use crate::{Error, Param, Result, Spec, check};
+
+/// The law of a GARCH model's innovations.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Innovations {
+    /// `"normal"`.
+    #[default]
+    Normal,
+    /// `"student_t"`, with `df`.
+    StudentT,
+    /// `"skew_t"`: Hansen's, with `df` and `skew`.
+    SkewT,
+}
+
+impl Innovations {
+    pub(super) const ALL: [Self; 3] = [Self::Normal, Self::StudentT, Self::SkewT];
+}
+
+impl fmt::Display for Innovations {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Normal => "normal",
+            Self::StudentT => "student_t",
+            Self::SkewT => "skew_t",
+        })
+    }
+}
+
+impl FromStr for Innovations {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Error::choose("innovations", name, Self::ALL)
+    }
+}
+
+/// The parameters of a [`Garch`], and where it stands today.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct GarchParams {
+    /// The long-run mean return.
+    pub mu: f64,
+    /// The weight of each earlier return's distance from `mu`, the latest first.
+    pub ar: Vec<f64>,
+    /// The weight of each earlier shock, the latest first.
+    pub ma: Vec<f64>,
+    /// The constant in the variance.
+    pub omega: f64,
+    /// The weight of the last squared shock.
+    pub alpha: f64,
+    /// What a fall adds to `alpha`.
+    pub gamma: Option<f64>,
+    /// The weight of the last variance.
+    pub beta: f64,
+    /// The degrees of freedom of the innovations, above 2. Without them they are normal.
+    pub df: Option<f64>,
+    /// The skew of the innovations, which needs `df`.
+    pub skew: Option<f64>,
+    /// The variance of the next period's shock; by default the long-run one.
+    pub variance: Option<f64>,
+    /// One return for each of `ar`, the latest first; by default `mu`.
+    pub last_returns: Option<Vec<f64>>,
+    /// One shock for each of `ma`, the latest first; by default 0.
+    pub last_shocks: Option<Vec<f64>>,
+}
+
+impl GarchParams {
+    /// A mean of 0 and normal innovations, at the long-run variance.
+    pub fn new(omega: f64, alpha: f64, beta: f64) -> Self {
+        Self {
+            mu: 0.0,
+            ar: Vec::new(),
+            ma: Vec::new(),
+            omega,
+            alpha,
+            gamma: None,
+            beta,
+            df: None,
+            skew: None,
+            variance: None,
+            last_returns: None,
+            last_shocks: None,
+        }
+    }
+
+    /// The variance that follows a `shock` of this `variance`.
+    #[inline(always)]
+    pub(super) fn next_variance(&self, shock: f64, variance: f64) -> f64 {
+        let weight = self.alpha + if shock < 0.0 { self.gamma.unwrap_or(0.0) } else { 0.0 };
+        self.omega + weight * shock * shock + self.beta * variance
+    }
+
+    /// The variance of the first of some shocks, whose mean square is `mean_square`.
+    pub(super) fn first_variance(&self, mean_square: f64) -> f64 {
+        self.omega + (self.alpha + 0.5 * self.gamma.unwrap_or(0.0) + self.beta) * mean_square
+    }
+
+    /// The parameters that a fit estimates.
+    pub(super) fn spec(&self) -> Spec {
+        let (number, list) = (|x: f64| Some(Param::Number(x)), listed);
+        let values = [
+            ("mu", number(self.mu)),
+            ("ar", list(&self.ar)),
+            ("ma", list(&self.ma)),
+            ("omega", number(self.omega)),
+            ("alpha", number(self.alpha)),
+            ("gamma", self.gamma.and_then(number)),
+            ("beta", number(self.beta)),
+            ("df", self.df.and_then(number)),
+            ("skew", self.skew.and_then(number)),
+        ];
+        values.into_iter().fold(Spec::new(FAMILY), with_any)
+    }
+}
+
+const FAMILY: &str = "garch";
+
+fn listed(values: &[f64]) -> Option<Param> {
+    (!values.is_empty()).then(|| Param::Vector(values.to_vec()))
+}
+
+fn with_any(spec: Spec, (name, value): (&str, Option<Param>)) -> Spec {
+    value.into_iter().fold(spec, |spec, value| spec.with(name, value))
+}
+
+/// A model of one asset whose mean and volatility follow its past, as it stands today.
+///
+/// ```
+/// use cotail::series::{Garch, GarchParams};
+///
+/// let mut params = GarchParams::new(1e-6, 0.1, 0.85);
+/// params.variance = Some(1e-4);
+/// let tomorrow = Garch::new(params)?.update(ndarray::array![-0.02].view())?;
+/// assert!((tomorrow.variance() - 1.26e-4).abs() < 1e-18);
+/// # Ok::<(), cotail::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Garch {
+    pub(super) params: GarchParams,
+    pub(super) law: Arc<dyn Marginal>,
+    pub(super) state: State,
+    persistence: f64,
+}
+
+/// What the next period depends on. Lists have the latest first.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct State {
+    pub variance: f64,
+    pub returns: [f64; MAX_ORDER],
+    pub shocks: [f64; MAX_ORDER],
+}
+
+impl State {
+    /// With no past: every earlier return at its mean.
+    pub(super) fn at_rest(params: &GarchParams, variance: f64) -> Self {
+        Self { variance, returns: [params.mu; MAX_ORDER], shocks: [0.0; MAX_ORDER] }
+    }
+
+    pub(super) fn mean(&self, params: &GarchParams) -> f64 {
+        let ar = params.ar.iter().zip(&self.returns).map(|(weight, x)| weight * (x - params.mu));
+        let ma = params.ma.iter().zip(&self.shocks).map(|(weight, shock)| weight * shock);
+        ar.chain(ma).fold(params.mu, |mean, term| mean + term)
+    }
+
+    /// Moves on by one period, which had the return `x` and this `shock`.
+    pub(super) fn advance(&mut self, params: &GarchParams, x: f64, shock: f64) {
+        let push = |list: [f64; MAX_ORDER], new: f64| {
+            std::array::from_fn(|k| if k == 0 { new } else { list[k - 1] })
+        };
+        self.variance = params.next_variance(shock, self.variance);
+        (self.returns, self.shocks) = (push(self.returns, x), push(self.shocks, shock));
+    }
+}
+
+impl Garch {
+    /// Validates `params`. A variance that does not revert, with a
+    /// [persistence](Self::persistence) of 1 or more, must be given.
+    pub fn new(params: GarchParams) -> Result<Self> {
+        let GarchParams { mu, omega, alpha, beta, df, skew, .. } = params;
+        let gamma = params.gamma.unwrap_or(0.0);
+        check::finite_number("mu", mu)?;
+        for (name, value) in [("omega", omega), ("alpha", alpha), ("beta", beta)] {
+            check::number(name, value, value >= 0.0, "finite and not below 0")?;
+        }
+        check::number("gamma", gamma, alpha + gamma >= 0.0, "finite and at least -alpha")?;
+        let rule = "finite and above 2, so that there is a variance";
+        let law: Arc<dyn Marginal> = match (df, skew) {
+            (None, None) => Arc::new(Normal::new(0.0, 1.0)?),
+            (None, Some(_)) => return Err(Error::input("skew", "needs df beside it")),
+            (Some(df), Some(skew)) => Arc::new(SkewT::new(df, skew, 0.0, 1.0)?),
+            (Some(df), None) => {
+                let scale = (1.0 - 2.0 / check::number("df", df, df > 2.0, rule)?).sqrt();
+                Arc::new(StudentT::new(df, 0.0, scale)?)
+            }
+        };
+        let downside = df.zip(skew).map_or(0.5, |(df, skew)| Hansen::new(df, skew).downside());
+        let persistence = alpha + gamma * downside + beta;
+        let variance = match params.variance {
+            Some(variance) => check::positive("variance", variance)?,
+            None if persistence < 1.0 && omega > 0.0 => omega / (1.0 - persistence),
+            None => {
+                let problem = "must be given: with omega at 0 or a persistence of 1 or more, \
+                               there is no long-run variance to start from";
+                return Err(Error::input("variance", problem));
+            }
+        };
+        let mut state = State::at_rest(&params, variance);
+        for (names, weights, last, slots) in [
+            (["ar", "last_returns"], &params.ar, &params.last_returns, &mut state.returns),
+            (["ma", "last_shocks"], &params.ma, &params.last_shocks, &mut state.shocks),
+        ] {
+            if weights.len() > MAX_ORDER {
+                return Err(Error::input(names[0], format!("takes at most {MAX_ORDER} lags")));
+            }
+            weights.iter().try_for_each(|&x| check::finite_number(names[0], x).map(drop))?;
+            for last in last.iter() {
+                if last.len() != weights.len() {
+                    let problem = format!("must hold one value for each of {}", names[0]);
+                    return Err(Error::input(names[1], problem));
+                }
+                check::finite_series(names[1], last.as_slice().into())?;
+                slots[..last.len()].copy_from_slice(last);
+            }
+        }
+        Self { params, law, state, persistence }.moved_to(state)
+    }
+
+    /// The same model in another `state`.
+    pub(super) fn moved_to(&self, state: State) -> Result<Self> {
+        if !(state.variance > 0.0 && (state.variance + state.mean(&self.params)).is_finite()) {
+            let problem = "the model's mean or variance has left the range of numbers";
+            return Err(Error::input("x", problem));
+        }
+        let params = GarchParams {
+            variance: Some(state.variance),
+            last_returns: Some(state.returns[..self.params.ar.len()].to_vec()),
+            last_shocks: Some(state.shocks[..self.params.ma.len()].to_vec()),
+            ..self.params.clone()
+        };
+        Ok(Self { params, state, law: self.law.clone(), persistence: self.persistence })
+    }
+
+    /// The model that `spec` describes, as [`spec`](Self::spec) gives it.
+    pub fn from_spec(spec: &Spec) -> Result<Self> {
+        if spec.family() != FAMILY {
+            return Err(Error::unknown("family", spec.family(), [FAMILY]));
+        }
+        let list = |name: &str| spec.get(name).map(|_| spec.numbers(name)).transpose();
+        let garch = Self::new(GarchParams {
+            mu: spec.number("mu")?,
+            ar: list("ar")?.unwrap_or_default(),
+            ma: list("ma")?.unwrap_or_default(),
+            gamma: spec.optional("gamma")?,
+            df: spec.optional("df")?,
+            skew: spec.optional("skew")?,
+            variance: spec.optional("variance")?,
+            last_returns: list("last_returns")?,
+            last_shocks: list("last_shocks")?,
+            ..GarchParams::new(spec.number("omega")?, spec.number("alpha")?, spec.number("beta")?)
+        })?;
+        spec.check_all_used(&garch.spec())?;
+        Ok(garch)
+    }
+
+    /// The parameters and today's state, by name.
+    pub fn spec(&self) -> Spec {
+        let state = [
+            ("variance", Some(Param::Number(self.variance()))),
+            ("last_returns", listed(&self.state.returns[..self.params.ar.len()])),
+            ("last_shocks", listed(&self.state.shocks[..self.params.ma.len()])),
+        ];
+        state.into_iter().fold(self.params.spec(), with_any)
+    }
+
+    /// The parameters and today's state.
+    pub fn params(&self) -> &GarchParams {
+        &self.params
+    }
+
+    /// The law of the innovations, which has mean 0 and variance 1.
+    pub fn innovations(&self) -> &Arc<dyn Marginal> {
+        &self.law
+    }
+
+    /// The mean of the next period's return.
+    pub fn mean(&self) -> f64 {
+        self.state.mean(&self.params)
+    }
+
+    /// The variance of the next period's return.
+    pub fn variance(&self) -> f64 {
+        self.state.variance
+    }
+
+    /// The share of a rise in variance that is left, on average, one period later.
+    pub fn persistence(&self) -> f64 {
+        self.persistence
+    }
+}
+
+impl Fitted for Garch {
+    fn fitted_spec(&self) -> Spec {
+        self.params.spec()
+    }
+}
