@@ -1,9 +1,5 @@
 """Every name and argument that a release offered in Python is still offered."""
 
-import io
-import subprocess
-import tarfile
-
 import griffe
 import pytest
 
@@ -18,17 +14,6 @@ def load(folder):
 
 def breaks(old, new):
     return [found.explain() for found in griffe.find_breaking_changes(load(old), load(new))]
-
-
-@pytest.fixture(params=RELEASES)
-def released(request, tmp_path):
-    """The folder of a release's Python source."""
-    if not (ROOT / ".git").exists():
-        pytest.skip("the releases are commits, and this is no git checkout")
-    archive = subprocess.check_output(["git", "archive", request.param, "python"], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(tmp_path, filter="data")
-    return tmp_path / "python"
 
 
 def test_nothing_released_is_removed_renamed_or_reordered(released):
