@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 
 use ndarray::{ArrayView1, ArrayView2};
 
+use crate::numeric::parameter::Parameter;
 use crate::numeric::simd;
-use crate::{Error, Label, Result};
+use crate::{Error, Label, Result, Spec};
 
 /// Passes `value` on if it is finite and `valid`; `rule` completes "must be".
 pub(crate) fn number(argument: &str, value: f64, valid: bool, rule: &str) -> Result<f64> {
@@ -180,4 +181,39 @@ pub(crate) fn table(argument: &str, x: ArrayView2<f64>, least: usize, purpose: &
     rows(argument, x.nrows(), least, purpose)?;
     finite_table(argument, x)?;
     (0..x.ncols()).try_for_each(|j| varies(argument, x.column(j)).map_err(|e| e.in_column(j)))
+}
+
+/// Refuses a family to be registered whose `name` or `parameters` cannot be used, or whose first
+/// guess has another number of `values`.
+pub(crate) fn new_family(name: &str, parameters: &[Parameter], values: usize) -> Result<()> {
+    let plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_';
+    let problem = match parameters.iter().find(|own| !own.is_searchable()) {
+        _ if name.is_empty() || !name.chars().all(plain) => {
+            format!("'{name}' must be made of a to z, digits and _")
+        }
+        Some(own) => format!("{} cannot be searched within {:?}", own.name, own.bounds),
+        None => return each_parameter("guess", values, parameters.len()),
+    };
+    Err(Error::input("family", problem))
+}
+
+/// Refuses a family whose member has the spec `found`, where its parameters promise `wanted`.
+pub(crate) fn described(found: &Spec, wanted: &Spec) -> Result<()> {
+    let problem = format!("the member {wanted} describes itself as {found}; make the two agree");
+    if found == wanted { Ok(()) } else { Err(Error::input("family", problem)) }
+}
+
+/// Refuses a family's `name` that is among those `taken`.
+pub(crate) fn unused_name<'a>(name: &str, mut taken: impl Iterator<Item = &'a str>) -> Result<()> {
+    match taken.any(|other| other == name) {
+        true => Err(Error::input("family", format!("'{name}' is taken; choose another name"))),
+        false => Ok(()),
+    }
+}
+
+/// Refuses a list of `found` values for a family that has so many `parameters`.
+pub(crate) fn each_parameter(argument: &str, found: usize, parameters: usize) -> Result<()> {
+    let problem =
+        || format!("must hold one value for each of {parameters} parameters, got {found}");
+    if found == parameters { Ok(()) } else { Err(Error::input(argument, problem())) }
 }

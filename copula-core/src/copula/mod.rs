@@ -21,15 +21,15 @@ pub(crate) mod cube;
 pub(crate) mod dynamic;
 mod elliptical;
 pub(crate) mod mixture;
+pub(crate) mod registry;
 pub(crate) mod vine;
 
 pub use archimedean::clayton::Clayton;
 pub use archimedean::frank::Frank;
 pub use archimedean::gumbel::Gumbel;
 pub use archimedean::joe::Joe;
-pub(crate) use archimedean::{depth, ordered};
 pub(crate) use base::dynamic::Branches;
-pub use base::family::{families, from_spec, from_tau, name_of};
+pub use base::family::{DefaultList, Family, name_of};
 pub use base::independence::Independence;
 pub use base::interface::Copula;
 pub use base::pair::PairCopula;
@@ -52,6 +52,8 @@ pub use elliptical::student_t::StudentT;
 pub(crate) use elliptical::{Elliptical, correlation_from_tau};
 pub use mixture::Mixture;
 pub(crate) use mixture::weighted_sum::ln_sum;
+pub use registry::{families, from_spec, from_tau, parametric_families, register};
 pub use vine::{Vine, VineStructure};
 
+pub use crate::numeric::parameter::Parameter;
 pub use crate::stats::TailDependence;

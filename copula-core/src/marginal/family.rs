@@ -1,48 +1,114 @@
-//! The list of marginal families, and what each tells the rest of the crate.
+//! What a family of margins tells the rest of the crate. The list of them is in
+//! [`registry`](super::registry).
 
 use std::sync::Arc;
 
 use super::Marginal;
-use super::families::{
-    empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t, student_t,
-};
 use crate::numeric::Prob;
-use crate::numeric::search::Scale;
+use crate::numeric::parameter::{Parameter, Role};
 use crate::numeric::simd::map;
-use crate::{Error, Param, Result, Spec, check};
+use crate::stats::moments::mean_and_sd;
+use crate::{Param, Result, Spec, check};
 
-pub(crate) const FAMILIES: &[Family] = &[
-    normal::FAMILY,
-    student_t::FAMILY,
-    logistic::FAMILY,
-    skew_t::FAMILY,
-    gumbel::MAXIMA,
-    gumbel::MINIMA,
-    gev::FAMILY,
-    gpd::FAMILY,
-    empirical::FAMILY,
-    kernel::FAMILY,
-    kernel::GAUSSIAN,
-    semiparametric::FAMILY,
-];
+/// A family of margins with a density and a few numbers for parameters.
+///
+/// Once [registered](crate::marginal::register), it goes by its name in fits, selections, models
+/// and saved documents. `examples/own_copula.rs` shows one.
+pub trait Family: Send + Sync + 'static {
+    /// Its name, which is also the family of each member's [`spec`](Marginal::spec).
+    fn name(&self) -> &str;
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Family {
+    /// Its parameters, in the order of a member's spec. Mark a [location](Parameter::location) and
+    /// a [scale](Parameter::scale) as such, so that fits do not depend on the unit of the data.
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// The margin with one of `values` for each parameter.
+    fn member(&self, values: &[f64]) -> Result<Arc<dyn Marginal>>;
+
+    /// Rough values for the data `x`, from which a fit starts. By default the location is the mean,
+    /// the scale is the standard deviation, and any other is midway between its bounds.
+    fn guess(&self, x: &[f64]) -> Vec<f64> {
+        let (mean, sd) = mean_and_sd(x);
+        let rough = |own: &Parameter| match own.role {
+            Role::Location | Role::Start => mean,
+            Role::Scale => sd,
+            Role::Shape | Role::TailShape => own.middle(),
+        };
+        self.parameters().iter().map(rough).collect()
+    }
+
+    /// Whether [`select_margin`](crate::fit::select_margin) and a model's fit try it without its
+    /// being named; by default, not.
+    fn in_default_list(&self) -> bool {
+        false
+    }
+
+    /// The maximum-likelihood estimate, by a method of its own in place of the general search. Only
+    /// this crate overrides it.
+    #[doc(hidden)]
+    fn estimate(&self, x: &[f64]) -> Option<Result<Estimated>> {
+        let _ = x;
+        None
+    }
+}
+
+/// The spec of the member of `family` whose parameters have these `values`.
+pub(crate) fn spec_of(family: &dyn Family, values: &[f64]) -> Spec {
+    let add = |spec: Spec, (own, &x): (Parameter, &f64)| spec.with(own.name, Param::Number(x));
+    family.parameters().into_iter().zip(values).fold(Spec::new(family.name()), add)
+}
+
+pub(crate) const LOC: Parameter = Parameter::location("loc");
+pub(crate) const SCALE: Parameter = Parameter::scale("scale");
+
+/// A [`Family`] written as a table, as this crate's are.
+pub(crate) struct Parametric {
     pub name: &'static str,
-    /// Whether it has a density and a fixed number of parameters, so that AIC can compare it.
-    pub parametric: bool,
-    /// The scale and the range that a fit searches, for each parameter of the shape.
-    pub bounds: &'static [(&'static str, Scale, [f64; 2])],
-    pub build: fn(&Spec) -> Result<Arc<dyn Marginal>>,
+    pub parameters: &'static [Parameter],
+    pub member: fn(&[f64]) -> Result<Arc<dyn Marginal>>,
+    pub in_default_list: bool,
     /// The maximum-likelihood estimate from finite values that are not all equal.
     pub estimate: fn(&[f64]) -> Result<Estimated>,
 }
 
-pub(crate) struct Estimated {
-    pub margin: Arc<dyn Marginal>,
-    pub converged: bool,
+impl Family for Parametric {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        self.parameters.to_vec()
+    }
+
+    fn member(&self, values: &[f64]) -> Result<Arc<dyn Marginal>> {
+        check::each_parameter("values", values.len(), self.parameters.len())?;
+        (self.member)(values)
+    }
+
+    fn in_default_list(&self) -> bool {
+        self.in_default_list
+    }
+
+    fn estimate(&self, x: &[f64]) -> Option<Result<Estimated>> {
+        Some((self.estimate)(x))
+    }
+}
+
+/// A family that follows the data, so that AIC cannot compare it with another.
+pub(crate) struct Nonparametric {
+    pub name: &'static str,
+    /// Those of its parameters that move with the variable's location or scale.
+    pub placed: &'static [Parameter],
+    pub load: fn(&Spec) -> Result<Arc<dyn Marginal>>,
+    pub estimate: fn(&[f64]) -> Result<Estimated>,
+}
+
+/// A fitted margin, and how its search ended.
+pub struct Estimated {
+    pub(crate) margin: Arc<dyn Marginal>,
+    pub(crate) converged: bool,
     /// The parameters that stopped at a bound of the search.
-    pub at_bound: Vec<&'static str>,
+    pub(crate) at_bound: Vec<&'static str>,
 }
 
 impl Estimated {
@@ -53,25 +119,6 @@ impl Estimated {
     pub(super) fn bounded(self, parameter: &'static str) -> Self {
         Self { at_bound: vec![parameter], ..self }
     }
-}
-
-impl Family {
-    pub(crate) fn named(name: &str) -> Result<Self> {
-        let found = FAMILIES.iter().find(|family| family.name == name);
-        found.copied().ok_or_else(|| Error::unknown("family", name, families()))
-    }
-}
-
-/// The names of the marginal families.
-pub fn families() -> Vec<&'static str> {
-    FAMILIES.iter().map(|family| family.name).collect()
-}
-
-/// The margin that `spec` describes, validated as its constructor would.
-pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
-    let margin = (Family::named(spec.family())?.build)(spec)?;
-    spec.check_all_used(&margin.spec())?;
-    Ok(margin)
 }
 
 /// The location and scale that shift and stretch a standard distribution.

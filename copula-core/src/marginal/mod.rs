@@ -1,7 +1,8 @@
 //! The [`Marginal`] trait, and the distributions of one asset's returns.
 
 pub(crate) mod families;
-mod family;
+pub(crate) mod family;
+pub(crate) mod registry;
 mod rescaled;
 
 use std::fmt::Debug;
@@ -19,12 +20,13 @@ pub use families::normal::Normal;
 pub use families::semiparametric::SemiParametric;
 pub use families::skew_t::SkewT;
 pub use families::student_t::StudentT;
-pub(crate) use family::{FAMILIES, Family};
-pub use family::{families, from_spec};
+pub use family::Family;
+pub use registry::{families, from_spec, register};
 pub(crate) use rescaled::Rescaled;
 
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::math::exponentials;
+pub use crate::numeric::parameter::Parameter;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob, Stream, random};
 use crate::{Result, Spec, check};

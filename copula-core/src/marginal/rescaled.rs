@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Marginal;
 use super::family::Placement;
-use super::{Family, Marginal};
+use super::registry::Entry;
+use crate::numeric::parameter::{Parameter, Role};
 use crate::numeric::{Column, Prob};
 use crate::{Param, Result, Spec};
 
@@ -21,22 +23,30 @@ impl Rescaled {
 }
 
 impl Marginal for Rescaled {
-    /// Each family of this crate holds the moved law too.
+    /// A family with a location and a scale holds the moved law too.
     fn spec(&self) -> Spec {
         let (own, Placement { loc, scale }) = (self.standard.spec(), self.placement);
-        if Family::named(own.family()).is_err() {
+        let entry = Entry::named(own.family()).ok();
+        let parameters = entry.map_or(Vec::new(), Entry::parameters);
+        let stretches = parameters.iter().any(|known| known.role == Role::Scale)
+            || entry.and_then(Entry::parametric).is_none();
+        if !(stretches && parameters.iter().any(Parameter::is_location)) {
             return self.placement.add_to(Spec::new("rescaled").with("margin", Param::Nested(own)));
         }
         own.params().fold(Spec::new(own.family()), |spec, (name, value)| {
-            let moved = match (name, value) {
-                ("loc", Param::Number(x)) => Param::Number(loc + scale * x),
-                (_, Param::Number(x)) if name.ends_with("scale") || name == "bandwidth" => {
-                    Param::Number(scale * x)
-                }
-                (_, Param::Vector(x)) => Param::Vector(x.iter().map(|x| loc + scale * x).collect()),
-                _ => value.clone(),
+            let moved = |x: f64| match parameters.iter().find(|known| known.name == name) {
+                Some(known) if known.is_location() => loc + scale * x,
+                Some(known) if known.role == Role::Scale => scale * x,
+                _ => x,
             };
-            spec.with(name, moved)
+            spec.with(
+                name,
+                match value {
+                    Param::Number(x) => Param::Number(moved(*x)),
+                    Param::Vector(x) => Param::Vector(x.iter().copied().map(moved).collect()),
+                    _ => value.clone(),
+                },
+            )
         })
     }
 

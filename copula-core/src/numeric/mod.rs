@@ -1,5 +1,5 @@
-//! Vector maths, probabilities, random streams, quadrature and linear algebra. Special functions are
-//! in `special`, roots and maxima in `solve`, and threads and vector instructions in `runtime`.
+//! Vector maths, probabilities, random streams, quadrature and linear algebra. Special functions
+//! are in `special`, roots and maxima in `solve`, and threads and vector instructions in `runtime`.
 //!
 //! The public items are those that a [`Copula`](crate::copula::Copula) or a
 //! [`Marginal`](crate::marginal::Marginal) written outside this crate needs, and the controls of
@@ -21,5 +21,5 @@ pub use quadrature::Estimate;
 pub use random::Stream;
 pub(crate) use runtime::{alloc, block, parallel, simd};
 pub use simd::{InstructionSet, instruction_set, set_instruction_set};
-pub(crate) use solve::{ascent, convex, jet, parabolas, polytope, search};
+pub(crate) use solve::{ascent, convex, jet, parabolas, parameter, polytope, search};
 pub(crate) use special::{hansen, math, score, student};

@@ -4,29 +4,26 @@
 
 use std::sync::Arc;
 
-use super::{Factors, Generator, INDEPENDENT, depth, ordered};
-use crate::copula::base::family::{Family, Number, Search};
+use super::{Factors, Generator, INDEPENDENT, depth, likelihood, ordered};
+use crate::copula::base::family::{DefaultList, Parametric};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate};
-use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "clayton",
-    build: |spec| Ok(Arc::new(Clayton::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Numbers(&[Number {
-        name: "theta",
-        bounds: |dim| [if dim == 2 { -0.999 } else { 0.0 }, 2_000.0],
-        scale: Scale::Asinh,
-        guess: |tau, _| 2.0 * tau / (1.0 - tau),
-    }]),
-    from_tau: Some(theta_from_tau),
-    rotations: Rotation::turns,
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |dim| vec![Parameter::new("theta", if dim == 2 { -0.999 } else { 0.0 }, 2_000.0)],
+    guess: |tau| vec![2.0 * tau / (1.0 - tau)],
     pairs_only: false,
+    rotations: Rotation::turns,
+    invert_tau: Some(theta_from_tau),
+    default_lists: DefaultList::ALL,
+    smooth_likelihood: likelihood::clayton,
+    ..Parametric::new("clayton", |x, dim| Ok(Arc::new(Clayton::new(x[0], dim)?)))
 };
 
 /// Clayton's copula, in which variables fall together more than they rise together.
@@ -52,7 +49,7 @@ impl Clayton {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], self.dim())
+        FAMILY.spec(&[self.theta], self.dim())
     }
 }
 
@@ -99,7 +96,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], 2)
+        FAMILY.spec(&[self.theta], 2)
     }
 
     fn swapped(&self) -> Self {

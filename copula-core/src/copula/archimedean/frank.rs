@@ -6,32 +6,30 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::{Factors, Generator, INDEPENDENT};
-use crate::copula::base::family::{Family, Number, Search};
+use super::{Factors, Generator, INDEPENDENT, likelihood};
+use crate::copula::base::family::{DefaultList, Parametric};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{
     exp, exp_m1, ln, ln_add_exp, ln_decay, ln_one_minus_exp, ln_softplus, min, one_minus_exp,
     softplus,
 };
+use crate::numeric::parameter::Parameter;
 use crate::numeric::quadrature::{Integrand, integrate};
-use crate::numeric::search::{self, Scale};
+use crate::numeric::search;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "frank",
-    build: |spec| Ok(Arc::new(Frank::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Numbers(&[Number {
-        name: "theta",
-        bounds: |dim| [if dim == 2 { -4_000.0 } else { 0.0 }, 4_000.0],
-        scale: Scale::Asinh,
-        guess: |tau, _| 8.5 * tau / (1.0 - tau * tau),
-    }]),
-    from_tau: Some(theta_from_tau),
-    rotations: |dim| if dim == 2 { &[] } else { &[Rotation::Deg180] },
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |dim| vec![Parameter::new("theta", if dim == 2 { -4_000.0 } else { 0.0 }, 4_000.0)],
+    guess: |tau| vec![8.5 * tau / (1.0 - tau * tau)],
     pairs_only: false,
+    rotations: |dim| if dim == 2 { &[] } else { &[Rotation::Deg180] },
+    invert_tau: Some(theta_from_tau),
+    default_lists: DefaultList::ALL,
+    smooth_likelihood: likelihood::frank,
+    ..Parametric::new("frank", |x, dim| Ok(Arc::new(Frank::new(x[0], dim)?)))
 };
 
 /// Frank's copula, whose dependence lies in the middle and not in the tails.
@@ -58,7 +56,7 @@ impl Frank {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], self.dim())
+        FAMILY.spec(&[self.theta], self.dim())
     }
 }
 
@@ -125,7 +123,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[if self.negative { -self.size } else { self.size }], 2)
+        FAMILY.spec(&[if self.negative { -self.size } else { self.size }], 2)
     }
 
     fn swapped(&self) -> Self {

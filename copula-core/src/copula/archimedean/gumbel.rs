@@ -5,29 +5,26 @@
 use std::f64::consts::LN_2;
 use std::sync::Arc;
 
-use super::{Factors, Generator, depth, ordered};
-use crate::copula::base::family::{Family, Number, Search};
+use super::{Factors, Generator, depth, likelihood, ordered};
+use crate::copula::base::family::{DefaultList, Parametric};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, sin_pi, softplus};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::quadrature::{DEPTH, Integrand, integrate, integrate_logit};
-use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "gumbel",
-    build: |spec| Ok(Arc::new(Gumbel::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Numbers(&[Number {
-        name: "theta",
-        bounds: |_| [1.0, 1_000.0],
-        scale: Scale::Asinh,
-        guess: |tau, _| 1.0 / (1.0 - tau),
-    }]),
-    from_tau: Some(theta_from_tau),
-    rotations: Rotation::turns,
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |_| vec![Parameter::new("theta", 1.0, 1_000.0)],
+    guess: |tau| vec![1.0 / (1.0 - tau)],
     pairs_only: false,
+    rotations: Rotation::turns,
+    invert_tau: Some(theta_from_tau),
+    default_lists: DefaultList::ALL,
+    smooth_likelihood: likelihood::gumbel,
+    ..Parametric::new("gumbel", |x, dim| Ok(Arc::new(Gumbel::new(x[0], dim)?)))
 };
 
 /// Gumbel's copula, in which variables rise together more than they fall together. For joint
@@ -52,7 +49,7 @@ impl Gumbel {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], self.dim())
+        FAMILY.spec(&[self.theta], self.dim())
     }
 }
 
@@ -95,7 +92,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], 2)
+        FAMILY.spec(&[self.theta], 2)
     }
 
     fn swapped(&self) -> Self {

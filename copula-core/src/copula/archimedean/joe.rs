@@ -6,31 +6,28 @@ use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use super::{Factors, Generator, ordered};
-use crate::copula::base::family::{Family, Number, Search};
+use crate::copula::base::family::{DefaultList, Parametric};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{
     decay, exp, ln, ln_1p, ln_decay, ln_exp_m1, ln_one_minus_exp, ln_softplus, max, min,
     one_minus_exp, softplus,
 };
+use crate::numeric::parameter::Parameter;
 use crate::numeric::quadrature::Integrand;
-use crate::numeric::search::{self, Scale};
+use crate::numeric::search;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "joe",
-    build: |spec| Ok(Arc::new(Joe::new(spec.number("theta")?, spec.integer("dim")?)?)),
-    search: Search::Numbers(&[Number {
-        name: "theta",
-        bounds: |_| [1.0, 2_000.0],
-        scale: Scale::Asinh,
-        guess: |tau, _| rough_theta(tau),
-    }]),
-    from_tau: Some(theta_from_tau),
-    rotations: Rotation::turns,
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |_| vec![Parameter::new("theta", 1.0, 2_000.0)],
+    guess: |tau| vec![rough_theta(tau)],
     pairs_only: false,
+    rotations: Rotation::turns,
+    invert_tau: Some(theta_from_tau),
+    default_lists: DefaultList::NO_VINE,
+    ..Parametric::new("joe", |x, dim| Ok(Arc::new(Joe::new(x[0], dim)?)))
 };
 
 /// Joe's copula, in which variables rise together, more one-sidedly than in Gumbel's. For joint
@@ -54,7 +51,7 @@ impl Joe {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], self.dim())
+        FAMILY.spec(&[self.theta], self.dim())
     }
 }
 
@@ -139,7 +136,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], 2)
+        FAMILY.spec(&[self.theta], 2)
     }
 
     fn swapped(&self) -> Self {

@@ -1,4 +1,5 @@
-//! Archimedean copulas of more than two variables: C(u) = ψ(t₁ + … + t_d), with tⱼ = ψ⁻¹(uⱼ).
+//! Archimedean copulas of any dimension: C(u) = ψ(t₁ + … + t_d), with tⱼ = ψ⁻¹(uⱼ). Each family has
+//! a file, and this one holds what they share above two variables.
 //!
 //! A strong parameter takes t far outside the range of an `f64`, so everything here is in ln t.
 
@@ -6,6 +7,7 @@ pub(crate) mod clayton;
 pub(crate) mod frank;
 pub(crate) mod gumbel;
 pub(crate) mod joe;
+mod likelihood;
 
 use std::sync::{Arc, OnceLock};
 

@@ -1,222 +1,252 @@
-//! The list of copula families, and what each tells the rest of the crate.
+//! What a family of copulas tells the rest of the crate. The list of them is in
+//! [`registry`](crate::copula::registry).
 
-use std::fmt;
 use std::sync::Arc;
 
-use super::{independence, rotated};
-use crate::copula::archimedean::{clayton, frank, gumbel, joe};
-use crate::copula::bivariate::{bb1, bb7, plackett, sjc};
-use crate::copula::cube::{self, gaussian as cube_gaussian, nested};
-use crate::copula::dynamic::{dcc, regimes};
-use crate::copula::elliptical::{gaussian, student_t};
-use crate::copula::{
-    Copula, Dcc, Mixture, NestedCube, RegimeSwitching, Rotated, Rotation, Vine, mixture, vine,
-};
-use crate::numeric::search::{self, Scale};
+use super::interface::Copula;
+use super::rotated::Rotation;
+use crate::numeric::Prob;
+use crate::numeric::jet::Jet;
+use crate::numeric::parameter::Parameter;
+use crate::numeric::search;
 use crate::text::short;
-use crate::{Error, Param, Result, Spec, check, limits};
+use crate::{Param, Result, Spec, check};
 
-const FAMILIES: &[Family] = &[
-    independence::FAMILY,
-    gaussian::FAMILY,
-    student_t::FAMILY,
-    clayton::FAMILY,
-    gumbel::FAMILY,
-    frank::FAMILY,
-    joe::FAMILY,
-    plackett::FAMILY,
-    bb1::FAMILY,
-    bb7::FAMILY,
-    sjc::FAMILY,
-    cube::FAMILY,
-    cube_gaussian::FAMILY,
-];
+/// A family of copulas with a few numbers for parameters.
+///
+/// Once [registered](crate::copula::register), it goes by its name in fits, selections, mixtures,
+/// vines, regimes and saved documents. `examples/own_copula.rs` shows one.
+pub trait Family: Send + Sync + 'static {
+    /// Its name, which is also the family of each member's [`spec`](Copula::spec).
+    fn name(&self) -> &str;
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Family {
-    pub name: &'static str,
-    pub build: fn(&Spec) -> Result<Arc<dyn Copula>>,
-    pub search: Search,
-    /// For a family of one parameter: its value at this Kendall's tau in this dimension, or an
-    /// error naming the taus there are.
-    pub from_tau: Option<fn(f64, usize) -> Result<f64>>,
-    /// The rotations that a selection tries, in this dimension.
-    pub rotations: fn(usize) -> &'static [Rotation],
-    pub pairs_only: bool,
+    /// Its parameters in `dim` variables. A member's spec holds them in this order, and then an
+    /// integer `dim` unless the family is for [pairs only](Self::pairs_only).
+    fn parameters(&self, dim: usize) -> Vec<Parameter>;
+
+    /// The copula of `dim` variables with one of `values` for each parameter.
+    fn member(&self, values: &[f64], dim: usize) -> Result<Arc<dyn Copula>>;
+
+    /// Rough values for data with Kendall's `tau`, from which a fit starts. By default each is
+    /// midway between its bounds.
+    fn guess(&self, tau: f64, dim: usize) -> Vec<f64> {
+        let _ = tau;
+        self.parameters(dim).iter().map(Parameter::middle).collect()
+    }
+
+    /// Whether it has no members of more than two variables, as is the default.
+    fn pairs_only(&self) -> bool {
+        true
+    }
+
+    /// The rotations other than 0° that give new copulas, and that a default list then includes.
+    fn rotations(&self, dim: usize) -> &[Rotation] {
+        let _ = dim;
+        &[]
+    }
+
+    /// For a family of one parameter: its value at Kendall's `tau`, where a formula gives it.
+    /// Without one it is found by a search.
+    fn invert_tau(&self, tau: f64, dim: usize) -> Option<Result<f64>> {
+        let _ = (tau, dim);
+        None
+    }
+
+    /// Where it is tried without being named; by default, nowhere.
+    fn default_lists(&self) -> &[DefaultList] {
+        &[]
+    }
+
+    /// The log-likelihood of a pair around `theta`, for Newton's method. Only this crate overrides
+    /// it.
+    #[doc(hidden)]
+    fn smooth_likelihood(&self, u: [&[Prob]; 2], theta: f64) -> Option<SmoothLikelihood> {
+        let _ = (u, theta);
+        None
+    }
 }
 
-/// What a fit looks for.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Search {
-    Numbers(&'static [Number]),
+/// A list of the families that are tried when none is named.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DefaultList {
+    /// That of [`select_copula`](crate::fit::select_copula).
+    Selection,
+    /// That of [`Model::fit`](crate::model::Model::fit).
+    Model,
+    /// That of each pair in [`fit_vine`](crate::fit::fit_vine).
+    Vine,
+}
+
+impl DefaultList {
+    pub(crate) const ALL: &[Self] = &[Self::Selection, Self::Model, Self::Vine];
+    pub(crate) const NO_VINE: &[Self] = &[Self::Selection, Self::Model];
+}
+
+/// The log-likelihood of a pair in one parameter, with two derivatives from each pass.
+pub struct SmoothLikelihood {
+    /// As a function of |θ|.
+    pub(crate) at: Box<dyn Fn(f64) -> Jet>,
+    /// The θ of independence, next to which the sums lose their digits.
+    pub(crate) independent: f64,
+}
+
+impl SmoothLikelihood {
+    /// The least distance of |θ| from independence.
+    pub(crate) const CLEAR: f64 = 2e-3;
+}
+
+/// The spec of the member of `family` whose parameters have these `values`.
+pub(crate) fn spec_of(family: &dyn Family, values: &[f64], dim: usize) -> Spec {
+    let add = |spec: Spec, (own, &x): (Parameter, &f64)| spec.with(own.name, Param::Number(x));
+    let spec = family.parameters(dim).into_iter().zip(values).fold(Spec::new(family.name()), add);
+    if family.pairs_only() { spec } else { spec.with("dim", Param::Integer(dim)) }
+}
+
+/// Whether `family` has parameters, and leaves negative dependence to its rotations.
+pub(crate) fn is_one_sided(family: &dyn Family) -> bool {
+    !family.parameters(2).is_empty() && family.rotations(2).contains(&Rotation::Deg90)
+}
+
+/// The value of `parameter` at which `tau_at`, which rises with it, is `tau`.
+pub(crate) fn matching_tau(
+    parameter: Parameter,
+    tau: f64,
+    tau_at: &dyn Fn(f64) -> Result<f64>,
+) -> Result<f64> {
+    let Parameter { bounds, scale, .. } = parameter;
+    let (least, most) = (tau_at(bounds[0])?, tau_at(bounds[1])?);
+    let rule = format!("from {} to {} here", short(least), short(most));
+    check::number("tau", tau, (least - 1e-13..=most).contains(&tau), &rule)?;
+    if tau <= least {
+        return Ok(bounds[0]);
+    }
+    let [from, to] = bounds.map(|bound| scale.coordinate(bound));
+    let mut miss = |x: f64| Ok(tau_at(scale.value(x, bounds))? - tau);
+    Ok(scale.value(search::root(&mut miss, from, to, 1e-13)?, bounds))
+}
+
+type Member = fn(&[f64], usize) -> Result<Arc<dyn Copula>>;
+type Likelihood = fn([&[Prob]; 2], f64) -> Option<SmoothLikelihood>;
+
+/// A [`Family`] written as a table, as this crate's are.
+pub(crate) struct Parametric {
+    pub name: &'static str,
+    pub parameters: fn(usize) -> Vec<Parameter>,
+    pub member: Member,
+    pub guess: fn(f64) -> Vec<f64>,
+    pub pairs_only: bool,
+    pub rotations: fn(usize) -> &'static [Rotation],
+    pub invert_tau: Option<fn(f64, usize) -> Result<f64>>,
+    pub default_lists: &'static [DefaultList],
+    pub smooth_likelihood: Likelihood,
+}
+
+impl Parametric {
+    /// A family of pairs with nothing else to say: no rotations, no shortcuts and no default list.
+    pub(crate) const fn new(name: &'static str, member: Member) -> Self {
+        Self {
+            name,
+            parameters: |_| Vec::new(),
+            member,
+            guess: |_| Vec::new(),
+            pairs_only: true,
+            rotations: |_| &[],
+            invert_tau: None,
+            default_lists: &[],
+            smooth_likelihood: |_, _| None,
+        }
+    }
+
+    pub(crate) fn spec(&self, values: &[f64], dim: usize) -> Spec {
+        spec_of(self, values, dim)
+    }
+}
+
+impl Family for Parametric {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn parameters(&self, dim: usize) -> Vec<Parameter> {
+        (self.parameters)(dim)
+    }
+
+    fn member(&self, values: &[f64], dim: usize) -> Result<Arc<dyn Copula>> {
+        check::each_parameter("values", values.len(), self.parameters(dim).len())?;
+        (self.member)(values, dim)
+    }
+
+    fn guess(&self, tau: f64, _: usize) -> Vec<f64> {
+        (self.guess)(tau)
+    }
+
+    fn pairs_only(&self) -> bool {
+        self.pairs_only
+    }
+
+    fn rotations(&self, dim: usize) -> &[Rotation] {
+        (self.rotations)(dim)
+    }
+
+    fn invert_tau(&self, tau: f64, dim: usize) -> Option<Result<f64>> {
+        self.invert_tau.map(|invert| invert(tau, dim))
+    }
+
+    fn default_lists(&self) -> &[DefaultList] {
+        self.default_lists
+    }
+
+    fn smooth_likelihood(&self, u: [&[Prob]; 2], theta: f64) -> Option<SmoothLikelihood> {
+        (self.smooth_likelihood)(u, theta)
+    }
+}
+
+/// Builds the copula of any spec. A composite is handed it, to load its parts.
+pub(crate) type Load = fn(&Spec) -> Result<Arc<dyn Copula>>;
+
+/// A family whose parameters are more than a few numbers, and that has an estimator of its own.
+pub(crate) struct Structured {
+    pub name: &'static str,
+    pub structure: Structure,
+    pub load: fn(&Spec, Load) -> Result<Arc<dyn Copula>>,
+    pub rotations: fn(usize) -> &'static [Rotation],
+    pub default_lists: &'static [DefaultList],
+}
+
+impl Structured {
+    /// With no rotations and no default list.
+    pub(crate) const fn new(
+        name: &'static str,
+        structure: Structure,
+        load: fn(&Spec, Load) -> Result<Arc<dyn Copula>>,
+    ) -> Self {
+        Self { name, structure, load, rotations: |_| &[], default_lists: &[] }
+    }
+}
+
+/// What the fit of a [`Structured`] family looks for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Structure {
     /// A correlation matrix, and degrees of freedom within these bounds if it has them.
     Elliptical(Option<[f64; 2]>),
     Cube,
     CubeGaussian,
-}
-
-/// A parameter that is one number.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Number {
-    pub name: &'static str,
-    /// The values that a fit searches, in this dimension.
-    pub bounds: fn(usize) -> [f64; 2],
-    /// The scale on which it searches them.
-    pub scale: Scale,
-    /// A rough value, from Kendall's tau and the share of the dependence that is in the lower tail.
-    pub guess: fn(f64, f64) -> f64,
-}
-
-impl Number {
-    /// The value within the bounds at which `tau_at` is `tau`.
-    pub(crate) fn matching(
-        &self,
-        tau: f64,
-        dim: usize,
-        tau_at: &dyn Fn(f64) -> Result<f64>,
-    ) -> Result<f64> {
-        let bounds = (self.bounds)(dim);
-        let (least, most) = (tau_at(bounds[0])?, tau_at(bounds[1])?);
-        let rule = format!("from {} to {} here", short(least), short(most));
-        check::number("tau", tau, (least - 1e-13..=most).contains(&tau), &rule)?;
-        if tau <= least {
-            return Ok(bounds[0]);
-        }
-        let [from, to] = bounds.map(|bound| self.scale.coordinate(bound));
-        let mut miss = |x: f64| Ok(tau_at(self.scale.value(x, bounds))? - tau);
-        Ok(self.scale.value(search::root(&mut miss, from, to, 1e-13)?, bounds))
-    }
-}
-
-impl Family {
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        FAMILIES.iter().find(|family| family.name == name).copied()
-    }
-
-    /// The parameters of a family whose search is [`Search::Numbers`].
-    pub(crate) fn numbers(&self) -> &'static [Number] {
-        if let Search::Numbers(numbers) = self.search { numbers } else { &[] }
-    }
-
-    /// Whether it is a family of a few numbers whose rotations give the negative dependence.
-    pub(crate) fn is_one_sided(&self) -> bool {
-        !self.numbers().is_empty() && (self.rotations)(2).contains(&Rotation::Deg90)
-    }
-
-    /// The member whose [`numbers`](Self::numbers) have these `values`.
-    pub(crate) fn member(&self, values: &[f64], dim: usize) -> Result<Arc<dyn Copula>> {
-        (self.build)(&self.numbers_spec(values, dim))
-    }
-
-    pub(crate) fn numbers_spec(&self, values: &[f64], dim: usize) -> Spec {
-        let add =
-            |spec: Spec, (number, &x): (&Number, &f64)| spec.with(number.name, Param::Number(x));
-        let spec = self.numbers().iter().zip(values).fold(Spec::new(self.name), add);
-        if self.pairs_only { spec } else { spec.with("dim", Param::Integer(dim)) }
-    }
-}
-
-/// A family in one rotation, which a name such as `gumbel180` stands for.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Candidate {
-    pub family: Family,
-    pub rotation: Rotation,
-}
-
-impl fmt::Display for Candidate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.rotation.name(self.family.name))
-    }
-}
-
-impl Candidate {
-    pub(crate) fn named(name: &str, dim: usize) -> Result<Self> {
-        let (base, rotation) = Rotation::split_name(name);
-        let family = Family::named(base).ok_or_else(|| {
-            let others = [nested::NAME, vine::NAME, "or several joined by + for a mixture"]
-                .map(str::to_owned);
-            Error::unknown("family", name, families(dim).into_iter().chain(others))
-        })?;
-        if family.pairs_only && dim != 2 {
-            return Err(Error::input(
-                "family",
-                format!("{name} is for pairs, and there are {dim} variables"),
-            ));
-        }
-        rotation.check(dim).map_err(|error| error.in_argument(name))?;
-        Ok(Self { family, rotation })
-    }
-}
-
-/// The names of the families of `dim` variables that a selection tries by default: all, in every
-/// rotation that gives something new, but the Cube-Gaussian only unrotated.
-///
-/// ```
-/// assert!(cotail::copula::families(2).contains(&"gumbel90".to_owned()));
-/// assert!(!cotail::copula::families(3).contains(&"gumbel90".to_owned()));
-/// ```
-pub fn families(dim: usize) -> Vec<String> {
-    let names = |family: &'static Family| {
-        let rotations = [Rotation::Deg0].iter().chain((family.rotations)(dim));
-        rotations.map(|rotation| rotation.name(family.name))
-    };
-    FAMILIES.iter().filter(|family| dim == 2 || !family.pairs_only).flat_map(names).collect()
+    Rotated,
+    Mixture,
+    NestedCube,
+    Vine,
+    /// A copula that changes with time.
+    Dynamic,
 }
 
 /// The name of the structure of a copula's `spec`, such as `clayton+gumbel180`.
 pub fn name_of(spec: &Spec) -> String {
     match (spec.list("copulas"), spec.nested("copula"), spec.integer("degrees")) {
-        (Ok(parts), ..) if spec.family() == mixture::NAME => {
+        (Ok(parts), ..) if spec.get("weights").is_some() => {
             itertools::join(parts.iter().map(name_of), "+")
         }
         (_, Ok(inner), Ok(degrees)) => format!("{}{degrees}", inner.family()),
         _ => spec.family().to_owned(),
     }
-}
-
-/// The copula that `spec` describes, validated as its constructor would.
-pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
-    limits::check_nesting(spec)?;
-    let copula: Arc<dyn Copula> = match (Family::named(spec.family()), spec.family()) {
-        (Some(family), _) => (family.build)(spec)?,
-        (_, rotated::NAME) => {
-            let rotation = Rotation::from_degrees(spec.integer("degrees")?)?;
-            Arc::new(Rotated::new(from_spec(spec.nested("copula")?)?, rotation)?)
-        }
-        (_, mixture::NAME) => Mixture::build(spec)?,
-        (_, nested::NAME) => Arc::new(NestedCube::build(spec)?),
-        (_, vine::NAME) => Arc::new(Vine::build(spec)?),
-        (_, regimes::NAME) => Arc::new(RegimeSwitching::build(spec)?),
-        (_, dcc::NAME) => Arc::new(Dcc::build(spec)?),
-        (_, name) => {
-            let built =
-                [rotated::NAME, mixture::NAME, nested::NAME, vine::NAME, regimes::NAME, dcc::NAME];
-            return Err(Error::unknown(
-                "family",
-                name,
-                FAMILIES.iter().map(|f| f.name).chain(built),
-            ));
-        }
-    };
-    spec.check_all_used(&copula.spec())?;
-    Ok(copula)
-}
-
-/// The member of a family with one parameter `theta`, in any rotation, that has Kendall's `tau`.
-///
-/// ```
-/// let copula = cotail::copula::from_tau("clayton90", -0.5, 2)?;
-/// assert_eq!(copula.spec().nested("copula")?.number("theta")?, 2.0);
-/// # Ok::<(), cotail::Error>(())
-/// ```
-pub fn from_tau(family: &str, tau: f64, dim: usize) -> Result<Arc<dyn Copula>> {
-    let Candidate { family, rotation } = Candidate::named(family, dim)?;
-    let Some(from_tau) = family.from_tau else {
-        let problem =
-            format!("tau alone does not fix a {} copula; use its own from_tau", family.name);
-        return Err(Error::input("family", problem));
-    };
-    let argument = if rotation.sign() > 0.0 { "tau" } else { "-tau" };
-    let theta = from_tau(rotation.sign() * tau, dim).map_err(|e| e.in_argument(argument))?;
-    Rotated::wrap(family.member(&[theta], dim)?, rotation)
 }

@@ -3,19 +3,16 @@
 use std::sync::Arc;
 
 use super::evaluate::check_variables;
-use super::family::{Family, Search};
+use super::family::{DefaultList, Parametric};
 use super::sequential::Sequential;
 use crate::copula::{Copula, Rotation};
 use crate::numeric::{Column, Estimate, Prob};
 use crate::{Param, Result, Spec, limits};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "independence",
-    build: |spec| Ok(Arc::new(Independence::new(spec.integer("dim")?)?)),
-    search: Search::Numbers(&[]),
-    from_tau: None,
-    rotations: |_| &[],
+pub(crate) const FAMILY: Parametric = Parametric {
     pairs_only: false,
+    default_lists: DefaultList::ALL,
+    ..Parametric::new("independence", |_, dim| Ok(Arc::new(Independence::new(dim)?)))
 };
 
 /// Variables that have nothing to do with each other.

@@ -3,13 +3,19 @@
 
 use std::sync::Arc;
 
+use super::dynamic::Dynamic;
 use super::sequential::{Condition, RotatedSequential, Sequential};
 use crate::copula::Copula;
+use crate::copula::base::family::{Structure, Structured};
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Param, Result, Spec, limits};
 
 pub(crate) const NAME: &str = "rotated";
+pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Rotated, |spec, load| {
+    let rotation = Rotation::from_degrees(spec.integer("degrees")?)?;
+    Ok(Arc::new(Rotated::new(load(spec.nested("copula")?)?, rotation)?))
+});
 
 pub(crate) fn spec(copula: Spec, rotation: Rotation) -> Spec {
     Spec::new(NAME)
@@ -214,6 +220,11 @@ impl Copula for Rotated {
             rotation: self.rotation,
             next: 0,
         })
+    }
+
+    /// A rotation of a copula that changes with time is that of its next period, and stays so.
+    fn dynamic(&self) -> Option<&dyn Dynamic> {
+        None
     }
 
     fn kendall_block(&self, t: &[Prob]) -> Option<Vec<f64>> {

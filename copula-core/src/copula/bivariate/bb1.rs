@@ -7,35 +7,31 @@ use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use crate::copula::archimedean::{INDEPENDENT, depth, ordered};
-use crate::copula::base::family::{Family, Number, Search};
+use crate::copula::base::family::{DefaultList, Parametric};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, Gumbel, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, ln_exp_m1, max, min, one_minus_exp, softplus};
-use crate::numeric::search::{self, Scale};
+use crate::numeric::parameter::Parameter;
+use crate::numeric::search;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "bb1",
-    build: |spec| Ok(Arc::new(Bb1::new(spec.number("theta")?, spec.number("delta")?)?)),
-    search: Search::Numbers(&[
-        Number {
-            name: "theta",
-            bounds: |_| [0.0, 2_000.0],
-            scale: Scale::Asinh,
-            guess: |tau, lower| 2.0 * (libm::pow(1.0 - tau, -lower) - 1.0),
-        },
-        Number {
-            name: "delta",
-            bounds: |_| [1.0, 1_000.0],
-            scale: Scale::Log,
-            guess: |tau, lower| libm::pow(1.0 - tau, lower - 1.0),
-        },
-    ]),
-    from_tau: None,
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |_| {
+        vec![
+            Parameter::new("theta", 0.0, 2_000.0),
+            Parameter::new("delta", 1.0, 1_000.0).logarithmic(),
+        ]
+    },
+    // Each tail takes half of the dependence.
+    guess: |tau| {
+        let delta = libm::pow(1.0 - tau, -0.5);
+        vec![2.0 * (delta - 1.0), delta]
+    },
     rotations: Rotation::turns,
-    pairs_only: true,
+    default_lists: DefaultList::NO_VINE,
+    ..Parametric::new("bb1", |x, _| Ok(Arc::new(Bb1::new(x[0], x[1])?)))
 };
 
 /// The BB1 copula of two variables, with tail dependence 2^(−1/(θδ)) below and 2 − 2^(1/δ) above.
@@ -66,7 +62,7 @@ impl Bb1 {
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&self.parameters, 2)
+        FAMILY.spec(&self.parameters, 2)
     }
 }
 
@@ -104,7 +100,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta, self.delta], 2)
+        FAMILY.spec(&[self.theta, self.delta], 2)
     }
 
     fn swapped(&self) -> Self {

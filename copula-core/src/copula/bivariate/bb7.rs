@@ -6,37 +6,26 @@
 use std::sync::Arc;
 
 use crate::copula::archimedean::{Generator, INDEPENDENT, joe, ordered};
-use crate::copula::base::family::{Family, Number, Search};
+use crate::copula::base::family::{DefaultList, Parametric, matching_tau};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, Joe, PairCopula, Rotation};
 use crate::numeric::math::{
     decay, exp, ln, ln_1p, ln_add_exp, ln_decay, ln_one_minus_exp, ln_softplus, softplus,
 };
-use crate::numeric::search::Scale;
+use crate::numeric::parameter::Parameter;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "bb7",
-    build: |spec| Ok(Arc::new(Bb7::new(spec.number("theta")?, spec.number("delta")?)?)),
-    search: Search::Numbers(&[
-        Number {
-            name: "theta",
-            bounds: |_| [1.0, 2_000.0],
-            scale: Scale::Log,
-            guess: |tau, lower| 1.0 + (1.0 - lower) * (joe::rough_theta(tau) - 1.0),
-        },
-        Number {
-            name: "delta",
-            bounds: |_| [0.0, 2_000.0],
-            scale: Scale::Asinh,
-            guess: |tau, lower| lower * 2.0 * tau / (1.0 - tau),
-        },
-    ]),
-    from_tau: None,
+const THETA: Parameter = Parameter::new("theta", 1.0, 2_000.0).logarithmic();
+
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |_| vec![THETA, Parameter::new("delta", 0.0, 2_000.0)],
+    // Each tail takes half of the dependence.
+    guess: |tau| vec![1.0 + 0.5 * (joe::rough_theta(tau) - 1.0), tau / (1.0 - tau)],
     rotations: Rotation::turns,
-    pairs_only: true,
+    default_lists: DefaultList::NO_VINE,
+    ..Parametric::new("bb7", |x, _| Ok(Arc::new(Bb7::new(x[0], x[1])?)))
 };
 
 /// The BB7 (Joe-Clayton) copula of two variables, with tail dependence 2^(−1/δ) below and
@@ -61,13 +50,12 @@ impl Bb7 {
 
     /// The copula with this `delta` that has Kendall's `tau`, which is at least δ/(δ + 2).
     pub fn from_tau(tau: f64, delta: f64) -> Result<Self> {
-        let theta =
-            FAMILY.numbers()[0].matching(tau, 2, &|x| Self::new(x, delta)?.kendall_tau())?;
+        let theta = matching_tau(THETA, tau, &|x| Self::new(x, delta)?.kendall_tau())?;
         Self::new(theta, delta)
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&self.parameters, 2)
+        FAMILY.spec(&self.parameters, 2)
     }
 }
 
@@ -103,7 +91,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.joe.theta, self.delta], 2)
+        FAMILY.spec(&[self.joe.theta, self.delta], 2)
     }
 
     fn swapped(&self) -> Self {

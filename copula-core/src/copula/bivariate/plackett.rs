@@ -5,29 +5,24 @@
 
 use std::sync::Arc;
 
-use crate::copula::base::family::{Family, Number, Search};
+use crate::copula::base::family::{DefaultList, Parametric};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{PairCopula, Rotation, archimedean};
 use crate::numeric::math::{ln, min};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::quadrature::integrate_probability;
-use crate::numeric::search::{self, Scale};
+use crate::numeric::search;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob};
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "plackett",
-    build: |spec| Ok(Arc::new(Plackett::new(spec.number("theta")?)?)),
-    search: Search::Numbers(&[Number {
-        name: "theta",
-        bounds: |_| [1e-7, 1e7],
-        scale: Scale::Log,
-        // Blomqvist's beta is (√θ − 1)/(√θ + 1), and is close to tau.
-        guess: |tau, _| ((1.0 + tau) / (1.0 - tau)).powi(2),
-    }]),
-    from_tau: Some(theta_from_tau),
-    rotations: |_| &[],
-    pairs_only: true,
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |_| vec![Parameter::new("theta", 1e-7, 1e7).logarithmic()],
+    // Blomqvist's beta is (√θ − 1)/(√θ + 1), and is close to tau.
+    guess: |tau| vec![((1.0 + tau) / (1.0 - tau)).powi(2)],
+    invert_tau: Some(theta_from_tau),
+    default_lists: DefaultList::NO_VINE,
+    ..Parametric::new("plackett", |x, _| Ok(Arc::new(Plackett::new(x[0])?)))
 };
 
 /// Plackett's copula of two variables. Like Frank's, it is symmetric and has no tail dependence.
@@ -97,7 +92,7 @@ impl Formulas {
 
 impl PairCopula for Formulas {
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&[self.theta], 2)
+        FAMILY.spec(&[self.theta], 2)
     }
 
     fn swapped(&self) -> Self {

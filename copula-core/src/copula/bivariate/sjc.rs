@@ -6,30 +6,22 @@
 use std::f64::consts::LN_2;
 use std::sync::Arc;
 
-use crate::copula::base::family::{Family, Number, Search};
+use crate::copula::base::family::{DefaultList, Family, Parametric, matching_tau};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Bb7, Copula, Mixture, Rotated, Rotation};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::search::Scale;
 use crate::{Result, Spec, check};
 
-const LOWER: Number = Number {
-    name: "lower",
-    bounds: |_| [1e-300, 0.9995],
-    scale: Scale::Tail,
-    guess: |tau, lower| libm::exp2(-(1.0 - tau) / (3.0 * lower * tau.max(0.01))),
-};
-
-pub(crate) const FAMILY: Family = Family {
-    name: "sjc",
-    build: |spec| Ok(Arc::new(Sjc::new(spec.number("lower")?, spec.number("upper")?)?)),
-    search: Search::Numbers(&[
-        LOWER,
-        Number { name: "upper", guess: |tau, lower| (LOWER.guess)(tau, 1.0 - lower), ..LOWER },
-    ]),
-    from_tau: None,
+pub(crate) const FAMILY: Parametric = Parametric {
+    parameters: |_| {
+        ["lower", "upper"].map(|name| Parameter::new(name, 1e-300, 0.9995).on(Scale::Tail)).into()
+    },
+    guess: |tau| vec![libm::exp2(-(1.0 - tau) / (1.5 * tau.max(0.01))); 2],
     // A turn by 180° only swaps the two coefficients.
     rotations: |_| &[Rotation::Deg90],
-    pairs_only: true,
+    default_lists: DefaultList::NO_VINE,
+    ..Parametric::new("sjc", |x, _| Ok(Arc::new(Sjc::new(x[0], x[1])?)))
 };
 
 /// The symmetrised Joe-Clayton (SJC) copula of two variables, given by its tail dependence.
@@ -64,12 +56,14 @@ impl Sjc {
 
     /// The copula with equal tails that has Kendall's `tau`.
     pub fn from_tau(tau: f64) -> Result<Self> {
-        let tail = LOWER.matching(tau, 2, &|tail| Self::new(tail, tail)?.kendall_tau())?;
+        let tail = matching_tau(FAMILY.parameters(2)[0], tau, &|tail| {
+            Self::new(tail, tail)?.kendall_tau()
+        })?;
         Self::new(tail, tail)
     }
 
     fn describe(&self) -> Spec {
-        FAMILY.numbers_spec(&self.tails, 2)
+        FAMILY.spec(&self.tails, 2)
     }
 }
 

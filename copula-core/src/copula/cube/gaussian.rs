@@ -4,25 +4,22 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
-use crate::copula::base::family::{Family, Search};
+use crate::copula::base::family::{DefaultList, Structure, Structured};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, Cube, Gaussian, Mixture};
 use crate::stats::check_unit_matrix;
 use crate::text::short;
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "cube_gaussian",
-    build: |spec| {
+pub(crate) const FAMILY: Structured = Structured {
+    // Its rotations are left out: they are close to each other, and the best of four would often
+    // win by chance.
+    default_lists: DefaultList::NO_VINE,
+    ..Structured::new("cube_gaussian", Structure::CubeGaussian, |spec, _| {
         let (cube, gaussian) =
             (Cube::from_spec(spec)?, Gaussian::new(spec.matrix("corr")?.view())?);
         Ok(Arc::new(CubeGaussian::new(cube, gaussian, spec.number("weight")?)?))
-    },
-    search: Search::CubeGaussian,
-    from_tau: None,
-    // Its rotations are close to each other, and the best of four would often win by chance.
-    rotations: |_| &[],
-    pairs_only: false,
+    })
 };
 
 /// A mixture of a [`Cube`], for joint losses, and a [`Gaussian`] copula, for ordinary times.

@@ -15,7 +15,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::base::evaluate::check_variables;
-use super::base::family::{Family, Search};
+use super::base::family::{DefaultList, Structure, Structured};
 use super::base::measures;
 use super::base::sequential::Sequential;
 use super::mixture::weighted_sum::Part;
@@ -26,13 +26,12 @@ use crate::{Error, Param, Result, Spec, check};
 use tail_counts::{TailCounts, integrate_out};
 use thresholds::{Thresholds, check_threshold};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "cube",
-    build: |spec| Ok(Arc::new(Cube::from_spec(spec)?)),
-    search: Search::Cube,
-    from_tau: None,
+pub(crate) const FAMILY: Structured = Structured {
     rotations: Rotation::turns,
-    pairs_only: false,
+    // A model does not try it unasked. On weakly dependent data it would often win by chance, with
+    // a cell that no row fell in, and then say that those joint losses never happen.
+    default_lists: &[DefaultList::Selection],
+    ..Structured::new("cube", Structure::Cube, |spec, _| Ok(Arc::new(Cube::from_spec(spec)?)))
 };
 
 /// The Cube copula, which sets the chance of joint losses beyond a threshold and leaves the

@@ -10,15 +10,19 @@ use super::corner::{Region, Shrunk};
 use super::tail_counts::TailCounts;
 use super::thresholds::check_threshold;
 use crate::copula::base::evaluate::check_variables;
+use crate::copula::base::family::{Load, Structure, Structured};
 use crate::copula::base::sequential::Sequential;
 use crate::copula::base::{independence, measures};
 use crate::copula::mixture::weighted_sum::{Part, WeightedSum, weighted_sum_methods};
-use crate::copula::{Copula, Corner, Cube, Independence, Mixture, Rotation, cube, from_spec};
+use crate::copula::{Copula, Corner, Cube, Independence, Mixture, Rotation, cube};
 use crate::numeric::math::ln;
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Param, Result, Spec, limits};
 
 pub(crate) const NAME: &str = "nested_cube";
+pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::NestedCube, |spec, load| {
+    Ok(Arc::new(NestedCube::build(spec, load)?))
+});
 
 /// A [`Cube`] with any copula inside a corner. Cubes inside Cubes set the tail dependence at
 /// several levels.
@@ -93,7 +97,7 @@ impl NestedCube {
             reach *= all;
             cubes.push(cube.spec());
         }
-        Self::build(&chain(cubes, dim))
+        Self::build(&chain(cubes, dim), load_link)
     }
 
     /// The copula of arguments that are known to be valid.
@@ -114,15 +118,15 @@ impl NestedCube {
         Self { outer, filled, weighted: WeightedSum::new(parts) }
     }
 
-    pub(crate) fn build(spec: &Spec) -> Result<Self> {
+    fn build(spec: &Spec, load: Load) -> Result<Self> {
         let outer = spec.nested("outer")?;
         let nested = match outer.family() {
-            NAME => Self::build(outer)?,
+            NAME => Self::build(outer, load)?,
             name if name == cube::FAMILY.name => Self::of(Cube::from_spec(outer)?, Vec::new()),
             name => return Err(Error::input("outer", format!("must be a Cube, got {name}"))),
         };
         outer.check_all_used(&nested.spec())?;
-        nested.with_corner(from_spec(spec.nested("inner")?)?, spec.text("corner")?.parse()?)
+        nested.with_corner(load(spec.nested("inner")?)?, spec.text("corner")?.parse()?)
     }
 
     /// For a pair: the outer Cube's `measure`, plus each inner copula's times its `weight`.
@@ -149,8 +153,17 @@ fn spec(outer: Spec, inner: Spec, corner: Corner) -> Spec {
 /// Each of `cubes` inside the lower corner of the one before it. A single one holds independence.
 pub(crate) fn chain(mut cubes: Vec<Spec>, dim: usize) -> Spec {
     let last = (cubes.len() > 1).then(|| cubes.pop()).flatten();
-    let last = last.unwrap_or_else(|| independence::FAMILY.numbers_spec(&[], dim));
+    let last = last.unwrap_or_else(|| independence::FAMILY.spec(&[], dim));
     cubes.into_iter().rfold(last, |inner, outer| spec(outer, inner, Corner::Lower))
+}
+
+/// What a [`chain`] holds in a corner: the rest of it, its last Cube, or independence.
+fn load_link(spec: &Spec) -> Result<Arc<dyn Copula>> {
+    Ok(match spec.family() {
+        NAME => Arc::new(NestedCube::build(spec, load_link)?),
+        name if name == cube::FAMILY.name => Arc::new(Cube::from_spec(spec)?),
+        _ => Arc::new(Independence::new(spec.integer("dim")?)?),
+    })
 }
 
 /// The threshold of each Cube of a chain, whose corners end at the falling `levels`.

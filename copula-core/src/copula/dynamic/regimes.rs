@@ -9,10 +9,10 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use super::markov::{Chain, Filter, check_chances, pick};
 use crate::copula::base::dynamic::{Branches, Dynamic, periods};
 use crate::copula::base::evaluate;
-use crate::copula::base::family::name_of;
+use crate::copula::base::family::{Load, Structure, Structured, name_of};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::mixture::weighted_sum::interleave;
-use crate::copula::{Copula, Mixture, from_spec};
+use crate::copula::{Copula, Mixture};
 use crate::numeric::alloc;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::math::{exp, ln};
@@ -22,6 +22,9 @@ use crate::text::{self, short};
 use crate::{Error, Param, Result, Spec, check, limits};
 
 pub(crate) const NAME: &str = "regime_switching";
+pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Dynamic, |spec, load| {
+    Ok(Arc::new(RegimeSwitching::build(spec, load)?))
+});
 
 /// In each period one of several copulas holds, and a Markov chain moves among them.
 ///
@@ -78,8 +81,8 @@ impl RegimeSwitching {
         Ok(Self { state: state.to_vec().into(), inner, ..self })
     }
 
-    pub(crate) fn build(spec: &Spec) -> Result<Self> {
-        let copulas = spec.list("copulas")?.iter().map(from_spec).try_collect()?;
+    fn build(spec: &Spec, load: Load) -> Result<Self> {
+        let copulas = spec.list("copulas")?.iter().map(load).try_collect()?;
         let regimes = Self::new(copulas, spec.matrix("transition")?.view())?;
         match spec.get("state") {
             Some(_) => regimes.with_state(spec.vector("state")?),

@@ -6,20 +6,19 @@ use std::sync::Arc;
 
 use ndarray::{ArrayView2, array};
 
-use crate::copula::base::family::{Family, Search};
+use super::GAUSSIAN;
+use crate::copula::base::family::{DefaultList, Structure, Structured};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, Elliptical, correlation_from_tau};
 use crate::numeric::student::Student;
 use crate::stats::{Repaired, check_unit_matrix, nearest_correlation};
 use crate::{Result, Spec};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "gaussian",
-    build: |spec| Ok(Arc::new(Gaussian::new(spec.matrix("corr")?.view())?)),
-    search: Search::Elliptical(None),
-    from_tau: None,
-    rotations: |_| &[],
-    pairs_only: false,
+pub(crate) const FAMILY: Structured = Structured {
+    default_lists: DefaultList::ALL,
+    ..Structured::new(GAUSSIAN, Structure::Elliptical(None), |spec, _| {
+        Ok(Arc::new(Gaussian::new(spec.matrix("corr")?.view())?))
+    })
 };
 
 /// The copula of a multivariate normal distribution. It has no tail dependence.

@@ -1,4 +1,5 @@
-//! What the Gaussian and t copulas share. The Gaussian is the t with infinite degrees of freedom.
+//! Elliptical copulas. This file holds what the Gaussian and the t share: the Gaussian is the t
+//! with infinite degrees of freedom.
 //!
 //! The scores are x = L·y, where L is the Cholesky factor of the correlations. Given k earlier
 //! ones, yₖ is a t variable with df + k degrees of freedom, times √((df + Σ yⱼ²)/(df + k)).
@@ -24,6 +25,9 @@ use crate::numeric::student::{Student, ln_gamma_ratio};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::stats::{Repaired, check_unit_matrix, nearest_correlation};
 use crate::{Error, Param, Result, Spec};
+
+const GAUSSIAN: &str = "gaussian";
+const STUDENT_T: &str = "student_t";
 
 /// Runs a method that is generic over [`Score`] on `f64`, and on wide numbers if that overflows.
 macro_rules! with_scores {
@@ -253,8 +257,8 @@ impl Copula for Elliptical {
     fn spec(&self) -> Spec {
         let with_corr = |name| Spec::new(name).with("corr", Param::Matrix(self.corr.clone()));
         match self.law(0) {
-            law if law.is_normal() => with_corr(gaussian::FAMILY.name),
-            law => with_corr(student_t::FAMILY.name).with("df", Param::Number(law.df())),
+            law if law.is_normal() => with_corr(GAUSSIAN),
+            law => with_corr(STUDENT_T).with("df", Param::Number(law.df())),
         }
     }
 

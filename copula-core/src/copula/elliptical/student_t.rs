@@ -5,20 +5,19 @@ use std::sync::Arc;
 
 use ndarray::{ArrayView2, array};
 
-use crate::copula::base::family::{Family, Search};
+use super::STUDENT_T;
+use crate::copula::base::family::{DefaultList, Structure, Structured};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, Elliptical, correlation_from_tau};
 use crate::numeric::student::Student;
 use crate::stats::Repaired;
 use crate::{Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
-    name: "student_t",
-    build: |spec| Ok(Arc::new(StudentT::new(spec.matrix("corr")?.view(), spec.number("df")?)?)),
-    search: Search::Elliptical(Some([0.25, 1_000.0])),
-    from_tau: None,
-    rotations: |_| &[],
-    pairs_only: false,
+pub(crate) const FAMILY: Structured = Structured {
+    default_lists: DefaultList::ALL,
+    ..Structured::new(STUDENT_T, Structure::Elliptical(Some([0.25, 1_000.0])), |spec, _| {
+        Ok(Arc::new(StudentT::new(spec.matrix("corr")?.view(), spec.number("df")?)?))
+    })
 };
 
 /// The copula of a multivariate t distribution. The lower its df, the more often variables are

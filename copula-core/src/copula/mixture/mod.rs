@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use super::base::measures;
 use super::base::sequential::Sequential;
-use super::{Copula, Rotation, from_spec};
+use super::{Copula, Rotation};
+use crate::copula::base::family::{Load, Structure, Structured};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Param, Result, Spec, check, limits};
 use weighted_sum::{Part, WeightedSum, weighted_sum_methods};
 
 pub(crate) const NAME: &str = "mixture";
+pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Mixture, Mixture::build);
 
 /// How far rounding may take the sum of the weights from 1.
 const ROUNDING: f64 = 1e-9;
@@ -60,8 +62,8 @@ impl Mixture {
         Self { copulas, weights, weighted }
     }
 
-    pub(super) fn build(spec: &Spec) -> Result<Arc<dyn Copula>> {
-        let copulas = spec.list("copulas")?.iter().map(from_spec).collect::<Result<_>>()?;
+    fn build(spec: &Spec, load: Load) -> Result<Arc<dyn Copula>> {
+        let copulas = spec.list("copulas")?.iter().map(load).collect::<Result<_>>()?;
         Ok(Arc::new(Self::new(copulas, spec.vector("weights")?.to_vec())?))
     }
 

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use super::base::evaluate::check_variables;
 use super::base::sequential::Condition;
 use super::base::{lattice, measures};
-use super::{Copula, Independence, Rotation, from_spec};
+use super::{Copula, Independence, Rotation};
+use crate::copula::base::family::{Load, Structure, Structured};
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Estimate, Prob, Stream, parallel};
 use crate::{Error, Label, Param, Result, Spec, check, limits};
@@ -21,6 +22,8 @@ pub use structure::VineStructure;
 pub(crate) use structure::{Forest, Port, check_order, check_trees};
 
 pub(crate) const NAME: &str = "vine";
+pub(crate) const FAMILY: Structured =
+    Structured::new(NAME, Structure::Vine, |spec, load| Ok(Arc::new(Vine::build(spec, load)?)));
 /// A cdf takes at most about this many evaluations of a pair for each shift of its points.
 const CDF_WORK: usize = 1 << 19;
 
@@ -96,8 +99,8 @@ impl Vine {
         Ok(self)
     }
 
-    pub(crate) fn build(spec: &Spec) -> Result<Self> {
-        let pairs = spec.list("pairs")?.iter().map(from_spec).try_collect()?;
+    fn build(spec: &Spec, load: Load) -> Result<Self> {
+        let pairs = spec.list("pairs")?.iter().map(load).try_collect()?;
         Self::new(Self::structure_of(spec)?, pairs)?.named(Self::names_of(spec)?)
     }
 

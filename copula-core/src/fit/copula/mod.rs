@@ -24,11 +24,12 @@ use plan::FitPlan;
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Target<'a> {
-    /// One of the [families](crate::copula::families) in any rotation, `"nested_cube"`, a
-    /// mixture of such names joined by `+`, as in `"clayton+gumbel"`, or `"vine"`.
+    /// A [built-in](crate::copula::families) or [registered](crate::copula::register) family in
+    /// any rotation, `"nested_cube"`, a mixture of such names joined by `+`, as in
+    /// `"clayton+gumbel"`, or `"vine"`.
     Named(&'a str),
-    /// Any copula of this crate. Its parameters are where the search starts, and the thresholds
-    /// of its Cubes are held. So are a vine's structure and families.
+    /// Any copula of known families. Its parameters are where the search starts, and the
+    /// thresholds of its Cubes are held. So are a vine's structure and families.
     Like(&'a dyn Copula),
 }
 

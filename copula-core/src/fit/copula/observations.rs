@@ -151,8 +151,8 @@ impl<'a> Rows<'a> {
     }
 
     pub(crate) fn kendall_tau(self) -> Result<Array2<f64>> {
-        let estimator = (self.columns[0].len(), self.columns.len());
-        let logits = Array2::from_shape_fn(estimator, |(i, j)| self.columns[j][i].logit());
+        let shape = (self.columns[0].len(), self.columns.len());
+        let logits = Array2::from_shape_fn(shape, |(i, j)| self.columns[j][i].logit());
         let tau = kendall_tau(logits.view())?;
         match tau.indexed_iter().find(|&((i, j), tau)| i < j && tau.abs() == 1.0) {
             Some(((i, j), _)) => Err(perfectly_dependent(i, j)),

@@ -6,7 +6,9 @@ use ndarray::ArrayView1;
 
 use crate::fit::fit_margin;
 use crate::fit::inference::bootstrap;
-use crate::marginal::{Family, Marginal};
+use crate::fit::margin::estimate;
+use crate::marginal::Marginal;
+use crate::marginal::registry::Entry;
 use crate::numeric::{Column, Prob, Stream};
 use crate::stats::{Test, Tests};
 use crate::{Error, Result, check};
@@ -126,8 +128,8 @@ pub fn margin_tests_of_family(
     family: &str,
     options: &MarginTestOptions,
 ) -> Result<Tests> {
-    let named = Family::named(family)?;
-    if !named.parametric {
+    let named = Entry::named(family)?;
+    if named.parametric().is_none() {
         let problem = format!("{family} follows the data, so it cannot be tested against them");
         return Err(Error::input("family", problem));
     }
@@ -135,7 +137,7 @@ pub fn margin_tests_of_family(
     let replicate = |stream: &mut Stream| {
         let drawn = fit.model.ppf_block(&stream.uniforms(x.len()))?;
         check::series("x", drawn.as_slice().into(), 2, "a replicate")?;
-        (named.estimate)(&drawn)?.margin.cdf_block(&drawn)
+        estimate(named, &drawn)?.margin.cdf_block(&drawn)
     };
     let (subject, u) =
         (format!("the fitted {}", fit.model.spec()), fit.model.cdf_block(&x.to_vec())?);

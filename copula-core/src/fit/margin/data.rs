@@ -8,67 +8,75 @@ use crate::fit::StandardErrors;
 use crate::fit::copula::estimator::{Coordinate, quotient};
 use crate::fit::inference::covariance::{Local, Table, invert, transform};
 use crate::marginal::families::shape_transform::IRREGULAR_XI;
-use crate::marginal::{self, Family, Marginal};
+use crate::marginal::family::Estimated;
+use crate::marginal::registry::Entry;
+use crate::marginal::{Family, Marginal};
+use crate::numeric::ascent::{Objective, climb};
 use crate::numeric::parallel::get_or_try;
+use crate::numeric::parameter::{Parameter, Role};
 use crate::numeric::search::Scale;
-use crate::numeric::simd::map;
-use crate::{Param, Result, Spec};
+use crate::numeric::simd::{map, sum};
+use crate::stats::moments::mean_and_sd;
+use crate::{Error, Result, Spec, check};
 
 /// A location is measured from its estimate in units of the estimated scale, and a scale in logs.
 pub(crate) struct MarginData {
     pub(crate) x: Vec<f64>,
-    estimate: Spec,
-    family: Family,
-    loc: f64,
+    family: &'static dyn Family,
+    /// Each parameter with its estimate.
+    estimate: Vec<(Parameter, f64)>,
     unit: f64,
     influence: OnceLock<(Table, Table)>,
+}
+
+/// The family of a parametric `margin`, and each of its parameters with its value.
+fn parameters_of(margin: &Spec) -> Option<(&'static dyn Family, Vec<(Parameter, f64)>)> {
+    let family = Entry::named(margin.family()).ok()?.parametric()?;
+    let with_value = |own: Parameter| Some((own, margin.number(own.name).ok()?));
+    Some((family, family.parameters().into_iter().map(with_value).collect::<Option<_>>()?))
 }
 
 impl MarginData {
     /// `None` for a margin without parameters.
     pub(crate) fn new(margin: &dyn Marginal, x: Vec<f64>) -> Option<Arc<Self>> {
-        let estimate = margin.spec();
-        let family = Family::named(estimate.family()).ok().filter(|family| family.parametric)?;
-        let [loc, unit] = [estimate.number("loc").ok()?, estimate.number("scale").ok()?];
-        Some(Arc::new(Self { x, estimate, family, loc, unit, influence: OnceLock::new() }))
+        let (family, estimate) = parameters_of(&margin.spec())?;
+        Some(Arc::new(Self::at(family, estimate, x)))
+    }
+
+    fn at(family: &'static dyn Family, estimate: Vec<(Parameter, f64)>, x: Vec<f64>) -> Self {
+        let scale = estimate.iter().find(|(own, _)| own.role == Role::Scale);
+        let unit = scale.map_or_else(|| mean_and_sd(&x).1, |&(_, value)| value);
+        Self { x, family, estimate, unit, influence: OnceLock::new() }
+    }
+
+    fn has(&self, role: Role) -> bool {
+        self.estimate.iter().any(|(own, _)| own.role == role)
     }
 
     /// Whether the likelihood is smooth around the estimate, as AIC and a joint fit assume.
     pub(crate) fn is_regular(&self) -> bool {
-        !self.starts_at_loc() && !has_sharp_end(&self.estimate)
-    }
-
-    /// Whether `loc` is the start of the support, and so is no smooth estimate.
-    fn starts_at_loc(&self) -> bool {
-        self.family.name == "gpd"
-    }
-
-    fn search(&self, name: &str) -> (Scale, [f64; 2]) {
-        match self.family.bounds.iter().find(|(known, ..)| *known == name) {
-            Some(&(_, scale, bounds)) => (scale, bounds),
-            None => (Scale::Log, [f64::MIN_POSITIVE, f64::MAX]),
-        }
+        !self.has(Role::Start) && !ends_sharply(&self.estimate)
     }
 
     /// The coordinates at the point `at`, or else at the estimate.
     pub(crate) fn coordinates(&self, at: Option<&[f64]>) -> Vec<Coordinate> {
-        let coordinate = |(k, (name, value)): (usize, (&str, &Param))| {
-            let (scale, bounds) = self.search(name);
-            let (own, bounds) = match name {
-                "loc" if self.starts_at_loc() => (0.0, [0.0; 2]),
-                "loc" => (0.0, [f64::MIN, f64::MAX]),
-                _ => (scale.coordinate(value.entries()[0]), bounds.map(|x| scale.coordinate(x))),
+        let coordinate = |(k, &(parameter, value)): (usize, &(Parameter, f64))| {
+            let Parameter { name, bounds, scale, role } = parameter;
+            let (own, bounds) = match role {
+                Role::Start => (0.0, [0.0; 2]),
+                Role::Location => (0.0, bounds),
+                _ => (scale.coordinate(value), bounds.map(|x| scale.coordinate(x))),
             };
             let value = at.map_or(own, |x| x[k]);
             let step = match scale {
                 Scale::Variance => 2e-3 * value.abs().min(1.0),
                 // Where the support has an end, a long step would carry it past a row.
-                _ if self.estimate.get("xi").is_some() => 1e-4,
+                _ if self.has(Role::TailShape) => 1e-4,
                 _ => 2e-3,
             };
             Coordinate { name: name.into(), value, bounds, step }
         };
-        self.estimate.params().enumerate().map(coordinate).collect()
+        self.estimate.iter().enumerate().map(coordinate).collect()
     }
 
     pub(crate) fn point(&self) -> Vec<f64> {
@@ -76,13 +84,11 @@ impl MarginData {
     }
 
     pub(crate) fn margin(&self, at: &[f64]) -> Result<Arc<dyn Marginal>> {
-        let add = |spec: Spec, ((name, _), &x): ((&str, &Param), &f64)| {
-            let (scale, bounds) = self.search(name);
-            let value =
-                if name == "loc" { self.loc + x * self.unit } else { scale.value(x, bounds) };
-            spec.with(name, Param::Number(value))
+        let value = |(&(own, estimate), &x): (&(Parameter, f64), &f64)| match own.is_location() {
+            true => estimate + x * self.unit,
+            false => own.scale.value(x, own.bounds),
         };
-        marginal::from_spec(&self.estimate.params().zip(at).fold(Spec::new(self.family.name), add))
+        self.family.member(&self.estimate.iter().zip(at).map(value).collect::<Vec<_>>())
     }
 
     /// For each coordinate, the derivative at `at` of each value of `f`.
@@ -116,7 +122,7 @@ impl MarginData {
     }
 
     pub(crate) fn stderr(&self) -> Result<StandardErrors> {
-        if has_sharp_end(&self.estimate) {
+        if ends_sharply(&self.estimate) {
             let reason = format!("they do not hold for a xi of {IRREGULAR_XI} or below");
             return Ok(StandardErrors::absent(reason));
         }
@@ -135,7 +141,47 @@ impl MarginData {
     }
 }
 
+fn ends_sharply(estimate: &[(Parameter, f64)]) -> bool {
+    estimate.iter().any(|&(own, xi)| own.role == Role::TailShape && xi <= IRREGULAR_XI)
+}
+
 /// Whether it is a GEV or a GPD whose density meets the upper end of its support steeply.
 pub(super) fn has_sharp_end(margin: &Spec) -> bool {
-    margin.number("xi").is_ok_and(|xi| xi <= IRREGULAR_XI)
+    parameters_of(margin).is_some_and(|(_, estimate)| ends_sharply(&estimate))
+}
+
+struct Likelihood<'a> {
+    data: &'a MarginData,
+    at: Vec<f64>,
+}
+
+impl Objective for Likelihood<'_> {
+    fn height(&mut self, x: &[f64]) -> Result<f64> {
+        self.at = x.to_vec();
+        let loglik = sum(&self.data.margin(x)?.logpdf_block(&self.data.x)?);
+        Ok(if loglik.is_nan() { f64::NEG_INFINITY } else { loglik })
+    }
+
+    fn scores(&mut self) -> Result<Table> {
+        self.data.scores(&self.at)
+    }
+}
+
+/// The maximum-likelihood estimate of any `family`, by a search from its guess.
+pub(super) fn search(family: &'static dyn Family, x: &[f64]) -> Result<Estimated> {
+    let (parameters, guess) = (family.parameters(), family.guess(x));
+    check::each_parameter("guess", guess.len(), parameters.len())?;
+    let within = |(own, x): (&Parameter, f64)| (*own, x.clamp(own.bounds[0], own.bounds[1]));
+    let data =
+        MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), x.to_vec());
+    let mut likelihood = Likelihood { data: &data, at: Vec::new() };
+    if !likelihood.height(&data.point())?.is_finite() {
+        let start = data.margin(&data.point())?.spec();
+        return Err(Error::fit("x", format!("the first guess, {start}, rules out some values")));
+    }
+    let bounds: Vec<_> = data.coordinates(None).iter().map(|c| c.bounds).collect();
+    let top = climb(&mut likelihood, data.point(), &bounds)?;
+    let ends = parameters.iter().zip(data.coordinates(Some(&top.x)));
+    let at_bound = ends.filter(|(_, c)| c.at_bound()).map(|(own, _)| own.name).collect();
+    Ok(Estimated { margin: data.margin(&top.x)?, converged: top.converged, at_bound })
 }

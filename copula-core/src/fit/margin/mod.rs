@@ -7,7 +7,9 @@ use std::sync::Arc;
 use ndarray::ArrayView1;
 
 use super::{Criterion, Deferred, Fit, MarginData, Selection, StandardErrors};
-use crate::marginal::{FAMILIES, Family, Marginal, SemiParametric};
+use crate::marginal::family::Estimated;
+use crate::marginal::registry::{Entry, default_list};
+use crate::marginal::{Marginal, SemiParametric};
 use crate::numeric::simd::sum;
 use crate::stats::moments::tie_counts;
 use crate::text::short;
@@ -25,10 +27,10 @@ const MIN_ROWS: usize = 4;
 /// # Ok::<(), cotail::Error>(())
 /// ```
 pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Marginal>>> {
-    let family = Family::named(family)?;
+    let family = Entry::named(family)?;
     check::series("x", x, MIN_ROWS, "fitting a margin")?;
     let (values, n_obs) = (x.to_vec(), x.len());
-    let estimated = (family.estimate)(&values)?;
+    let estimated = estimate(family, &values)?;
     let margin = estimated.margin;
     let spec = margin.spec();
     let (loglik, n_params) = if spec.family() == "empirical" {
@@ -50,9 +52,17 @@ pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Margin
         converged: estimated.converged,
         at_bound: estimated.at_bound.into_iter().map(str::to_owned).collect(),
         warnings: warnings_of(&*margin, false)?,
-        ..Fit::by_likelihood(margin, family.name, loglik, [n_obs, n_params], errors)
+        ..Fit::by_likelihood(margin, family.name(), loglik, [n_obs, n_params], errors)
     };
     Ok(fit.with_warnings())
+}
+
+/// The estimate from finite values that are not all equal.
+pub(super) fn estimate(family: Entry, x: &[f64]) -> Result<Estimated> {
+    match family {
+        Entry::Parametric(family) => family.estimate(x).unwrap_or_else(|| data::search(family, x)),
+        Entry::Nonparametric(family) => (family.estimate)(x),
+    }
 }
 
 /// The standard errors of the shape and the scale of each tail of a semi-parametric margin.
@@ -103,11 +113,10 @@ pub fn select_margin(
     families: Option<&[&str]>,
     criterion: Criterion,
 ) -> Result<Selection<Arc<dyn Marginal>>> {
-    let parametric = FAMILIES.iter().filter(|family| family.parametric);
-    let all: Vec<&str> = parametric.map(|family| family.name).collect();
+    let all = default_list();
     let families = families.unwrap_or(&all);
     for name in families {
-        if !Family::named(name)?.parametric && families.len() > 1 {
+        if Entry::named(name)?.parametric().is_none() && families.len() > 1 {
             let problem = format!(
                 "{name} has no density with a fixed number of parameters, to compare with the \
              others; fit it alone"

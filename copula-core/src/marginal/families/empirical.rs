@@ -5,16 +5,16 @@ use std::sync::Arc;
 use ndarray::ArrayView1;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family};
+use crate::marginal::family::{Estimated, Nonparametric};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::{Column, Prob};
 use crate::stats::moments::sorted;
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Nonparametric = Nonparametric {
     name: "empirical",
-    parametric: false,
-    bounds: &[],
-    build: |spec| Ok(Arc::new(Empirical::new(spec.vector("data")?.into())?)),
+    placed: &[Parameter::location("data")],
+    load: |spec| Ok(Arc::new(Empirical::new(spec.vector("data")?.into())?)),
     estimate: |x| Ok(Estimated::new(Empirical::new(x.into())?, true)),
 };
 

@@ -4,23 +4,20 @@
 use std::sync::Arc;
 
 use super::gumbel;
-use super::shape_transform::{self, XI_BOUNDS, from_reduced, ln_decay, reduced};
+use super::shape_transform::{self, XI, from_reduced, ln_decay, reduced};
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::{exp, ln};
-use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, mean};
 use crate::numeric::{Column, Prob};
 use crate::stats::moments::{extremes, median_and_spread};
 use crate::{Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Parametric = Parametric {
     name: "gev",
-    parametric: true,
-    bounds: &[("xi", Scale::Asinh, XI_BOUNDS)],
-    build: |spec| {
-        Ok(Arc::new(Gev::new(spec.number("xi")?, spec.number("loc")?, spec.number("scale")?)?))
-    },
+    parameters: &[XI, LOC, SCALE],
+    member: |x| Ok(Arc::new(Gev::new(x[0], x[1], x[2])?)),
+    in_default_list: true,
     estimate,
 };
 

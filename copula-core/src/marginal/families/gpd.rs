@@ -3,23 +3,21 @@
 
 use std::sync::Arc;
 
-use super::shape_transform::{self, XI_BOUNDS, from_reduced, ln_decay, reduced};
+use super::shape_transform::{self, XI, XI_BOUNDS, from_reduced, ln_decay, reduced};
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::max;
-use crate::numeric::search::Scale;
+use crate::numeric::parameter::Role;
 use crate::numeric::simd::{map, mean};
 use crate::numeric::{Column, Prob};
 use crate::stats::moments::{extremes, median_and_spread};
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Parametric = Parametric {
     name: "gpd",
-    parametric: true,
-    bounds: &[("xi", Scale::Asinh, XI_BOUNDS)],
-    build: |spec| {
-        Ok(Arc::new(Gpd::new(spec.number("xi")?, spec.number("loc")?, spec.number("scale")?)?))
-    },
+    parameters: &[XI, LOC.role(Role::Start), SCALE],
+    member: |x| Ok(Arc::new(Gpd::new(x[0], x[1], x[2])?)),
+    in_default_list: true,
     estimate: |x| {
         let fitted = Gpd::fit_from(x, extremes(x)[0])?;
         let (at_bound, found) = (fitted.is_at_bound(), Estimated::new(fitted, true));

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::marginal::{Gev, Marginal};
 use crate::numeric::math::{exp, ln};
 use crate::numeric::simd::{dot, map, mean, sum};
@@ -11,22 +11,22 @@ use crate::numeric::{Column, Prob, search};
 use crate::stats::moments::extremes;
 use crate::{Result, Spec};
 
-pub(crate) const MAXIMA: Family = Family {
+pub(crate) const MAXIMA: Parametric = Parametric {
     name: "gumbel_max",
-    parametric: true,
-    bounds: &[],
-    build: |spec| Ok(Arc::new(GumbelMax::new(spec.number("loc")?, spec.number("scale")?)?)),
+    parameters: &[LOC, SCALE],
+    member: |x| Ok(Arc::new(GumbelMax::new(x[0], x[1])?)),
+    in_default_list: true,
     estimate: |x| {
         let Placement { loc, scale } = fit_with_slopes(x)?.0;
         Ok(Estimated::new(GumbelMax::new(loc, scale)?, true))
     },
 };
 
-pub(crate) const MINIMA: Family = Family {
+pub(crate) const MINIMA: Parametric = Parametric {
     name: "gumbel_min",
-    parametric: true,
-    bounds: &[],
-    build: |spec| Ok(Arc::new(GumbelMin::new(spec.number("loc")?, spec.number("scale")?)?)),
+    parameters: &[LOC, SCALE],
+    member: |x| Ok(Arc::new(GumbelMin::new(x[0], x[1])?)),
+    in_default_list: true,
     estimate: |x| {
         let Placement { loc, scale } = fit_with_slopes(&negated(x))?.0;
         Ok(Estimated::new(GumbelMin::new(-loc, scale)?, true))

@@ -8,17 +8,17 @@ use ndarray::ArrayView1;
 
 use super::kernel_table::Table;
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, Nonparametric, Placement};
 use crate::numeric::parallel::get_or_try;
+use crate::numeric::parameter::Parameter;
 use crate::numeric::{Column, Prob};
 use crate::stats::moments::{mean_and_sd, quantile, sorted};
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Nonparametric = Nonparametric {
     name: "kernel",
-    parametric: false,
-    bounds: &[],
-    build: |spec| {
+    placed: &[Parameter::location("data"), Parameter::scale("bandwidth")],
+    load: |spec| {
         let (data, shape) = (spec.vector("data")?.into(), spec.text("kernel")?.parse()?);
         Ok(Arc::new(Kernel::new(data, shape, spec.optional("bandwidth")?)?))
     },
@@ -26,7 +26,7 @@ pub(crate) const FAMILY: Family = Family {
 };
 
 /// The name under which a fit takes Gaussian bumps.
-pub(crate) const GAUSSIAN: Family = Family {
+pub(crate) const GAUSSIAN: Nonparametric = Nonparametric {
     name: "kernel_gaussian",
     estimate: |x| Ok(Estimated::new(Kernel::new(x.into(), KernelShape::Gaussian, None)?, true)),
     ..FAMILY

@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::{exp, ln, ln_1p};
 use crate::numeric::simd::{dot, map, sum};
 use crate::numeric::{Column, Prob, checkpoint};
 use crate::stats::moments::mean_and_sd;
 use crate::{Result, Spec};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Parametric = Parametric {
     name: "logistic",
-    parametric: true,
-    bounds: &[],
-    build: |spec| Ok(Arc::new(Logistic::new(spec.number("loc")?, spec.number("scale")?)?)),
+    parameters: &[LOC, SCALE],
+    member: |x| Ok(Arc::new(Logistic::new(x[0], x[1])?)),
+    in_default_list: true,
     estimate,
 };
 

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob};
 use crate::stats::moments::mean_and_sd;
 use crate::{Result, Spec};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Parametric = Parametric {
     name: "normal",
-    parametric: true,
-    bounds: &[],
-    build: |spec| Ok(Arc::new(Normal::new(spec.number("loc")?, spec.number("scale")?)?)),
+    parameters: &[LOC, SCALE],
+    member: |x| Ok(Arc::new(Normal::new(x[0], x[1])?)),
+    in_default_list: true,
     estimate: |x| {
         let (mean, sd) = mean_and_sd(x);
         Ok(Estimated::new(Normal::new(mean, sd)?, true))

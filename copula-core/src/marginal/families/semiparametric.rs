@@ -6,16 +6,21 @@ use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
-use crate::marginal::family::{Estimated, Family};
+use crate::marginal::family::{Estimated, Nonparametric};
 use crate::marginal::{Gpd, Kernel, KernelShape, Marginal};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::{Column, Prob};
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Nonparametric = Nonparametric {
     name: "semiparametric",
-    parametric: false,
-    bounds: &[],
-    build: |spec| {
+    placed: &[
+        Parameter::location("data"),
+        Parameter::scale("bandwidth"),
+        Parameter::scale(SCALE[0]),
+        Parameter::scale(SCALE[1]),
+    ],
+    load: |spec| {
         let law = |side: usize| match (spec.optional(XI[side])?, spec.optional(SCALE[side])?) {
             (None, None) => Ok(None),
             _ => Gpd::new(spec.number(XI[side])?, 0.0, spec.number(SCALE[side])?)

@@ -4,12 +4,15 @@
 
 use crate::marginal::family::Placement;
 use crate::numeric::math::{exp_m1, ln_1p, max};
+use crate::numeric::parameter::{Parameter, Role};
 use crate::numeric::search;
 use crate::numeric::simd::{map, sum};
 use crate::{Error, Result};
 
 /// The shapes that a fit searches. Below −1 the likelihood grows without end.
 pub(super) const XI_BOUNDS: [f64; 2] = [-1.0, 20.0];
+pub(super) const XI: Parameter =
+    Parameter::new("xi", XI_BOUNDS[0], XI_BOUNDS[1]).role(Role::TailShape);
 /// At or below this shape the estimate is not normal in large samples (Smith, 1985), so neither
 /// standard errors nor AIC hold.
 pub(crate) const IRREGULAR_XI: f64 = -0.5;
@@ -35,7 +38,7 @@ pub(super) fn ln_decay(xi: f64, z: f64, y: f64) -> f64 {
     if xi * z < -1.0 || y == f64::NEG_INFINITY { f64::NEG_INFINITY } else { inside }
 }
 
-/// From warped values to the simple law's estimate, and its log-density's slope at each value.
+/// From transformed values to the simple law's estimate, and its log-density's slope at each value.
 pub(super) type Simple = fn(&[f64]) -> Result<(Placement, Vec<f64>)>;
 
 /// The derivative of the profile log-likelihood by θ, and the simple law there.

@@ -4,9 +4,10 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::ascent::{Objective, maximum};
 use crate::numeric::hansen::{DF_BOUNDS, Hansen, SKEW_BOUNDS};
+use crate::numeric::parameter::Parameter;
 use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, mean};
 use crate::numeric::student::Student;
@@ -14,14 +15,16 @@ use crate::numeric::{Column, Prob};
 use crate::stats::moments::{median_and_spread, tie_counts};
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Parametric = Parametric {
     name: "skew_t",
-    parametric: true,
-    bounds: &[("df", Scale::Variance, DF_BOUNDS), ("skew", Scale::Plain, SKEW_BOUNDS)],
-    build: |spec| {
-        let (df, skew) = (spec.number("df")?, spec.number("skew")?);
-        Ok(Arc::new(SkewT::new(df, skew, spec.number("loc")?, spec.number("scale")?)?))
-    },
+    parameters: &[
+        Parameter::new("df", DF_BOUNDS[0], DF_BOUNDS[1]).on(Scale::Variance),
+        Parameter::new("skew", SKEW_BOUNDS[0], SKEW_BOUNDS[1]).on(Scale::Plain),
+        LOC,
+        SCALE,
+    ],
+    member: |x| Ok(Arc::new(SkewT::new(x[0], x[1], x[2], x[3])?)),
+    in_default_list: true,
     estimate,
 };
 

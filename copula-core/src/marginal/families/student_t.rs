@@ -4,22 +4,20 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, Family, Placement};
+use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::ln_1p;
+use crate::numeric::parameter::Parameter;
 use crate::numeric::simd::{dot, map, mean, sum};
 use crate::numeric::student::{Student, ln_gamma_ratio_slope};
 use crate::numeric::{Column, Prob, checkpoint, search};
 use crate::stats::moments::{median_and_spread, tie_counts};
 use crate::{Error, Param, Result, Spec, check};
 
-pub(crate) const FAMILY: Family = Family {
+pub(crate) const FAMILY: Parametric = Parametric {
     name: "student_t",
-    parametric: true,
-    bounds: &[("df", search::Scale::Log, DF_BOUNDS)],
-    build: |spec| {
-        let (df, loc, scale) = (spec.number("df")?, spec.number("loc")?, spec.number("scale")?);
-        Ok(Arc::new(StudentT::new(df, loc, scale)?))
-    },
+    parameters: &[Parameter::new("df", DF_BOUNDS[0], DF_BOUNDS[1]).logarithmic(), LOC, SCALE],
+    member: |x| Ok(Arc::new(StudentT::new(x[0], x[1], x[2])?)),
+    in_default_list: true,
     estimate,
 };
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::options::borrowed;
-use crate::copula::{self, Copula, Rotation, cube, vine};
+use crate::copula::registry::listed;
+use crate::copula::{Copula, DefaultList, vine};
 use crate::fit::{
     CopulaFitOptions, Criterion, Method, Observations, Selection, Target, Truncation, VineOptions,
     choose_copula, choose_dcc, regimes_of,
@@ -19,11 +20,8 @@ const VINE_DIMS: RangeInclusive<usize> = 3..=100;
 /// With more assets, such a vine keeps only the trees that lower the BIC, to save time.
 const MOST_FOR_WHOLE: usize = 30;
 
-/// The Cube alone is left out. On weakly dependent data it would often win by chance, with a cell
-/// that no row fell in, and then say that those joint losses never happen.
 fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
-    let mut names = copula::families(dim);
-    names.retain(|name| Rotation::split_name(name).0 != cube::FAMILY.name);
+    let mut names = listed(DefaultList::Model, dim);
     names.extend((VINE_DIMS.contains(&dim) || options.vine.is_some()).then(|| vine::NAME.into()));
     if dim == 1 { vec!["independence".to_owned()] } else { names }
 }

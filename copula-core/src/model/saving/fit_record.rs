@@ -1,4 +1,4 @@
-//! The layout of distributions, fits and selections in saved documents; see [`crate::model::saving::record`].
+//! The layout of distributions, fits and selections in saved documents; see [`super::record`].
 
 use std::sync::Arc;
 

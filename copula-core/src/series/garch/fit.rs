@@ -183,7 +183,7 @@ pub fn select_garch(
     Selection::run(&names, criterion, fit, None)
 }
 
-/// The [tests of a margin](crate::fit::diagnostics::margin_tests) on the innovations of the GARCH model with the
+/// The [tests of a margin](crate::fit::margin_tests) on the innovations of the GARCH model with the
 /// terms of `like` that fits `x` best. Each replicate is a path of that model, fitted afresh.
 pub fn garch_tests(x: ArrayView1<f64>, like: &Garch, options: &MarginTestOptions) -> Result<Tests> {
     let GarchParams { ar, ma, gamma, df, skew, .. } = like.params();

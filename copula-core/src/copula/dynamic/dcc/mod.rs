@@ -9,6 +9,7 @@ use ndarray::{Array2, Array3, ArrayView2, s};
 pub(crate) use recursion::{Recursion, Series, Weights, mean_falls};
 
 use crate::copula::base::dynamic::periods;
+use crate::copula::base::family::{Structure, Structured};
 use crate::copula::base::interface::forward_copula;
 use crate::copula::{Copula, Elliptical};
 use crate::numeric::alloc;
@@ -19,6 +20,8 @@ use crate::numeric::{Column, checkpoint};
 use crate::{Error, Param, Result, Spec, check, limits};
 
 pub(crate) const NAME: &str = "dcc";
+pub(crate) const FAMILY: Structured =
+    Structured::new(NAME, Structure::Dynamic, |spec, _| Ok(std::sync::Arc::new(Dcc::build(spec)?)));
 
 /// A Gaussian or t copula whose correlations move from one period to the next.
 ///
@@ -93,7 +96,7 @@ impl Dcc {
         Ok(Self { state, inner, ..self })
     }
 
-    pub(crate) fn build(spec: &Spec) -> Result<Self> {
+    fn build(spec: &Spec) -> Result<Self> {
         let (alpha, beta) = (spec.number("alpha")?, spec.number("beta")?);
         let gamma = spec.optional("gamma")?.unwrap_or(0.0);
         let dcc = Self::new(spec.matrix("corr")?.view(), alpha, beta, gamma, spec.optional("df")?)?;

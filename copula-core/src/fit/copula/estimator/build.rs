@@ -1,4 +1,4 @@
-//! From a family's name or a copula's spec, and the parameters held, to the estimator that is fitted.
+//! From a family's name or a copula's spec, and the parameters held, to an estimator.
 
 use std::sync::Arc;
 
@@ -14,11 +14,11 @@ use super::parametric::ParametricEstimator;
 use super::rotated::RotatedEstimator;
 use super::simplex::Simplex;
 use super::vine::VineEstimator;
-use crate::copula::base::family::{Candidate, Family, Search, name_of};
+use crate::copula::base::family::{Structure, is_one_sided, name_of};
 use crate::copula::base::rotated;
 use crate::copula::cube::{self, nested};
-use crate::copula::dynamic::{dcc, regimes};
-use crate::copula::{Cube, Rotation, Vine, mixture, vine};
+use crate::copula::registry::{Candidate, Entry};
+use crate::copula::{Cube, Family, Rotation, Vine, mixture};
 use crate::numeric::polytope::Constraint;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
@@ -34,12 +34,7 @@ pub(crate) fn structure_named(name: &str, dim: usize) -> Result<Spec> {
         return limits::check_nesting(&mixture).map(|()| mixture);
     }
     let (base, rotation) = Rotation::split_name(name);
-    match base {
-        nested::NAME | vine::NAME => {
-            rotation.check(dim).map_err(|error| error.in_argument(name))?
-        }
-        _ => drop(Candidate::named(name, dim)?),
-    }
+    Candidate::named(name, dim)?;
     Ok(if rotation == Rotation::Deg0 {
         Spec::new(base)
     } else {
@@ -104,49 +99,58 @@ impl<'a> Builder<'a> {
     }
 
     fn estimator(&mut self, spec: &Spec, path: &str) -> Result<Box<dyn Estimator>> {
-        Ok(match (Family::named(spec.family()), spec.family()) {
-            (Some(family), _) => match family.search {
-                Search::Numbers(_) => Box::new(self.numbers(family, spec, path)?),
-                Search::Elliptical(df) => Box::new(self.elliptical(df, spec, path)?),
-                Search::Cube => Box::new(self.cube(spec, path)?),
-                Search::CubeGaussian => Box::new(self.cube_gaussian(spec, path)?),
-            },
-            (_, rotated::NAME) => {
+        let name = spec.family();
+        let structure = match Entry::named(name) {
+            Some(Entry::Parametric(family)) => {
+                return Ok(Box::new(self.parametric(family, spec, path)?));
+            }
+            Some(Entry::Structured(family)) => family.structure,
+            None => {
+                let problem = format!("{name} is not one that can be fitted; register its family");
+                return Err(Error::input("family", problem));
+            }
+        };
+        Ok(match structure {
+            Structure::Elliptical(df) => Box::new(self.elliptical(df, spec, path)?),
+            Structure::Cube => Box::new(self.cube(spec, path)?),
+            Structure::CubeGaussian => Box::new(self.cube_gaussian(spec, path)?),
+            Structure::Rotated => {
                 let rotation = Rotation::from_degrees(spec.integer("degrees")?)?;
                 Box::new(RotatedEstimator(self.estimator(spec.nested("copula")?, path)?, rotation))
             }
-            (_, mixture::NAME) => Box::new(self.mixture(spec, path)?),
-            (_, nested::NAME) if spec.get("outer").is_none() => {
+            Structure::Mixture => Box::new(self.mixture(spec, path)?),
+            Structure::NestedCube if spec.get("outer").is_none() => {
                 let chain = self.chain(spec, path)?;
                 Box::new(self.nested(&chain, path)?)
             }
-            (_, nested::NAME) => Box::new(self.nested(spec, path)?),
-            (_, vine::NAME) => Box::new(self.vine(spec, path)?),
-            (_, name @ (regimes::NAME | dcc::NAME)) => {
+            Structure::NestedCube => Box::new(self.nested(spec, path)?),
+            Structure::Vine => Box::new(self.vine(spec, path)?),
+            Structure::Dynamic => {
                 let problem = format!("{name} changes with time; use fit_regimes or fit_dcc");
                 return Err(Error::input("family", problem));
-            }
-            (_, name) => {
-                return Err(Error::input(
-                    "family",
-                    format!("{name} is not one that can be fitted"),
-                ));
             }
         })
     }
 
-    fn numbers(&mut self, family: Family, spec: &Spec, path: &str) -> Result<ParametricEstimator> {
-        let (dim, positive) = (self.dim, self.positive && family.is_one_sided());
-        let mut estimator =
-            ParametricEstimator { family, dim, positive, values: Vec::new(), free: Vec::new() };
-        for (k, number) in family.numbers().iter().enumerate() {
-            let (value, name) = self.parameter(spec, path, number.name);
-            estimator
-                .values
-                .push(value.map_or(Ok((number.guess)(0.1, 0.5)), |v| v.number(number.name))?);
-            estimator.free.extend(name.map(|name| (k, name)));
+    fn parametric(
+        &mut self,
+        family: &'static dyn Family,
+        spec: &Spec,
+        path: &str,
+    ) -> Result<ParametricEstimator> {
+        let (dim, positive) = (self.dim, self.positive && is_one_sided(family));
+        let (mut parameters, mut values) = (family.parameters(dim), family.guess(0.1, dim));
+        check::each_parameter("guess", values.len(), parameters.len())?;
+        let mut free = Vec::new();
+        for (k, own) in parameters.iter_mut().enumerate() {
+            let (value, name) = self.parameter(spec, path, own.name);
+            values[k] = value.map_or(Ok(values[k]), |value| value.number(own.name))?;
+            free.extend(name.map(|name| (k, name)));
+            if positive && own.bounds[1] > 0.0 {
+                own.bounds[0] = own.bounds[0].max(0.0);
+            }
         }
-        Ok(estimator)
+        Ok(ParametricEstimator { family, dim, parameters, values, free })
     }
 
     fn elliptical(

@@ -9,8 +9,8 @@ use super::{
     Coordinate, Effort, Estimator, Rows, climb, newton, no_tau_inversion, quotient, relative,
 };
 use crate::Result;
-use crate::copula::Copula;
-use crate::copula::base::family::{Family, Number};
+use crate::copula::base::family::matching_tau;
+use crate::copula::{Copula, Family, Parameter};
 use crate::fit::copula::observations::tau_influence;
 use crate::numeric::Column;
 use crate::numeric::parabolas::Parabolas;
@@ -19,10 +19,10 @@ use crate::numeric::simd::{map, update};
 
 #[derive(Clone)]
 pub(super) struct ParametricEstimator {
-    pub family: Family,
+    pub family: &'static dyn Family,
     pub dim: usize,
-    /// Whether it keeps to positive dependence, and leaves the negative to its rotations.
-    pub positive: bool,
+    /// The family's own, with bounds that may keep to positive dependence.
+    pub parameters: Vec<Parameter>,
     pub values: Vec<f64>,
     /// The place in `values` and the name of each that is not held.
     pub free: Vec<(usize, Arc<str>)>,
@@ -34,15 +34,8 @@ fn mean_off_diagonal(matrix: &Array2<f64>) -> f64 {
 }
 
 impl ParametricEstimator {
-    fn number(&self, k: usize) -> (Number, [f64; 2]) {
-        let number = self.family.numbers()[k];
-        let [least, most] = (number.bounds)(self.dim);
-        (number, [if self.positive { least.max(0.0) } else { least }, most])
-    }
-
     fn value_at(&self, k: usize, x: f64) -> f64 {
-        let (number, bounds) = self.number(k);
-        number.scale.value(x, bounds)
+        self.parameters[k].scale.value(x, self.parameters[k].bounds)
     }
 
     /// The member with parameter `k` at `value`.
@@ -64,7 +57,7 @@ impl Estimator for ParametricEstimator {
 
     fn coordinates(&self) -> Vec<Coordinate> {
         let coordinate = |(k, name): &(usize, Arc<str>)| {
-            let (Number { scale, .. }, bounds) = self.number(*k);
+            let Parameter { scale, bounds, .. } = self.parameters[*k];
             let value = scale.coordinate(self.values[*k].clamp(bounds[0], bounds[1]));
             Coordinate {
                 name: name.clone(),
@@ -95,9 +88,10 @@ impl Estimator for ParametricEstimator {
 
     fn start(&mut self, score_corr: &Array2<f64>) {
         let tau = 2.0 / PI * libm::asin(mean_off_diagonal(score_corr).clamp(-0.999_999, 0.999_999));
+        let guess = self.family.guess(tau, self.dim);
         for &(k, _) in &self.free {
-            let (number, [least, most]) = self.number(k);
-            self.values[k] = (number.guess)(tau, 0.5).clamp(least, most);
+            let [least, most] = self.parameters[k].bounds;
+            self.values[k] = guess[k].clamp(least, most);
         }
     }
 
@@ -122,8 +116,8 @@ impl Estimator for ParametricEstimator {
 
     fn solve_directly(&mut self, u: &[Column]) -> Result<Option<f64>> {
         let ([u, v], [theta], [_]) = (u, &self.values[..], &self.free[..]) else { return Ok(None) };
-        let [least, most] = self.number(0).1;
-        let found = newton::maximize(self.family.name, [u, v], theta.clamp(least, most), most)?;
+        let [least, most] = self.parameters[0].bounds;
+        let found = newton::maximize(self.family, [u, v], theta.clamp(least, most), most)?;
         Ok(found.map(|[theta, loglik]| {
             self.values[0] = theta;
             loglik
@@ -140,14 +134,14 @@ impl Estimator for ParametricEstimator {
             [(k, _)] => k,
             _ => return Err(no_tau_inversion()),
         };
-        let (tau, (number, [least, most])) =
-            (mean_off_diagonal(&rows.kendall_tau()?), self.number(k));
+        let (tau, [least, most]) =
+            (mean_off_diagonal(&rows.kendall_tau()?), self.parameters[k].bounds);
         let tau_at = |value: f64| self.with(k, value)?.kendall_tau();
-        self.values[k] = match self.family.from_tau {
+        self.values[k] = match self.family.invert_tau(tau, self.dim) {
             _ if tau <= tau_at(least)? => least,
             _ if tau >= tau_at(most)? => most,
-            Some(from_tau) => from_tau(tau, self.dim)?.clamp(least, most),
-            None => number.matching(tau, self.dim, &tau_at)?,
+            Some(value) => value?.clamp(least, most),
+            None => matching_tau(self.parameters[k], tau, &tau_at)?,
         };
         Ok(None)
     }

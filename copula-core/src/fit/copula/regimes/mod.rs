@@ -11,8 +11,9 @@ use super::estimator::{
 use super::observations::checked_columns;
 use super::plan::{FitPlan, SearchResult};
 use crate::copula::base::evaluate::check_variables;
-use crate::copula::base::family::{Candidate, name_of};
+use crate::copula::base::family::name_of;
 use crate::copula::dynamic::regimes;
+use crate::copula::registry::Candidate;
 use crate::copula::{Copula, VineStructure, vine};
 use crate::fit::{CopulaFitOptions, Deferred, Fit, Method, Observations, Target, VineOptions};
 use crate::numeric::search::Ending;
@@ -115,8 +116,8 @@ pub fn fit_regimes<'a>(
 /// Whether `target` stands for a canonical vine among `dim` variables.
 fn means_vine(target: Target<'_>, dim: usize) -> Option<&str> {
     let Target::Named(name) = target else { return None };
-    let named = Candidate::named(name, 2).ok()?;
-    (dim > 2 && !named.family.numbers().is_empty()).then_some(name)
+    let family = Candidate::named(name, 2).ok()?.entry.parametric()?;
+    (dim > 2 && !family.parameters(2).is_empty()).then_some(name)
 }
 
 /// The canonical vine with `family` in its first tree, fitted to all periods.

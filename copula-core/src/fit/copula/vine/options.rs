@@ -54,8 +54,9 @@ pub enum Truncation {
     Chosen,
 }
 
-/// How [`fit_vine`](crate::fit::copula::vine::fit_vine) works. By default it chooses a whole regular vine, and each
-/// pair by AIC among independence, Gaussian, t, Frank, and Clayton and Gumbel in every rotation.
+/// How [`fit_vine`](crate::fit::fit_vine) works. By default it chooses a whole regular vine, and
+/// each pair by AIC among independence, Gaussian, t, Frank, and Clayton and Gumbel in every
+/// rotation.
 #[derive(Debug, Clone, Default)]
 pub struct VineOptions {
     pub(super) kind: VineKind,
@@ -146,10 +147,9 @@ impl VineOptions {
             (Some(held), _) if held.dim() != dim => {
                 Some(("structure", "has another number of variables than the data"))
             }
-            (Some(_), kind) if ordered || given || kind != VineKind::Regular => Some((
-                "structure",
-                "is held, so no kind, order or given variables can estimator it",
-            )),
+            (Some(_), kind) if ordered || given || kind != VineKind::Regular => {
+                Some(("structure", "is held, so no kind, order or given variables can shape it"))
+            }
             (None, VineKind::Regular) if ordered => {
                 Some(("order", "is for a canonical or a drawable structure; name one of those"))
             }

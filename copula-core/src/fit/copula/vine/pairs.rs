@@ -5,30 +5,16 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::VineOptions;
-use crate::copula::Independence;
-use crate::copula::base::family::Candidate;
+use crate::copula::base::family::is_one_sided;
+use crate::copula::registry::{Candidate, listed};
 use crate::copula::vine::{self, Link};
+use crate::copula::{DefaultList, Independence};
 use crate::fit::copula::plan::{FitPlan, SearchResult};
 use crate::fit::{CopulaFitOptions, Criterion, Observations, Origin};
 use crate::numeric::Column;
 use crate::numeric::search::Ending;
 use crate::numeric::student::Student;
 use crate::{Error, Result};
-
-const FAMILIES: [&str; 12] = [
-    "independence",
-    "gaussian",
-    "student_t",
-    "frank",
-    "clayton",
-    "clayton90",
-    "clayton180",
-    "clayton270",
-    "gumbel",
-    "gumbel90",
-    "gumbel180",
-    "gumbel270",
-];
 
 /// The copula that an edge got.
 pub(super) struct Choice {
@@ -49,10 +35,8 @@ pub(super) struct Chooser<'a> {
 impl<'a> Chooser<'a> {
     /// `plain` must be the default.
     pub(super) fn new(options: &'a VineOptions, plain: &'a CopulaFitOptions) -> Result<Self> {
-        let names = match &options.families {
-            Some(names) => names.iter().map(String::as_str).unique().collect(),
-            None => FAMILIES.to_vec(),
-        };
+        let names = options.families.clone().unwrap_or_else(|| listed(DefaultList::Vine, 2));
+        let names = names.iter().map(String::as_str).unique().collect_vec();
         if names.is_empty() || names.contains(&vine::NAME) {
             return Err(Error::input(
                 "families",
@@ -60,7 +44,9 @@ impl<'a> Chooser<'a> {
             ));
         }
         let plan = |name: &str| {
-            let sided = Candidate::named(name, 2).ok().filter(|named| named.family.is_one_sided());
+            let sided = Candidate::named(name, 2)
+                .ok()
+                .filter(|named| named.entry.parametric().is_some_and(is_one_sided));
             let plan =
                 FitPlan::new(name.into(), 2, plain).map_err(|e| e.renamed("family", "families"))?;
             Ok((plan.for_part(), sided.map_or(0.0, |named| named.rotation.sign())))

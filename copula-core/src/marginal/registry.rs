@@ -1,0 +1,102 @@
+//! The list of marginal families, and all that goes by a family's name. No family imports it.
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+use super::Marginal;
+use super::families::{
+    empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t, student_t,
+};
+use super::family::{Family, Nonparametric, spec_of};
+use crate::numeric::parameter::Parameter;
+use crate::{Error, Result, Spec, check};
+
+const BUILT_IN: &[Entry] = &[
+    Entry::Parametric(&normal::FAMILY),
+    Entry::Parametric(&student_t::FAMILY),
+    Entry::Parametric(&logistic::FAMILY),
+    Entry::Parametric(&skew_t::FAMILY),
+    Entry::Parametric(&gumbel::MAXIMA),
+    Entry::Parametric(&gumbel::MINIMA),
+    Entry::Parametric(&gev::FAMILY),
+    Entry::Parametric(&gpd::FAMILY),
+    Entry::Nonparametric(&empirical::FAMILY),
+    Entry::Nonparametric(&kernel::FAMILY),
+    Entry::Nonparametric(&kernel::GAUSSIAN),
+    Entry::Nonparametric(&semiparametric::FAMILY),
+];
+
+static REGISTERED: RwLock<Vec<Entry>> = RwLock::new(Vec::new());
+
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    Parametric(&'static dyn Family),
+    Nonparametric(&'static Nonparametric),
+}
+
+fn entries() -> Vec<Entry> {
+    [BUILT_IN, &REGISTERED.read().unwrap_or_else(PoisonError::into_inner)].concat()
+}
+
+impl Entry {
+    pub(crate) fn named(name: &str) -> Result<Self> {
+        let found = entries().into_iter().find(|entry| entry.name() == name);
+        found.ok_or_else(|| Error::unknown("family", name, families()))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Parametric(family) => family.name(),
+            Self::Nonparametric(family) => family.name,
+        }
+    }
+
+    pub(crate) fn parametric(self) -> Option<&'static dyn Family> {
+        if let Self::Parametric(family) = self { Some(family) } else { None }
+    }
+
+    /// Its parameters, or at least those that move with the variable's location or scale.
+    pub(crate) fn parameters(self) -> Vec<Parameter> {
+        match self {
+            Self::Parametric(family) => family.parameters(),
+            Self::Nonparametric(family) => family.placed.to_vec(),
+        }
+    }
+}
+
+/// The names of the families that a selection tries by default.
+pub(crate) fn default_list() -> Vec<&'static str> {
+    let parametric = entries().into_iter().filter_map(Entry::parametric);
+    parametric.filter(|family| family.in_default_list()).map(|family| family.name()).collect()
+}
+
+/// The names of the marginal families.
+pub fn families() -> Vec<&'static str> {
+    entries().into_iter().map(Entry::name).collect()
+}
+
+/// Makes `family` known by its name, for the rest of the process.
+///
+/// It is refused if the name is taken, or if a member's spec is not what [`Family::parameters`]
+/// describes, since that member could then be neither fitted nor loaded.
+pub fn register(family: impl Family) -> Result<()> {
+    let (name, guess) = (family.name(), family.guess(&[0.1, 0.2, 0.4, 0.5, 0.9]));
+    check::new_family(name, &family.parameters(), guess.len())?;
+    check::described(&family.member(&guess)?.spec(), &spec_of(&family, &guess))?;
+    let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
+    check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
+    registered.push(Entry::Parametric(Box::leak(Box::new(family))));
+    Ok(())
+}
+
+/// The margin that `spec` describes, validated as its constructor would.
+pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
+    let margin = match Entry::named(spec.family())? {
+        Entry::Nonparametric(family) => (family.load)(spec)?,
+        Entry::Parametric(family) => {
+            let values = family.parameters().into_iter().map(|own| spec.number(own.name));
+            family.member(&values.collect::<Result<Vec<_>>>()?)?
+        }
+    };
+    spec.check_all_used(&margin.spec())?;
+    Ok(margin)
+}
