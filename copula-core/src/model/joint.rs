@@ -5,11 +5,13 @@ use std::sync::Arc;
 use ndarray::{Array1, ArrayView2};
 
 use super::Estimation;
+use super::asset::AssetModel;
 use crate::copula::Copula;
 use crate::marginal::Marginal;
 use crate::numeric::block;
 use crate::numeric::simd::{map, update};
-use crate::series::{Filter, Garch};
+use crate::series::Garch;
+use crate::series::dates::Calendar;
 use crate::{Error, Label, Result, check, limits};
 
 /// One margin for each asset, joined by a copula. It displays as a summary.
@@ -32,26 +34,56 @@ use crate::{Error, Label, Result, check, limits};
 #[derive(Debug, Clone)]
 pub struct Model {
     pub(super) copula: Arc<dyn Copula>,
-    pub(super) margins: Vec<Arc<dyn Marginal>>,
-    pub(super) innovations: Vec<Arc<dyn Marginal>>,
-    pub(super) garch: Vec<Option<Garch>>,
-    /// For each asset, if it was fitted to unsmoothed returns.
-    pub(super) filters: Vec<Filter>,
+    assets: Vec<AssetModel>,
+    views: Views,
     names: Option<Vec<Label>>,
+    pub(super) calendar: Calendar,
     pub(super) estimation: Option<Arc<Estimation>>,
+}
+
+/// What the assets' models come to, in the form that a [`Model`] lends out.
+#[derive(Debug, Clone)]
+struct Views {
+    margins: Vec<Arc<dyn Marginal>>,
+    innovations: Vec<Arc<dyn Marginal>>,
+    garch: Vec<Option<Garch>>,
+}
+
+impl Views {
+    fn of(assets: &[AssetModel]) -> Result<Self> {
+        Ok(Self {
+            margins: assets.iter().map(AssetModel::margin).collect::<Result<_>>()?,
+            innovations: assets.iter().map(|asset| asset.law.clone()).collect(),
+            garch: assets.iter().map(|asset| Garch::of(&asset.dynamics)).collect(),
+        })
+    }
+}
+
+fn check_sizes(dim: usize, found: usize) -> Result<()> {
+    limits::check_dim(dim, 1)?;
+    let problem = || format!("the copula has {dim} variables, but there are {found} margins");
+    if found == dim { Ok(()) } else { Err(Error::input("margins", problem())) }
 }
 
 impl Model {
     /// Joins `margins`, one for each variable of `copula`.
     pub fn new(copula: Arc<dyn Copula>, margins: Vec<Arc<dyn Marginal>>) -> Result<Self> {
-        let (dim, found) = (copula.dim(), margins.len());
-        limits::check_dim(dim, 1)?;
-        if found != dim {
-            let problem = format!("the copula has {dim} variables, but there are {found} margins");
-            return Err(Error::input("margins", problem));
-        }
-        let (innovations, garch, filters) = (margins.clone(), vec![None; dim], Vec::new());
-        Ok(Self { copula, margins, innovations, garch, filters, names: None, estimation: None })
+        Self::of(copula, margins.into_iter().map(AssetModel::new).collect())
+    }
+
+    pub(super) fn of(copula: Arc<dyn Copula>, assets: Vec<AssetModel>) -> Result<Self> {
+        check_sizes(copula.dim(), assets.len())?;
+        let (views, calendar) = (Views::of(&assets)?, Calendar::default());
+        Ok(Self { copula, assets, views, names: None, calendar, estimation: None })
+    }
+
+    pub(super) fn assets(&self) -> &[AssetModel] {
+        &self.assets
+    }
+
+    /// The same with another model for each of its assets.
+    pub(super) fn with_assets(self, assets: Vec<AssetModel>) -> Result<Self> {
+        Ok(Self { views: Views::of(&assets)?, assets, ..self })
     }
 
     /// The same model with a distinct name for each asset.
@@ -64,13 +96,13 @@ impl Model {
 
     /// The same margins joined by another `copula`, with no [estimation](Self::estimation).
     pub fn with_copula(&self, copula: Arc<dyn Copula>) -> Result<Self> {
-        let copula = Self::new(copula, self.margins.clone())?.copula;
+        check_sizes(copula.dim(), self.dim())?;
         Ok(Self { copula, estimation: None, ..self.clone() })
     }
 
     /// The number of assets.
     pub fn dim(&self) -> usize {
-        self.margins.len()
+        self.assets.len()
     }
 
     /// How the assets depend on each other.
@@ -80,7 +112,17 @@ impl Model {
 
     /// The distribution of each asset's next return.
     pub fn margins(&self) -> &[Arc<dyn Marginal>] {
-        &self.margins
+        &self.views.margins
+    }
+
+    /// Each asset's GARCH model as it stands today, if it has one.
+    pub fn garch(&self) -> &[Option<Garch>] {
+        &self.views.garch
+    }
+
+    /// The law of each asset's standardised residual; without a GARCH model, that of its return.
+    pub fn innovations(&self) -> &[Arc<dyn Marginal>] {
+        &self.views.innovations
     }
 
     /// The assets' names, if they have any.
@@ -99,7 +141,7 @@ impl Model {
         check::finite_table("x", x).map_err(|error| error.with_names(self.names()))?;
         block::map_rows(x, |_, columns| {
             let (mut u, mut alone) = (Vec::new(), vec![0.0; columns[0].len()]);
-            for (margin, x) in self.margins.iter().zip(&columns) {
+            for (margin, x) in self.margins().iter().zip(&columns) {
                 let ln_f = margin.logpdf_block(x)?;
                 update!(total in alone, ln_f in ln_f => total + ln_f);
                 u.push(map!(u in margin.cdf_block(x)? => u.interior()));

@@ -1,5 +1,6 @@
 //! Margins joined by a copula: fit, simulate, measure risk, save.
 
+mod asset;
 mod checks;
 mod demo;
 mod fitting;

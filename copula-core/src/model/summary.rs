@@ -22,9 +22,13 @@ impl fmt::Display for Model {
                 write!(f, ", after unsmoothing by {method} to lag {order}")?;
             }
         }
+        if let Some(last) = self.last_date() {
+            let frequency = self.frequency().map_or(String::new(), |step| format!("{step} "));
+            write!(f, "\nIts {frequency}returns end on {last}")?;
+        }
         let compared = estimation.is_some_and(|e| e.margins.iter().any(|m| m.fits().len() > 1));
-        let moving = self.garch().iter().any(Option::is_some);
-        if moving {
+        let has_garch = self.garch().iter().any(Option::is_some);
+        if has_garch {
             let chosen = estimation.is_some_and(|e| e.garch.iter().any(|g| g.fits().len() > 1));
             write!(f, "\n\nGARCH models{}", if chosen { ", chosen by BIC" } else { "" })?;
             let row = |(column, garch): (usize, &Option<Garch>)| {
@@ -34,7 +38,7 @@ impl fmt::Display for Model {
             let rows = self.garch().iter().enumerate().filter_map(row);
             text::table(f, &["asset", ">next volatility", "parameters"], rows)?;
         }
-        let title = if moving { "Margins of the next period" } else { "Margins" };
+        let title = if has_garch { "Margins of the next period" } else { "Margins" };
         write!(f, "\n\n{title}{}", if compared { ", chosen by AIC" } else { "" })?;
         let row = |column: usize| {
             let spec = self.margins()[column].spec();

@@ -1,5 +1,8 @@
 //! Tables with gaps.
 
+use std::fmt;
+use std::str::FromStr;
+
 use ndarray::{Array1, ArrayView1, ArrayView2};
 
 use crate::{Error, Result, check};
@@ -13,6 +16,23 @@ pub enum Missing {
     Raise,
     /// It is left out: with its whole row in a model, and alone in a measure of one column.
     Drop,
+}
+
+impl fmt::Display for Missing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Raise => "raise",
+            Self::Drop => "drop",
+        })
+    }
+}
+
+impl FromStr for Missing {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Error::choose("missing", name, [Self::Raise, Self::Drop])
+    }
 }
 
 impl Missing {

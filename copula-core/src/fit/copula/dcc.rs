@@ -38,9 +38,9 @@ const VARIANTS: [(&str, bool, bool); 4] = [
 /// How [`fit_dcc`] works. AIC settles the family and the term for joint falls, unless they are set.
 #[derive(Debug, Clone, Default)]
 pub struct DccOptions {
-    family: Option<String>,
-    asymmetric: Option<bool>,
-    composite: Option<bool>,
+    pub(crate) family: Option<String>,
+    pub(crate) asymmetric: Option<bool>,
+    pub(crate) composite: Option<bool>,
 }
 
 impl DccOptions {
@@ -61,6 +61,12 @@ impl DccOptions {
     #[must_use]
     pub fn composite(self, composite: bool) -> Self {
         Self { composite: Some(composite), ..self }
+    }
+
+    /// The same, but for the one `variant` alone, if that is the name of one.
+    pub(crate) fn held_at(self, variant: &str) -> Option<Self> {
+        let (_, student, asymmetric) = VARIANTS.into_iter().find(|own| own.0 == variant)?;
+        Some(self.family(if student { "student_t" } else { "gaussian" }).asymmetric(asymmetric))
     }
 }
 

@@ -102,6 +102,7 @@ impl BacktestOptions {
         let (rows, purpose) =
             (returns.nrows(), format!("a backtest with a window of {}", self.window));
         check::rows("returns", rows, self.window + 2, &purpose)?;
+        self.fit.check_labels(returns, true)?;
         self.losses(returns)?;
         let starts = (0..rows - self.window).step_by(self.refit);
         Ok(starts.map(|start| start..rows.min(start + self.window + self.refit)).collect())
@@ -126,8 +127,10 @@ impl BacktestOptions {
             }
             error
         };
-        let mut model = Model::fit(rows.slice(s![..self.window, ..]), &self.fit).map_err(locate)?;
-        let has_state = self.fit.garch.is_some() || model.copula().dynamic().is_some();
+        let mut fit = self.fit.clone();
+        fit.dates = fit.dates.and_then(|all| Some(all.get(start..)?.get(..self.window)?.into()));
+        let mut model = Model::fit(rows.slice(s![..self.window, ..]), &fit).map_err(locate)?;
+        let has_state = model.has_state();
         let (mut forecasts, mut warnings) = (Vec::new(), model.warnings());
         for period in self.window..rows.nrows() {
             if let Some(&last) = forecasts.last() {

@@ -3,18 +3,21 @@
 mod asset;
 mod dependence;
 pub(crate) mod options;
+mod refit;
 
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
 
+use super::asset::AssetModel;
 use super::{FitOptions, Model, Stages};
 use crate::copula::Copula;
 use crate::fit::{Fit, Observations, Origin, Selection, refine};
 use crate::label::label_of;
 use crate::marginal::Marginal;
 use crate::numeric::parallel;
-use crate::series::{Filter, Garch, Unsmoothing};
+use crate::series::dates::Calendar;
+use crate::series::{Filter, Frequency, Garch, Unsmoothing};
 use crate::stats::Missing;
 use crate::{Error, Result, check, limits};
 use asset::Asset;
@@ -46,6 +49,7 @@ pub struct Estimation {
     pub unsmoothing: Option<(Unsmoothing, usize)>,
     /// The warnings of the unsmoothing, with their columns.
     pub(super) notes: Vec<(usize, String)>,
+    pub(super) options: Option<FitOptions>,
 }
 
 impl Estimation {
@@ -68,7 +72,14 @@ impl Estimation {
             garch: Vec::new(),
             unsmoothing: None,
             notes: Vec::new(),
+            options: None,
         }
+    }
+
+    /// The options of the fit, without names or dates, unless it was loaded from a document that
+    /// lacks them.
+    pub fn options(&self) -> Option<&FitOptions> {
+        self.options.as_ref()
     }
 }
 
@@ -85,16 +96,26 @@ impl Model {
     /// ```
     pub fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Self> {
         let names = options.names.as_deref();
-        names.map_or(Ok(()), |names| check::names(names, returns.ncols()))?;
-        let (estimation, filters) =
+        options.check_labels(returns, options.follows_time())?;
+        let (mut estimation, filters) =
             estimate(returns, options).map_err(|error| error.with_names(names))?;
-        let margins = estimation.margin_fits.iter().map(|fit| fit.model.clone()).collect();
-        let mut model = Self::new(estimation.copula_fit.model.clone(), margins)?;
-        if options.garch.is_some() {
-            let chosen = estimation.garch.iter().map(|tried| Some(tried.best().model.clone()));
-            model = model.with_garch(chosen.collect())?;
+        let asset = |(column, fit): (usize, &Fit<Arc<dyn Marginal>>)| {
+            let mut asset = AssetModel::new(fit.model.clone());
+            asset.unsmoothing = filters.get(column).cloned();
+            if let Some(tried) = estimation.garch.get(column) {
+                asset.dynamics = tried.best().model.dynamics().clone();
+            }
+            asset
+        };
+        let assets = estimation.margin_fits.iter().enumerate().map(asset).collect();
+        let mut model = Self::of(estimation.copula_fit.model.clone(), assets)?;
+        if let Some(dates) = &options.dates {
+            let complete = |&row: &usize| returns.row(row).iter().all(|x| !x.is_nan());
+            let last = (0..dates.len()).filter(complete).map(|row| dates[row]).max();
+            model.calendar = Calendar { last, frequency: Frequency::of(dates) };
         }
-        (model.estimation, model.filters) = (Some(Arc::new(estimation)), filters);
+        estimation.options = Some(options.kept(returns));
+        model.estimation = Some(Arc::new(estimation));
         match names {
             Some(names) => model.with_names(names.iter().cloned()),
             None => Ok(model),

@@ -4,11 +4,15 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use itertools::Itertools;
+use ndarray::ArrayView2;
+
 use crate::copula::Copula;
 use crate::fit::{DccOptions, RegimeOptions, VineOptions};
-use crate::series::{GarchOptions, Unsmoothing};
+use crate::series::dates::check_order;
+use crate::series::{Date, GarchOptions, Unsmoothing};
 use crate::stats::Missing;
-use crate::{Error, Label, Result};
+use crate::{Error, Label, Result, check};
 
 /// How the margins and the copula are estimated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -47,8 +51,8 @@ impl FromStr for Stages {
 /// vine for 3 to 100 assets.
 #[derive(Debug, Clone, Default)]
 pub struct FitOptions {
-    margins: Option<Vec<String>>,
-    pub(super) own_margins: Vec<(usize, String)>,
+    pub(crate) margins: Option<Vec<String>>,
+    pub(crate) own_margins: Vec<(usize, String)>,
     pub(crate) copulas: Option<Vec<String>>,
     pub(crate) vine: Option<VineOptions>,
     pub(crate) regimes: Option<(Vec<String>, RegimeOptions)>,
@@ -61,6 +65,7 @@ pub struct FitOptions {
     pub(crate) unsmooth: Option<(Unsmoothing, usize)>,
     pub(crate) missing: Missing,
     pub(crate) names: Option<Vec<Label>>,
+    pub(crate) dates: Option<Arc<[Date]>>,
 }
 
 impl FitOptions {
@@ -147,6 +152,45 @@ impl FitOptions {
     pub fn names(mut self, names: impl IntoIterator<Item: Into<Label>>) -> Self {
         self.names = Some(names.into_iter().map(Into::into).collect());
         self
+    }
+
+    /// Dates the rows. The model then knows its last date and its frequency, and a fit that needs
+    /// the rows in order checks that they are.
+    #[must_use]
+    pub fn dates(mut self, dates: impl IntoIterator<Item = Date>) -> Self {
+        self.dates = Some(dates.into_iter().collect());
+        self
+    }
+
+    /// Whether the order of the rows matters.
+    pub(crate) fn follows_time(&self) -> bool {
+        self.garch.is_some()
+            || self.unsmooth.is_some()
+            || self.dynamic.is_some()
+            || self.regimes.is_some()
+    }
+
+    /// Checks that any labels suit `returns`.
+    pub(crate) fn check_labels(&self, returns: ArrayView2<f64>, in_order: bool) -> Result<()> {
+        self.names.as_ref().map_or(Ok(()), |names| check::names(names, returns.ncols()))?;
+        let Some(dates) = &self.dates else { return Ok(()) };
+        check::paired("dates", dates.len(), "returns", returns.nrows())?;
+        if in_order { check_order("returns", dates) } else { Ok(()) }
+    }
+
+    /// What a model of `returns` keeps: the choices without the labels, and in one form for all the
+    /// ways to make the same choice.
+    pub(super) fn kept(&self, returns: ArrayView2<f64>) -> Self {
+        let mut kept = Self { names: None, dates: None, ..self.clone() };
+        if !returns.iter().any(|x| x.is_nan()) {
+            kept.missing = Missing::default();
+        }
+        let mut each = (0..returns.ncols()).map(|column| self.margin_families(column));
+        if let Ok(Some(shared)) = each.all_equal_value() {
+            kept = Self { own_margins: Vec::new(), ..kept }.margins(shared);
+        }
+        kept.own_margins.sort_by_key(|&(column, _)| column);
+        kept
     }
 
     pub(super) fn margin_families(&self, column: usize) -> Option<Vec<&str>> {

@@ -2,17 +2,15 @@
 
 use std::fmt;
 
-use itertools::Itertools;
 use ndarray::{ArrayView2, Axis};
 
-use crate::copula::{Dcc, RegimeSwitching, SampleOptions, Vine, name_of, vine};
+use crate::copula::SampleOptions;
 use crate::fit::inference::bootstrap;
-use crate::fit::{DccOptions, RegimeOptions, VineOptions};
-use crate::model::{Estimation, FitOptions, Model, Risk, RiskOptions};
+use crate::model::asset::AssetModel;
+use crate::model::{Model, Risk, RiskOptions};
 use crate::numeric::Prob;
 use crate::numeric::random::hash;
 use crate::numeric::student::Student;
-use crate::series::{Garch, GarchOptions, Innovations};
 use crate::stats::moments::sorted;
 use crate::text::{self, short};
 use crate::{Error, Result, check};
@@ -70,42 +68,6 @@ pub struct RiskInterval {
     pub warnings: Vec<String>,
 }
 
-fn terms_of(garch: &Garch) -> GarchOptions {
-    let params = garch.params();
-    let law = match (params.df, params.skew) {
-        (None, _) => Innovations::Normal,
-        (_, None) => Innovations::StudentT,
-        _ => Innovations::SkewT,
-    };
-    let terms = GarchOptions::default().ar(params.ar.len()).ma(params.ma.len());
-    terms.gjr(params.gamma.is_some()).innovations(law)
-}
-
-/// The options that fit the families which `fitted` chose.
-fn same_families(fitted: &Estimation) -> FitOptions {
-    let margins = fitted.margin_fits.iter().enumerate();
-    let mut options =
-        margins.fold(FitOptions::default(), |o, (j, fit)| o.margin_of(j, &fit.family));
-    options.own_garch = fitted.garch.iter().map(|tried| terms_of(&tried.best().model)).collect();
-    (options.garch, options.method) = (options.own_garch.first().copied(), fitted.method);
-    let (copula, spec) = (&fitted.copula_fit.model, fitted.copula_fit.model.spec());
-    if let Some(regimes) = copula.downcast_ref::<RegimeSwitching>() {
-        options.own_regimes = regimes.copulas().to_vec();
-        options.regimes([""; 0], RegimeOptions::default().starts(0))
-    } else if copula.downcast_ref::<Dcc>().is_some() {
-        let family = if spec.get("df").is_some() { "student_t" } else { "gaussian" };
-        options.dynamic(
-            DccOptions::default().family(family).asymmetric(fitted.copula_fit.fixed.is_empty()),
-        )
-    } else if let Some(vine) = copula.downcast_ref::<Vine>() {
-        let used = vine.pairs().map(|pair| name_of(&pair.spec())).unique();
-        let own = VineOptions::default().structure(vine.structure().clone()).families(used);
-        options.copulas([vine::NAME]).vine(own)
-    } else {
-        options.copulas([&fitted.copula_fit.family])
-    }
-}
-
 /// Efron's bias-corrected percentile interval.
 fn corrected(estimate: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
     let (rising, normal) = (sorted(replicates), Student::normal());
@@ -142,7 +104,7 @@ impl Model {
         }
         let unfitted = "this model was not fitted, so its uncertainty is not known";
         let fitted = self.estimation().ok_or_else(|| Error::Unsupported(unfitted.to_owned()))?;
-        let has_state = !fitted.garch.is_empty() || self.copula().dynamic().is_some();
+        let has_state = self.has_state();
         let returns = returns.filter(|_| has_state);
         if has_state {
             let problem =
@@ -156,7 +118,7 @@ impl Model {
             )?;
             self.update(returns)?;
         }
-        let (risk, refit) = (self.risk(level, options)?, same_families(fitted));
+        let (risk, refit) = (self.risk(level, options)?, fitted.refit_options());
         let replicate = |number: usize| {
             let seed = hash(hash(risk.seed) ^ number as u64);
             let history = match has_state {
@@ -167,8 +129,12 @@ impl Model {
             };
             let mut model = Self::fit(history.view(), &refit)?;
             if let Some(returns) = returns {
-                model.filters.clone_from(&self.filters);
-                model = model.update(returns)?;
+                let as_reported = |(new, old): (&AssetModel, &AssetModel)| AssetModel {
+                    unsmoothing: old.unsmoothing.clone(),
+                    ..new.clone()
+                };
+                let assets = model.assets().iter().zip(self.assets()).map(as_reported).collect();
+                model = model.with_assets(assets)?.update(returns)?;
             }
             let mut options = options.clone();
             options.draws.seed = !seed;

@@ -185,8 +185,8 @@ impl<'a> Scenarios<'a> {
     ) -> Result<()> {
         let (model, long) = (self.model, self.horizon.periods > 1);
         let start = |asset: usize| {
-            let garch = model.garch()[asset].as_ref().filter(|_| long);
-            (asset, garch.map(|garch| (garch, Paths::new(garch, BLOCK_ROWS))))
+            let dynamics = Some(&model.assets()[asset].dynamics).filter(|d| long && d.has_state());
+            (asset, dynamics.map(|dynamics| (dynamics, Paths::new(dynamics, BLOCK_ROWS))))
         };
         let mut assets: Vec<_> = (0..model.dim()).map(start).collect();
         let mut branches: Option<Box<dyn Branches>> = None;
@@ -198,9 +198,9 @@ impl<'a> Scenarios<'a> {
                 Some(branches) => branches.next(stream)?,
                 None => self.samplers[period.min(1)].block(number, stream)?,
             };
-            if let Some(moving) = model.copula().dynamic().filter(|_| long && period == 0) {
+            if let Some(dynamic) = model.copula().dynamic().filter(|_| long && period == 0) {
                 let first: Vec<_> = u.iter().map(|u| map!(u in u => u.interior())).collect();
-                branches = Some(moving.branch(&first, stream)?);
+                branches = Some(dynamic.branch(&first, stream)?);
             }
             let mut returns = Vec::new();
             for (asset, path) in &mut assets {
@@ -208,9 +208,9 @@ impl<'a> Scenarios<'a> {
                 let draw = |law: &dyn Marginal| self.draws(*asset, law, &u[*asset]);
                 returns.push(match (given, path) {
                     (Some(value), None) => vec![value; BLOCK_ROWS],
-                    (Some(value), Some((garch, paths))) => {
+                    (Some(value), Some((today, paths))) => {
                         paths.step(
-                            &[(value - garch.mean()) / garch.variance().sqrt(); BLOCK_ROWS],
+                            &[(value - today.mean()) / today.variance().sqrt(); BLOCK_ROWS],
                         )?;
                         vec![value; BLOCK_ROWS]
                     }

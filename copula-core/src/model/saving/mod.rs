@@ -1,6 +1,7 @@
 //! Saving to JSON, and loading from it.
 
 mod fit_record;
+mod options_record;
 mod record;
 mod risk_record;
 mod spec_json;
@@ -91,7 +92,7 @@ fn parse(text: &str) -> Result<Value> {
 }
 
 impl Saved {
-    /// The JSON document. It fails for a family from outside this crate, which could not be loaded.
+    /// The JSON document. It fails for a family that is not registered, which could not be loaded.
     pub fn to_json(&self) -> Result<String> {
         let mut document = Map::new();
         document.insert("format".to_owned(), FORMAT.into());

@@ -10,8 +10,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::fit_record::{FitRecord, SelectionRecord, Stored};
+use super::options_record::OptionsRecord;
 use super::risk_record::RiskRecord;
 use crate::fit::ROUTINE;
+use crate::model::asset::AssetModel;
 use crate::model::{Estimation, Model, Saved, Stages};
 use crate::series::Filter;
 use crate::{Error, Label, Result};
@@ -84,6 +86,10 @@ pub(super) struct ModelRecord {
     garch: Vec<Option<Value>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     unsmoothing: Vec<Filter>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    last_date: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    frequency: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,6 +109,8 @@ struct EstimationRecord {
     unsmoothing: Option<(String, usize)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     notes: Vec<(usize, String)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    options: Option<OptionsRecord>,
 }
 
 impl ModelRecord {
@@ -124,15 +132,18 @@ impl ModelRecord {
                     .unsmoothing
                     .map(|(method, order)| (method.to_string(), order)),
                 notes: estimation.notes.clone(),
+                options: estimation.options().map(OptionsRecord::of),
             })
         };
-        let moving = model.garch().iter().any(Option::is_some);
-        let garch = model.garch().iter().filter(|_| moving);
+        let has_garch = model.garch().iter().any(Option::is_some);
+        let garch = model.garch().iter().filter(|_| has_garch);
         Ok(Self {
             garch: garch
                 .map(|garch| garch.as_ref().map(Stored::store).transpose())
                 .try_collect()?,
-            unsmoothing: model.filters.clone(),
+            unsmoothing: model.assets().iter().filter_map(|own| own.unsmoothing.clone()).collect(),
+            last_date: model.last_date().map(|date| date.to_string()),
+            frequency: model.frequency().map(|step| step.to_string()),
             names: model.names().map(<[Label]>::to_vec),
             margins: model.innovations().iter().map(Stored::store).try_collect()?,
             copula: model.copula().store()?,
@@ -141,22 +152,28 @@ impl ModelRecord {
     }
 
     fn load(self) -> Result<Model> {
-        let margins = self.margins.iter().map(Stored::load).try_collect()?;
-        let mut model = Model::new(Stored::load(&self.copula)?, margins)?;
+        if ![0, self.margins.len()].contains(&self.unsmoothing.len()) {
+            return Err(Error::input("unsmoothing", "must hold one filter for each asset"));
+        }
+        let mut filters = self.unsmoothing.into_iter();
+        let asset = |law| -> Result<_> {
+            Ok(AssetModel { unsmoothing: filters.next(), ..AssetModel::new(Stored::load(law)?) })
+        };
+        let assets = self.margins.iter().map(asset).try_collect()?;
+        let mut model = Model::of(Stored::load(&self.copula)?, assets)?;
         if !self.garch.is_empty() {
             let garch = self.garch.iter().map(|garch| garch.as_ref().map(Stored::load).transpose());
             model = model.with_garch(garch.try_collect()?)?;
         }
-        if ![0, model.dim()].contains(&self.unsmoothing.len()) {
-            return Err(Error::input("unsmoothing", "must hold one filter for each asset"));
-        }
-        model.filters = self.unsmoothing;
+        model.calendar.last = self.last_date.map(|date| date.parse()).transpose()?;
+        model.calendar.frequency = self.frequency.map(|step| step.parse()).transpose()?;
         if let Some(record) = self.estimation {
             let margins = record.margins.into_iter().map(SelectionRecord::load).try_collect()?;
             let (method, rows) = (record.method.parse()?, [record.n_obs, record.n_dropped]);
             let mut estimation = Estimation::new(margins, record.copula.load()?, method, rows);
             estimation.garch = record.garch.into_iter().map(SelectionRecord::load).try_collect()?;
             estimation.notes = record.notes;
+            estimation.options = record.options.map(OptionsRecord::load).transpose()?;
             if let Some((method, order)) = record.unsmoothing {
                 estimation.unsmoothing = Some((method.parse()?, order));
             }

@@ -7,7 +7,6 @@ use itertools::{Itertools, iproduct};
 use ndarray::ArrayView1;
 
 use super::likelihood::{Likelihood, MOST_PERSISTENCE, Variant};
-use super::paths::Paths;
 use super::{Garch, GarchParams, Innovations};
 use crate::fit::{
     Coordinate, Criterion, Deferred, Fit, MarginTestOptions, Selection, of_maximum, simulated_tests,
@@ -16,6 +15,7 @@ use crate::limits::MAX_ORDER;
 use crate::numeric::Stream;
 use crate::numeric::ascent::{Maximum, Objective, climb};
 use crate::numeric::search::Scale;
+use crate::series::Paths;
 use crate::stats::Tests;
 use crate::stats::autocorrelation::{autocorrelations, yule_walker};
 use crate::stats::moments::{mean_and_sd, standardized};
@@ -31,9 +31,9 @@ const LONG: usize = 1_000;
 /// [`select_garch`] tries it with and without.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct GarchOptions {
-    ar: Option<usize>,
-    ma: Option<usize>,
-    gjr: Option<bool>,
+    pub(crate) ar: Option<usize>,
+    pub(crate) ma: Option<usize>,
+    pub(crate) gjr: Option<bool>,
     pub(crate) innovations: Option<Innovations>,
 }
 
@@ -60,6 +60,13 @@ impl GarchOptions {
     #[must_use]
     pub fn innovations(self, innovations: Innovations) -> Self {
         Self { innovations: Some(innovations), ..self }
+    }
+
+    /// The terms that `garch` has.
+    pub(crate) fn like(garch: &Garch) -> Self {
+        let GarchParams { ar, ma, gamma, df, skew, .. } = garch.params();
+        let law = Innovations::ALL[df.iter().chain(skew).count()];
+        Self::default().ar(ar.len()).ma(ma.len()).gjr(gamma.is_some()).innovations(law)
     }
 
     /// The variants that it allows, the simplest first.
@@ -186,9 +193,7 @@ pub fn select_garch(
 /// The [tests of a margin](crate::fit::margin_tests) on the innovations of the GARCH model with the
 /// terms of `like` that fits `x` best. Each replicate is a path of that model, fitted afresh.
 pub fn garch_tests(x: ArrayView1<f64>, like: &Garch, options: &MarginTestOptions) -> Result<Tests> {
-    let GarchParams { ar, ma, gamma, df, skew, .. } = like.params();
-    let innovations = Innovations::ALL[df.iter().chain(skew).count()];
-    let variant = Variant { ar: ar.len(), ma: ma.len(), gjr: gamma.is_some(), innovations };
+    let variant = GarchOptions::like(like).variants()?[0];
     let transform = |garch: &Garch, x: ArrayView1<f64>| {
         garch.innovations().cdf_block(&garch.filter(x)?.residuals.to_vec())
     };
@@ -202,7 +207,7 @@ pub fn garch_tests(x: ArrayView1<f64>, like: &Garch, options: &MarginTestOptions
     };
     let start = Garch::new(start)?;
     let replicate = |stream: &mut Stream| {
-        let (mut path, mut drawn) = (Paths::new(&start, 1), Vec::new());
+        let (mut path, mut drawn) = (Paths::new(start.dynamics(), 1), Vec::new());
         for z in start.innovations().ppf_block(&stream.uniforms(x.len()))? {
             drawn.extend(path.step(&[z])?);
         }

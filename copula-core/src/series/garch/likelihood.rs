@@ -200,7 +200,7 @@ impl Objective for Likelihood<'_> {
         let mut next = params.first_variance(dot(&self.shocks, &self.shocks) / n);
         let step = |&shock: &f64| {
             let variance = next;
-            next = params.next_variance(shock, variance);
+            next = params.recursion().next(shock, variance);
             variance
         };
         self.variances = self.shocks.iter().map(step).collect();

@@ -13,6 +13,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::Dynamics;
+use super::mean::Arma;
+use super::volatility::{GarchTerms, Gjr, Volatility};
 use crate::fit::Fitted;
 use crate::limits::MAX_ORDER;
 use crate::marginal::{Marginal, Normal, SkewT, StudentT};
@@ -103,11 +106,8 @@ impl GarchParams {
         }
     }
 
-    /// The variance that follows a `shock` of this `variance`.
-    #[inline(always)]
-    pub(super) fn next_variance(&self, shock: f64, variance: f64) -> f64 {
-        let weight = self.alpha + if shock < 0.0 { self.gamma.unwrap_or(0.0) } else { 0.0 };
-        self.omega + weight * shock * shock + self.beta * variance
+    pub(super) fn recursion(&self) -> Gjr {
+        Gjr { omega: self.omega, alpha: self.alpha, gamma: self.gamma, beta: self.beta }
     }
 
     /// The variance of the first of some shocks, whose mean square is `mean_square`.
@@ -156,40 +156,9 @@ fn with_any(spec: Spec, (name, value): (&str, Option<Param>)) -> Spec {
 /// ```
 #[derive(Debug, Clone)]
 pub struct Garch {
-    pub(super) params: GarchParams,
-    pub(super) law: Arc<dyn Marginal>,
-    pub(super) state: State,
-    persistence: f64,
-}
-
-/// What the next period depends on. Lists have the latest first.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct State {
-    pub variance: f64,
-    pub returns: [f64; MAX_ORDER],
-    pub shocks: [f64; MAX_ORDER],
-}
-
-impl State {
-    /// With no past: every earlier return at its mean.
-    pub(super) fn at_rest(params: &GarchParams, variance: f64) -> Self {
-        Self { variance, returns: [params.mu; MAX_ORDER], shocks: [0.0; MAX_ORDER] }
-    }
-
-    pub(super) fn mean(&self, params: &GarchParams) -> f64 {
-        let ar = params.ar.iter().zip(&self.returns).map(|(weight, x)| weight * (x - params.mu));
-        let ma = params.ma.iter().zip(&self.shocks).map(|(weight, shock)| weight * shock);
-        ar.chain(ma).fold(params.mu, |mean, term| mean + term)
-    }
-
-    /// Moves on by one period, which had the return `x` and this `shock`.
-    pub(super) fn advance(&mut self, params: &GarchParams, x: f64, shock: f64) {
-        let push = |list: [f64; MAX_ORDER], new: f64| {
-            std::array::from_fn(|k| if k == 0 { new } else { list[k - 1] })
-        };
-        self.variance = params.next_variance(shock, self.variance);
-        (self.returns, self.shocks) = (push(self.returns, x), push(self.shocks, shock));
-    }
+    params: GarchParams,
+    terms: Arc<GarchTerms>,
+    dynamics: Dynamics,
 }
 
 impl Garch {
@@ -224,10 +193,14 @@ impl Garch {
                 return Err(Error::input("variance", problem));
             }
         };
-        let mut state = State::at_rest(&params, variance);
+        let terms =
+            Arc::new(GarchTerms { recursion: params.recursion(), df, skew, law, persistence });
+        let arma = Arma { mu, ar: params.ar.clone(), ma: params.ma.clone() };
+        let mut dynamics = Dynamics::at_rest(arma, Volatility::Garch(terms.clone()), variance);
+        let lags = &mut dynamics.state.lags;
         for (names, weights, last, slots) in [
-            (["ar", "last_returns"], &params.ar, &params.last_returns, &mut state.returns),
-            (["ma", "last_shocks"], &params.ma, &params.last_shocks, &mut state.shocks),
+            (["ar", "last_returns"], &params.ar, &params.last_returns, &mut lags.returns),
+            (["ma", "last_shocks"], &params.ma, &params.last_shocks, &mut lags.shocks),
         ] {
             if weights.len() > MAX_ORDER {
                 return Err(Error::input(names[0], format!("takes at most {MAX_ORDER} lags")));
@@ -242,22 +215,39 @@ impl Garch {
                 slots[..last.len()].copy_from_slice(last);
             }
         }
-        Self { params, law, state, persistence }.moved_to(state)
+        Ok(Self::in_state(terms, dynamics.checked()?))
     }
 
-    /// The same model in another `state`.
-    pub(super) fn moved_to(&self, state: State) -> Result<Self> {
-        if !(state.variance > 0.0 && (state.variance + state.mean(&self.params)).is_finite()) {
-            let problem = "the model's mean or variance has left the range of numbers";
-            return Err(Error::input("x", problem));
+    /// The GARCH model that `dynamics` amount to, if their volatility is that of one.
+    pub(crate) fn of(dynamics: &Dynamics) -> Option<Self> {
+        match &dynamics.volatility {
+            Volatility::Garch(terms) => Some(Self::in_state(terms.clone(), dynamics.clone())),
+            Volatility::Constant => None,
         }
+    }
+
+    fn in_state(terms: Arc<GarchTerms>, dynamics: Dynamics) -> Self {
+        let (Arma { mu, ar, ma }, lags) = (dynamics.arma.clone(), &dynamics.state.lags);
+        let GarchTerms { recursion: Gjr { omega, alpha, gamma, beta }, df, skew, .. } = *terms;
         let params = GarchParams {
-            variance: Some(state.variance),
-            last_returns: Some(state.returns[..self.params.ar.len()].to_vec()),
-            last_shocks: Some(state.shocks[..self.params.ma.len()].to_vec()),
-            ..self.params.clone()
+            variance: Some(dynamics.variance()),
+            last_returns: Some(lags.returns[..ar.len()].to_vec()),
+            last_shocks: Some(lags.shocks[..ma.len()].to_vec()),
+            mu,
+            ar,
+            ma,
+            omega,
+            alpha,
+            gamma,
+            beta,
+            df,
+            skew,
         };
-        Ok(Self { params, state, law: self.law.clone(), persistence: self.persistence })
+        Self { params, terms, dynamics }
+    }
+
+    pub(crate) fn dynamics(&self) -> &Dynamics {
+        &self.dynamics
     }
 
     /// The model that `spec` describes, as [`spec`](Self::spec) gives it.
@@ -286,8 +276,8 @@ impl Garch {
     pub fn spec(&self) -> Spec {
         let state = [
             ("variance", Some(Param::Number(self.variance()))),
-            ("last_returns", listed(&self.state.returns[..self.params.ar.len()])),
-            ("last_shocks", listed(&self.state.shocks[..self.params.ma.len()])),
+            ("last_returns", self.params.last_returns.as_deref().and_then(listed)),
+            ("last_shocks", self.params.last_shocks.as_deref().and_then(listed)),
         ];
         state.into_iter().fold(self.params.spec(), with_any)
     }
@@ -299,22 +289,22 @@ impl Garch {
 
     /// The law of the innovations, which has mean 0 and variance 1.
     pub fn innovations(&self) -> &Arc<dyn Marginal> {
-        &self.law
+        &self.terms.law
     }
 
     /// The mean of the next period's return.
     pub fn mean(&self) -> f64 {
-        self.state.mean(&self.params)
+        self.dynamics.mean()
     }
 
     /// The variance of the next period's return.
     pub fn variance(&self) -> f64 {
-        self.state.variance
+        self.dynamics.variance()
     }
 
     /// The share of a rise in variance that is left, on average, one period later.
     pub fn persistence(&self) -> f64 {
-        self.persistence
+        self.terms.persistence
     }
 }
 

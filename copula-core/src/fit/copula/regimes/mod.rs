@@ -33,9 +33,9 @@ const SPANS: [f64; 3] = [3.0, 12.0, 50.0];
 /// How [`fit_regimes`] works.
 #[derive(Debug, Clone)]
 pub struct RegimeOptions {
-    order: Vec<usize>,
-    starts: usize,
-    seed: u64,
+    pub(crate) order: Vec<usize>,
+    pub(crate) starts: usize,
+    pub(crate) seed: u64,
     pub(crate) method: Method,
     pub(crate) names: Option<Vec<String>>,
 }

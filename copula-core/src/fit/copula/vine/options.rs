@@ -59,15 +59,15 @@ pub enum Truncation {
 /// rotation.
 #[derive(Debug, Clone, Default)]
 pub struct VineOptions {
-    pub(super) kind: VineKind,
-    pub(super) structure: Option<VineStructure>,
-    pub(super) order: Vec<usize>,
-    pub(super) given: Vec<usize>,
-    pub(super) families: Option<Vec<String>>,
-    pub(super) criterion: Criterion,
-    pub(super) truncation: Truncation,
-    pub(super) independence_test: Option<f64>,
-    pub(super) refine: bool,
+    pub(crate) kind: VineKind,
+    pub(crate) structure: Option<VineStructure>,
+    pub(crate) order: Vec<usize>,
+    pub(crate) given: Vec<usize>,
+    pub(crate) families: Option<Vec<String>>,
+    pub(crate) criterion: Criterion,
+    pub(crate) truncation: Truncation,
+    pub(crate) independence_test: Option<f64>,
+    pub(crate) refine: bool,
     pub(crate) names: Option<Vec<String>>,
 }
 

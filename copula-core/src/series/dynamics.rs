@@ -1,0 +1,113 @@
+//! A mean and a volatility together, as they stand today: over returns seen, and along paths.
+
+use super::mean::{Arma, Lags};
+use super::volatility::{Gjr, Volatility};
+use crate::limits::MAX_HORIZON;
+use crate::numeric::checkpoint;
+use crate::{Error, Result, check};
+
+pub(super) const EXPLODES: &str =
+    "the model's mean or variance grows past the range of numbers within it";
+
+pub(crate) fn check_horizon(horizon: usize) -> Result<usize> {
+    check::count("horizon", horizon, 1..=MAX_HORIZON)
+}
+
+/// How one asset's return follows its past: it is the mean, plus the volatility times an
+/// innovation.
+#[derive(Debug, Clone)]
+pub(crate) struct Dynamics {
+    pub(super) arma: Arma,
+    pub(super) volatility: Volatility,
+    pub(super) state: State,
+}
+
+/// What the next period depends on.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct State {
+    pub variance: f64,
+    pub lags: Lags,
+}
+
+impl State {
+    fn advance(&mut self, recursion: &Gjr, x: f64, shock: f64) {
+        self.variance = recursion.next(shock, self.variance);
+        self.lags.push(x, shock);
+    }
+}
+
+impl Dynamics {
+    /// With every earlier return at its mean, and the next shock of this `variance`.
+    pub(crate) fn at_rest(arma: Arma, volatility: Volatility, variance: f64) -> Self {
+        Self { state: State { variance, lags: arma.at_rest() }, arma, volatility }
+    }
+
+    /// Those of a return that is its own innovation.
+    pub(crate) fn none() -> Self {
+        Self::at_rest(Arma::default(), Volatility::Constant, 1.0)
+    }
+
+    /// Whether the next return depends on the past at all.
+    pub(crate) fn has_state(&self) -> bool {
+        self.arma.has_lags() || !matches!(self.volatility, Volatility::Constant)
+    }
+
+    /// The mean of the next return.
+    pub(crate) fn mean(&self) -> f64 {
+        self.arma.after(&self.state.lags)
+    }
+
+    /// The variance of the next shock.
+    pub(crate) fn variance(&self) -> f64 {
+        self.state.variance
+    }
+
+    /// Passes them on unless the state has overflowed.
+    pub(crate) fn checked(self) -> Result<Self> {
+        if self.variance() > 0.0 && (self.variance() + self.mean()).is_finite() {
+            return Ok(self);
+        }
+        Err(Error::input("x", "the model's mean or variance has left the range of numbers"))
+    }
+
+    /// Moves on by the return `x`, and gives the mean and the variance before it. Where `x` is
+    /// missing (NaN), the state moves to what is expected of it.
+    pub(crate) fn observe(&mut self, x: f64) -> (f64, f64) {
+        let (mean, variance) = (self.mean(), self.variance());
+        if x.is_nan() {
+            self.state.variance = self.volatility.expected_after(variance);
+            self.state.lags.push(mean, 0.0);
+        } else {
+            self.state.advance(&self.volatility.recursion(), x, x - mean);
+        }
+        (mean, variance)
+    }
+}
+
+/// Paths that all start from one state.
+pub(crate) struct Paths<'a> {
+    arma: &'a Arma,
+    recursion: Gjr,
+    states: Vec<State>,
+}
+
+impl<'a> Paths<'a> {
+    pub(crate) fn new(dynamics: &'a Dynamics, rows: usize) -> Self {
+        let Dynamics { arma, volatility, state } = dynamics;
+        Self { arma, recursion: volatility.recursion(), states: vec![*state; rows] }
+    }
+
+    /// The next return of each path, given its innovation.
+    pub(crate) fn step(&mut self, innovations: &[f64]) -> Result<Vec<f64>> {
+        checkpoint()?;
+        let step = |(state, z): (&mut State, &f64)| {
+            let shock = state.variance.sqrt() * z;
+            let x = self.arma.after(&state.lags) + shock;
+            state.advance(&self.recursion, x, shock);
+            x
+        };
+        let returns: Vec<f64> = self.states.iter_mut().zip(innovations).map(step).collect();
+        let finite = returns.iter().all(|x| x.is_finite());
+        if finite { Ok(returns) } else { Err(Error::input("horizon", EXPLODES)) }
+    }
+}
