@@ -187,6 +187,12 @@ pub(crate) fn table(argument: &str, x: ArrayView2<f64>, least: usize, purpose: &
 /// guess has another number of `values`.
 pub(crate) fn new_family(name: &str, parameters: &[Parameter], values: usize) -> Result<()> {
     let plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_';
+    // A saved spec keeps the family's name and the dimension beside the parameters.
+    let mut taken = HashSet::from(["family", "dim"]);
+    if let Some(own) = parameters.iter().find(|own| !taken.insert(own.name)) {
+        let problem = format!("the parameter name '{}' is taken; choose another", own.name);
+        return Err(Error::input("family", problem));
+    }
     let problem = match parameters.iter().find(|own| !own.is_searchable()) {
         _ if name.is_empty() || !name.chars().all(plain) => {
             format!("'{name}' must be made of a to z, digits and _")

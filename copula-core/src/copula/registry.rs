@@ -7,11 +7,10 @@ use itertools::Itertools;
 use super::archimedean::{clayton, frank, gumbel, joe};
 use super::base::family::{DefaultList, Family, Structure, Structured, matching_tau, spec_of};
 use super::base::{independence, rotated};
-use super::bivariate::{bb1, bb7, plackett, sjc};
 use super::cube::{self, gaussian as cube_gaussian, nested};
 use super::dynamic::{dcc, regimes};
 use super::elliptical::{gaussian, student_t};
-use super::{Copula, Rotated, Rotation, mixture, vine};
+use super::{Copula, Rotated, Rotation, bivariate, mixture, vine};
 use crate::{Error, Result, Spec, check, limits};
 
 const BUILT_IN: &[Entry] = &[
@@ -22,10 +21,10 @@ const BUILT_IN: &[Entry] = &[
     Entry::Parametric(&gumbel::FAMILY),
     Entry::Parametric(&frank::FAMILY),
     Entry::Parametric(&joe::FAMILY),
-    Entry::Parametric(&plackett::FAMILY),
-    Entry::Parametric(&bb1::FAMILY),
-    Entry::Parametric(&bb7::FAMILY),
-    Entry::Parametric(&sjc::FAMILY),
+    Entry::Parametric(&bivariate::plackett::FAMILY),
+    Entry::Parametric(&bivariate::bb1::FAMILY),
+    Entry::Parametric(&bivariate::bb7::FAMILY),
+    Entry::Parametric(&bivariate::sjc::FAMILY),
     Entry::Structured(&cube::FAMILY),
     Entry::Structured(&cube_gaussian::FAMILY),
     Entry::Structured(&rotated::FAMILY),
@@ -135,8 +134,9 @@ pub(crate) fn listed(list: DefaultList, dim: usize) -> Vec<String> {
     members.flat_map(|entry| entry.names(dim)).collect()
 }
 
-/// The names of the families of `dim` variables that a selection tries by default: all, in every
-/// rotation that gives something new, but the Cube-Gaussian only unrotated.
+/// The names of the families of `dim` variables that a selection tries by default: those in
+/// [`DefaultList::Selection`], in every rotation that gives something new, but the Cube-Gaussian
+/// only unrotated.
 ///
 /// ```
 /// assert!(cotail::copula::families(2).contains(&"gumbel90".to_owned()));
@@ -160,17 +160,35 @@ pub fn parametric_families() -> Vec<&'static dyn Family> {
 /// Makes `family` known by its name, for the rest of the process.
 ///
 /// It is refused if the name is taken, or if a member's spec is not what [`Family::parameters`]
-/// describes, since that member could then be neither fitted nor loaded.
+/// describes, since that member could then be neither fitted nor loaded. So is a family whose
+/// member changes when its variables are swapped, while the member's spec does not.
 pub fn register(family: impl Family) -> Result<()> {
     let (name, guess) = (family.name(), family.guess(0.1, 2));
     check::new_family(name, &family.parameters(2), guess.len())?;
     if Rotation::split_name(name).1 != Rotation::Deg0 {
         return Err(Error::input("family", format!("'{name}' would be read as a rotation")));
     }
-    check::described(&family.member(&guess, 2)?.spec(), &spec_of(&family, &guess, 2))?;
+    let member = family.member(&guess, 2)?;
+    check::described(&member.spec(), &spec_of(&family, &guess, 2))?;
+    check_swapped(&*member)?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
     check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
+    Ok(())
+}
+
+/// A vine swaps the variables of its pairs, and is saved by their specs.
+fn check_swapped(pair: &dyn Copula) -> Result<()> {
+    let (swapped, at) = (pair.subset(&[1, 0])?, ndarray::array![[0.3, 0.6]]);
+    let gap = pair.logpdf(at.view())?[0] - swapped.logpdf(at.view())?[0];
+    if swapped.spec() == pair.spec() && gap.abs() > 1e-6 {
+        let problem = format!(
+            "{} has another density with its variables swapped, but the same spec; give it a \
+             parameter that tells the two apart",
+            pair.spec()
+        );
+        return Err(Error::input("family", problem));
+    }
     Ok(())
 }
 

@@ -19,8 +19,9 @@ use crate::{Error, Result, stats, text};
 pub struct Dependence {
     /// Kendall's tau.
     pub tau: f64,
-    /// The limits of the tail dependence. They are not known for two variables that a vine does
-    /// not join in its first tree, and the other figures then come from fixed draws.
+    /// The limits of the tail dependence, unless the copula does not state them. Nor are they known
+    /// for two variables that a vine does not join in its first tree, and the other figures then
+    /// come from fixed draws.
     pub limit: Option<TailDependence>,
     /// The tail dependence at the level 0.05.
     pub at_5_percent: TailDependence,
@@ -38,9 +39,12 @@ impl Dependence {
             }
             pair => pair?,
         };
-        let (limit, at_5_percent) =
-            (pair.tail_dependence(None)?, pair.tail_dependence(Some(0.05))?);
-        Ok(Self { tau: pair.kendall_tau()?, limit: Some(limit), at_5_percent })
+        let limit = match pair.tail_dependence(None) {
+            Err(Error::Unsupported(_)) => None,
+            limit => Some(limit?),
+        };
+        let at_5_percent = pair.tail_dependence(Some(0.05))?;
+        Ok(Self { tau: pair.kendall_tau()?, limit, at_5_percent })
     }
 }
 

@@ -1,5 +1,5 @@
 //! What a family of margins tells the rest of the crate. The list of them is in
-//! [`registry`](super::registry).
+//! `marginal/registry.rs`.
 
 use std::sync::Arc;
 

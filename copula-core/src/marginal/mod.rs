@@ -105,12 +105,12 @@ pub trait Marginal: Debug + Send + Sync {
         over_probabilities(p, &|p| self.ppf_block(p))
     }
 
-    /// The first `n` values of the endless sample that `seed` names.
+    /// `n` draws: the first `n` values of the sequence that `seed` fixes.
     fn sample(&self, n: usize, seed: u64) -> Result<Array1<f64>> {
         self.sample_from(n, seed, 0)
     }
 
-    /// `n` values of the endless sample that `seed` names, from number `offset` on.
+    /// Values `offset` to `offset + n` of the sequence that `seed` fixes.
     fn sample_from(&self, n: usize, seed: u64, offset: u64) -> Result<Array1<f64>> {
         let draw = |stream: &mut Stream| Ok(vec![self.ppf_block(&stream.uniforms(BLOCK_ROWS))?]);
         Ok(random::rows((n, 1), seed, offset, draw)?.remove_axis(Axis(1)))

@@ -75,4 +75,46 @@ impl Marginal for Rescaled {
     fn tail_indices(&self) -> [f64; 2] {
         self.standard.tail_indices()
     }
+
+    fn support(&self) -> Result<[f64; 2]> {
+        let ends = self.placement.restore(&self.standard.support()?);
+        Ok([ends[0], ends[1]])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Uniform on (0, 1), with a stated support that its quantiles do not give.
+    #[derive(Debug)]
+    struct Stated;
+
+    impl Marginal for Stated {
+        fn spec(&self) -> Spec {
+            Spec::new("stated")
+        }
+
+        fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
+            Ok(vec![0.0; x.len()])
+        }
+
+        fn cdf_block(&self, x: &[f64]) -> Result<Column> {
+            Ok(x.iter().map(|x| Prob::new(x.clamp(0.0, 1.0))).collect())
+        }
+
+        fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {
+            Ok(p.iter().map(|p| p.value()).collect())
+        }
+
+        fn support(&self) -> Result<[f64; 2]> {
+            Ok([-1.0, f64::INFINITY])
+        }
+    }
+
+    #[test]
+    fn a_stated_support_is_moved_and_stretched() -> Result<()> {
+        assert_eq!(Rescaled::new(Arc::new(Stated), 5.0, 2.0)?.support()?, [3.0, f64::INFINITY]);
+        Ok(())
+    }
 }

@@ -110,7 +110,7 @@ impl Stream {
     }
 }
 
-/// `n` rows of `width` values of an endless sample, from row `offset` on.
+/// `n` rows of `width` values of the sequence that `seed` fixes, from row `offset` on.
 ///
 /// `draw` makes the columns of a whole block from its stream.
 pub(crate) fn rows<T: Value>(

@@ -14,7 +14,7 @@ pub trait Dynamic {
     /// The copula after the periods `u`, oldest first.
     fn after(&self, u: &[Column]) -> Result<Arc<dyn Copula>>;
 
-    /// `n` periods of the one endless path that `seed` names, from period `offset` on.
+    /// Periods `offset` to `offset + n` of the path that `seed` fixes.
     fn path(&self, n: usize, seed: u64, offset: u64) -> Result<Array2<f64>>;
 
     /// Many paths, one for each row of the `first` period.

@@ -1,5 +1,5 @@
 //! What a family of copulas tells the rest of the crate. The list of them is in
-//! [`registry`](crate::copula::registry).
+//! `copula/registry.rs`.
 
 use std::sync::Arc;
 

@@ -235,12 +235,12 @@ pub trait Copula: Any + Debug + Send + Sync {
         evaluate::conditional(self, u, given, |pair, w| pair.inverse_rosenblatt_block(w, 1))
     }
 
-    /// The first `n` rows of the endless sample that `seed` names, strictly inside (0, 1).
+    /// `n` draws strictly inside (0, 1): the first `n` rows of the sequence that `seed` fixes.
     fn sample(&self, n: usize, seed: u64) -> Result<Array2<f64>> {
         self.sample_with(n, &SampleOptions::new(seed))
     }
 
-    /// `n` draws, from any row of the endless sample on and given the values of any variables.
+    /// `n` draws, from any row of a seed's sequence on and given the values of any variables.
     fn sample_with(&self, n: usize, options: &SampleOptions) -> Result<Array2<f64>> {
         sampling::sample(self, n, options)
     }
@@ -253,15 +253,17 @@ pub trait Copula: Any + Debug + Send + Sync {
 }
 
 impl dyn Copula {
-    /// The copula as the type that it is, such as a [`Vine`](crate::copula::Vine) that a fit returned.
+    /// The copula as its concrete type, such as the [`Vine`](crate::copula::Vine) that a fit
+    /// returned.
     pub fn downcast_ref<T: Copula>(&self) -> Option<&T> {
         (self as &dyn Any).downcast_ref()
     }
 }
 
 /// Implements [`Copula`] for a type with a copula in its field `inner` and a method `describe`.
+/// With `, dynamic` after the type, the type's own [`Dynamic`] stands in for that of `inner`.
 macro_rules! forward_copula {
-    ($type:ty $(, $dynamic:ident)?) => {
+    (@impl $type:ty, $this:ident => $dynamic:expr) => {
         const _: () = {
             use std::sync::Arc;
 
@@ -275,11 +277,13 @@ macro_rules! forward_copula {
                     self.describe()
                 }
 
-                $(fn $dynamic(&self) -> Option<&dyn $crate::copula::base::dynamic::Dynamic> {
-                    Some(self)
-                })?
+                fn dynamic(&self) -> Option<&dyn $crate::copula::base::dynamic::Dynamic> {
+                    let $this = self;
+                    $dynamic
+                }
 
                 $crate::copula::base::interface::forward_copula! {
+                    @methods
                     dim() -> usize;
                     subset(variables: &[usize]) -> Result<Arc<dyn Copula>>;
                     logpdf_block(u: &[Column]) -> Result<Vec<f64>>;
@@ -302,11 +306,46 @@ macro_rules! forward_copula {
             }
         };
     };
-    ($($method:ident($($argument:ident: $kind:ty),*) -> $output:ty;)+) => {
+    (@methods $($method:ident($($argument:ident: $kind:ty),*) -> $output:ty;)+) => {
         $(fn $method(&self $(, $argument: $kind)*) -> $output {
             self.inner.$method($($argument),*)
         })+
     };
+    ($type:ty) => {
+        $crate::copula::base::interface::forward_copula!(@impl $type, this => this.inner.dynamic());
+    };
+    ($type:ty, dynamic) => {
+        $crate::copula::base::interface::forward_copula!(@impl $type, this => Some(this));
+    };
 }
 
 pub(crate) use forward_copula;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::copula::{Gaussian, RegimeSwitching};
+
+    #[derive(Debug)]
+    struct Wrapper {
+        inner: Arc<dyn Copula>,
+    }
+
+    impl Wrapper {
+        fn describe(&self) -> Spec {
+            self.inner.spec()
+        }
+    }
+
+    forward_copula!(Wrapper);
+
+    #[test]
+    fn a_wrapper_of_a_dynamic_copula_draws_its_path() -> Result<()> {
+        let regimes: Vec<Arc<dyn Copula>> =
+            vec![Arc::new(Gaussian::pair(0.9)?), Arc::new(Gaussian::pair(-0.9)?)];
+        let transition = ndarray::array![[0.9, 0.1], [0.1, 0.9]];
+        let inner = Arc::new(RegimeSwitching::new(regimes, transition.view())?);
+        assert_eq!(Wrapper { inner: inner.clone() }.sample(50, 1)?, inner.sample(50, 1)?);
+        Ok(())
+    }
+}

@@ -48,8 +48,8 @@ impl FromStr for Sampling {
 
 /// Which draws to make: the seed, the first row, and any conditions.
 ///
-/// A seed names one endless sample, the same on any number of threads, so separate calls can make
-/// separate ranges of its rows.
+/// A seed fixes one sequence of rows, the same on any number of threads. With an offset of k, n
+/// draws are its rows k to k + n, so a large sample can be drawn in pieces.
 #[derive(Debug, Clone)]
 pub struct SampleOptions {
     pub(crate) seed: u64,
@@ -186,10 +186,10 @@ pub(crate) fn sample<C: Copula + ?Sized>(
     options: &SampleOptions,
 ) -> Result<Array2<f64>> {
     let free = options.given.is_empty() && options.below.is_empty();
-    if let Some(moving) = copula.dynamic().filter(|_| free) {
+    if let Some(dynamic) = copula.dynamic().filter(|_| free) {
         let problem = "a path through time is always random; draw from the next period's copula";
         return match options.sampling {
-            Sampling::Random => moving.path(n, options.seed, options.offset),
+            Sampling::Random => dynamic.path(n, options.seed, options.offset),
             _ => Err(Error::input("sampling", problem)),
         };
     }

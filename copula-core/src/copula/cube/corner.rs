@@ -126,7 +126,7 @@ impl Part for Shrunk {
         Ok(all)
     }
 
-    fn start_walk(&self, rows: usize) -> Box<dyn Sequential + '_> {
+    fn sequential_law(&self, rows: usize) -> Box<dyn Sequential + '_> {
         Box::new(Inside { sequential: self.copula.sequential(rows), region: &self.region, next: 0 })
     }
 

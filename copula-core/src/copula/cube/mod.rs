@@ -50,7 +50,7 @@ pub(crate) const FAMILY: Structured = Structured {
 #[derive(Debug, Clone)]
 pub struct Cube {
     pub(crate) thresholds: Arc<Thresholds>,
-    pub(super) cells: Arc<TailCounts>,
+    pub(super) tail_counts: Arc<TailCounts>,
     /// `q` or `count_probs`, whichever it was made from.
     given: (&'static str, Vec<f64>),
 }
@@ -188,14 +188,14 @@ impl Cube {
     pub fn q(&self) -> Vec<f64> {
         match &self.given {
             ("q", q) => q.clone(),
-            _ => self.cells.ln_q.iter().map(|&ln_q| exp(ln_q)).collect(),
+            _ => self.tail_counts.ln_q.iter().map(|&ln_q| exp(ln_q)).collect(),
         }
     }
 
     /// The chance that exactly 0, 1, …, d variables are in their tails.
     pub fn count_probs(&self) -> Vec<f64> {
         match &self.given {
-            ("q", _) => self.thresholds.law(&self.cells.ln_q),
+            ("q", _) => self.thresholds.law(&self.tail_counts.ln_q),
             (_, law) => law.clone(),
         }
     }
@@ -205,7 +205,11 @@ impl Cube {
         ln_q: Vec<f64>,
         given: (&'static str, Vec<f64>),
     ) -> Self {
-        Self { cells: Arc::new(TailCounts::new(thresholds.a.clone(), ln_q)), thresholds, given }
+        Self {
+            tail_counts: Arc::new(TailCounts::new(thresholds.a.clone(), ln_q)),
+            thresholds,
+            given,
+        }
     }
 
     fn from_law(thresholds: Arc<Thresholds>, law: Vec<f64>) -> Self {
@@ -253,7 +257,8 @@ impl Cube {
         let mut kept = vec![false; self.dim()];
         variables.iter().for_each(|&variable| kept[variable] = true);
         let left_out = self.a().iter().zip(kept).filter(|&(_, kept)| !kept);
-        let ln_q = left_out.fold(self.cells.ln_q.clone(), |ln_q, (&a, _)| integrate_out(&ln_q, a));
+        let ln_q =
+            left_out.fold(self.tail_counts.ln_q.clone(), |ln_q, (&a, _)| integrate_out(&ln_q, a));
         let a: Vec<f64> = variables.iter().map(|&variable| self.a()[variable]).collect();
         match a == self.a() {
             true => Ok(self.clone()),
@@ -280,24 +285,24 @@ impl Copula for Cube {
     }
 
     fn logpdf_block(&self, u: &[Column]) -> Result<Vec<f64>> {
-        self.cells.ln_density(u)
+        self.tail_counts.ln_density(u)
     }
 
     fn cdf_block(&self, u: &[Column]) -> Result<Vec<Estimate>> {
-        self.cells.mass(Rotation::Deg0, u)
+        self.tail_counts.mass(Rotation::Deg0, u)
     }
 
     fn rotated_cdf_block(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
         rotation.check(self.dim())?;
-        self.cells.mass(rotation, u)
+        self.tail_counts.mass(rotation, u)
     }
 
     fn rosenblatt_block(&self, u: &[Column]) -> Result<Vec<Column>> {
-        self.cells.to_independent(u)
+        self.tail_counts.to_independent(u)
     }
 
     fn inverse_rosenblatt_block(&self, w: &[Column], known: usize) -> Result<Vec<Column>> {
-        Ok(self.cells.to_dependent(w, known.max(1)))
+        Ok(self.tail_counts.to_dependent(w, known.max(1)))
     }
 
     fn sample_given_block(
@@ -306,11 +311,11 @@ impl Copula for Cube {
         rows: usize,
         given: &[Prob],
     ) -> Result<Vec<Column>> {
-        self.cells.draw(stream, rows, given)
+        self.tail_counts.draw(stream, rows, given)
     }
 
     fn sequential(&self, rows: usize) -> Box<dyn Sequential + '_> {
-        self.cells.start_walk(rows)
+        self.tail_counts.sequential_law(rows)
     }
 
     fn is_exchangeable(&self) -> bool {

@@ -102,7 +102,7 @@ impl NestedCube {
 
     /// The copula of arguments that are known to be valid.
     pub(crate) fn of(outer: Cube, corners: Vec<(Corner, Arc<dyn Copula>)>) -> Self {
-        let (mut law, mut ln_q) = (outer.count_probs(), outer.cells.ln_q.clone());
+        let (mut law, mut ln_q) = (outer.count_probs(), outer.tail_counts.ln_q.clone());
         let fill = |(corner, copula): (Corner, _)| {
             let count = corner.count(outer.dim());
             ln_q[count] = f64::NEG_INFINITY;

@@ -87,8 +87,8 @@ impl TailCounts {
         })
     }
 
-    pub(crate) fn steps(&self, rows: usize) -> Steps<'_> {
-        Steps { cells: self, counts: vec![0; rows], next: 0 }
+    pub(crate) fn steps(&self, rows: usize) -> CubeSequential<'_> {
+        CubeSequential { tail_counts: self, counts: vec![0; rows], next: 0 }
     }
 
     pub(crate) fn to_independent(&self, u: &[Column]) -> Result<Vec<Column>> {
@@ -147,7 +147,7 @@ impl Part for TailCounts {
         Ok((0..u[0].len()).map(|i| Estimate::exact(inside.iter().map(|p| p[i]).sum())).collect())
     }
 
-    fn start_walk(&self, rows: usize) -> Box<dyn Sequential + '_> {
+    fn sequential_law(&self, rows: usize) -> Box<dyn Sequential + '_> {
         Box::new(self.steps(rows))
     }
 
@@ -164,17 +164,20 @@ impl Part for TailCounts {
     }
 }
 
-pub(crate) struct Steps<'a> {
-    cells: &'a TailCounts,
+pub(crate) struct CubeSequential<'a> {
+    tail_counts: &'a TailCounts,
     counts: Vec<usize>,
     next: usize,
 }
 
-impl Steps<'_> {
+impl CubeSequential<'_> {
     /// The next variable's threshold, and for each row its chance to be below it.
     fn law(&self) -> (Split, Vec<Split>) {
-        let chances = &self.cells.chances()[self.next];
-        (self.cells.split(self.next), self.counts.iter().map(|&c| Split(chances[c])).collect())
+        let chances = &self.tail_counts.chances()[self.next];
+        (
+            self.tail_counts.split(self.next),
+            self.counts.iter().map(|&c| Split(chances[c])).collect(),
+        )
     }
 
     fn quantile(&self, w: &[Prob]) -> Column {
@@ -183,13 +186,13 @@ impl Steps<'_> {
     }
 
     fn count(&mut self, u: &[Prob]) {
-        let split = self.cells.split(self.next);
+        let split = self.tail_counts.split(self.next);
         update!(count in self.counts, u in u => count + usize::from(split.in_tail(u)));
         self.next += 1;
     }
 }
 
-impl Sequential for Steps<'_> {
+impl Sequential for CubeSequential<'_> {
     fn cdf(&mut self, u: &[Prob]) -> Result<Column> {
         let (split, chances) = self.law();
         Ok(map!(u in u, chance in chances => split.carry(chance, u)))

@@ -17,10 +17,10 @@ use crate::numeric::{Column, Estimate, Prob, Stream, checkpoint};
 pub(crate) trait Part: Debug + Send + Sync {
     fn ln_density(&self, u: &[Column]) -> Result<Vec<f64>>;
     fn mass(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>>;
-    fn start_walk(&self, rows: usize) -> Box<dyn Sequential + '_>;
+    fn sequential_law(&self, rows: usize) -> Box<dyn Sequential + '_>;
     fn draw(&self, stream: &mut Stream, rows: usize, given: &[Prob]) -> Result<Vec<Column>>;
     fn given(&self, given: &[Prob]) -> Result<Condition> {
-        Condition::by_sequence(self.start_walk(1), given)
+        Condition::by_sequence(self.sequential_law(1), given)
     }
 }
 
@@ -37,7 +37,7 @@ impl Part for Arc<dyn Copula> {
         self.rotated_cdf_block(rotation, u)
     }
 
-    fn start_walk(&self, rows: usize) -> Box<dyn Sequential + '_> {
+    fn sequential_law(&self, rows: usize) -> Box<dyn Sequential + '_> {
         self.sequential(rows)
     }
 
@@ -83,9 +83,9 @@ impl WeightedSum {
         Ok(totals)
     }
 
-    pub(crate) fn sequential(&self, rows: usize) -> Walks<'_> {
-        Walks {
-            walks: self.parts.iter().map(|(_, part)| part.start_walk(rows)).collect(),
+    pub(crate) fn sequential(&self, rows: usize) -> WeightedSequential<'_> {
+        WeightedSequential {
+            parts: self.parts.iter().map(|(_, part)| part.sequential_law(rows)).collect(),
             ln_shares: self.parts.iter().map(|&(weight, _)| vec![ln(weight); rows]).collect(),
         }
     }
@@ -181,15 +181,15 @@ pub(crate) fn ln_sum(terms: &[Vec<f64>]) -> Vec<f64> {
 }
 
 /// The conditional laws of every part, with the chance that each row is from it.
-pub(crate) struct Walks<'a> {
-    walks: Vec<Box<dyn Sequential + 'a>>,
+pub(crate) struct WeightedSequential<'a> {
+    parts: Vec<Box<dyn Sequential + 'a>>,
     ln_shares: Vec<Vec<f64>>,
 }
 
-impl Sequential for Walks<'_> {
+impl Sequential for WeightedSequential<'_> {
     fn cdf(&mut self, u: &[Prob]) -> Result<Column> {
         let mut sums = vec![[0.0; 2]; u.len()];
-        for (sequential, ln_shares) in self.walks.iter_mut().zip(&self.ln_shares) {
+        for (sequential, ln_shares) in self.parts.iter_mut().zip(&self.ln_shares) {
             let found = sequential.cdf(u)?;
             update!([below, above] in sums, w in found, ln_share in ln_shares => {
                 let share = exp(ln_share);
@@ -201,8 +201,8 @@ impl Sequential for Walks<'_> {
 
     fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>> {
         checkpoint()?;
-        let mut terms = Vec::with_capacity(self.walks.len());
-        for (sequential, ln_shares) in self.walks.iter_mut().zip(&self.ln_shares) {
+        let mut terms = Vec::with_capacity(self.parts.len());
+        for (sequential, ln_shares) in self.parts.iter_mut().zip(&self.ln_shares) {
             terms.push(map!(ln_f in sequential.pass(u)?, ln_share in ln_shares => ln_share + ln_f));
         }
         // A row that no part can give keeps its shares, so that nothing is undefined.

@@ -53,7 +53,10 @@ impl Proposal {
             map!(ln_g in stream.ln_gammas(0.5 * df, BLOCK_ROWS)? => exp(0.5 * (ln_shape - ln_g)));
         let spherical = |_| map!(e in stream.normals(BLOCK_ROWS), r in radius => e * r);
         let y: Vec<Vec<f64>> = self.centre.iter().map(spherical).collect();
-        let score = |(k, &centre): (usize, &f64)| map!(x in combine(self.factor.row(k), &y, BLOCK_ROWS) => centre + x);
+        let score = |(k, &centre): (usize, &f64)| {
+            let spread = combine(self.factor.row(k), &y, BLOCK_ROWS);
+            map!(x in spread => centre + x)
+        };
         let z: Vec<Vec<f64>> = self.centre.iter().enumerate().map(score).collect();
         let squares = |columns: &[Vec<f64>]| {
             let mut total = vec![0.0; BLOCK_ROWS];

@@ -19,18 +19,20 @@ use crate::numeric::simd::{map, sum};
 use crate::stats::moments::mean_and_sd;
 use crate::{Error, Result, Spec, check};
 
+/// Each parameter with its estimate.
+type Values = Vec<(Parameter, f64)>;
+
 /// A location is measured from its estimate in units of the estimated scale, and a scale in logs.
 pub(crate) struct MarginData {
     pub(crate) x: Vec<f64>,
     family: &'static dyn Family,
-    /// Each parameter with its estimate.
-    estimate: Vec<(Parameter, f64)>,
+    estimate: Values,
     unit: f64,
     influence: OnceLock<(Table, Table)>,
 }
 
 /// The family of a parametric `margin`, and each of its parameters with its value.
-fn parameters_of(margin: &Spec) -> Option<(&'static dyn Family, Vec<(Parameter, f64)>)> {
+fn parameters_of(margin: &Spec) -> Option<(&'static dyn Family, Values)> {
     let family = Entry::named(margin.family()).ok()?.parametric()?;
     let with_value = |own: Parameter| Some((own, margin.number(own.name).ok()?));
     Some((family, family.parameters().into_iter().map(with_value).collect::<Option<_>>()?))
@@ -43,7 +45,7 @@ impl MarginData {
         Some(Arc::new(Self::at(family, estimate, x)))
     }
 
-    fn at(family: &'static dyn Family, estimate: Vec<(Parameter, f64)>, x: Vec<f64>) -> Self {
+    fn at(family: &'static dyn Family, estimate: Values, x: Vec<f64>) -> Self {
         let scale = estimate.iter().find(|(own, _)| own.role == Role::Scale);
         let unit = scale.map_or_else(|| mean_and_sd(&x).1, |&(_, value)| value);
         Self { x, family, estimate, unit, influence: OnceLock::new() }

@@ -40,7 +40,8 @@ pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Margin
     } else {
         let numbers =
             spec.params().filter(|&(name, _)| !["data", "kernel", "tail"].contains(&name));
-        (sum(&margin.logpdf_block(&values)?), numbers.count())
+        let n_params = family.parametric().map_or(numbers.count(), |own| own.parameters().len());
+        (sum(&margin.logpdf_block(&values)?), n_params)
     };
     let errors = match (MarginData::new(&*margin, values), spec.family()) {
         (Some(data), _) => Deferred::new(n_params, move || data.stderr()),
@@ -103,7 +104,8 @@ pub(super) fn warnings_of(margin: &dyn Marginal, chosen: bool) -> Result<Vec<Str
     Ok(warnings)
 }
 
-/// Fits each of `families` to `x`, by default all the parametric ones, and ranks them.
+/// Fits each of `families` to `x`, by default those
+/// [in the default list](crate::marginal::Family::in_default_list), and ranks them.
 ///
 /// If the best rules out returns below some value, it has a warning that says so. A GEV or a GPD
 /// with ξ of −0.5 or below is never the best of several: it gains by ending its support at the

@@ -96,15 +96,14 @@ impl Marginal for Gpd {
     fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
         let xi = self.xi;
         Ok(self.placement.logpdf(x, |z| {
-            map!(z in z => if z < 0.0 { f64::NEG_INFINITY } else { ln_decay(xi, z, reduced(xi, z)) })
+            map!(z in z =>
+                if z < 0.0 { f64::NEG_INFINITY } else { ln_decay(xi, z, reduced(xi, z)) })
         }))
     }
 
     fn cdf_block(&self, x: &[f64]) -> Result<Column> {
-        let xi = self.xi;
-        Ok(
-            map!(z in self.placement.standardize(x) => Prob::from_ln(-reduced(xi, max(z, 0.0))).flip()),
-        )
+        let (xi, z) = (self.xi, self.placement.standardize(x));
+        Ok(map!(z in z => Prob::from_ln(-reduced(xi, max(z, 0.0))).flip()))
     }
 
     fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {

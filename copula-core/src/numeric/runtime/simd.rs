@@ -1,8 +1,8 @@
 //! Runs a loop with the widest vector instructions that the processor has.
 //!
-//! A formula is written once, as branch-free scalar code over [`math`](crate::numeric::math). The macros
-//! here compile its loop for each instruction set, and the optimiser vectorises each copy. It
-//! fuses and reorders nothing by itself, so every instruction set gives the same bits.
+//! A formula is written once, as branch-free scalar code over [`math`](crate::numeric::math). The
+//! macros here compile its loop for each instruction set, and the optimiser vectorises each copy.
+//! It fuses and reorders nothing by itself, so every instruction set gives the same bits.
 
 use std::sync::atomic::{AtomicU8, Ordering};
 

@@ -54,7 +54,8 @@ fn direction(
     Array1::zeros(x.len())
 }
 
-/// Climbs from `x` and leaves the objective at the best point found. Says whether that is a maximum.
+/// Climbs from `x` and leaves the objective at the best point found. Says whether that is a
+/// maximum.
 pub(crate) fn ascend(
     objective: &mut dyn Objective,
     x: Vec<f64>,
@@ -84,8 +85,8 @@ pub(crate) fn maximum(
 }
 
 impl Maximum {
-    /// Takes Newton's steps to where the scores sum to 0, and leaves the objective there. With exact
-    /// scores that fixes about twice the digits that comparing heights can.
+    /// Takes Newton's steps to where the scores sum to 0, and leaves the objective there. With
+    /// exact scores that fixes about twice the digits that comparing heights can.
     pub(crate) fn polish(
         mut self,
         objective: &mut dyn Objective,

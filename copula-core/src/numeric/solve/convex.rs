@@ -250,7 +250,8 @@ impl<'a> System<'a> {
         let ([s, r, t], [z, lambda, mu]) =
             (runs(&self.at.slacks, constraints), runs(&self.at.prices, constraints));
         let ([k, p, q], [slope, over, off]) = (runs(rises, constraints), &self.residuals);
-        let lean: Vec<f64> = map!(p in p, q in q, lambda in lambda, mu in mu, d in self.weights => d * (p / lambda - q / mu));
+        let lean: Vec<f64> = map!(p in p, q in q, lambda in lambda, mu in mu, d in self.weights =>
+            d * (p / lambda - q / mu));
         let (mut side, mut pushes) =
             (slope.clone(), map!(k in k, z in z, over in over, s in s => (k + z * over) / s));
         self.stiff.iter().for_each(|&row| pushes[row] = 0.0);
@@ -276,8 +277,10 @@ impl<'a> System<'a> {
         // Of a hinge's two slacks, the one with the larger price gives its step without loss.
         let by_t: Vec<f64> = map!(q in q, t in t, dl in dlambda, mu in mu => (q + t * dl) / mu);
         let by_r: Vec<f64> = map!(p in p, r in r, dl in dlambda, l in lambda => (p - r * dl) / l);
-        let dt = map!(t in by_t, r in by_r, a in moved, l in lambda, mu in mu => if mu > l { t } else { r + a });
-        let dr = map!(t in by_t, r in by_r, a in moved, l in lambda, mu in mu => if mu > l { t - a } else { r });
+        let dt = map!(t in by_t, r in by_r, a in moved, l in lambda, mu in mu =>
+            if mu > l { t } else { r + a });
+        let dr = map!(t in by_t, r in by_r, a in moved, l in lambda, mu in mu =>
+            if mu > l { t - a } else { r });
         let dmu = map!(dl in dlambda => -dl);
         Some(Point {
             x: x.to_vec(),
@@ -300,16 +303,16 @@ impl<'a> System<'a> {
     fn advance(&self) -> Option<Point> {
         let Point { x, y, slacks, prices } = self.at;
         let mut rises: Vec<f64> = map!(s in slacks, z in prices => -s * z);
-        let (gap, bold) = (-sum(&rises), self.step(&rises)?);
-        let [a, b] = self.shares(&bold, 1.0);
-        let left = sum(
-            &map!(s in slacks, ds in bold.slacks, z in prices, dz in bold.prices => (s + a * ds) * (z + b * dz)),
-        );
+        let (gap, affine) = (-sum(&rises), self.step(&rises)?);
+        let [a, b] = self.shares(&affine, 1.0);
+        let left = sum(&map!(s in slacks, ds in affine.slacks, z in prices, dz in affine.prices =>
+            (s + a * ds) * (z + b * dz)));
         let centre = (left / gap).powi(3).clamp(1e-6, 1.0) * gap / rises.len() as f64;
         // The second-order term is trusted as far as the step that gave it can go.
         let trust = if a.min(b) < 0.1 { a * b } else { 1.0 };
-        update!(rise in rises, ds in bold.slacks, dz in bold.prices => rise + centre - trust * ds * dz);
-        drop(bold);
+        update!(rise in rises, ds in affine.slacks, dz in affine.prices =>
+            rise + centre - trust * ds * dz);
+        drop(affine);
         let step = self.step(&rises)?;
         let [a, b] = self.shares(&step, 0.995);
         let moved =

@@ -177,13 +177,13 @@ pub(crate) fn descend(
     mut x: Vec<f64>,
     unit: f64,
 ) -> Result<Vec<f64>> {
-    let mut moving = vec![1.0; x.len()];
+    let mut active = vec![1.0; x.len()];
     for _ in 0..MAX_STEPS {
         let steps = step(&x);
-        update!(x in x, step in steps, moving in moving => if moving > 0.0 { x - step } else { x });
-        update!(moving in moving, step in steps, x in x =>
-            if step.abs() > 1e-9 * (unit + x.abs()) + 1e-305 { moving } else { 0.0 });
-        if all(&moving, |moving| moving == 0.0) {
+        update!(x in x, step in steps, active in active => if active > 0.0 { x - step } else { x });
+        update!(active in active, step in steps, x in x =>
+            if step.abs() > 1e-9 * (unit + x.abs()) + 1e-305 { active } else { 0.0 });
+        if all(&active, |active| active == 0.0) {
             return Ok(x);
         }
     }

@@ -150,7 +150,8 @@ impl Dcc {
         let scales = self.recursion.scales(&series);
         for [i, j] in lanes::triangle(dim) {
             checkpoint()?;
-            let rho = map!(q in self.recursion.entry(&series, [i, j]), a in scales[i], b in scales[j] =>
+            let entry = self.recursion.entry(&series, [i, j]);
+            let rho = map!(q in entry, a in scales[i], b in scales[j] =>
                 if i == j { 1.0 } else { q * a * b });
             for (a, b) in [(i, j), (j, i)] {
                 all.slice_mut(s![.., a, b]).assign(&ndarray::aview1(&rho));

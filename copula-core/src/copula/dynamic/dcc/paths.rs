@@ -80,7 +80,8 @@ impl Branches for Paths<'_> {
         let (dim, Self { model, q, shocks: z }) = (self.model.dim(), self);
         for ([i, j], q) in triangle(dim).zip(q.iter_mut()) {
             let (intercept, weights) = (model.recursion.intercept[[i, j]], model.recursion.weights);
-            update!(q in q, a in z[i], b in z[j] => intercept + weights.news(a, b) + weights.beta * q);
+            update!(q in q, a in z[i], b in z[j] =>
+                intercept + weights.news(a, b) + weights.beta * q);
         }
         let white = model.inner.spherical(stream, z[0].len())?;
         let x = Factors::new(dim, q.clone())?.correlate(&white);

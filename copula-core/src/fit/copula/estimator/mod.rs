@@ -192,9 +192,9 @@ fn climb(estimator: &mut dyn Estimator, rows: Rows) -> Result<Ending> {
     Ok(if reached { Ending::Converged } else { Ending::Unfinished })
 }
 
-/// Climbs `objective` up to `rounds` times, each in the coordinates that `recentre` chooses, and says
-/// whether it reached the top. A search can stall against a probability that is not a coordinate.
-/// Then it becomes one.
+/// Climbs `objective` up to `rounds` times, each in the coordinates that `recentre` chooses, and
+/// says whether it reached the top. A search can stall against a probability that is not a
+/// coordinate. Then it becomes one.
 pub(super) fn climb_anew<S: Objective>(
     objective: &mut S,
     rounds: usize,
