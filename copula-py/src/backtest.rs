@@ -2,63 +2,76 @@
 
 use cotail::model::{self, BacktestOptions, Segment};
 use cotail::risk::{self, Coverage};
+use numpy::ToPyArray;
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{Series, Table};
-use crate::hypothesis::{Outcome, outcome};
-use crate::model::Fitting;
+use crate::convert::{Record, Records, Series, Table, record};
+use crate::hypothesis::outcome;
+use crate::model::FitArgs;
 
-/// The fit, the seed, the weights, the level, the window, the periods between fits, and the number
-/// of scenarios.
+/// The arguments of `backtest`.
 #[derive(FromPyObject)]
-pub struct Plan(Fitting, u64, Option<Vec<f64>>, f64, usize, usize, u64);
+#[pyo3(from_item_all)]
+pub struct BacktestArgs {
+    fit: FitArgs,
+    seed: u64,
+    weights: Option<Vec<f64>>,
+    level: f64,
+    window: usize,
+    refit: usize,
+    n: u64,
+}
 
-impl Plan {
+impl BacktestArgs {
     fn read(self) -> PyResult<BacktestOptions> {
-        let options = BacktestOptions::new(self.0.read()?, self.1).level(self.3);
-        Ok(self
-            .2
-            .into_iter()
-            .fold(options.window(self.4).refit(self.5).n(self.6), BacktestOptions::weights))
+        let options = BacktestOptions::new(self.fit.read()?, self.seed)
+            .level(self.level)
+            .window(self.window)
+            .refit(self.refit)
+            .n(self.n);
+        Ok(self.weights.into_iter().fold(options, BacktestOptions::weights))
     }
 }
 
-/// VaR, ES, the breaches, their rate, the pinball loss, and the four tests.
-type Tested = (Vec<f64>, Option<Vec<f64>>, Vec<bool>, f64, f64, [Option<Outcome>; 4]);
-/// The forecasts of a segment, and its warnings.
-type Forecasts = (Vec<[f64; 2]>, Vec<String>);
+/// A segment on its way to or from an executor.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct PySegment {
+    forecasts: Vec<[f64; 2]>,
+    warnings: Vec<String>,
+}
 
-fn tested(own: Coverage) -> Tested {
-    let tests = [Some(own.kupiec), Some(own.christoffersen), Some(own.independence), own.es_test];
-    let (es, tests) = (own.es.map(|es| es.to_vec()), tests.map(|test| test.map(outcome)));
-    (own.var.to_vec(), es, own.breaches, own.breach_rate, own.pinball, tests)
+fn coverage_record<'py>(py: Python<'py>, own: &Coverage) -> Record<'py> {
+    record!(py, own => { breach_rate, pinball },
+        var: own.var.to_pyarray(py),
+        es: own.es.as_ref().map(|es| es.to_pyarray(py)),
+        breaches: own.breaches.to_pyarray(py),
+        kupiec: outcome(py, &own.kupiec)?,
+        christoffersen: outcome(py, &own.christoffersen)?,
+        independence: outcome(py, &own.independence)?,
+        es_test: own.es_test.as_ref().map(|test| outcome(py, test)).transpose()?,
+    )
 }
 
 #[pyfunction]
-pub fn coverage(
-    py: Python<'_>,
+pub fn coverage<'py>(
+    py: Python<'py>,
     returns: Series<'_>,
     var: Series<'_>,
     es: Option<Series<'_>>,
     level: f64,
-) -> PyResult<Tested> {
+) -> Record<'py> {
     let (returns, var, es) =
         (returns.as_array(), var.as_array(), es.as_ref().map(|es| es.as_array()));
-    run(py, || risk::coverage(returns, var, es, level)).map(tested)
+    coverage_record(py, &run(py, || risk::coverage(returns, var, es, level))?)
 }
 
 #[pyfunction]
-pub fn backtest_rows(
-    py: Python<'_>,
-    returns: Table<'_>,
-    plan: Plan,
-) -> PyResult<Vec<(usize, usize)>> {
-    let (returns, options) = (returns.as_array(), plan.read()?);
-    Ok(run(py, || options.segments(returns))?
-        .into_iter()
-        .map(|rows| (rows.start, rows.end))
-        .collect())
+pub fn backtest_rows<'py>(py: Python<'py>, returns: Table<'_>, args: BacktestArgs) -> Records<'py> {
+    let (returns, options) = (returns.as_array(), args.read()?);
+    let segments = run(py, || options.segments(returns))?;
+    segments.iter().map(|rows| record!(py, rows => { start, end })).collect()
 }
 
 #[pyfunction]
@@ -66,30 +79,33 @@ pub fn backtest_segment(
     py: Python<'_>,
     rows: Table<'_>,
     start: usize,
-    plan: Plan,
-) -> PyResult<Forecasts> {
-    let (rows, options) = (rows.as_array(), plan.read()?);
-    run(py, || options.segment(rows, start)).map(|found| (found.forecasts, found.warnings))
+    args: BacktestArgs,
+) -> PyResult<PySegment> {
+    let (rows, options) = (rows.as_array(), args.read()?);
+    let Segment { forecasts, warnings } = run(py, || options.segment(rows, start))?;
+    Ok(PySegment { forecasts, warnings })
 }
-
-/// The realised returns, the model's forecasts and the simple ones, the warnings and the summary.
-type Outcomes = (Vec<f64>, [Tested; 4], Vec<String>, String);
 
 /// Makes the `segments` here, unless they are given.
 #[pyfunction]
-pub fn backtest(
-    py: Python<'_>,
+pub fn backtest<'py>(
+    py: Python<'py>,
     returns: Table<'_>,
-    plan: Plan,
-    segments: Option<Vec<Forecasts>>,
-) -> PyResult<Outcomes> {
-    let (returns, options) = (returns.as_array(), plan.read()?);
-    let segment = |(forecasts, warnings)| Segment { forecasts, warnings };
+    args: BacktestArgs,
+    segments: Option<Vec<PySegment>>,
+) -> Record<'py> {
+    let (returns, options) = (returns.as_array(), args.read()?);
+    let segment = |PySegment { forecasts, warnings }| Segment { forecasts, warnings };
     let found = run(py, || match segments {
         Some(made) => options.finish(returns, &Vec::from_iter(made.into_iter().map(segment))),
         None => model::backtest(returns, &options),
     })?;
-    let summary = found.to_string();
-    let all = [found.model, found.historical, found.gaussian, found.filtered].map(tested);
-    Ok((found.returns.to_vec(), all, found.warnings, summary))
+    record!(py, found => { warnings },
+        returns: found.returns.to_pyarray(py),
+        model: coverage_record(py, &found.model)?,
+        historical: coverage_record(py, &found.historical)?,
+        gaussian: coverage_record(py, &found.gaussian)?,
+        filtered: coverage_record(py, &found.filtered)?,
+        summary: found.to_string(),
+    )
 }

@@ -8,25 +8,28 @@ use cotail::Error;
 use cotail::numeric::with_monitor;
 use pyo3::prelude::*;
 
+use crate::convert::record;
+
 /// Progress is shown once a call has run for this long.
 const QUIET: Duration = Duration::from_secs(1);
 
 /// The exception that `cotail._support.errors` makes for `error`.
 pub fn exception(error: Error) -> PyErr {
-    let place = match &error {
-        Error::Input { place, problem } | Error::Fit { place, problem } => {
-            Some((place.argument.clone(), place.row, place.columns.clone(), problem.clone()))
-        }
-        Error::Interrupted => return pyo3::exceptions::PyKeyboardInterrupt::new_err(()),
-        _ => None,
+    if matches!(error, Error::Interrupted) {
+        return pyo3::exceptions::PyKeyboardInterrupt::new_err(());
+    }
+    let make = |py: Python<'_>| {
+        let place = match &error {
+            Error::Input { place, problem } | Error::Fit { place, problem } => {
+                Some(record!(py, place => { argument, row, columns }, problem: problem)?)
+            }
+            _ => None,
+        };
+        let arguments = (error.to_string(), matches!(error, Error::Fit { .. }), place);
+        let errors = py.import("cotail._support.errors")?;
+        errors.call_method1("from_core", arguments).map(PyErr::from_value)
     };
-    let arguments = (error.to_string(), matches!(error, Error::Fit { .. }), place);
-    Python::attach(|py| {
-        let made = py
-            .import("cotail._support.errors")
-            .and_then(|m| m.call_method1("from_core", arguments));
-        made.map_or_else(|failure| failure, PyErr::from_value)
-    })
+    Python::attach(make).unwrap_or_else(|failure| failure)
 }
 
 fn show_progress(py: Python<'_>, done: Option<f64>) -> PyResult<()> {

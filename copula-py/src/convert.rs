@@ -1,7 +1,10 @@
 //! Parameters, labels and arrays, between Python and the core.
 
+use std::collections::BTreeMap;
+
 use cotail::copula::SampleOptions;
 use cotail::ndarray::{Array, Dimension};
+use cotail::stats::Missing;
 use cotail::{Label, Param, Spec};
 use numpy::{IntoPyArray, PyArray, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
 use pyo3::IntoPyObjectExt;
@@ -15,6 +18,22 @@ pub type Series<'py> = PyReadonlyArray1<'py, f64>;
 pub type Table<'py> = PyReadonlyArray2<'py, f64>;
 pub type NewSeries<'py> = PyResult<Bound<'py, numpy::PyArray1<f64>>>;
 pub type NewTable<'py> = PyResult<Bound<'py, numpy::PyArray2<f64>>>;
+pub type Record<'py> = PyResult<Bound<'py, PyDict>>;
+pub type Records<'py> = PyResult<Vec<Bound<'py, PyDict>>>;
+
+/// A result as a dict. `record!(py, found => { var, es }, summary: text)` has the fields `var` and
+/// `es` of `found`, and a `summary`.
+macro_rules! record {
+    ($py:expr, $from:expr => { $($field:ident),+ } $(, $key:ident: $value:expr)* $(,)?) => {
+        $crate::convert::record!($py, $($field: &$from.$field),+ $(, $key: $value)*)
+    };
+    ($py:expr, $($key:ident: $value:expr),+ $(,)?) => {{
+        let dict = pyo3::types::PyDict::new($py);
+        $(dict.set_item(pyo3::intern!($py, stringify!($key)), $value)?;)+
+        PyResult::Ok(dict)
+    }};
+}
+pub(crate) use record;
 
 /// [`run`] for work that makes an array, which NumPy takes over without a copy.
 pub fn array<D: Dimension>(
@@ -112,15 +131,21 @@ pub fn labels(py: Python<'_>, names: Option<&[Label]>) -> PyResult<Option<Vec<Py
     names.map(|names| names.iter().map(label).collect()).transpose()
 }
 
-/// The seed, the given values, the chances that variables are below, and the kind of sampling.
+/// Which scenarios to draw. `given` and `below` are keyed by column.
 #[derive(FromPyObject)]
-pub struct Draws(u64, Vec<(usize, f64)>, Vec<(usize, f64)>, String);
+#[pyo3(from_item_all)]
+pub struct DrawArgs {
+    seed: u64,
+    given: BTreeMap<usize, f64>,
+    below: BTreeMap<usize, f64>,
+    sampling: String,
+}
 
-impl Draws {
+impl DrawArgs {
     pub fn read(self) -> cotail::Result<SampleOptions> {
-        let options = SampleOptions::new(self.0).sampling(self.3.parse()?);
-        let options = self.1.into_iter().fold(options, |o, (variable, x)| o.given(variable, x));
-        Ok(self.2.into_iter().fold(options, |o, (variable, p)| o.below(variable, p)))
+        let options = SampleOptions::new(self.seed).sampling(self.sampling.parse()?);
+        let options = self.given.into_iter().fold(options, |o, (column, x)| o.given(column, x));
+        Ok(self.below.into_iter().fold(options, |o, (column, p)| o.below(column, p)))
     }
 }
 
@@ -128,6 +153,11 @@ pub fn borrowed(names: Option<&[String]>) -> Option<Vec<&str>> {
     names.map(|names| names.iter().map(String::as_str).collect())
 }
 
-pub fn missing(drop: bool) -> cotail::stats::Missing {
-    if drop { cotail::stats::Missing::Drop } else { cotail::stats::Missing::Raise }
+/// The treatment of gaps that has this name.
+pub fn missing(name: &str) -> cotail::Result<Missing> {
+    match name {
+        "raise" => Ok(Missing::Raise),
+        "drop" => Ok(Missing::Drop),
+        _ => Err(cotail::Error::input("missing", format!("'{name}' is not known"))),
+    }
 }

@@ -7,18 +7,18 @@ use cotail::model::Saved;
 use cotail::ndarray::Array1;
 use cotail::numeric::Estimate;
 use cotail::stats::Repaired;
-use numpy::{IntoPyArray, PyArray1, PyArray2};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::run;
-use crate::convert::{self, Draws, NewSeries, NewTable, PyParam, Series, Table, array, unbound};
+use crate::convert::{
+    self, DrawArgs, NewSeries, NewTable, PyParam, Record, Series, Table, array, record, unbound,
+};
 
-type Pair<'py, A> = (Bound<'py, A>, Bound<'py, A>);
-pub type Both<'py, A> = PyResult<Pair<'py, A>>;
-
-fn with_errors<'py>(py: Python<'py>, found: &Array1<Estimate>) -> Pair<'py, PyArray1<f64>> {
-    (found.map(|c| c.value).into_pyarray(py), found.map(|c| c.error).into_pyarray(py))
+fn with_errors<'py>(py: Python<'py>, found: &Array1<Estimate>) -> Record<'py> {
+    let (value, error) = (found.map(|c| c.value), found.map(|c| c.error));
+    record!(py, value: value.into_pyarray(py), error: error.into_pyarray(py))
 }
 
 #[pyclass(name = "Copula", module = "cotail._core", frozen)]
@@ -40,9 +40,8 @@ pub fn shared(copula: impl Copula) -> PyCopula {
     PyCopula(Arc::new(copula))
 }
 
-fn with_warning(repaired: Repaired<impl Copula>) -> (PyCopula, Option<String>) {
-    let warning = repaired.warning();
-    (shared(repaired.value), warning)
+fn with_warning(py: Python<'_>, repaired: Repaired<impl Copula>) -> Record<'_> {
+    record!(py, warning: repaired.warning(), value: shared(repaired.value))
 }
 
 #[pymethods]
@@ -70,22 +69,18 @@ impl PyCopula {
     }
 
     #[staticmethod]
-    fn elliptical_from_tau(
-        py: Python<'_>,
-        tau: Table<'_>,
-        df: Option<f64>,
-    ) -> PyResult<(Self, Option<String>)> {
+    fn elliptical_from_tau<'py>(py: Python<'py>, tau: Table<'_>, df: Option<f64>) -> Record<'py> {
         let tau = tau.as_array();
-        run(py, || match df {
-            Some(df) => StudentT::from_tau(tau, df).map(with_warning),
-            None => Gaussian::from_tau(tau).map(with_warning),
-        })
+        match df {
+            Some(df) => with_warning(py, run(py, || StudentT::from_tau(tau, df))?),
+            None => with_warning(py, run(py, || Gaussian::from_tau(tau))?),
+        }
     }
 
     #[staticmethod]
-    fn gaussian_from_rho(py: Python<'_>, rho: Table<'_>) -> PyResult<(Self, Option<String>)> {
+    fn gaussian_from_rho<'py>(py: Python<'py>, rho: Table<'_>) -> Record<'py> {
         let rho = rho.as_array();
-        run(py, || Gaussian::from_rho(rho).map(with_warning))
+        with_warning(py, run(py, || Gaussian::from_rho(rho))?)
     }
 
     #[getter]
@@ -116,9 +111,9 @@ impl PyCopula {
         array(py, || self.0.logpdf(u))
     }
 
-    fn cdf_with_error<'py>(&self, py: Python<'py>, u: Table<'py>) -> Both<'py, PyArray1<f64>> {
+    fn cdf_with_error<'py>(&self, py: Python<'py>, u: Table<'py>) -> Record<'py> {
         let u = u.as_array();
-        Ok(with_errors(py, &run(py, || self.0.cdf_with_error(u))?))
+        with_errors(py, &run(py, || self.0.cdf_with_error(u))?)
     }
 
     fn cond_cdf<'py>(&self, py: Python<'py>, u: Table<'py>, given: usize) -> NewSeries<'py> {
@@ -141,11 +136,17 @@ impl PyCopula {
         array(py, || self.0.inverse_rosenblatt(w))
     }
 
-    fn sample<'py>(&self, py: Python<'py>, n: usize, offset: u64, draws: Draws) -> NewTable<'py> {
+    fn sample<'py>(
+        &self,
+        py: Python<'py>,
+        n: usize,
+        offset: u64,
+        draws: DrawArgs,
+    ) -> NewTable<'py> {
         array(py, || self.0.sample_with(n, &draws.read()?.offset(offset)))
     }
 
-    fn conditional_error(&self, py: Python<'_>, draws: Draws) -> PyResult<f64> {
+    fn conditional_error(&self, py: Python<'_>, draws: DrawArgs) -> PyResult<f64> {
         run(py, || self.0.conditional_error(&draws.read()?))
     }
 
@@ -165,17 +166,13 @@ impl PyCopula {
         array(py, || measure(&*self.0))
     }
 
-    fn kendall_function<'py>(&self, py: Python<'py>, t: Series<'py>) -> Both<'py, PyArray1<f64>> {
+    fn kendall_function<'py>(&self, py: Python<'py>, t: Series<'py>) -> Record<'py> {
         let t = t.as_array();
-        Ok(with_errors(py, &run(py, || self.0.kendall_function(t))?))
+        with_errors(py, &run(py, || self.0.kendall_function(t))?)
     }
 
-    fn tail_dependence<'py>(
-        &self,
-        py: Python<'py>,
-        level: Option<f64>,
-    ) -> Both<'py, PyArray2<f64>> {
+    fn tail_dependence<'py>(&self, py: Python<'py>, level: Option<f64>) -> Record<'py> {
         let tails = run(py, || self.0.tail_dependence_matrix(level))?;
-        Ok((tails.lower.into_pyarray(py), tails.upper.into_pyarray(py)))
+        record!(py, lower: tails.lower.into_pyarray(py), upper: tails.upper.into_pyarray(py))
     }
 }

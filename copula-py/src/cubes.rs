@@ -4,7 +4,7 @@ use cotail::copula::{Cube, CubeGaussian, NestedCube};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::Table;
+use crate::convert::{Record, Table, record};
 use crate::copula::{PyCopula, shared};
 
 #[pyfunction]
@@ -29,16 +29,20 @@ pub fn cube_q_range(py: Python<'_>, a: f64, dim: usize, k: usize) -> PyResult<(f
 
 /// The Cube's q, and the law of its count.
 #[pyfunction]
-pub fn cube_values(py: Python<'_>, cube: &PyCopula) -> PyResult<(Vec<f64>, Vec<f64>)> {
-    run(py, || Cube::from_spec(&cube.0.spec()).map(|cube| (cube.q(), cube.count_probs())))
+pub fn cube_values<'py>(py: Python<'py>, cube: &PyCopula) -> Record<'py> {
+    let (q, count_probs) =
+        run(py, || Cube::from_spec(&cube.0.spec()).map(|cube| (cube.q(), cube.count_probs())))?;
+    record!(py, q: q, count_probs: count_probs)
 }
 
 #[pyfunction]
 pub fn nested_from_tail_dependence(
     py: Python<'_>,
-    wanted: Vec<(f64, f64)>,
+    levels: Vec<f64>,
+    lower: Vec<f64>,
     dim: usize,
 ) -> PyResult<PyCopula> {
+    let wanted = Vec::from_iter(levels.into_iter().zip(lower));
     run(py, || NestedCube::from_tail_dependence(&wanted, dim).map(shared))
 }
 

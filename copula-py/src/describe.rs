@@ -1,56 +1,49 @@
 //! What is read from one series or two: moments, autocorrelation, and correlation in bad times.
 
 use cotail::ndarray::ArrayView1;
-use cotail::stats::{self, ConditionalCorrelation, Description, Missing};
+use cotail::stats::{self, Missing};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{NewSeries, Series, Table, array, missing, unbound};
+use crate::convert::{self, NewSeries, Record, Records, Series, Table, array, record, unbound};
 
 #[pyfunction]
-pub fn description(
-    py: Python<'_>,
-    x: Table<'_>,
-    drop: bool,
-) -> PyResult<Vec<[(&'static str, f64); 15]>> {
+pub fn description<'py>(py: Python<'py>, x: Table<'_>, missing: &str) -> Records<'py> {
     let x = x.as_array();
-    let named = |d: Description| {
-        [
-            ("count", d.count as f64),
-            ("mean", d.mean),
-            ("sd", d.sd),
-            ("skewness", d.skewness),
-            ("excess_kurtosis", d.excess_kurtosis),
-            ("sd_corrected", d.sd_corrected),
-            ("skewness_corrected", d.skewness_corrected),
-            ("excess_kurtosis_corrected", d.excess_kurtosis_corrected),
-            ("min", d.min),
-            ("median", d.median),
-            ("max", d.max),
-            ("negative_share", d.negative_share),
-            ("jarque_bera", d.jarque_bera.statistic),
-            ("jarque_bera_pvalue", d.jarque_bera.pvalue),
-            ("autocorrelation", d.autocorrelation),
-        ]
-    };
-    Ok(run(py, || stats::by_column(x, missing(drop), stats::describe))?
-        .into_iter()
-        .map(named)
-        .collect())
+    let found = run(py, || stats::by_column(x, convert::missing(missing)?, stats::describe))?;
+    let records = found.iter().map(|d| {
+        record!(py,
+            count: d.count as f64,
+            mean: d.mean,
+            sd: d.sd,
+            skewness: d.skewness,
+            excess_kurtosis: d.excess_kurtosis,
+            sd_corrected: d.sd_corrected,
+            skewness_corrected: d.skewness_corrected,
+            excess_kurtosis_corrected: d.excess_kurtosis_corrected,
+            min: d.min,
+            median: d.median,
+            max: d.max,
+            negative_share: d.negative_share,
+            jarque_bera: d.jarque_bera.statistic,
+            jarque_bera_pvalue: d.jarque_bera.pvalue,
+            autocorrelation: d.autocorrelation,
+        )
+    });
+    records.collect()
 }
 
-/// The ends, their ranks and the coverage.
 #[pyfunction]
-pub fn quantile_interval(
-    py: Python<'_>,
+pub fn quantile_interval<'py>(
+    py: Python<'py>,
     x: Series<'_>,
     p: f64,
     confidence: f64,
-) -> PyResult<(f64, f64, (usize, usize), f64)> {
+) -> Record<'py> {
     let x = x.as_array();
     let found = run(py, || stats::quantile_interval(x, p, confidence))?;
-    Ok((found.lower, found.upper, found.ranks.into(), found.coverage))
+    record!(py, found => { lower, upper, coverage }, ranks: <(usize, usize)>::from(found.ranks))
 }
 
 #[pyfunction]
@@ -81,21 +74,14 @@ pub fn ar_order(
     })
 }
 
-/// The level, the count, the correlation and the Gaussian one.
-type Row = (f64, usize, f64, f64);
-
-fn row(found: ConditionalCorrelation) -> Row {
-    (found.level, found.count, found.correlation, found.gaussian)
-}
-
 #[pyfunction]
-pub fn conditional_correlation(
-    py: Python<'_>,
+pub fn conditional_correlation<'py>(
+    py: Python<'py>,
     kind: &str,
     x: Series<'_>,
     y: Series<'_>,
     levels: Option<Vec<f64>>,
-) -> PyResult<Vec<Row>> {
+) -> Records<'py> {
     let (x, y, levels) = (x.as_array(), y.as_array(), levels.as_deref());
     let found = match (kind, levels) {
         ("exceedance", _) => run(py, || stats::exceedance_correlation(x, y, levels)),
@@ -103,7 +89,7 @@ pub fn conditional_correlation(
         ("market", Some(&[at])) => run(py, || stats::market_correlation(x, y, at).map(Vec::from)),
         other => Err(unbound(other)),
     };
-    Ok(found?.into_iter().map(row).collect())
+    found?.iter().map(|row| record!(py, row => { level, count, correlation, gaussian })).collect()
 }
 
 #[pyfunction]

@@ -1,20 +1,33 @@
 //! Regressions on factors, and funds simulated through them.
 
 use cotail::model::{self, ReplicationOptions};
-use cotail::stats::{self, Regression, RegressionOptions};
-use numpy::{IntoPyArray, PyArray1, ToPyArray};
+use cotail::stats::{self, Coefficient, Regression, RegressionOptions};
+use numpy::{IntoPyArray, ToPyArray};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{self, PyLabel, Series, Table};
-use crate::hypothesis::{Outcome, outcome};
-use crate::model::{Choices, PyModel};
+use crate::convert::{self, PyLabel, Record, Records, Series, Table, record};
+use crate::hypothesis::outcome;
+use crate::model::{FamilyArgs, PyModel};
 
-type Values<'py> = Bound<'py, PyArray1<f64>>;
+/// The arguments of `replicate`. Alpha is added if its p-value is below `alpha_below`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct ReplicationArgs {
+    families: FamilyArgs,
+    seed: u64,
+    n: usize,
+    level: f64,
+    noise: bool,
+    alpha_below: f64,
+}
 
-/// The model of the factors, the alpha, the returns, the test, the VaRs and the ESs, the warnings
-/// and the summary.
-type Replicated<'py> = (PyModel, f64, Values<'py>, Outcome, [[f64; 2]; 2], Vec<String>, String);
+impl ReplicationArgs {
+    fn read(self) -> cotail::Result<ReplicationOptions> {
+        let options = ReplicationOptions::new(self.seed).n(self.n).level(self.level);
+        Ok(options.noise(self.noise).alpha_below(self.alpha_below).fit(self.families.read()?))
+    }
+}
 
 #[pyclass(name = "Regression", module = "cotail._core", frozen)]
 pub struct PyRegression(Regression);
@@ -55,39 +68,35 @@ impl PyRegression {
         Ok(convert::labels(py, Some(&self.0.names))?.unwrap_or_default())
     }
 
-    /// For alpha and then each beta: the estimate, its standard error and its p-value.
-    fn coefficients(&self) -> Vec<[f64; 3]> {
-        let all = std::iter::once(&self.0.alpha).chain(&self.0.betas);
-        all.map(|found| [found.value, found.stderr, found.pvalue]).collect()
-    }
-
-    fn residuals<'py>(&self, py: Python<'py>) -> Values<'py> {
-        self.0.residuals.to_pyarray(py)
-    }
-
-    fn figures(&self) -> (f64, f64, f64, f64, f64) {
-        (self.0.residual_sd, self.0.r_squared, self.0.adjusted_r_squared, self.0.aic, self.0.bic)
+    fn figures<'py>(&self, py: Python<'py>) -> Record<'py> {
+        let coefficient = |own: &Coefficient| record!(py, own => { value, stderr, pvalue });
+        record!(py, self.0 => { residual_sd, r_squared, adjusted_r_squared, aic, bic },
+            alpha: coefficient(&self.0.alpha)?,
+            betas: self.0.betas.iter().map(coefficient).collect::<Records>()?,
+            residuals: self.0.residuals.to_pyarray(py),
+        )
     }
 
     fn summary(&self) -> String {
         self.0.to_string()
     }
 
-    /// The settings are the seed, n, the level, the noise, and the p-value that alpha must be
-    /// below.
     fn replicate<'py>(
         &self,
         py: Python<'py>,
         fund: Series<'py>,
-        choices: Choices,
-        settings: (u64, usize, f64, bool, f64),
-    ) -> PyResult<Replicated<'py>> {
-        let (fund, (seed, n, level, noise, pvalue)) = (fund.as_array(), settings);
-        let options =
-            ReplicationOptions::new(seed).n(n).level(level).noise(noise).alpha_below(pvalue);
-        let found = run(py, || model::replicate(fund, &self.0, &options.fit(choices.read()?)))?;
-        let (summary, losses) = (found.to_string(), [found.var, found.es]);
-        let (returns, test) = (found.simulated.into_pyarray(py), outcome(found.test));
-        Ok((PyModel(found.model), found.alpha, returns, test, losses, found.warnings, summary))
+        args: ReplicationArgs,
+    ) -> Record<'py> {
+        let fund = fund.as_array();
+        let found = run(py, || model::replicate(fund, &self.0, &args.read()?))?;
+        let both = |[real, simulated]: [f64; 2]| record!(py, real: real, simulated: simulated);
+        record!(py, found => { alpha, warnings },
+            summary: found.to_string(),
+            test: outcome(py, &found.test)?,
+            var: both(found.var)?,
+            es: both(found.es)?,
+            simulated: found.simulated.into_pyarray(py),
+            model: PyModel(found.model),
+        )
     }
 }

@@ -13,13 +13,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
-use crate::convert::{self, PyParam, Series, Table};
+use crate::convert::{self, PyParam, Record, Series, Table, record};
 use crate::copula::PyCopula;
+use crate::dynamic::{DccArgs, RegimeArgs};
 use crate::margin::PyMargin;
-use crate::moving::{DccChoices, RegimeChoices};
-use crate::series::{PyGarch, Terms};
+use crate::series::{GarchArgs, PyGarch};
 use crate::tail::PyTail;
-use crate::vine::VineChoices;
+use crate::vine::VineArgs;
 
 pub type AnyCopula = Arc<dyn Copula>;
 pub type AnyMargin = Arc<dyn Marginal>;
@@ -60,20 +60,20 @@ impl PyTarget {
 
 /// What to fit, by which method, and the parameters held.
 #[derive(FromPyObject)]
-pub struct Request<'py>(PyTarget, String, Vec<(String, PyParam<'py>)>);
-
-impl Request<'_> {
-    pub fn read(self) -> PyResult<(PyTarget, CopulaFitOptions)> {
-        let options = CopulaFitOptions::default().method(self.1.parse().map_err(exception)?);
-        Ok((
-            self.0,
-            self.2.into_iter().fold(options, |o, (name, value)| o.fixed(name, value.into())),
-        ))
-    }
+#[pyo3(from_item_all)]
+pub struct CopulaFitArgs<'py> {
+    family: PyTarget,
+    method: String,
+    fixed: Vec<(String, PyParam<'py>)>,
 }
 
-/// The standard errors of each parameter's entries, and why there are none if that is so.
-type Errors = (Vec<Option<Vec<Option<f64>>>>, Option<String>);
+impl CopulaFitArgs<'_> {
+    pub fn read(self) -> PyResult<(PyTarget, CopulaFitOptions)> {
+        let options = CopulaFitOptions::default().method(self.method.parse().map_err(exception)?);
+        let fixed = self.fixed.into_iter();
+        Ok((self.family, fixed.fold(options, |o, (name, value)| o.fixed(name, value.into()))))
+    }
+}
 
 #[pyclass(name = "Fit", module = "cotail._core", frozen)]
 pub struct PyFit(pub AnyFit);
@@ -81,8 +81,8 @@ pub struct PyFit(pub AnyFit);
 #[pymethods]
 impl PyFit {
     #[staticmethod]
-    fn of_copula(py: Python<'_>, u: Table<'_>, request: Request<'_>) -> PyResult<Self> {
-        let (u, (family, options)) = (u.as_array(), request.read()?);
+    fn of_copula(py: Python<'_>, u: Table<'_>, args: CopulaFitArgs<'_>) -> PyResult<Self> {
+        let (u, (family, options)) = (u.as_array(), args.read()?);
         run(py, || fit::fit_copula(u, family.target(), &options))
             .map(|fit| Self(AnyFit::Copula(fit)))
     }
@@ -92,10 +92,10 @@ impl PyFit {
         py: Python<'_>,
         u: Table<'_>,
         names: Option<Vec<String>>,
-        choices: VineChoices,
+        args: VineArgs,
         method: &str,
     ) -> PyResult<Self> {
-        let (u, vine) = (u.as_array(), names.into_iter().fold(choices.read()?, VineOptions::names));
+        let (u, vine) = (u.as_array(), names.into_iter().fold(args.read()?, VineOptions::names));
         let options = CopulaFitOptions::default().method(method.parse().map_err(exception)?);
         run(py, || fit::fit_copula(u, "vine", &options.vine(vine))).map(AnyFit::Copula).map(Self)
     }
@@ -106,20 +106,20 @@ impl PyFit {
         u: Table<'_>,
         names: Option<Vec<String>>,
         families: Vec<PyTarget>,
-        choices: RegimeChoices,
+        args: RegimeArgs,
         method: &str,
     ) -> PyResult<Self> {
         let (u, options) =
-            (u.as_array(), names.into_iter().fold(choices.read(), RegimeOptions::names));
+            (u.as_array(), names.into_iter().fold(args.read(), RegimeOptions::names));
         let families = families.iter().map(PyTarget::target);
         run(py, || fit::fit_regimes(u, families, &options.method(method.parse()?)))
             .map(|fit| Self(AnyFit::Copula(fit)))
     }
 
     #[staticmethod]
-    fn of_dcc(py: Python<'_>, u: Table<'_>, choices: DccChoices) -> PyResult<Self> {
+    fn of_dcc(py: Python<'_>, u: Table<'_>, args: DccArgs) -> PyResult<Self> {
         let u = u.as_array();
-        run(py, || fit::fit_dcc(u, &choices.read())).map(|fit| Self(AnyFit::Copula(fit)))
+        run(py, || fit::fit_dcc(u, &args.read())).map(|fit| Self(AnyFit::Copula(fit)))
     }
 
     #[staticmethod]
@@ -129,7 +129,7 @@ impl PyFit {
     }
 
     #[staticmethod]
-    fn of_garch(py: Python<'_>, x: Series<'_>, terms: Terms) -> PyResult<Self> {
+    fn of_garch(py: Python<'_>, x: Series<'_>, terms: GarchArgs) -> PyResult<Self> {
         let x = x.as_array();
         run(py, || series::fit_garch(x, terms.read()?))
             .map(|fit| Self(AnyFit::Garch(Box::new(fit))))
@@ -154,7 +154,8 @@ impl PyFit {
         convert::params(py, of_any!(self.0, fit => fit.model.fitted_spec()).estimates())
     }
 
-    fn stderr(&self, py: Python<'_>, robust: bool) -> PyResult<Errors> {
+    /// The standard errors of each parameter's entries, and why there are none if that is so.
+    fn stderr<'py>(&self, py: Python<'py>, robust: bool) -> Record<'py> {
         let spec = of_any!(self.0, fit => fit.model.fitted_spec());
         let errors = run(
             py,
@@ -162,7 +163,7 @@ impl PyFit {
         )?;
         let entries =
             spec.estimates().into_iter().map(|(name, _)| errors.entries(&name).map(<[_]>::to_vec));
-        Ok((entries.collect(), errors.note().map(str::to_owned)))
+        record!(py, entries: Vec::from_iter(entries), warning: errors.note())
     }
 
     fn confint(
@@ -174,24 +175,13 @@ impl PyFit {
         run(py, || of_any!(self.0, fit => fit.confint(name, confidence)))
     }
 
-    /// The family and the method.
-    fn names(&self) -> (String, String) {
-        of_any!(self.0, fit => (fit.family.clone(), fit.method.to_string()))
-    }
-
-    /// The log-likelihood, AIC and BIC.
-    fn scores(&self) -> (f64, f64, f64) {
-        of_any!(self.0, fit => (fit.loglik, fit.aic(), fit.bic()))
-    }
-
-    /// The numbers of observations and of parameters.
-    fn counts(&self) -> (usize, usize) {
-        of_any!(self.0, fit => (fit.n_obs, fit.n_params))
-    }
-
-    /// Whether it converged, the parameters at a bound, and those held.
-    fn ending(&self) -> (bool, Vec<String>, Vec<String>) {
-        of_any!(self.0, fit => (fit.converged, fit.at_bound.clone(), fit.fixed.clone()))
+    fn figures<'py>(&self, py: Python<'py>) -> Record<'py> {
+        of_any!(self.0, fit => record!(py,
+            fit => { family, loglik, n_obs, n_params, converged, at_bound, fixed },
+            method: fit.method.to_string(),
+            aic: fit.aic(),
+            bic: fit.bic(),
+        ))
     }
 
     fn warnings(&self) -> Vec<String> {

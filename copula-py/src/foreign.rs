@@ -7,19 +7,29 @@ use numpy::{AllowTypeChange, PyArrayLike1, ToPyArray};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
+/// The functions of a distribution, under SciPy's names.
+#[derive(Debug, FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Functions {
+    logpdf: Py<PyAny>,
+    cdf: Py<PyAny>,
+    sf: Py<PyAny>,
+    ppf: Py<PyAny>,
+    isf: Py<PyAny>,
+}
+
 #[derive(Debug)]
 pub struct Foreign {
     pub name: String,
-    /// The log-density, the cdf, its complement, and the inverses of those two.
-    pub functions: [Py<PyAny>; 5],
+    pub functions: Functions,
     pub tail_indices: [f64; 2],
 }
 
 impl Foreign {
-    fn call(&self, function: usize, x: &[f64]) -> Result<Vec<f64>> {
+    fn call(&self, function: &Py<PyAny>, x: &[f64]) -> Result<Vec<f64>> {
         let wrong = |problem: String| Error::input("margins", format!("{} {problem}", self.name));
         let found = Python::attach(|py| {
-            let result = self.functions[function].bind(py).call1((x.to_pyarray(py),));
+            let result = function.bind(py).call1((x.to_pyarray(py),));
             let values = result.and_then(|y| {
                 Ok(y.extract::<PyArrayLike1<f64, AllowTypeChange>>()?.as_array().to_vec())
             });
@@ -43,22 +53,23 @@ impl Marginal for Foreign {
     }
 
     fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
-        self.call(0, x)
+        self.call(&self.functions.logpdf, x)
     }
 
     fn cdf_block(&self, x: &[f64]) -> Result<Column> {
         let nearer = |(below, above): (f64, f64)| {
             Prob::from_tail(below.min(above).clamp(0.0, 0.5), above < below)
         };
-        Ok(self.call(1, x)?.into_iter().zip(self.call(2, x)?).map(nearer).collect())
+        let Functions { cdf, sf, .. } = &self.functions;
+        Ok(self.call(cdf, x)?.into_iter().zip(self.call(sf, x)?).map(nearer).collect())
     }
 
     fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {
         let mut x = vec![0.0; p.len()];
-        for upper in [false, true] {
+        for (upper, inverse) in [(false, &self.functions.ppf), (true, &self.functions.isf)] {
             let rows: Vec<usize> = (0..p.len()).filter(|&row| p[row].is_upper() == upper).collect();
             let tails: Vec<f64> = rows.iter().map(|&row| p[row].tail()).collect();
-            let found = self.call(3 + usize::from(upper), &tails)?;
+            let found = self.call(inverse, &tails)?;
             rows.into_iter().zip(found).for_each(|(row, value)| x[row] = value);
         }
         Ok(x)

@@ -3,13 +3,13 @@
 use cotail::model::Saved;
 use cotail::numeric::{self, InstructionSet};
 use cotail::stats;
-use numpy::{IntoPyArray, PyArray2};
+use numpy::IntoPyArray;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
-use crate::convert::{NewSeries, NewTable, Series, Table, array, unbound};
-use crate::copula::{Both, PyCopula};
+use crate::convert::{NewSeries, NewTable, Record, Series, Table, array, record, unbound};
+use crate::copula::PyCopula;
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
 use crate::model::PyModel;
@@ -17,8 +17,6 @@ use crate::risk::PyRisk;
 use crate::selection::{AnySelection, PySelection};
 use crate::series::PyGarch;
 use crate::tail::PyTail;
-
-type TableWith<'py, T> = PyResult<(Bound<'py, PyArray2<f64>>, T)>;
 
 #[pyfunction]
 pub fn from_json(py: Python<'_>, text: &str) -> PyResult<Py<PyAny>> {
@@ -73,31 +71,23 @@ pub fn kendall_function<'py>(py: Python<'py>, x: Table<'py>, t: Series<'py>) -> 
 }
 
 #[pyfunction]
-pub fn tail_dependence<'py>(
-    py: Python<'py>,
-    x: Table<'py>,
-    level: f64,
-) -> Both<'py, PyArray2<f64>> {
+pub fn tail_dependence<'py>(py: Python<'py>, x: Table<'py>, level: f64) -> Record<'py> {
     let x = x.as_array();
     let tails = run(py, || stats::tail_dependence(x, level))?;
-    Ok((tails.lower.into_pyarray(py), tails.upper.into_pyarray(py)))
+    record!(py, lower: tails.lower.into_pyarray(py), upper: tails.upper.into_pyarray(py))
 }
 
 #[pyfunction]
-pub fn nearest_correlation<'py>(
-    py: Python<'py>,
-    matrix: Table<'py>,
-) -> TableWith<'py, Option<String>> {
+pub fn nearest_correlation<'py>(py: Python<'py>, matrix: Table<'py>) -> Record<'py> {
     let matrix = matrix.as_array();
     let repaired = run(py, || stats::nearest_correlation(matrix))?;
-    let warning = repaired.warning();
-    Ok((repaired.value.into_pyarray(py), warning))
+    record!(py, warning: repaired.warning(), value: repaired.value.into_pyarray(py))
 }
 
 #[pyfunction]
-pub fn simulated_funds(py: Python<'_>) -> TableWith<'_, Vec<String>> {
+pub fn simulated_funds(py: Python<'_>) -> Record<'_> {
     let panel = run(py, cotail::model::simulated_funds)?;
-    Ok((panel.returns.into_pyarray(py), panel.names))
+    record!(py, panel => { names }, returns: panel.returns.into_pyarray(py))
 }
 
 #[pyfunction]

@@ -2,45 +2,44 @@
 
 use cotail::fit::{self, GofOptions, MarginTestOptions, VuongOptions};
 use cotail::stats::{self, Test, Tests};
-use numpy::{IntoPyArray, PyArray1};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{Series, Table, unbound};
-use crate::fit::{AnyFit, PyFit, Request};
+use crate::convert::{Record, Records, Series, Table, record, unbound};
+use crate::fit::{AnyFit, CopulaFitArgs, PyFit};
 use crate::margin::PyMargin;
 use crate::series::PyGarch;
-
-/// The statistic, the p-value, the replicates, the fit, the warnings and the summary.
-type Gof<'py> = (f64, f64, Bound<'py, PyArray1<f64>>, PyFit, Vec<String>, String);
 
 #[pyfunction]
 pub fn gof_test<'py>(
     py: Python<'py>,
     u: Table<'py>,
-    request: Request<'py>,
+    args: CopulaFitArgs<'py>,
     statistic: &str,
     n_boot: usize,
     seed: u64,
-) -> PyResult<Gof<'py>> {
-    let (u, (family, options)) = (u.as_array(), request.read()?);
+) -> Record<'py> {
+    let (u, (family, options)) = (u.as_array(), args.read()?);
     let options = GofOptions::new(seed).n_boot(n_boot).fit(options);
     let test =
         run(py, || fit::gof_test(u, family.target(), &options.statistic(statistic.parse()?)))?;
-    let (summary, fit) = (test.to_string(), PyFit(AnyFit::Copula(test.fit)));
-    Ok((test.statistic, test.pvalue, test.replicates.into_pyarray(py), fit, test.warnings, summary))
+    record!(py, test => { statistic, pvalue, warnings },
+        summary: test.to_string(),
+        replicates: test.replicates.into_pyarray(py),
+        fit: PyFit(AnyFit::Copula(test.fit)),
+    )
 }
 
-/// The statistic, the p-value, the preferred family and the summary.
 #[pyfunction]
-pub fn vuong_test(
-    py: Python<'_>,
+pub fn vuong_test<'py>(
+    py: Python<'py>,
     u: Table<'_>,
     first: &PyFit,
     second: &PyFit,
     correction: Option<&str>,
     ranks: Option<bool>,
-) -> PyResult<(f64, f64, Option<String>, String)> {
+) -> Record<'py> {
     let (u, AnyFit::Copula(first), AnyFit::Copula(second)) = (u.as_array(), &first.0, &second.0)
     else {
         return Err(unbound("Vuong's test of margins"));
@@ -51,22 +50,16 @@ pub fn vuong_test(
             correction.into_iter().fold(VuongOptions::default(), VuongOptions::correction);
         fit::vuong_test(u, first, second, &ranks.into_iter().fold(options, VuongOptions::ranks))
     })?;
-    Ok((test.statistic, test.pvalue, test.preferred().map(str::to_owned), test.to_string()))
+    record!(py, test => { statistic, pvalue }, preferred: test.preferred(), summary: test.to_string())
 }
 
-/// The name, the statistic, the p-value and the degrees of freedom.
-pub type Outcome = (String, f64, f64, Option<usize>);
-
-pub fn outcome(test: Test) -> Outcome {
-    (test.name, test.statistic, test.pvalue, test.df)
+pub fn outcome<'py>(py: Python<'py>, test: &Test) -> Record<'py> {
+    record!(py, test => { name, statistic, pvalue, df })
 }
 
-/// The outcomes, the warnings and the summary.
-type Outcomes = (Vec<Outcome>, Vec<String>, String);
-
-fn outcomes(tests: Tests) -> Outcomes {
-    let summary = tests.to_string();
-    (tests.tests.into_iter().map(outcome).collect(), tests.warnings, summary)
+fn outcomes<'py>(py: Python<'py>, tests: &Tests) -> Record<'py> {
+    let each = tests.tests.iter().map(|test| outcome(py, test)).collect::<Records>()?;
+    record!(py, tests => { warnings }, tests: each, summary: tests.to_string())
 }
 
 #[derive(FromPyObject)]
@@ -77,14 +70,14 @@ pub enum Hypothesis {
 }
 
 #[pyfunction]
-pub fn margin_tests(
-    py: Python<'_>,
+pub fn margin_tests<'py>(
+    py: Python<'py>,
     x: Series<'_>,
     hypothesis: Option<Hypothesis>,
     n_boot: usize,
     seed: u64,
     bins: Option<usize>,
-) -> PyResult<Outcomes> {
+) -> Record<'py> {
     let (x, options) = (x.as_array(), MarginTestOptions::new(seed).n_boot(n_boot));
     let options = bins.into_iter().fold(options, MarginTestOptions::bins);
     let tests = run(py, || match &hypothesis {
@@ -93,23 +86,23 @@ pub fn margin_tests(
         Some(Hypothesis::Known(margin)) => fit::margin_tests(x, &*margin.get().0, &options),
         Some(Hypothesis::Garch(garch)) => cotail::series::garch_tests(x, &garch.get().0, &options),
     });
-    tests.map(outcomes)
+    outcomes(py, &tests?)
 }
 
 #[pyfunction]
-pub fn serial_tests(py: Python<'_>, x: Series<'_>, lags: usize) -> PyResult<Outcomes> {
+pub fn serial_tests<'py>(py: Python<'py>, x: Series<'_>, lags: usize) -> Record<'py> {
     let x = x.as_array();
-    run(py, || stats::serial_tests(x, lags)).map(outcomes)
+    outcomes(py, &run(py, || stats::serial_tests(x, lags))?)
 }
 
 #[pyfunction]
-pub fn series_test(
-    py: Python<'_>,
+pub fn series_test<'py>(
+    py: Python<'py>,
     name: &str,
     x: Series<'_>,
     lags: usize,
     fitted: usize,
-) -> PyResult<Outcome> {
+) -> Record<'py> {
     let x = x.as_array();
     let test = match name {
         "jarque_bera" => run(py, || stats::jarque_bera(x)),
@@ -117,11 +110,11 @@ pub fn series_test(
         "lm" => run(py, || stats::lm_test(x, lags)),
         other => Err(unbound(other)),
     };
-    test.map(outcome)
+    outcome(py, &test?)
 }
 
 #[pyfunction]
-pub fn ks_two_sample(py: Python<'_>, x: Series<'_>, y: Series<'_>) -> PyResult<Outcome> {
+pub fn ks_two_sample<'py>(py: Python<'py>, x: Series<'_>, y: Series<'_>) -> Record<'py> {
     let (x, y) = (x.as_array(), y.as_array());
-    run(py, || stats::ks_two_sample(x, y)).map(outcome)
+    outcome(py, &run(py, || stats::ks_two_sample(x, y))?)
 }

@@ -1,5 +1,8 @@
 //! The module `cotail._core`: conversion, release of the GIL and mapping of errors. The package's
 //! Python layer is the public interface; nothing here is.
+//!
+//! Records cross the border as dicts, which `_core.pyi` types: arguments as the `...Args` structs,
+//! and results through [`convert::record`].
 
 mod backtest;
 mod call;
@@ -7,6 +10,7 @@ mod convert;
 mod copula;
 mod cubes;
 mod describe;
+mod dynamic;
 mod factors;
 mod fit;
 mod foreign;
@@ -15,7 +19,6 @@ mod hypothesis;
 mod margin;
 mod measures;
 mod model;
-mod moving;
 mod portfolio;
 mod risk;
 mod selection;
@@ -37,6 +40,10 @@ mod _core {
             ar_order, autocorrelations, conditional_correlation, description, quantile_interval,
             rolling_correlation,
         },
+        dynamic::{
+            dcc_correlations, dcc_next_corr, dynamic_loglik, dynamic_update, regime_figures,
+            regime_forecast, regime_path, regime_probabilities, regime_summary,
+        },
         factors::PyRegression,
         fit::PyFit,
         functions::{
@@ -49,13 +56,10 @@ mod _core {
         },
         margin::PyMargin,
         measures::{
-            compare, factor_covariance, gaussian_sources, historical_sources, running, sample_risk,
+            compare, factor_covariance, gaussian_attribution, historical_attribution, running,
+            sample_risk,
         },
         model::PyModel,
-        moving::{
-            dcc_correlations, dcc_next_corr, moving_loglik, moving_update, regime_chances,
-            regime_figures, regime_forecast, regime_path, regime_summary,
-        },
         portfolio::{frontier, optimize},
         risk::{PyRisk, count_parts, join_parts, make_part, risk_interval},
         selection::PySelection,
@@ -70,5 +74,8 @@ mod _core {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    const DECAYS: (f64, f64) = (cotail::series::DAILY_DECAY, cotail::series::MONTHLY_DECAY);
+    const DAILY_DECAY: f64 = cotail::series::DAILY_DECAY;
+
+    #[pymodule_export]
+    const MONTHLY_DECAY: f64 = cotail::series::MONTHLY_DECAY;
 }

@@ -9,7 +9,7 @@ use pyo3::types::PyDict;
 
 use crate::call::run;
 use crate::convert::{self, NewSeries, PyParam, Series, array, unbound};
-use crate::foreign::Foreign;
+use crate::foreign::{Foreign, Functions};
 
 #[pyclass(name = "Margin", module = "cotail._core", frozen)]
 pub struct PyMargin(pub Arc<dyn Marginal>);
@@ -23,7 +23,7 @@ impl PyMargin {
     }
 
     #[staticmethod]
-    fn foreign(name: String, functions: [Py<PyAny>; 5], tail_indices: [f64; 2]) -> Self {
+    fn foreign(name: String, functions: Functions, tail_indices: [f64; 2]) -> Self {
         Self(Arc::new(Foreign { name, functions, tail_indices }))
     }
 

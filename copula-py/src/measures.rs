@@ -8,28 +8,25 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{NewTable, Table, array, missing, unbound};
+use crate::convert::{self, NewTable, Record, Records, Table, array, record, unbound};
 use crate::model::PyModel;
-use crate::risk::Question;
+use crate::risk::RiskArgs;
 
-/// The marginal and the component of each asset, and the standard error of that.
-pub type Parts = [Vec<f64>; 3];
-
-pub fn parts(found: Contributions) -> Parts {
-    [found.marginal, found.component, found.stderr]
+pub fn contributions<'py>(py: Python<'py>, found: &Contributions) -> Record<'py> {
+    record!(py, found => { marginal, component, stderr })
 }
 
 /// For each column, the `measure` with any warnings. `at` is a level, or Omega's threshold.
 #[pyfunction]
-pub fn sample_risk(
-    py: Python<'_>,
+pub fn sample_risk<'py>(
+    py: Python<'py>,
     measure: &str,
     x: Table<'_>,
     at: f64,
     method: &str,
     risk_free: f64,
-    drop: bool,
-) -> PyResult<Vec<(f64, Vec<String>)>> {
+    missing: &str,
+) -> Records<'py> {
     let of_column = |x: ArrayView1<f64>| match measure {
         "var" => risk::measure(x, at, method.parse()?).map(|found| (found.var, found.warnings)),
         "es" => risk::measure(x, at, method.parse()?).map(|found| (found.es, found.warnings)),
@@ -40,7 +37,8 @@ pub fn sample_risk(
         other => Err(cotail::Error::Unsupported(format!("{other} is not a measure"))),
     };
     let x = x.as_array();
-    run(py, || stats::by_column(x, missing(drop), of_column))
+    let found = run(py, || stats::by_column(x, convert::missing(missing)?, of_column))?;
+    found.iter().map(|(value, warnings)| record!(py, value: value, warnings: warnings)).collect()
 }
 
 #[pyfunction]
@@ -59,34 +57,34 @@ pub fn running<'py>(
     Ok(found.into_iter().map(|column| column.into_pyarray(py)).collect())
 }
 
-/// VaR, ES, and the parts of each.
-type Sources = (f64, f64, Parts, Parts);
-
-fn sources(found: Attribution) -> Sources {
-    (found.var, found.es, parts(found.to_var), parts(found.to_es))
+fn attribution<'py>(py: Python<'py>, found: &Attribution) -> Record<'py> {
+    record!(py, found => { var, es },
+        to_var: contributions(py, &found.to_var)?,
+        to_es: contributions(py, &found.to_es)?,
+    )
 }
 
 #[pyfunction]
-pub fn historical_sources(
-    py: Python<'_>,
+pub fn historical_attribution<'py>(
+    py: Python<'py>,
     returns: Table<'_>,
     weights: Option<Vec<f64>>,
     level: f64,
-) -> PyResult<Sources> {
+) -> Record<'py> {
     let returns = returns.as_array();
-    run(py, || risk::contributions(returns, weights.as_deref(), level)).map(sources)
+    attribution(py, &run(py, || risk::contributions(returns, weights.as_deref(), level))?)
 }
 
 #[pyfunction]
-pub fn gaussian_sources(
-    py: Python<'_>,
+pub fn gaussian_attribution<'py>(
+    py: Python<'py>,
     cov: Table<'_>,
     weights: Option<Vec<f64>>,
     mean: Option<Vec<f64>>,
     level: f64,
-) -> PyResult<Sources> {
+) -> Record<'py> {
     let cov = cov.as_array();
-    run(py, || risk::gaussian(cov, weights.as_deref(), level, mean.as_deref())).map(sources)
+    attribution(py, &run(py, || risk::gaussian(cov, weights.as_deref(), level, mean.as_deref()))?)
 }
 
 #[pyfunction]
@@ -100,21 +98,17 @@ pub fn factor_covariance<'py>(
     array(py, || risk::factor_covariance(loadings, cov, &residual_sd))
 }
 
-/// The method, the level, VaR, ES, and any standard errors.
-type Row = (String, f64, f64, f64, Option<[f64; 2]>);
-
-/// The rows, the portfolio's sigma, and the warnings.
 #[pyfunction]
-pub fn compare(
-    py: Python<'_>,
+pub fn compare<'py>(
+    py: Python<'py>,
     returns: Table<'_>,
     model: Option<&PyModel>,
     levels: Vec<f64>,
-    question: Question,
-) -> PyResult<(Vec<Row>, f64, Vec<String>)> {
-    let (returns, (_, options)) = (returns.as_array(), question.read()?);
+    args: RiskArgs,
+) -> Record<'py> {
+    let (returns, (_, options)) = (returns.as_array(), args.read()?);
     let found =
         run(py, || model::compare(returns, model.map(|model| &model.0), &levels, &options))?;
-    let rows = found.figures.into_iter().map(|x| (x.method, x.level, x.var, x.es, x.stderr));
-    Ok((rows.collect(), found.sigma, found.warnings))
+    let rows = found.figures.iter().map(|row| record!(py, row => { method, level, var, es }));
+    record!(py, found => { sigma, warnings }, figures: rows.collect::<Records>()?)
 }

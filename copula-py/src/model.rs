@@ -1,78 +1,90 @@
 //! Models, and the options of their fit.
 
+use std::collections::BTreeMap;
+
 use cotail::marginal;
 use cotail::model::{FitOptions, Horizon, Model};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
-use crate::convert::{self, Draws, NewSeries, NewTable, PyLabel, Table, array};
+use crate::convert::{self, DrawArgs, NewSeries, NewTable, PyLabel, Table, array, record};
 use crate::copula::PyCopula;
+use crate::dynamic::{DccArgs, RegimeArgs};
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
-use crate::moving::{DccChoices, RegimeChoices};
 use crate::selection::{AnySelection, PySelection};
-use crate::series::{PyGarch, Terms};
-use crate::vine::VineChoices;
+use crate::series::{GarchArgs, PyGarch, UnsmoothArgs};
+use crate::vine::VineArgs;
 
 #[pyclass(name = "Model", module = "cotail._core", frozen)]
 pub struct PyModel(pub Model);
 
-/// The families that any margin may have, those that single columns must have, the copulas, and
-/// the method.
-#[derive(FromPyObject)]
-pub struct Choices(Option<Vec<String>>, Vec<(usize, String)>, Option<Vec<String>>, String);
-
-impl Choices {
-    pub fn read(self) -> cotail::Result<FitOptions> {
-        let mut options = FitOptions::default().method(self.3.parse()?);
-        options = self.0.into_iter().fold(options, FitOptions::margins);
-        options = self.1.into_iter().fold(options, |o, (column, name)| o.margin_of(column, name));
-        Ok(self.2.into_iter().fold(options, FitOptions::copulas))
-    }
-}
-
-/// The periods, and their compounding.
-#[derive(FromPyObject)]
-pub struct Periods(usize, String);
-
-impl Periods {
-    pub fn read(self) -> cotail::Result<Horizon> {
-        Ok(Horizon::new(self.0, self.1.parse()?))
-    }
-}
-
-/// All the options of a fit.
+/// The families of a fit, and its method. `margin_of` has those that single columns must have.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct Fitting {
-    names: Option<Vec<PyLabel>>,
-    choices: Choices,
-    garch: Option<Terms>,
-    unsmooth: Option<(String, usize)>,
-    vine: Option<VineChoices>,
-    regimes: Option<(Vec<String>, RegimeChoices)>,
-    dynamic: Option<DccChoices>,
-    drop: bool,
+pub struct FamilyArgs {
+    margins: Option<Vec<String>>,
+    margin_of: BTreeMap<usize, String>,
+    copulas: Option<Vec<String>>,
+    method: String,
 }
 
-impl Fitting {
+impl FamilyArgs {
+    pub fn read(self) -> cotail::Result<FitOptions> {
+        let mut o = FitOptions::default().method(self.method.parse()?);
+        o = self.margins.into_iter().fold(o, FitOptions::margins);
+        o = self.margin_of.into_iter().fold(o, |o, (column, name)| o.margin_of(column, name));
+        Ok(self.copulas.into_iter().fold(o, FitOptions::copulas))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct HorizonArgs {
+    periods: usize,
+    compounding: String,
+}
+
+impl HorizonArgs {
+    pub fn read(self) -> cotail::Result<Horizon> {
+        Ok(Horizon::new(self.periods, self.compounding.parse()?))
+    }
+}
+
+/// All the options of a fit. A new one is a field here, and a line in [`FitArgs::read`].
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct FitArgs {
+    names: Option<Vec<PyLabel>>,
+    families: FamilyArgs,
+    garch: Option<GarchArgs>,
+    unsmooth: Option<UnsmoothArgs>,
+    vine: Option<VineArgs>,
+    regimes: Option<RegimeArgs>,
+    regime_families: Vec<String>,
+    dynamic: Option<DccArgs>,
+    missing: String,
+}
+
+impl FitArgs {
     pub fn read(self) -> PyResult<FitOptions> {
-        let mut options =
-            self.choices.read().map_err(exception)?.missing(convert::missing(self.drop));
-        let garch = self.garch.map(Terms::read).transpose().map_err(exception)?;
-        options = garch.into_iter().fold(options, FitOptions::garch);
-        options = self.names.into_iter().fold(options, FitOptions::names);
-        if let Some((method, order)) = self.unsmooth {
-            options = options.unsmooth(method.parse().map_err(exception)?, order);
-        }
-        options = self
-            .vine
-            .map(VineChoices::read)
-            .transpose()?
-            .into_iter()
-            .fold(options, FitOptions::vine);
-        options = self.dynamic.map(DccChoices::read).into_iter().fold(options, FitOptions::dynamic);
-        Ok(self.regimes.into_iter().fold(options, |o, (names, own)| o.regimes(names, own.read())))
+        let vine = self.vine.map(VineArgs::read).transpose()?;
+        let read = || {
+            let mut o = self.families.read()?.missing(convert::missing(&self.missing)?);
+            o = self.names.into_iter().fold(o, FitOptions::names);
+            o = self.garch.map(GarchArgs::read).transpose()?.into_iter().fold(o, FitOptions::garch);
+            o = vine.into_iter().fold(o, FitOptions::vine);
+            o = self.dynamic.map(DccArgs::read).into_iter().fold(o, FitOptions::dynamic);
+            if let Some(UnsmoothArgs { method, order }) = self.unsmooth {
+                o = o.unsmooth(method.parse()?, order);
+            }
+            if let Some(regimes) = self.regimes {
+                o = o.regimes(self.regime_families, regimes.read());
+            }
+            Ok(o)
+        };
+        read().map_err(exception)
     }
 }
 
@@ -96,7 +108,7 @@ impl PyModel {
     }
 
     #[staticmethod]
-    fn fit(py: Python<'_>, returns: Table<'_>, options: Fitting) -> PyResult<Self> {
+    fn fit(py: Python<'_>, returns: Table<'_>, options: FitArgs) -> PyResult<Self> {
         let (returns, options) = (returns.as_array(), options.read()?);
         run(py, || Model::fit(returns, &options)).map(Self)
     }
@@ -116,14 +128,6 @@ impl PyModel {
 
     fn innovations(&self) -> Vec<PyMargin> {
         self.0.innovations().iter().cloned().map(PyMargin).collect()
-    }
-
-    /// The GARCH models tried for each asset, and the unsmoothing's method and order.
-    fn first_stage(&self) -> (Vec<PySelection>, Option<(String, usize)>) {
-        let Some(fitted) = self.0.estimation() else { return (Vec::new(), None) };
-        let garch =
-            fitted.garch.iter().cloned().map(AnySelection::Garch).map(PySelection).collect();
-        (garch, fitted.unsmoothing.map(|(method, order)| (method.to_string(), order)))
     }
 
     #[getter]
@@ -149,20 +153,22 @@ impl PyModel {
         convert::labels(py, self.0.names())
     }
 
-    /// The selections of the margins and of the copula, the method, and the rows used and dropped.
-    fn estimation(&self) -> Option<(Vec<PySelection>, PySelection, String, usize, usize)> {
-        let fitted = self.0.estimation()?;
-        let margins =
-            fitted.margins.iter().cloned().map(AnySelection::Margin).map(PySelection).collect();
-        let copula = PySelection(AnySelection::Copula(fitted.copula.clone()));
-        Some((margins, copula, fitted.method.to_string(), fitted.n_obs, fitted.n_dropped))
-    }
-
-    /// The final fit of each margin, and then that of the copula.
-    fn fits(&self) -> Vec<PyFit> {
-        let Some(fitted) = self.0.estimation() else { return Vec::new() };
-        let margins = fitted.margin_fits.iter().cloned().map(AnyFit::Margin);
-        margins.chain([AnyFit::Copula(fitted.copula_fit.clone())]).map(PyFit).collect()
+    fn estimation<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let Some(fitted) = self.0.estimation() else { return Ok(None) };
+        let margins = fitted.margins.iter().cloned().map(AnySelection::Margin).map(PySelection);
+        let garch = fitted.garch.iter().cloned().map(AnySelection::Garch).map(PySelection);
+        let margin_fits = fitted.margin_fits.iter().cloned().map(AnyFit::Margin).map(PyFit);
+        let unsmooth = fitted.unsmoothing;
+        record!(py, fitted => { n_obs, n_dropped },
+            margins: Vec::from_iter(margins),
+            copula: PySelection(AnySelection::Copula(fitted.copula.clone())),
+            method: fitted.method.to_string(),
+            margin_fits: Vec::from_iter(margin_fits),
+            copula_fit: PyFit(AnyFit::Copula(fitted.copula_fit.clone())),
+            garch: Vec::from_iter(garch),
+            unsmooth: unsmooth.map(|(method, order)| UnsmoothArgs { method: method.to_string(), order }),
+        )
+        .map(Some)
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -182,7 +188,7 @@ impl PyModel {
         array(py, || self.0.logpdf(x))
     }
 
-    fn conditional_error(&self, py: Python<'_>, draws: Draws) -> PyResult<f64> {
+    fn conditional_error(&self, py: Python<'_>, draws: DrawArgs) -> PyResult<f64> {
         run(py, || self.0.conditional_error(&draws.read()?))
     }
 
@@ -191,10 +197,10 @@ impl PyModel {
         py: Python<'py>,
         n: usize,
         offset: u64,
-        draws: Draws,
-        periods: Periods,
+        draws: DrawArgs,
+        horizon: HorizonArgs,
     ) -> NewTable<'py> {
-        array(py, || self.0.simulate_over(n, &draws.read()?.offset(offset), periods.read()?))
+        array(py, || self.0.simulate_over(n, &draws.read()?.offset(offset), horizon.read()?))
     }
 
     fn paths<'py>(
@@ -202,7 +208,7 @@ impl PyModel {
         py: Python<'py>,
         n: usize,
         offset: u64,
-        draws: Draws,
+        draws: DrawArgs,
         periods: usize,
     ) -> PyResult<Bound<'py, numpy::PyArray3<f64>>> {
         array(py, || self.0.paths(n, &draws.read()?.offset(offset), periods))

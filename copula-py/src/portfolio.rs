@@ -4,69 +4,85 @@ use cotail::portfolio::{self, Constraints, OptimizeOptions, Portfolio};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{PyLabel, Table};
+use crate::convert::{PyLabel, Record, Records, Table, record};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Bounds {
+    lower: f64,
+    upper: f64,
+}
+
+/// Limits on the sum of the weights times these `loadings`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Group {
+    name: String,
+    loadings: Vec<f64>,
+    bounds: Bounds,
+}
 
 /// The keyword arguments of `optimize`, with assets by column.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct Wishes {
+pub struct OptimizeArgs {
     names: Option<Vec<PyLabel>>,
     level: f64,
-    bounds: Vec<(f64, f64)>,
-    groups: Vec<(String, Vec<f64>, f64, f64)>,
+    bounds: Vec<Bounds>,
+    groups: Vec<Group>,
     target_return: Option<f64>,
     risk_free: f64,
     threshold: f64,
-    starts: (usize, u64),
+    starts: usize,
+    seed: u64,
 }
 
-impl Wishes {
+impl OptimizeArgs {
     fn read(self) -> OptimizeOptions {
         let bounds = self.bounds.into_iter().enumerate();
-        let limits = bounds.fold(Constraints::default(), |c, (j, (a, b))| c.bounds_of(j, a, b));
         let limits =
-            self.groups.into_iter().fold(limits, |c, (name, x, a, b)| c.group(name, x, a, b));
+            bounds.fold(Constraints::default(), |c, (j, b)| c.bounds_of(j, b.lower, b.upper));
+        let limits = self
+            .groups
+            .into_iter()
+            .fold(limits, |c, g| c.group(g.name, g.loadings, g.bounds.lower, g.bounds.upper));
         let options = OptimizeOptions::default()
             .constraints(self.target_return.into_iter().fold(limits, Constraints::target_return))
             .level(self.level)
             .risk_free(self.risk_free)
             .threshold(self.threshold)
-            .starts(self.starts.0)
-            .seed(self.starts.1);
+            .starts(self.starts)
+            .seed(self.seed);
         self.names.into_iter().fold(options, OptimizeOptions::names)
     }
 }
 
-/// The weights; the value, mean, sd, VaR and ES; the gap; the warnings and the summary.
-type Best = (Vec<f64>, [f64; 5], Option<f64>, Vec<String>, String);
-
-fn best(found: Portfolio) -> Best {
-    let (figures, summary) =
-        ([found.value, found.mean, found.sd, found.var, found.es], found.to_string());
-    (found.weights, figures, found.gap, found.warnings, summary)
+fn portfolio_record<'py>(py: Python<'py>, found: &Portfolio) -> Record<'py> {
+    record!(py, found => { weights, value, mean, sd, var, es, level, gap, warnings },
+        summary: found.to_string(),
+    )
 }
 
 #[pyfunction]
-pub fn optimize(
-    py: Python<'_>,
+pub fn optimize<'py>(
+    py: Python<'py>,
     scenarios: Table<'_>,
     objective: &str,
-    wishes: Wishes,
-) -> PyResult<Best> {
+    args: OptimizeArgs,
+) -> Record<'py> {
     let scenarios = scenarios.as_array();
-    run(py, || portfolio::optimize(scenarios, objective.parse()?, &wishes.read())).map(best)
+    let found = run(py, || portfolio::optimize(scenarios, objective.parse()?, &args.read()))?;
+    portfolio_record(py, &found)
 }
 
 #[pyfunction]
-pub fn frontier(
-    py: Python<'_>,
+pub fn frontier<'py>(
+    py: Python<'py>,
     scenarios: Table<'_>,
     points: usize,
-    wishes: Wishes,
-) -> PyResult<Vec<Best>> {
+    args: OptimizeArgs,
+) -> Records<'py> {
     let scenarios = scenarios.as_array();
-    Ok(run(py, || portfolio::frontier(scenarios, points, &wishes.read()))?
-        .into_iter()
-        .map(best)
-        .collect())
+    let found = run(py, || portfolio::frontier(scenarios, points, &args.read()))?;
+    found.iter().map(|portfolio| portfolio_record(py, portfolio)).collect()
 }

@@ -2,24 +2,30 @@
 
 use cotail::model::{IntervalOptions, Risk, RiskOptions, RiskPart, RiskRun, Saved};
 use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::call::{exception, run};
-use crate::convert::{self, Draws, PyParam, Table};
-use crate::measures::{Parts, parts};
-use crate::model::{Periods, PyModel};
+use crate::convert::{self, DrawArgs, PyParam, Record, Table, record};
+use crate::measures::contributions;
+use crate::model::{HorizonArgs, PyModel};
 
-type ByColumn = Vec<(usize, f64)>;
-
-/// The weights, the level, the number of scenarios, and how they are drawn.
+/// The arguments of a risk run.
 #[derive(FromPyObject)]
-pub struct Question(Option<Vec<f64>>, f64, u64, Draws, Periods);
+#[pyo3(from_item_all)]
+pub struct RiskArgs {
+    weights: Option<Vec<f64>>,
+    level: f64,
+    n: u64,
+    draws: DrawArgs,
+    horizon: HorizonArgs,
+}
 
-impl Question {
+impl RiskArgs {
     pub fn read(self) -> PyResult<(f64, RiskOptions)> {
-        let (draws, horizon) =
-            (self.3.read().map_err(exception)?, self.4.read().map_err(exception)?);
-        let options = RiskOptions::from_draws(draws).n(self.2).horizon(horizon);
-        Ok((self.1, self.0.into_iter().fold(options, RiskOptions::weights)))
+        let draws = self.draws.read().map_err(exception)?;
+        let horizon = self.horizon.read().map_err(exception)?;
+        let options = RiskOptions::from_draws(draws).n(self.n).horizon(horizon);
+        Ok((self.level, self.weights.into_iter().fold(options, RiskOptions::weights)))
     }
 }
 
@@ -28,8 +34,8 @@ fn in_transit(error: serde_json::Error) -> cotail::Error {
 }
 
 #[pyfunction]
-pub fn count_parts(py: Python<'_>, model: &PyModel, question: Question) -> PyResult<usize> {
-    let (level, options) = question.read()?;
+pub fn count_parts(py: Python<'_>, model: &PyModel, args: RiskArgs) -> PyResult<usize> {
+    let (level, options) = args.read()?;
     run(py, || Ok(RiskRun::new(&model.0, level, &options)?.parts()))
 }
 
@@ -37,22 +43,18 @@ pub fn count_parts(py: Python<'_>, model: &PyModel, question: Question) -> PyRes
 pub fn make_part(
     py: Python<'_>,
     model: &PyModel,
-    question: Question,
+    args: RiskArgs,
     number: usize,
 ) -> PyResult<String> {
-    let (level, options) = question.read()?;
+    let (level, options) = args.read()?;
     let part = || RiskRun::new(&model.0, level, &options)?.part(number);
     run(py, || serde_json::to_string(&part()?).map_err(in_transit))
 }
 
 /// The risk from an iterator over all the results of [`make_part`], in order.
 #[pyfunction]
-pub fn join_parts(
-    model: &PyModel,
-    question: Question,
-    parts: &Bound<'_, PyAny>,
-) -> PyResult<PyRisk> {
-    let ((level, options), mut all) = (question.read()?, None::<RiskPart>);
+pub fn join_parts(model: &PyModel, args: RiskArgs, parts: &Bound<'_, PyAny>) -> PyResult<PyRisk> {
+    let ((level, options), mut all) = (args.read()?, None::<RiskPart>);
     for text in parts.try_iter()? {
         let text: String = text?.extract()?;
         run(parts.py(), || {
@@ -68,24 +70,23 @@ pub fn join_parts(
     run(parts.py(), || RiskRun::new(&model.0, level, &options)?.finish(all)).map(PyRisk)
 }
 
-/// The risk, the intervals of VaR and ES, the replicates, the warnings and the summary.
-type Interval = (PyRisk, [(f64, f64); 2], Vec<[f64; 2]>, Vec<String>, String);
-
 #[pyfunction]
-pub fn risk_interval(
-    py: Python<'_>,
+pub fn risk_interval<'py>(
+    py: Python<'py>,
     model: &PyModel,
-    question: Question,
+    args: RiskArgs,
     confidence: f64,
     n_boot: usize,
     returns: Option<Table<'_>>,
-) -> PyResult<Interval> {
-    let ((level, options), returns) = (question.read()?, returns.as_ref().map(|x| x.as_array()));
+) -> Record<'py> {
+    let ((level, options), returns) = (args.read()?, returns.as_ref().map(|x| x.as_array()));
     let interval = IntervalOptions::default().confidence(confidence).n_boot(n_boot);
     let interval = returns.into_iter().fold(interval, IntervalOptions::returns);
     let found = run(py, || model.0.risk_interval(level, &options, &interval))?;
-    let (ends, summary) = ([found.var, found.es].map(Into::into), found.to_string());
-    Ok((PyRisk(found.risk), ends, found.replicates, found.warnings, summary))
+    record!(py, found => { var, es, confidence, replicates, warnings },
+        summary: found.to_string(),
+        risk: PyRisk(found.risk),
+    )
 }
 
 #[pyclass(name = "Risk", module = "cotail._core", frozen)]
@@ -94,8 +95,8 @@ pub struct PyRisk(pub Risk);
 #[pymethods]
 impl PyRisk {
     #[staticmethod]
-    fn of(py: Python<'_>, model: &PyModel, question: Question) -> PyResult<Self> {
-        let (level, options) = question.read()?;
+    fn of(py: Python<'_>, model: &PyModel, args: RiskArgs) -> PyResult<Self> {
+        let (level, options) = args.read()?;
         run(py, || model.0.risk(level, &options)).map(Self)
     }
 
@@ -105,28 +106,25 @@ impl PyRisk {
         model: &PyModel,
         parameter: &str,
         values: Vec<PyParam<'_>>,
-        question: Question,
+        args: RiskArgs,
     ) -> PyResult<Vec<Self>> {
         let ((level, options), values) =
-            (question.read()?, Vec::from_iter(values.into_iter().map(Into::into)));
+            (args.read()?, Vec::from_iter(values.into_iter().map(Into::into)));
         Ok(run(py, || model.0.sweep(parameter, &values, level, &options))?
             .into_iter()
             .map(Self)
             .collect())
     }
 
-    /// VaR, ES and their standard errors.
-    fn figures(&self) -> (f64, f64, f64, f64) {
-        (self.0.var, self.0.es, self.0.var_stderr, self.0.es_stderr)
-    }
-
-    /// The level, the number of scenarios and the seed.
-    fn settings(&self) -> (f64, u64, u64) {
-        (self.0.level, self.0.n, self.0.seed)
-    }
-
-    fn horizon(&self) -> (usize, String) {
-        (self.0.horizon.periods, self.0.horizon.compounding.to_string())
+    fn figures<'py>(&self, py: Python<'py>) -> Record<'py> {
+        let by_column = |values: &[(usize, f64)]| values.iter().copied().into_py_dict(py);
+        record!(py, self.0 => { var, es, var_stderr, es_stderr, level, n, seed },
+            horizon: self.0.horizon.periods,
+            compounding: self.0.horizon.compounding.to_string(),
+            given: by_column(&self.0.given)?,
+            below: by_column(&self.0.below)?,
+            sampling: self.0.sampling.to_string(),
+        )
     }
 
     fn weights(&self) -> Vec<f64> {
@@ -137,13 +135,13 @@ impl PyRisk {
         convert::labels(py, self.0.names.as_deref())
     }
 
-    /// The given returns, the chances below, and the kind of sampling.
-    fn conditions(&self) -> (ByColumn, ByColumn, String) {
-        (self.0.given.clone(), self.0.below.clone(), self.0.sampling.to_string())
-    }
-
-    fn contributions(&self, to_es: bool) -> Option<Parts> {
-        if to_es { self.0.to_es.clone() } else { self.0.to_var.clone() }.map(parts)
+    fn contributions<'py>(
+        &self,
+        py: Python<'py>,
+        to_es: bool,
+    ) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let found = if to_es { &self.0.to_es } else { &self.0.to_var };
+        found.as_ref().map(|found| contributions(py, found)).transpose()
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -6,9 +6,9 @@ use cotail::series::{self, Garch};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{Series, Table, borrowed};
+use crate::convert::{Records, Series, Table, borrowed, record};
 use crate::fit::{AnyCopula, AnyFit, AnyMargin, PyFit};
-use crate::series::Terms;
+use crate::series::GarchArgs;
 
 pub enum AnySelection {
     Copula(Selection<AnyCopula>),
@@ -57,7 +57,12 @@ impl PySelection {
     }
 
     #[staticmethod]
-    fn of_garch(py: Python<'_>, x: Series<'_>, terms: Terms, criterion: &str) -> PyResult<Self> {
+    fn of_garch(
+        py: Python<'_>,
+        x: Series<'_>,
+        terms: GarchArgs,
+        criterion: &str,
+    ) -> PyResult<Self> {
         let x = x.as_array();
         run(py, || series::select_garch(x, terms.read()?, criterion.parse()?))
             .map(|tried| Self(AnySelection::Garch(tried)))
@@ -100,21 +105,18 @@ impl PySelection {
     }
 
     /// For each fit of a copula: tau, and the tail dependence in the limit and at 5%.
-    fn dependence(&self, py: Python<'_>) -> PyResult<Vec<[Option<f64>; 5]>> {
+    fn dependence<'py>(&self, py: Python<'py>) -> Records<'py> {
         let AnySelection::Copula(tried) = &self.0 else { return Ok(Vec::new()) };
-        let found = run(py, || tried.dependence())?.into_iter();
-        Ok(found
-            .map(|d| {
-                let (limit, near) = (d.limit, d.at_5_percent);
-                [
-                    Some(d.tau),
-                    limit.map(|l| l.lower),
-                    limit.map(|l| l.upper),
-                    Some(near.lower),
-                    Some(near.upper),
-                ]
-            })
-            .collect())
+        let found = run(py, || tried.dependence())?;
+        let records = found.iter().map(|own| {
+            record!(py, own => { tau },
+                lower: own.limit.map(|limit| limit.lower),
+                upper: own.limit.map(|limit| limit.upper),
+                lower_5: own.at_5_percent.lower,
+                upper_5: own.at_5_percent.upper,
+            )
+        });
+        records.collect()
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {

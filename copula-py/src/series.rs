@@ -2,27 +2,40 @@
 
 use cotail::model::Saved;
 use cotail::series::{self, Garch, GarchOptions};
-use numpy::{IntoPyArray, PyArray1, PyArray2};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::run;
-use crate::convert::{self, NewTable, PyParam, Series, Table, array};
+use crate::convert::{self, NewTable, PyParam, Record, Records, Series, Table, array, record};
 use crate::margin::PyMargin;
-
-type Columns<'py, const N: usize> = PyResult<[Bound<'py, PyArray1<f64>>; N]>;
 
 /// The AR and MA orders, the GJR term and the innovations, where they are set.
 #[derive(FromPyObject)]
-pub struct Terms(Option<usize>, Option<usize>, Option<bool>, Option<String>);
+#[pyo3(from_item_all)]
+pub struct GarchArgs {
+    ar: Option<usize>,
+    ma: Option<usize>,
+    gjr: Option<bool>,
+    innovations: Option<String>,
+}
 
-impl Terms {
+impl GarchArgs {
     pub fn read(self) -> cotail::Result<GarchOptions> {
-        let mut options = self.0.into_iter().fold(GarchOptions::default(), GarchOptions::ar);
-        options = self.1.into_iter().fold(options, GarchOptions::ma);
-        options = self.2.into_iter().fold(options, GarchOptions::gjr);
-        self.3.into_iter().try_fold(options, |options, name| Ok(options.innovations(name.parse()?)))
+        let mut options = self.ar.into_iter().fold(GarchOptions::default(), GarchOptions::ar);
+        options = self.ma.into_iter().fold(options, GarchOptions::ma);
+        options = self.gjr.into_iter().fold(options, GarchOptions::gjr);
+        self.innovations
+            .into_iter()
+            .try_fold(options, |options, name| Ok(options.innovations(name.parse()?)))
     }
+}
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct UnsmoothArgs {
+    pub method: String,
+    pub order: usize,
 }
 
 #[pyclass(name = "Garch", module = "cotail._core", frozen)]
@@ -41,8 +54,8 @@ impl PyGarch {
     }
 
     /// The next mean and variance, and the persistence.
-    fn figures(&self) -> (f64, f64, f64) {
-        (self.0.mean(), self.0.variance(), self.0.persistence())
+    fn figures<'py>(&self, py: Python<'py>) -> Record<'py> {
+        record!(py, mean: self.0.mean(), variance: self.0.variance(), persistence: self.0.persistence())
     }
 
     fn innovations(&self) -> PyMargin {
@@ -54,15 +67,23 @@ impl PyGarch {
         run(py, || self.0.update(x)).map(Self)
     }
 
-    fn filter<'py>(&self, py: Python<'py>, x: Series<'py>) -> Columns<'py, 3> {
+    fn filter<'py>(&self, py: Python<'py>, x: Series<'py>) -> Record<'py> {
         let x = x.as_array();
         let found = run(py, || self.0.filter(x))?;
-        Ok([found.mean, found.volatility, found.residuals].map(|x| x.into_pyarray(py)))
+        record!(py,
+            mean: found.mean.into_pyarray(py),
+            volatility: found.volatility.into_pyarray(py),
+            residuals: found.residuals.into_pyarray(py),
+        )
     }
 
-    fn forecast<'py>(&self, py: Python<'py>, horizon: usize) -> Columns<'py, 3> {
+    fn forecast<'py>(&self, py: Python<'py>, horizon: usize) -> Record<'py> {
         let found = run(py, || self.0.forecast(horizon))?;
-        Ok([found.mean, found.variance, found.shock_variance].map(|x| x.into_pyarray(py)))
+        record!(py,
+            mean: found.mean.into_pyarray(py),
+            variance: found.variance.into_pyarray(py),
+            shock_variance: found.shock_variance.into_pyarray(py),
+        )
     }
 
     fn simulate<'py>(
@@ -91,34 +112,28 @@ pub fn covariance<'py>(py: Python<'py>, x: Table<'py>, decay: Option<f64>) -> Ne
     })
 }
 
-/// Warnings, each with its column.
-type Notes = Vec<(usize, String)>;
-
 #[pyfunction]
 pub fn garch_covariance<'py>(
     py: Python<'py>,
     x: Table<'py>,
-    terms: Terms,
+    terms: GarchArgs,
     corr: Option<Table<'py>>,
-) -> PyResult<(Bound<'py, PyArray2<f64>>, Notes)> {
+) -> Record<'py> {
     let (x, corr) = (x.as_array(), corr.as_ref().map(|corr| corr.as_array()));
     let found = run(py, || series::garch_covariance(x, terms.read()?, corr))?;
-    Ok((found.matrix.into_pyarray(py), found.warnings))
+    let warnings =
+        found.warnings.iter().map(|(column, text)| record!(py, column: column, text: text));
+    record!(py, matrix: found.matrix.into_pyarray(py), warnings: warnings.collect::<Records>()?)
 }
 
-/// The returns of each column, and its warnings.
-type Unsmoothed<'py> = Vec<(Bound<'py, PyArray1<f64>>, Vec<String>)>;
-
 #[pyfunction]
-pub fn unsmooth<'py>(
-    py: Python<'py>,
-    x: Table<'py>,
-    method: &str,
-    order: usize,
-) -> PyResult<Unsmoothed<'py>> {
+pub fn unsmooth<'py>(py: Python<'py>, x: Table<'py>, method: &str, order: usize) -> Records<'py> {
     let x = x.as_array();
     let of_column =
         |x: cotail::ndarray::ArrayView1<f64>| series::unsmooth(x, method.parse()?, order);
     let found = run(py, || cotail::stats::by_column(x, Default::default(), of_column))?;
-    Ok(found.into_iter().map(|found| (found.returns.into_pyarray(py), found.warnings)).collect())
+    let records = found
+        .into_iter()
+        .map(|own| record!(py, own => { warnings }, value: own.returns.into_pyarray(py)));
+    records.collect()
 }

@@ -5,7 +5,7 @@ use cotail::risk::{self, OverThreshold, Tail};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{NewSeries, Series, array, unbound};
+use crate::convert::{NewSeries, Record, Records, Series, array, record, unbound};
 use crate::margin::PyMargin;
 
 #[pyclass(name = "Tail", module = "cotail._core", frozen)]
@@ -14,8 +14,13 @@ pub struct PyTail(pub Tail);
 #[pymethods]
 impl PyTail {
     /// The shape, the scale, the threshold and the share of losses above it.
-    fn figures(&self) -> (f64, f64, f64, f64) {
-        (self.0.xi(), self.0.scale(), self.0.threshold(), self.0.share())
+    fn figures<'py>(&self, py: Python<'py>) -> Record<'py> {
+        record!(py,
+            xi: self.0.xi(),
+            scale: self.0.scale(),
+            threshold: self.0.threshold(),
+            share: self.0.share(),
+        )
     }
 
     fn excess_law(&self) -> PyMargin {
@@ -32,8 +37,8 @@ impl PyTail {
     }
 
     /// ES, and why it is infinite if it is.
-    fn es(&self, py: Python<'_>, level: f64) -> PyResult<(f64, Option<String>)> {
-        run(py, || Ok((self.0.es(level)?, self.0.es_warning())))
+    fn es<'py>(&self, py: Python<'py>, level: f64) -> Record<'py> {
+        record!(py, value: run(py, || self.0.es(level))?, warning: self.0.es_warning())
     }
 
     fn interval(
@@ -57,31 +62,32 @@ impl PyTail {
     }
 }
 
-type Row = (f64, usize, f64, Option<f64>);
-
-fn row(found: OverThreshold) -> Row {
-    (found.threshold, found.count, found.value, found.stderr)
+fn row<'py>(py: Python<'py>, found: &OverThreshold) -> Record<'py> {
+    record!(py, found => { threshold, count, value, stderr })
 }
 
 #[pyfunction]
-pub fn hill(py: Python<'_>, losses: Series<'_>, counts: Option<Vec<usize>>) -> PyResult<Vec<Row>> {
+pub fn hill<'py>(py: Python<'py>, losses: Series<'_>, counts: Option<Vec<usize>>) -> Records<'py> {
     let losses = losses.as_array();
-    Ok(run(py, || risk::hill(losses, counts.as_deref()))?.into_iter().map(row).collect())
+    run(py, || risk::hill(losses, counts.as_deref()))?.iter().map(|x| row(py, x)).collect()
 }
 
 #[pyfunction]
-pub fn mean_excess(py: Python<'_>, losses: Series<'_>, at: Option<Vec<f64>>) -> PyResult<Vec<Row>> {
+pub fn mean_excess<'py>(py: Python<'py>, losses: Series<'_>, at: Option<Vec<f64>>) -> Records<'py> {
     let losses = losses.as_array();
-    Ok(run(py, || risk::mean_excess(losses, at.as_deref()))?.into_iter().map(row).collect())
+    run(py, || risk::mean_excess(losses, at.as_deref()))?.iter().map(|x| row(py, x)).collect()
 }
 
 #[pyfunction]
-pub fn tail_stability(
-    py: Python<'_>,
+pub fn tail_stability<'py>(
+    py: Python<'py>,
     losses: Series<'_>,
     at: Option<Vec<f64>>,
-) -> PyResult<Vec<[Row; 2]>> {
+) -> Records<'py> {
     let losses = losses.as_array();
     let found = run(py, || risk::tail_stability(losses, at.as_deref()))?;
-    Ok(found.into_iter().map(|both| both.map(row)).collect())
+    let records = found
+        .iter()
+        .map(|[xi, scale]| record!(py, xi: row(py, xi)?, modified_scale: row(py, scale)?));
+    records.collect()
 }

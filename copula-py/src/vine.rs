@@ -7,12 +7,13 @@ use cotail::ndarray::Array2;
 use pyo3::prelude::*;
 
 use crate::call::{exception, run};
+use crate::convert::{Record, Records, record};
 use crate::copula::{PyCopula, shared};
 
 /// The keyword arguments of `fit_vine`, where a vine's JSON stands for its structure.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct VineChoices {
+pub struct VineArgs {
     kind: String,
     held: Option<String>,
     order: Vec<usize>,
@@ -25,7 +26,7 @@ pub struct VineChoices {
     refine: bool,
 }
 
-impl VineChoices {
+impl VineArgs {
     pub fn read(self) -> PyResult<VineOptions> {
         let unless_set = if self.choose_trees { Truncation::Chosen } else { Truncation::None };
         let mut options = VineOptions::default()
@@ -78,18 +79,20 @@ pub fn vine_matrix(vine: &PyCopula) -> PyResult<Vec<Vec<usize>>> {
     Ok(vine.as_a::<Vine>()?.structure().matrix().outer_iter().map(|row| row.to_vec()).collect())
 }
 
-/// An edge's two variables, those that they are conditioned on, its family's name and its copula.
-type Edge = ([usize; 2], Vec<usize>, String, PyCopula);
-
 #[pyfunction]
-pub fn vine_edges(vine: &PyCopula) -> PyResult<Vec<Edge>> {
+pub fn vine_edges<'py>(py: Python<'py>, vine: &PyCopula) -> Records<'py> {
     let vine = vine.as_a::<Vine>()?;
     let edges = vine.structure().edges().iter().zip(vine.pairs()).enumerate();
-    let described = edges.map(|(edge, (&ends, pair))| {
-        let name = cotail::copula::name_of(&pair.spec());
-        (ends, vine.structure().conditioning(edge), name, PyCopula(pair.clone()))
+    let records = edges.map(|(edge, (&[first, second], pair))| {
+        record!(py,
+            first: first,
+            second: second,
+            given: vine.structure().conditioning(edge),
+            family: cotail::copula::name_of(&pair.spec()),
+            copula: PyCopula(pair.clone()),
+        )
     });
-    Ok(described.collect())
+    records.collect()
 }
 
 #[pyfunction]
@@ -100,7 +103,7 @@ pub fn vine_summary(py: Python<'_>, vine: &PyCopula) -> PyResult<String> {
 
 /// The order of the variables, and their names.
 #[pyfunction]
-pub fn vine_variables(vine: &PyCopula) -> PyResult<(Vec<usize>, Option<Vec<String>>)> {
+pub fn vine_variables<'py>(py: Python<'py>, vine: &PyCopula) -> Record<'py> {
     let vine = vine.as_a::<Vine>()?;
-    Ok((vine.structure().order().to_vec(), vine.names().map(<[String]>::to_vec)))
+    record!(py, order: vine.structure().order(), names: vine.names())
 }

@@ -21,8 +21,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._models.fitting import choices_of
+from cotail._models.fitting import families_of
 from cotail._models.model import Model
+from cotail._records.args import ReplicationArgs
 from cotail._series.diagnostics import Outcome
 from cotail._support.arguments import Seed, choice, flag, number, seed_of, whole
 from cotail._support.arrays import Array, Labelled
@@ -96,14 +97,24 @@ class Replication(Summarised):
 
 
 def _public(core: _core.Regression, fund: Labelled) -> Regression:
-    (alpha, *betas), residuals = core.coefficients(), core.residuals()
-    values, errors, pvalues = (
-        dict(zip(core.names(), column, strict=True)) for column in zip(*betas, strict=True)
-    )
+    found = core.figures()
+    betas, residuals = dict(zip(core.names(), found["betas"], strict=True)), found["residuals"]
     index = None if fund.index is None else fund.index[-len(residuals) :]
-    labelled = fund.with_rows(residuals[:, None], index)
-    figures = values, errors, pvalues, labelled, *core.figures()
-    return Regression(core.summary(), alpha[0], alpha[1], alpha[2], *figures)
+    return Regression(
+        core.summary(),
+        alpha=found["alpha"]["value"],
+        alpha_stderr=found["alpha"]["stderr"],
+        alpha_pvalue=found["alpha"]["pvalue"],
+        betas={name: beta["value"] for name, beta in betas.items()},
+        beta_stderrs={name: beta["stderr"] for name, beta in betas.items()},
+        beta_pvalues={name: beta["pvalue"] for name, beta in betas.items()},
+        residuals=fund.with_rows(residuals[:, None], index),
+        residual_sd=found["residual_sd"],
+        r_squared=found["r_squared"],
+        adjusted_r_squared=found["adjusted_r_squared"],
+        aic=found["aic"],
+        bic=found["bic"],
+    )
 
 
 def _optional(argument: str, count: int | None) -> int | None:
@@ -211,17 +222,31 @@ def replicate(
     ``n`` returns also gets one of the residuals; without, the fund's own risk is left out.
     """
     core, given = _regress(fund, factors, k, lagged, None, missing)
-    chosen = choices_of(margins, copula, method, core.names(), len(core.names()))
+    chosen = families_of(margins, copula, method, core.names(), len(core.names()))
     limits = {"always": math.inf, "significant": 0.05, "never": 0.0}
     below, seed = limits[choice("alpha", alpha, list(limits))], seed_of(seed)
-    settings = seed, whole("n", n), number("level", level), flag("noise", noise), below
-    found = core.replicate(given.series(), chosen, settings)
-    model, added, simulated, test, losses, warnings, summary = found
-    warn(warnings)
-    var, es = ({"real": real, "simulated": drawn} for real, drawn in losses)
-    regression, text = _public(core, given), f"{core.summary()}\n\n{summary}"
-    parts = wrap(model), added, simulated, Outcome(*test), var, es, seed, tuple(warnings)
-    return Replication(text, regression, *parts)
+    args = ReplicationArgs(
+        families=chosen,
+        seed=seed,
+        n=whole("n", n),
+        level=number("level", level),
+        noise=flag("noise", noise),
+        alpha_below=below,
+    )
+    found = core.replicate(given.series(), args)
+    warn(found["warnings"])
+    return Replication(
+        f"{core.summary()}\n\n{found['summary']}",
+        regression=_public(core, given),
+        model=wrap(found["model"]),
+        alpha=found["alpha"],
+        simulated=found["simulated"],
+        test=Outcome(**found["test"]),
+        var=found["var"],
+        es=found["es"],
+        seed=seed,
+        warnings=tuple(found["warnings"]),
+    )
 
 
 def __dir__() -> list[str]:

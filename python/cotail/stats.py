@@ -154,7 +154,7 @@ def tail_dependence(x: ArrayLike, level: float) -> TailDependence:
     """
     given, level = _table(x), number("level", level)
     tails = given.run(lambda x: _core.tail_dependence(x, level), given.values)
-    return TailDependence(*map(given.by_pair, tails))
+    return TailDependence(given.by_pair(tails["lower"]), given.by_pair(tails["upper"]))
 
 
 def nearest_correlation(matrix: ArrayLike) -> Any:
@@ -163,9 +163,9 @@ def nearest_correlation(matrix: ArrayLike) -> Any:
     A valid one comes back unchanged; a repair comes with a warning that gives its size.
     """
     given = Labelled("matrix", matrix)
-    nearest, repair = given.run(_core.nearest_correlation, given.square())
-    warn([repair])
-    return given.by_pair(nearest)
+    found = given.run(_core.nearest_correlation, given.square())
+    warn([found["warning"]])
+    return given.by_pair(found["value"])
 
 
 def __dir__() -> list[str]:

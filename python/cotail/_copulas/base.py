@@ -12,7 +12,7 @@ from cotail import _core
 from cotail._support.arguments import Seed, number, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Parametric, wrap
-from cotail._support.draws import Assets
+from cotail._support.draws import Assets, warn_if_inexact
 from cotail._support.errors import InputError, warn
 from cotail._support.names import in_place, positions
 
@@ -83,8 +83,8 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         their bound holds with about 99% confidence.
         """
         points = self._points("u", u)
-        value, error = points.run(self._core.cdf_with_error, points.points(self.dim))
-        return points.by_point(value), points.by_point(error)
+        found = points.run(self._core.cdf_with_error, points.points(self.dim))
+        return points.by_point(found["value"]), points.by_point(found["error"])
 
     def cond_cdf(self, u: ArrayLike, given: int = 0) -> Any:
         """For a pair: the cdf of the other column, given the value in column ``given``."""
@@ -132,7 +132,7 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         """
         draws = Assets(self._names(), self.dim).draws(seed, given, below, sampling)
         u = self._core.sample(whole("n", n), whole("offset", offset), draws)
-        draws.warn_if_inexact(self._core)
+        warn_if_inexact(self._core, draws)
         return u
 
     def conditional_error(self, given: Mapping[Any, float]) -> float:
@@ -173,8 +173,8 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
     def kendall_function_with_error(self, t: ArrayLike) -> tuple[Any, Any]:
         """Kendall's function, and a 99% bound on its error, which is 0 where it is exact."""
         levels = Labelled("t", t)
-        value, error = levels.run(self._core.kendall_function, levels.values.ravel())
-        return levels.like(value), levels.like(error)
+        found = levels.run(self._core.kendall_function, levels.values.ravel())
+        return levels.like(found["value"]), levels.like(found["error"])
 
     def tail_dependence(self, level: float | None = None) -> TailDependence:
         """The chance that one variable is in its tail of size ``level``, given that another is.
@@ -186,7 +186,7 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         0.54197
         """
         tails = self._core.tail_dependence(None if level is None else number("level", level))
-        return TailDependence(*map(_pair_or_matrix, tails))
+        return TailDependence(_pair_or_matrix(tails["lower"]), _pair_or_matrix(tails["upper"]))
 
 
 def _pair_or_matrix(matrix: Array) -> Any:

@@ -70,12 +70,12 @@ class Cube(Copula, family="cube"):
     @property
     def q(self) -> Array:
         """The density where 0, 1, ..., dim variables are in their tails; inf if it overflows."""
-        return np.array(_core.cube_values(self._core)[0])
+        return np.array(_core.cube_values(self._core)["q"])
 
     @property
     def count_probs(self) -> Array:
         """The chance that exactly 0, 1, ..., dim variables are in their tails."""
-        return np.array(_core.cube_values(self._core)[1])
+        return np.array(_core.cube_values(self._core)["count_probs"])
 
 
 class NestedCube(Copula, family="nested_cube"):
@@ -102,8 +102,10 @@ class NestedCube(Copula, family="nested_cube"):
         0.7
         """
         given = items("wanted", wanted, "{0.05: 0.8, 0.01: 0.7}")
-        pairs = [(number("wanted", level), number("wanted", lower)) for level, lower in given]
-        return cast(NestedCube, wrap(_core.nested_from_tail_dependence(pairs, whole("dim", dim))))
+        levels = [number("wanted", level) for level, _ in given]
+        lower = [number("wanted", value) for _, value in given]
+        core = _core.nested_from_tail_dependence(levels, lower, whole("dim", dim))
+        return cast(NestedCube, wrap(core))
 
 
 class CubeGaussian(Copula, family="cube_gaussian"):

@@ -30,10 +30,10 @@ class Moving(Copula):
     def loglik(self, u: ArrayLike) -> float:
         """The log-likelihood of a whole series, oldest first, from the long-run state."""
         series = self._series(u)
-        return series.run(lambda u: _core.moving_loglik(self._core, u), series.points(self.dim))
+        return series.run(lambda u: _core.dynamic_loglik(self._core, u), series.points(self.dim))
 
     def update(self: Self, u: ArrayLike) -> Self:
         """The same copula after one new row or several, oldest first."""
         series = self._series(u)
-        core = series.run(lambda u: _core.moving_update(self._core, u), series.points(self.dim))
+        core = series.run(lambda u: _core.dynamic_update(self._core, u), series.points(self.dim))
         return cast(Self, wrap(core))

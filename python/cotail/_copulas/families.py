@@ -33,9 +33,9 @@ def _elliptical(family: str, corr: ArrayLike, *others: tuple[str, float]) -> _co
 
 def _elliptical_from_tau(tau: ArrayLike, df: float | None) -> Copula:
     matrix = Labelled("tau", tau)
-    core, repair = matrix.run(lambda m: _core.Copula.elliptical_from_tau(m, df), matrix.square())
-    warn([repair])
-    return cast(Copula, wrap(core))
+    found = matrix.run(lambda m: _core.Copula.elliptical_from_tau(m, df), matrix.square())
+    warn([found["warning"]])
+    return cast(Copula, wrap(found["value"]))
 
 
 class Gaussian(Copula, family="gaussian"):
@@ -58,9 +58,9 @@ class Gaussian(Copula, family="gaussian"):
     def from_rho(rho: ArrayLike) -> Gaussian:
         """The copula with these Spearman's rhos or, with a warning, the nearest valid one."""
         matrix = Labelled("rho", rho)
-        core, repair = matrix.run(_core.Copula.gaussian_from_rho, matrix.square())
-        warn([repair])
-        return cast(Gaussian, wrap(core))
+        found = matrix.run(_core.Copula.gaussian_from_rho, matrix.square())
+        warn([found["warning"]])
+        return cast(Gaussian, wrap(found["value"]))
 
 
 class StudentT(Copula, family="student_t"):

@@ -62,12 +62,12 @@ class RegimeSwitching(Moving, family="regime_switching"):
     @property
     def stationary(self) -> Array:
         """The share of the time that each regime holds in the long run."""
-        return np.array(_core.regime_figures(self._core)[0])
+        return np.array(_core.regime_figures(self._core)["stationary"])
 
     @property
     def durations(self) -> Array:
         """The mean number of periods that each regime lasts."""
-        return np.array(_core.regime_figures(self._core)[1])
+        return np.array(_core.regime_figures(self._core)["durations"])
 
     def forecast(self, horizon: int = 1) -> Mixture:
         """The mixture that holds ``horizon`` periods ahead. Its draws are independent."""
@@ -76,7 +76,7 @@ class RegimeSwitching(Moving, family="regime_switching"):
     def _chances(self, u: ArrayLike, smoothed: bool) -> Any:
         series = self._series(u)
         found = series.run(
-            lambda u: _core.regime_chances(self._core, u, smoothed), series.points(self.dim)
+            lambda u: _core.regime_probabilities(self._core, u, smoothed), series.points(self.dim)
         )
         if series.columns is None:
             return found

@@ -130,22 +130,22 @@ class Vine(Copula, family="vine"):
     @property
     def edges(self) -> list[tuple[int, int]]:
         """The two variables of each edge, tree after tree."""
-        return [(a, b) for (a, b), *_ in _core.vine_edges(self._core)]
+        return [(edge["first"], edge["second"]) for edge in _core.vine_edges(self._core)]
 
     @property
     def pairs(self) -> list[Copula]:
         """The copula on each edge."""
-        return [wrap(edge[-1]) for edge in _core.vine_edges(self._core)]
+        return [wrap(edge["copula"]) for edge in _core.vine_edges(self._core)]
 
     @property
     def order(self) -> list[int]:
         """The order in which the variables are drawn, each given those before it."""
-        return _core.vine_variables(self._core)[0]
+        return _core.vine_variables(self._core)["order"]
 
     @property
     def names(self) -> list[str] | None:
         """The variables' names, if they have any."""
-        return _core.vine_variables(self._core)[1]
+        return _core.vine_variables(self._core)["names"]
 
     def _names(self) -> list[str] | None:
         return self.names
@@ -154,9 +154,10 @@ class Vine(Copula, family="vine"):
         """A DataFrame with a row for each edge: its tree, variables, family, tau and copula."""
         pandas, names = require("pandas", "Vine.table"), self.names or range(self.dim)
         rows = []
-        for (first, second), given, family, core in _core.vine_edges(self._core):
-            place = len(given) + 1, names[first], names[second], tuple(names[j] for j in given)
-            rows.append((*place, family, wrap(core).kendall_tau(), wrap(core)))
+        for edge in _core.vine_edges(self._core):
+            given, pair = tuple(names[j] for j in edge["given"]), wrap(edge["copula"])
+            place = len(given) + 1, names[edge["first"]], names[edge["second"]], given
+            rows.append((*place, edge["family"], pair.kendall_tau(), pair))
         columns = ["tree", "first", "second", "given", "family", "tau", "copula"]
         return pandas.DataFrame(rows, columns=columns)
 

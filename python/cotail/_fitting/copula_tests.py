@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._copulas.base import Copula
-from cotail._fitting.copulas import request
+from cotail._fitting.copulas import copula_fit_of
 from cotail._fitting.results import Fit
 from cotail._support.arguments import Seed, choice, seed_of, text, whole
 from cotail._support.arrays import Array, Labelled
@@ -69,12 +69,19 @@ def gof_test(
     >>> ct.gof_test(u, "gumbel", seed=1).pvalue < 0.01
     True
     """
-    given, wanted = Labelled("u", u), request(family, method, fixed)
-    settings = text("statistic", statistic), whole("n_boot", n_boot), seed_of(seed)
-    found = given.run(lambda u: _core.gof_test(u, wanted, *settings), given.table())
-    value, pvalue, replicates, fit, warnings, summary = found
-    warn(warnings)
-    return GofTest(summary, value, pvalue, replicates, wrap(fit), settings[2], tuple(warnings))
+    given, wanted = Labelled("u", u), copula_fit_of(family, method, fixed)
+    statistic, n_boot, seed = text("statistic", statistic), whole("n_boot", n_boot), seed_of(seed)
+    found = given.run(lambda u: _core.gof_test(u, wanted, statistic, n_boot, seed), given.table())
+    warn(found["warnings"])
+    return GofTest(
+        found["summary"],
+        statistic=found["statistic"],
+        pvalue=found["pvalue"],
+        replicates=found["replicates"],
+        fit=wrap(found["fit"]),
+        seed=seed,
+        warnings=tuple(found["warnings"]),
+    )
 
 
 def vuong_test(
@@ -99,4 +106,4 @@ def vuong_test(
     ranks = None if ranks is None else bool(ranks)
     given, cores = Labelled("u", u), (first._core, second._core)
     found = given.run(lambda u: _core.vuong_test(u, *cores, correction, ranks), given.table())
-    return VuongTest(found[3], *found[:3])
+    return VuongTest(found["summary"], found["statistic"], found["pvalue"], found["preferred"])

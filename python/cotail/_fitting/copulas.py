@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._copulas.base import Copula
 from cotail._fitting.results import Fit, Selection, announced
+from cotail._records.args import CopulaFitArgs
 from cotail._support.arguments import choice, family_names, items, text
 from cotail._support.arrays import Array, Labelled
 
@@ -19,13 +20,14 @@ def _held(name: str, value: Any) -> tuple[str, float | Array]:
     return name, given.square() if name.endswith("corr") else given.numbers()
 
 
-def request(
+def copula_fit_of(
     family: str | Copula, method: str, fixed: Mapping[str, Any] | None
-) -> tuple[str | _core.Copula, str, list[tuple[str, float | Array]]]:
+) -> CopulaFitArgs:
     """What to fit and how, as the core takes it."""
     target = family._core if isinstance(family, Copula) else text("family", family)
     held = [_held(text("fixed", name), x) for name, x in items("fixed", fixed, "{'df': 4}")]
-    return target, choice("method", method, ("mpl", "ml", "itau")), held
+    method = choice("method", method, ("mpl", "ml", "itau"))
+    return {"family": target, "method": method, "fixed": held}
 
 
 def fit_copula(
@@ -49,7 +51,7 @@ def fit_copula(
     >>> round(ct.fit_copula(u, "clayton").params["theta"])
     2
     """
-    given, wanted = Labelled("u", u), request(family, method, fixed)
+    given, wanted = Labelled("u", u), copula_fit_of(family, method, fixed)
     core = given.run(lambda u: _core.Fit.of_copula(u, wanted), given.table())
     return cast(Fit[Copula], announced(core))
 

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._copulas.dcc import DCC
 from cotail._fitting.results import Fit, announced
+from cotail._records.args import DccArgs
 from cotail._support.arguments import flag, keywords, text
 from cotail._support.dates import in_time_order
 
-Dynamics: TypeAlias = tuple[str | None, bool | None, bool | None]
+
+def _dynamics(family: Any = None, asymmetric: Any = None, composite: Any = None) -> DccArgs:
+    return {
+        "family": None if family is None else text("family", family),
+        "asymmetric": None if asymmetric is None else flag("asymmetric", asymmetric),
+        "composite": None if composite is None else flag("composite", composite),
+    }
 
 
-def _dynamics(family: Any = None, asymmetric: Any = None, composite: Any = None) -> Dynamics:
-    return (
-        None if family is None else text("family", family),
-        None if asymmetric is None else flag("asymmetric", asymmetric),
-        None if composite is None else flag("composite", composite),
-    )
-
-
-def dynamics_of(options: object) -> Dynamics | None:
+def dynamics_of(options: object) -> DccArgs | None:
     """The ``dynamic`` argument of a model's fit, as the core takes it."""
     if isinstance(options, Mapping):
         return _dynamics(**keywords("dynamic", options, ("family", "asymmetric", "composite")))

@@ -11,6 +11,7 @@ from cotail import _core
 from cotail._copulas.base import Copula
 from cotail._copulas.regimes import RegimeSwitching
 from cotail._fitting.results import Fit, announced
+from cotail._records.args import RegimeArgs
 from cotail._support.arguments import Seed, choice, keywords, seed_of, text, whole
 from cotail._support.dates import in_time_order
 from cotail._support.errors import InputError
@@ -28,17 +29,20 @@ def _listed(argument: str, families: object) -> list[Any]:
 
 def _choices(
     names: list[Name] | None, dim: int, order: Any = None, seed: Seed = None, starts: int = _STARTS
-) -> tuple[list[int], int, int]:
-    roots = positions("order", order, names, dim)
-    return roots, whole("starts", starts), 0 if seed is None else seed_of(seed)
+) -> RegimeArgs:
+    return {
+        "order": positions("order", order, names, dim),
+        "starts": whole("starts", starts),
+        "seed": 0 if seed is None else seed_of(seed),
+    }
 
 
 def regimes_of(
     options: object, names: list[Name] | None, dim: int
-) -> tuple[list[str], tuple[list[int], int, int]] | None:
-    """The ``regimes`` argument of a model's fit, as the core takes it."""
+) -> tuple[list[str], RegimeArgs | None]:
+    """The families and the search that the ``regimes`` argument of a model's fit asks for."""
     if options is None:
-        return None
+        return [], None
     given = options if isinstance(options, Mapping) else {"families": options}
     own = keywords("regimes", given, ("families", "order", "seed", "starts"))
     families = [text("regimes", name) for name in _listed("regimes", own.pop("families", None))]

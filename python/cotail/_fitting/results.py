@@ -28,12 +28,12 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
     @property
     def family(self) -> str:
         """The family's name, with any rotation, such as ``"gumbel180"``."""
-        return self._core.names()[0]
+        return self._core.figures()["family"]
 
     @property
     def method(self) -> str:
         """How it was estimated: ``"mpl"``, ``"ml"``, ``"itau"``, ``"ifm"`` or ``"full"``."""
-        return self._core.names()[1]
+        return self._core.figures()["method"]
 
     @property
     def params(self) -> dict[str, Any]:
@@ -61,10 +61,10 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         return self._errors(robust=True)
 
     def _errors(self, robust: bool) -> dict[str, Any]:
-        found, note = self._core.stderr(robust)
-        warn([note])
+        found = self._core.stderr(robust)
+        warn([found["warning"]])
         params = self.params
-        return dict(zip(params, map(_shaped, found, params.values()), strict=True))
+        return dict(zip(params, map(_shaped, found["entries"], params.values()), strict=True))
 
     def confint(self, confidence: float = 0.95) -> dict[str, tuple[Any, Any] | None]:
         """The lower and upper end of each parameter's confidence interval, if it has an error.
@@ -85,42 +85,42 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
     @property
     def loglik(self) -> float:
         """The log-likelihood. An empirical margin's is of masses, and compares with no other."""
-        return self._core.scores()[0]
+        return self._core.figures()["loglik"]
 
     @property
     def aic(self) -> float:
         """Akaike's criterion, 2k - 2 loglik. Lower is better."""
-        return self._core.scores()[1]
+        return self._core.figures()["aic"]
 
     @property
     def bic(self) -> float:
         """The Bayesian criterion, k ln n - 2 loglik. Lower is better."""
-        return self._core.scores()[2]
+        return self._core.figures()["bic"]
 
     @property
     def n_obs(self) -> int:
         """The number of observations."""
-        return self._core.counts()[0]
+        return self._core.figures()["n_obs"]
 
     @property
     def n_params(self) -> int:
         """The number of values estimated."""
-        return self._core.counts()[1]
+        return self._core.figures()["n_params"]
 
     @property
     def converged(self) -> bool:
         """Whether the search reached a maximum."""
-        return self._core.ending()[0]
+        return self._core.figures()["converged"]
 
     @property
     def at_bound(self) -> bool:
         """Whether a parameter stopped at a bound of the search; a warning says which."""
-        return bool(self._core.ending()[1])
+        return bool(self._core.figures()["at_bound"])
 
     @property
     def fixed(self) -> tuple[str, ...]:
         """The names of the parameters that were held."""
-        return tuple(self._core.ending()[2])
+        return tuple(self._core.figures()["fixed"])
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -179,9 +179,9 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
         columns = {name: [getattr(fit, name) for fit in fits] for name in scores}
         if self.criterion == "kendall":
             columns["distance"] = list(self.values)
-        measures = ("tau", "lower", "upper", "lower_5%", "upper_5%")
-        for name, *values in zip(measures, *self._core.dependence(), strict=True):
-            columns.update({name: values} if values else {})
+        for measures in self._core.dependence():
+            for name, value in measures.items():
+                columns.setdefault(name.replace("_5", "_5%"), []).append(value)
         return pandas.DataFrame(columns, pandas.Index([fit.family for fit in fits], name="family"))
 
     @property

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._copulas.vine import Vine
 from cotail._fitting.results import Fit, announced
+from cotail._records.args import VineArgs
 from cotail._support.arguments import choice, family_names, flag, keywords, number, text, whole
 from cotail._support.arrays import Labelled
 from cotail._support.names import Name, as_words, column_names, in_place, positions
@@ -26,10 +27,8 @@ _DEFAULTS: dict[str, Any] = {
 }
 
 
-def vine_of(options: object, names: list[Name] | None, dim: int) -> dict[str, Any] | None:
+def vine_of(options: object, names: list[Name] | None, dim: int) -> VineArgs:
     """A dict of the options of :func:`fit_vine`, as the core takes them."""
-    if options is None:
-        return None
     own = _DEFAULTS | keywords("vine", options, list(_DEFAULTS))
     structure, trees, level = own["structure"], own["truncate"], own["independence_test"]
     held, chosen = isinstance(structure, Vine), isinstance(trees, str)
@@ -83,7 +82,7 @@ def fit_vine(
     data = in_place(Labelled("u", u), structure.names if isinstance(structure, Vine) else None)
     table, names = data.table(), column_names(data)
     values = structure, order, families, truncate, criterion, independence_test, given, refine
-    choices = vine_of(dict(zip(_DEFAULTS, values, strict=True)), names, table.shape[1]) or {}
+    choices = vine_of(dict(zip(_DEFAULTS, values, strict=True)), names, table.shape[1])
     method = choice("method", method, ("mpl", "ml"))
     core = data.run(lambda u: _core.Fit.of_vine(u, as_words(names), choices, method), table)
     return cast(Fit[Vine], announced(core))

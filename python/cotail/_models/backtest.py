@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._models.fitting import FIT_OPTIONS, fit_options
+from cotail._records import results
+from cotail._records.args import BacktestArgs
 from cotail._series.diagnostics import Outcome
 from cotail._support.arguments import Seed, keywords, number, seed_of, whole
 from cotail._support.arrays import Array, Labelled
@@ -98,15 +100,28 @@ class Backtest(Coverage):
         return of_summary(self._summary)
 
 
-def _fields(returns: Any, index: Any, level: float, tested: Any) -> list[Any]:
-    def dated(values: Any) -> Any:
-        if values is None or index is None:
-            return values and np.array(values)
-        return sys.modules["pandas"].Series(values, index)
+def _fields(returns: Array, index: Any, level: float, tested: results.Coverage) -> dict[str, Any]:
+    """The fields of a :class:`Coverage`."""
 
-    var, es, breaches, rate, pinball, tests = tested
-    outcomes = (test and Outcome(*test) for test in tests)
-    return [dated(returns), level, dated(var), dated(es), dated(breaches), rate, pinball, *outcomes]
+    def dated(values: Any) -> Any:
+        if values is None:
+            return None
+        copied = np.array(values)
+        return copied if index is None else sys.modules["pandas"].Series(copied, index)
+
+    return {
+        "returns": dated(returns),
+        "level": level,
+        "var": dated(tested["var"]),
+        "es": dated(tested["es"]),
+        "breaches": dated(tested["breaches"]),
+        "breach_rate": tested["breach_rate"],
+        "pinball": tested["pinball"],
+        "kupiec": Outcome(**tested["kupiec"]),
+        "christoffersen": Outcome(**tested["christoffersen"]),
+        "independence": Outcome(**tested["independence"]),
+        "es_test": None if tested["es_test"] is None else Outcome(**tested["es_test"]),
+    }
 
 
 def coverage(
@@ -126,11 +141,11 @@ def coverage(
         line_up(lead, other)
     shortfalls = others[0].series() if others else None
     tested = given.run_with(lead, lambda x, var: _core.coverage(x, var, shortfalls, level))
-    return Coverage(*_fields(given.series().tolist(), lead.index, level, tested))
+    return Coverage(**_fields(given.series(), lead.index, level, tested))
 
 
-def _segment(plan: Any, task: tuple[Array, int]) -> Any:
-    return _core.backtest_segment(*task, plan)
+def _segment(args: BacktestArgs, task: tuple[Array, int]) -> results.Segment:
+    return _core.backtest_segment(*task, args)
 
 
 def backtest(
@@ -160,24 +175,36 @@ def backtest(
     fitting, table = fit_options(given, **own), given.table()
     held = Assets(fitting["names"], table.shape[1]).each("weights", weights)
     seed, level, window = seed_of(seed), number("level", level), whole("window", window)
-    plan = fitting, seed, held, level, window, whole("refit", refit), whole("n", n)
+    args = BacktestArgs(
+        fit=fitting,
+        seed=seed,
+        weights=held,
+        level=level,
+        window=window,
+        refit=whole("refit", refit),
+        n=whole("n", n),
+    )
 
-    def run(x: Array) -> Any:
+    def run(x: Array) -> results.Backtest:
         if executor is None:
-            return _core.backtest(x, plan, None)
-        tasks = [(x[start:end], start) for start, end in _core.backtest_rows(x, plan)]
-        return _core.backtest(x, plan, list(in_order(executor, partial(_segment, plan), tasks)))
+            return _core.backtest(x, args, None)
+        tasks = [
+            (x[own["start"] : own["end"]], own["start"]) for own in _core.backtest_rows(x, args)
+        ]
+        return _core.backtest(x, args, list(in_order(executor, partial(_segment, args), tasks)))
 
-    realised, tested, notes, summary = given.run(run, table)
+    found = given.run(run, table)
+    notes = found["warnings"]
     many = f"the fits gave {len(notes)} warnings, which the result lists; the first: "
     warn(dropped + ([many + notes[0]] if len(notes) > 1 else notes))
     index = None if given.index is None else given.index[window:]
-    model, *simple = (_fields(realised, index, level, own) for own in tested)
-    fields: list[Any] = [
-        *model,
-        *(Coverage(*own) for own in simple),
-        seed,
-        (*dropped, *notes),
-        summary,
-    ]
-    return Backtest(*fields)
+    fields = partial(_fields, found["returns"], index, level)
+    return Backtest(
+        **fields(found["model"]),
+        historical=Coverage(**fields(found["historical"])),
+        gaussian=Coverage(**fields(found["gaussian"])),
+        filtered=Coverage(**fields(found["filtered"])),
+        seed=seed,
+        warnings=(*dropped, *notes),
+        _summary=found["summary"],
+    )

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._models.fitting import fit
 from cotail._models.model import Model
+from cotail._records.args import RiskArgs
 from cotail._risk.attribution import Weights
 from cotail._support.arguments import Seed, flag, whole
 from cotail._support.arrays import Labelled, listed
-from cotail._support.draws import Assets
+from cotail._support.draws import Assets, horizon_of
 from cotail._support.errors import InputError, warn
 from cotail._support.names import column_names
-from cotail._support.tables import from_rows
+from cotail._support.tables import from_records
 
 
 def compare(
@@ -46,8 +47,14 @@ def compare(
     if not levels:
         raise InputError("level: must hold at least one")
     held, core = assets.each("weights", weights), None if own is None else own._core
-    question = held, 0.0, whole("n", n), assets.draws(seed), (1, "simple")
-    rows, sigma, warnings = given.run(lambda x: _core.compare(x, core, levels, question), table)
-    warn(dropped * drops + warnings)
-    names = ("method", "level", "var", "es", "var_sigmas", "es_sigmas")
-    return from_rows(names, ((*row[:4], row[2] / sigma, row[3] / sigma) for row in rows))
+    args = RiskArgs(
+        weights=held, level=0.0, n=whole("n", n), draws=assets.draws(seed), horizon=horizon_of()
+    )
+    found = given.run(lambda x: _core.compare(x, core, levels, args), table)
+    warn(dropped * drops + found["warnings"])
+    sigma = found["sigma"]
+    rows = (
+        {**row, "var_sigmas": row["var"] / sigma, "es_sigmas": row["es"] / sigma}
+        for row in found["figures"]
+    )
+    return from_records(("method", "level", "var", "es", "var_sigmas", "es_sigmas"), rows)

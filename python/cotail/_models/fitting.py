@@ -13,9 +13,10 @@ from cotail._fitting.dcc import dynamics_of
 from cotail._fitting.regimes import regimes_of
 from cotail._fitting.vine import vine_of
 from cotail._models.model import Model
+from cotail._records.args import FamilyArgs, FitArgs
 from cotail._series.garch import terms_of
 from cotail._series.unsmoothing import unsmoothing_of
-from cotail._support.arguments import choice, family_names, text
+from cotail._support.arguments import family_names, missing_of, text
 from cotail._support.arrays import Labelled
 from cotail._support.base import wrap
 from cotail._support.dates import in_time_order
@@ -69,7 +70,7 @@ def fit(
     options = fit_options(
         given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes
     )
-    if any(options[name] is not None for name in ("garch", "unsmooth", "dynamic", "regimes")):
+    if any(options.get(name) for name in ("garch", "unsmooth", "dynamic", "regimes")):
         given = in_time_order("returns", returns)
     core = given.run(lambda x: _core.Model.fit(x, options), given.table())
     warn(core.warnings())
@@ -87,18 +88,20 @@ def fit_options(
     missing: str = "raise",
     vine: Any = None,
     regimes: Any = None,
-) -> dict[str, Any]:
+) -> FitArgs:
     """The arguments of :func:`fit`, as the core takes them."""
     names, dim = column_names(returns), returns.table().shape[1]
+    regime_families, regime_search = regimes_of(regimes, names, dim)
     return {
         "names": names,
-        "choices": choices_of(margins, copula, method, names, dim),
+        "families": families_of(margins, copula, method, names, dim),
         "garch": terms_of("garch", garch),
         "unsmooth": unsmoothing_of(unsmooth),
-        "vine": vine_of(vine, names, dim),
-        "regimes": regimes_of(regimes, names, dim),
+        "vine": None if vine is None else vine_of(vine, names, dim),
+        "regimes": regime_search,
+        "regime_families": regime_families,
         "dynamic": dynamics_of(dynamic),
-        "drop": choice("missing", missing, ("raise", "drop")) == "drop",
+        "missing": missing_of(missing),
     }
 
 
@@ -106,20 +109,25 @@ def fit_options(
 FIT_OPTIONS = tuple(inspect.signature(fit_options).parameters)[1:]
 
 
-def choices_of(
+def families_of(
     margins: Any, copula: Any, method: str, names: list[Name] | None, dim: int
-) -> tuple[list[str] | None, list[tuple[int, str]], list[str] | None, str]:
+) -> FamilyArgs:
     """The families and the method of a fit, as the core takes them."""
-    of_margins = _margin_choice(margins, names, dim)
-    return *of_margins, family_names("copula", copula), text("method", method)
+    for_any, by_column = _margin_choice(margins, names, dim)
+    return {
+        "margins": for_any,
+        "margin_of": by_column,
+        "copulas": family_names("copula", copula),
+        "method": text("method", method),
+    }
 
 
 def _margin_choice(
     margins: Any, names: list[Name] | None, dim: int
-) -> tuple[list[str] | None, list[tuple[int, str]]]:
+) -> tuple[list[str] | None, dict[int, str]]:
     """The families that any margin may have, and those that single columns must have."""
     if isinstance(margins, str) or not isinstance(margins, Iterable):
-        return family_names("margins", margins), []
+        return family_names("margins", margins), {}
     if hasattr(margins, "items"):
         own = by_position("margins", margins, names, dim, "{'SP500': 'student_t'}")
     else:
@@ -127,4 +135,4 @@ def _margin_choice(
         if len(own) != dim:
             raise InputError(f"margins: must name one for each of {dim} assets, got {len(own)}")
     named = [(column, text("margins", family)) for column, family in own.items()]
-    return None, [(column, family) for column, family in named if family != "auto"]
+    return None, {column: family for column, family in named if family != "auto"}

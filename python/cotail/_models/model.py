@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._copulas.base import Copula, core_of
 from cotail._fitting.results import Fit, Selection
+from cotail._records.args import RiskArgs
 from cotail._risk.results import Risk, RiskInterval, Sweep
 from cotail._series.garch import Garch
 from cotail._support import scipy_margins
@@ -19,7 +20,7 @@ from cotail._support.arguments import Seed, keywords, number, text, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Wrapper, wrap
 from cotail._support.dates import in_time_order
-from cotail._support.draws import Assets
+from cotail._support.draws import Assets, horizon_of, warn_if_inexact
 from cotail._support.errors import InputError, warn
 from cotail._support.executors import risk_by
 from cotail._support.html import Shown
@@ -136,11 +137,18 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         found = self._core.estimation()
         if found is None:
             return None
-        *margins, copula = map(wrap, self._core.fits())
-        tried = tuple(map(wrap, found[0]))
-        garch, unsmooth = self._core.first_stage()
-        fits = tuple(margins), copula, tuple(map(wrap, garch))
-        return Estimation(tried, wrap(found[1]), *found[2:], *fits, unsmooth)
+        unsmooth = found["unsmooth"]
+        return Estimation(
+            margins=tuple(map(wrap, found["margins"])),
+            copula=wrap(found["copula"]),
+            method=found["method"],
+            n_obs=found["n_obs"],
+            n_dropped=found["n_dropped"],
+            margin_fits=tuple(map(wrap, found["margin_fits"])),
+            copula_fit=wrap(found["copula_fit"]),
+            garch=tuple(map(wrap, found["garch"])),
+            unsmooth=None if unsmooth is None else (unsmooth["method"], unsmooth["order"]),
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -210,8 +218,8 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         """
         n, offset = whole("n", n), whole("offset", offset)
         draws = self._assets.draws(seed, given, below, sampling)
-        periods = whole("horizon", horizon), text("compounding", compounding)
-        draws.warn_if_inexact(self._core)
+        periods = horizon_of(horizon, compounding)
+        warn_if_inexact(self._core, draws)
         return with_names(self._core.simulate(n, offset, draws, periods), self.names)
 
     def paths(
@@ -228,18 +236,24 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         """The paths behind :meth:`simulate`: an array of returns by path, period and asset."""
         n, offset = whole("n", n), whole("offset", offset)
         draws = self._assets.draws(seed, given, below, sampling)
-        draws.warn_if_inexact(self._core)
+        warn_if_inexact(self._core, draws)
         return self._core.paths(n, offset, draws, whole("horizon", horizon))
 
     def conditional_error(self, given: Mapping[Any, float]) -> float:
         """:meth:`Copula.conditional_error`, for scenarios that are ``given`` these returns."""
         return self._core.conditional_error(self._assets.draws(0, given))
 
-    def _question(self, weights: Any, level: float, n: int, seed: Seed, options: Any) -> Any:
+    def _risk_args(self, weights: Any, level: float, n: int, seed: Seed, options: Any) -> RiskArgs:
         own = _SCENARIOS | keywords("options", options, list(_SCENARIOS))
-        periods = whole("horizon", own.pop("horizon")), text("compounding", own.pop("compounding"))
+        periods = horizon_of(own.pop("horizon"), own.pop("compounding"))
         held, draws = self._assets.each("weights", weights), self._assets.draws(seed, **own)
-        return held, number("level", level), whole("n", n), draws, periods
+        return RiskArgs(
+            weights=held,
+            level=number("level", level),
+            n=whole("n", n),
+            draws=draws,
+            horizon=periods,
+        )
 
     def risk(
         self,
@@ -266,11 +280,9 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         the model and the numbers of its rows, and the result is the same to the last bit.
         """
         options = dict(zip(_SCENARIOS, (given, below, sampling, horizon, compounding), strict=True))
-        question = self._question(weights, level, n, seed, options)
+        args = self._risk_args(weights, level, n, seed, options)
         here = executor is None
-        core = (
-            _core.Risk.of(self._core, question) if here else risk_by(executor, self._core, question)
-        )
+        core = _core.Risk.of(self._core, args) if here else risk_by(executor, self._core, args)
         warn(core.warnings())
         return cast(Risk, wrap(core))
 
@@ -302,14 +314,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
             raise InputError(f"values: must list at least one value, got {values!r}")
         if options.get("sampling", "random") == "random":
             options["sampling"] = "inversion"
-        question = self._question(weights, level, n, seed, options)
+        args = self._risk_args(weights, level, n, seed, options)
         if callable(parameter):
             models = [self.with_copula(parameter(value))._core for value in listed]
-            cores = [_core.Risk.of(model, question) for model in models]
+            cores = [_core.Risk.of(model, args) for model in models]
         else:
             arrays = [Labelled("values", value).values for value in listed]
             params = [x if x.ndim in (1, 2) else Labelled("values", x).numbers() for x in arrays]
-            cores = _core.Risk.sweep(self._core, text("parameter", parameter), params, question)
+            cores = _core.Risk.sweep(self._core, text("parameter", parameter), params, args)
         warn(dict.fromkeys(warning for core in cores for warning in core.warnings()))
         return Sweep(tuple(listed), tuple(map(wrap, cores)))
 
@@ -332,16 +344,22 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         regimes or moving correlations needs its ``returns`` up to today, to find today's state
         under each replicate. The ``options`` are those of :meth:`sweep`.
         """
-        question = self._question(weights, level, n, seed, options)
+        args = self._risk_args(weights, level, n, seed, options)
         settings = number("confidence", confidence), whole("n_boot", n_boot)
         if returns is None:
-            found = _core.risk_interval(self._core, question, *settings, None)
+            found = _core.risk_interval(self._core, args, *settings, None)
         else:
             given = in_time_order("returns", self._by_name("returns", returns))
             found = given.run(
-                lambda x: _core.risk_interval(self._core, question, *settings, x), given.table()
+                lambda x: _core.risk_interval(self._core, args, *settings, x), given.table()
             )
-        core, (var, es), replicates, warnings, summary = found
-        warn(warnings)
-        figures = wrap(core), var, es, settings[0], np.array(replicates)
-        return RiskInterval(summary, *figures, tuple(warnings))
+        warn(found["warnings"])
+        return RiskInterval(
+            found["summary"],
+            risk=wrap(found["risk"]),
+            var=(found["var"][0], found["var"][1]),
+            es=(found["es"][0], found["es"][1]),
+            confidence=found["confidence"],
+            replicates=np.array(found["replicates"]),
+            warnings=tuple(found["warnings"]),
+        )

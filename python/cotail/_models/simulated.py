@@ -14,4 +14,5 @@ def simulated_funds() -> Any:
     They are simulated from t margins and a t copula, and are the same every time. The result is a
     DataFrame, or an array where pandas is not installed.
     """
-    return with_names(*_core.simulated_funds())
+    panel = _core.simulated_funds()
+    return with_names(panel["returns"], panel["names"])

@@ -12,9 +12,11 @@ import numpy as np
 from cotail import _core
 from cotail._models.fitting import fit
 from cotail._models.model import Model
+from cotail._records.args import RiskArgs
 from cotail._risk.optimize import Portfolio, optimize
 from cotail._risk.results import Risk
 from cotail._support.arrays import Array, shown
+from cotail._support.draws import Assets, horizon_of
 from cotail._support.errors import CotailWarning
 
 SCENARIOS = 400_000
@@ -112,13 +114,14 @@ def build(source: str, returns: Any, request: Request, notes: Sequence[str] = ()
             best = optimize(sample, request.objective, level, (0, request.max_weight))
             optimised = best, model.risk(best.weights, level, SCENARIOS, seed)
     used, held = returns.dropna(), list(runs[level].weights)
-    question: Any = held, level, SCENARIOS, (seed, [], [], "random"), (1, "simple")
-    rows, _, of_history = _core.compare(used.to_numpy(), None, list(runs), question)
+    draws = Assets(None, model.dim).draws(seed)
+    args = RiskArgs(weights=held, level=level, n=SCENARIOS, draws=draws, horizon=horizon_of())
+    simple = _core.compare(used.to_numpy(), None, list(runs), args)
     figures = []
     for run in runs.values():
         figures.append(Figures("model", run.level, run.var, run.es, run.var_stderr, run.es_stderr))
-        figures.extend(Figures(*row[:4]) for row in rows if row[1] == run.level)
+        figures.extend(Figures(**row) for row in simple["figures"] if row["level"] == run.level)
     results: list[Any] = [model, *runs.values(), *filter(None, [stressed]), *(optimised or ())]
-    found = [*notes, *(note for result in results for note in result.warnings), *of_history]
+    found = [*notes, *(note for result in results for note in result.warnings), *simple["warnings"]]
     unique = list(dict.fromkeys(found))
     return Report(source, used, model, figures, runs[level], stressed, optimised, unique)

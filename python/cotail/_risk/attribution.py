@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._risk.results import Sources
+from cotail._records import results
+from cotail._risk.results import Part, Sources
 from cotail._support.arguments import number
 from cotail._support.arrays import Labelled
 from cotail._support.draws import Assets
@@ -20,6 +21,8 @@ from cotail._support.names import Name, column_names, in_order_of, names_of, wit
 from cotail._support.tables import Tabled
 
 Weights = ArrayLike | Mapping[Any, float] | None
+#: The order of the lists of an :class:`Attribution`, which its pickles hold.
+_PARTS: tuple[Part, ...] = ("marginal", "component", "stderr")
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,8 +40,14 @@ class Attribution(Sources, Tabled):
     def _caption(self) -> str:
         return f"VaR {self.var:.4g}, ES {self.es:.4g}"
 
-    def _part(self, to_es: bool, kind: int) -> Any:
-        return with_names(np.array((self._to_es if to_es else self._to_var)[kind]), self._names)
+    def _part(self, to_es: bool, kind: Part) -> Any:
+        parts = self._to_es if to_es else self._to_var
+        return with_names(np.array(parts[_PARTS.index(kind)]), self._names)
+
+
+def _attribution(found: results.Attribution, names: list[Name] | None) -> Attribution:
+    to_var, to_es = ([own[kind] for kind in _PARTS] for own in (found["to_var"], found["to_es"]))
+    return Attribution(found["var"], found["es"], to_var, to_es, names)
 
 
 def contributions(
@@ -49,7 +58,8 @@ def contributions(
     warn(given.drop_gaps(missing))
     table, names = given.table(), column_names(given)
     held = Assets(names, table.shape[1]).each("weights", weights)
-    return Attribution(*given.run(lambda x: _core.historical_sources(x, held, level), table), names)
+    found = given.run(lambda x: _core.historical_attribution(x, held, level), table)
+    return _attribution(found, names)
 
 
 def gaussian(
@@ -68,8 +78,8 @@ def gaussian(
     assets = Assets(names, matrix.table().shape[1])
     held, means = assets.each("weights", weights), assets.each("mean", mean)
     values = in_order_of(matrix, names)
-    found = matrix.run(lambda cov: _core.gaussian_sources(cov, held, means, level), values)
-    return Attribution(*found, names)
+    found = matrix.run(lambda cov: _core.gaussian_attribution(cov, held, means, level), values)
+    return _attribution(found, names)
 
 
 def factor_covariance(loadings: ArrayLike, cov: ArrayLike, residual_sd: Weights = None) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._support.arguments import choice, number, whole
+from cotail._support.arguments import choice, missing_of, number, whole
 from cotail._support.arrays import Labelled
 from cotail._support.dates import in_time_order
 from cotail._support.errors import InputError, warn
@@ -28,17 +28,19 @@ def _measure(
 ) -> Any:
     """The measure at one level or threshold, or a row of it for each of several."""
     given, rate = Labelled("x", x), number("risk_free", risk_free)
-    drop = choice("missing", missing, ("raise", "drop")) == "drop"
+    missing = missing_of(missing)
     points = Labelled(*at).series() if np.ndim(at[1]) else [number(*at)]
     if not len(points):
         raise InputError(f"{at[0]}: must hold at least one")
     found = given.run(
-        lambda x: [_core.sample_risk(measure, x, p, method, rate, drop) for p in points],
+        lambda x: [_core.sample_risk(measure, x, p, method, rate, missing) for p in points],
         given.table(),
     )
-    notes = (given.about(j, n) for row in found for j, (_, own) in enumerate(row) for n in own)
+    notes = (
+        given.about(j, n) for row in found for j, own in enumerate(row) for n in own["warnings"]
+    )
     warn([given.gaps(), *dict.fromkeys(notes)])
-    values = np.array([[value for value, _ in row] for row in found])
+    values = np.array([[own["value"] for own in row] for row in found])
     if not np.ndim(at[1]):
         return given.by_column(values[0])
     index = None if given.index is None else sys.modules["pandas"].Index(points, name=at[0])

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
+from cotail._records import results
+from cotail._records.args import Bounds, Group, OptimizeArgs
 from cotail._support.arguments import Seed, items, number, seed_of, text, whole
 from cotail._support.arrays import Labelled
 from cotail._support.base import Summarised
@@ -79,17 +81,17 @@ def _listed(value: Any) -> list[Any] | None:
     return list(value) if isinstance(value, Iterable) and not single else None
 
 
-def _range(argument: str, ends: Any) -> tuple[float, float]:
+def _range(argument: str, ends: Any) -> Bounds:
     pair = _listed(ends)
     if pair is None or len(pair) != 2:
         raise InputError(f"{argument}: must be a lower and an upper limit, got {ends!r}")
     least, most = (
         math.inf * side if x is None else x for x, side in zip(pair, (-1, 1), strict=True)
     )
-    return number(argument, least), number(argument, most)
+    return {"lower": number(argument, least), "upper": number(argument, most)}
 
 
-def _bounds(bounds: Any, assets: Assets) -> list[tuple[float, float]]:
+def _bounds(bounds: Any, assets: Assets) -> list[Bounds]:
     if hasattr(bounds, "columns"):
         bounds = dict(zip(bounds.index, bounds.to_numpy(), strict=True))
     if hasattr(bounds, "items"):
@@ -105,40 +107,51 @@ def _bounds(bounds: Any, assets: Assets) -> list[tuple[float, float]]:
     return [_range("bounds", ends) for ends in each]
 
 
-def _group(name: object, group: Any, assets: Assets) -> tuple[str, list[float], float, float]:
+def _group(name: object, group: Any, assets: Assets) -> Group:
     argument, parts = f"groups, {name!r}", _listed(group) or []
     if len(parts) != 3:
         raise InputError(
             f"{argument}: must be its assets, a lower and an upper limit, got {group!r}"
         )
     if hasattr(parts[0], "items"):
-        loadings = dict(assets.keyed(argument, parts[0], "{'SP500': 1.2}"))
+        loadings = assets.keyed(argument, parts[0], "{'SP500': 1.2}")
     else:
         loadings = dict.fromkeys(positions(argument, parts[0], *assets), 1.0)
     row = [loadings.get(column, 0.0) for column in range(assets.dim)]
-    return text("groups", str(name)), row, *_range(argument, parts[1:])
+    return Group(name=text("groups", str(name)), loadings=row, bounds=_range(argument, parts[1:]))
 
 
-def _wishes(given: Labelled, level: float, bounds: Any, groups: Any) -> dict[str, Any]:
-    assets = Assets(column_names(given), given.table().shape[1])
+def _arguments(given: Labelled, level: float, bounds: Any, groups: Any) -> OptimizeArgs:
+    names = column_names(given)
+    assets = Assets(names, given.table().shape[1])
     listed = items("groups", groups, "{'equity': (['SP500', 'DAX'], 0.2, 0.6)}")
     return {
-        "names": assets.names,
+        "names": names,
         "level": number("level", level),
         "bounds": _bounds(bounds, assets),
         "groups": [_group(name, group, assets) for name, group in listed],
         "target_return": None,
         "risk_free": 0.0,
         "threshold": 0.0,
-        "starts": (0, 0),
+        "starts": 0,
+        "seed": 0,
     }
 
 
-def _portfolio(best: Any, objective: str, wishes: dict[str, Any]) -> Portfolio:
-    weights, figures, gap, warnings, summary = best
-    named = with_names(np.array(weights), wishes["names"])
-    fields: list[Any] = [named, objective, *figures, wishes["level"], gap, tuple(warnings)]
-    return Portfolio(summary, *fields)
+def _portfolio(best: results.Portfolio, objective: str, args: OptimizeArgs) -> Portfolio:
+    return Portfolio(
+        best["summary"],
+        weights=with_names(np.array(best["weights"]), args["names"]),
+        objective=objective,
+        value=best["value"],
+        mean=best["mean"],
+        sd=best["sd"],
+        var=best["var"],
+        es=best["es"],
+        level=best["level"],
+        gap=best["gap"],
+        warnings=tuple(best["warnings"]),
+    )
 
 
 def optimize(
@@ -172,15 +185,16 @@ def optimize(
     (0.3, 'global')
     """
     given, objective = Labelled("scenarios", scenarios), text("objective", objective)
-    wishes = _wishes(given, level, bounds, groups) | {
+    args = _arguments(given, level, bounds, groups) | {
         "target_return": None if target_return is None else number("target_return", target_return),
         "risk_free": number("risk_free", risk_free),
         "threshold": number("threshold", threshold),
-        "starts": (whole("starts", starts), 0 if seed is None else seed_of(seed)),
+        "starts": whole("starts", starts),
+        "seed": 0 if seed is None else seed_of(seed),
     }
-    best = given.run(lambda x: _core.optimize(x, objective, wishes), given.table())
-    warn(best[3])
-    return _portfolio(best, objective, wishes)
+    best = given.run(lambda x: _core.optimize(x, objective, args), given.table())
+    warn(best["warnings"])
+    return _portfolio(best, objective, args)
 
 
 def frontier(
@@ -196,7 +210,7 @@ def frontier(
     The other arguments are those of :func:`optimize`.
     """
     given, points = Labelled("scenarios", scenarios), whole("points", points)
-    wishes = _wishes(given, level, bounds, groups)
-    found = given.run(lambda x: _core.frontier(x, points, wishes), given.table())
-    warn(found[0][3])
-    return Frontier(tuple(_portfolio(best, "min_es", wishes) for best in found))
+    args = _arguments(given, level, bounds, groups)
+    found = given.run(lambda x: _core.frontier(x, points, args), given.table())
+    warn(found[0]["warnings"])
+    return Frontier(tuple(_portfolio(best, "min_es", args) for best in found))

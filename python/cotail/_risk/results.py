@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from cotail._support.errors import InputError
 from cotail._support.names import Name, with_names
 from cotail._support.tables import Tabled, from_rows, table
 
+#: A field of the core's contributions.
+Part = Literal["marginal", "component", "stderr"]
+
 
 class Sources(ABC):
     """Each asset's part in VaR and in ES: a Series if they have names, and otherwise an array."""
@@ -23,38 +26,38 @@ class Sources(ABC):
     __slots__ = ()
 
     @abstractmethod
-    def _part(self, to_es: bool, kind: int) -> Any:
-        """The marginals, the components or their errors, as ``kind`` is 0, 1 or 2."""
+    def _part(self, to_es: bool, kind: Part) -> Any:
+        """The marginals, the components or their standard errors."""
 
     @property
     def var_contributions(self) -> Any:
         """Each weight times its :attr:`marginal_var`. They add up to ``var``."""
-        return self._part(False, 1)
+        return self._part(False, "component")
 
     @property
     def es_contributions(self) -> Any:
         """Each weight times its :attr:`marginal_es`. They add up to ``es``."""
-        return self._part(True, 1)
+        return self._part(True, "component")
 
     @property
     def marginal_var(self) -> Any:
         """The derivative of VaR by each weight. From scenarios, it is smoothed around VaR."""
-        return self._part(False, 0)
+        return self._part(False, "marginal")
 
     @property
     def marginal_es(self) -> Any:
         """The derivative of ES by each weight."""
-        return self._part(True, 0)
+        return self._part(True, "marginal")
 
     @property
     def var_contributions_stderr(self) -> Any:
         """The standard errors of :attr:`var_contributions`, from the number of scenarios."""
-        return self._part(False, 2)
+        return self._part(False, "stderr")
 
     @property
     def es_contributions_stderr(self) -> Any:
         """The standard errors of :attr:`es_contributions`."""
-        return self._part(True, 2)
+        return self._part(True, "stderr")
 
     def table(self) -> Any:
         """The contributions and the marginals, with a row for each asset."""
@@ -71,73 +74,73 @@ class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
     @property
     def var(self) -> float:
         """The value at risk: the loss that is passed with probability 1 - ``level``."""
-        return self._core.figures()[0]
+        return self._core.figures()["var"]
 
     @property
     def es(self) -> float:
         """The expected shortfall: the mean loss beyond VaR. Infinite if a margin has no mean."""
-        return self._core.figures()[1]
+        return self._core.figures()["es"]
 
     @property
     def var_stderr(self) -> float:
         """The Monte Carlo standard error of ``var``. It leaves out the uncertainty of the fit."""
-        return self._core.figures()[2]
+        return self._core.figures()["var_stderr"]
 
     @property
     def es_stderr(self) -> float:
         """The Monte Carlo standard error of ``es``."""
-        return self._core.figures()[3]
+        return self._core.figures()["es_stderr"]
 
     @property
     def level(self) -> float:
         """The level, such as 0.99 for the worst 1%."""
-        return self._core.settings()[0]
+        return self._core.figures()["level"]
 
     @property
     def horizon(self) -> int:
         """The number of periods that the loss is over."""
-        return self._core.horizon()[0]
+        return self._core.figures()["horizon"]
 
     @property
     def compounding(self) -> str:
         """How the periods' returns were put together: ``"simple"`` or ``"sum"``."""
-        return self._core.horizon()[1]
+        return self._core.figures()["compounding"]
 
     @property
     def n(self) -> int:
         """The number of scenarios."""
-        return self._core.settings()[1]
+        return self._core.figures()["n"]
 
     @property
     def seed(self) -> int:
         """The seed that repeats this run, even if none was given."""
-        return self._core.settings()[2]
+        return self._core.figures()["seed"]
 
     @property
     def weights(self) -> Any:
         """The weight of each asset: a Series if they have names, and otherwise an array."""
         return with_names(np.array(self._core.weights()), self._core.names())
 
-    def _by_name(self, values: Iterable[tuple[int, float]]) -> dict[Name, float]:
+    def _by_name(self, values: Mapping[int, float]) -> dict[Name, float]:
         names = self._core.names()
-        return {names[column] if names else column: value for column, value in values}
+        return {names[column] if names else column: value for column, value in values.items()}
 
     @property
     def given(self) -> dict[Name, float]:
         """The returns that the run was conditioned on."""
-        return self._by_name(self._core.conditions()[0])
+        return self._by_name(self._core.figures()["given"])
 
     @property
     def below(self) -> dict[Name, float]:
         """The assets that were below a quantile, with its chance."""
-        return self._by_name(self._core.conditions()[1])
+        return self._by_name(self._core.figures()["below"])
 
     @property
     def sampling(self) -> str:
         """Where the randomness came from: ``"random"``, ``"inversion"`` or ``"sobol"``."""
-        return self._core.conditions()[2]
+        return self._core.figures()["sampling"]
 
-    def _part(self, to_es: bool, kind: int) -> Any:
+    def _part(self, to_es: bool, kind: Part) -> Any:
         parts = self._core.contributions(to_es)
         if parts is None:
             raise InputError("this risk was saved without contributions; run it again")

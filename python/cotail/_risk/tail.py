@@ -14,7 +14,7 @@ from cotail._support.arguments import number, whole
 from cotail._support.arrays import Labelled, listed
 from cotail._support.base import Wrapper, wrap
 from cotail._support.errors import warn
-from cotail._support.tables import from_rows
+from cotail._support.tables import from_records
 from cotail.margins import GPD
 
 
@@ -29,7 +29,7 @@ class Tail(Wrapper[_core.Tail], wraps=_core.Tail):
     @property
     def params(self) -> dict[str, float]:
         """``xi`` and ``scale``, the ``threshold``, and the ``share`` of the losses above it."""
-        return dict(zip(("xi", "scale", "threshold", "share"), self._core.figures(), strict=True))
+        return self._core.figures()
 
     @property
     def excess(self) -> GPD:
@@ -47,9 +47,9 @@ class Tail(Wrapper[_core.Tail], wraps=_core.Tail):
 
     def es(self, level: float = 0.99) -> float:
         """The mean loss beyond VaR. With ``xi`` of 1 or more it is infinite, with a warning."""
-        value, cause = self._core.es(number("level", level))
-        warn([cause])
-        return value
+        found = self._core.es(number("level", level))
+        warn([found["warning"]])
+        return cast(float, found["value"])
 
     def _interval(self, of: str, level: float, confidence: float) -> tuple[float, float]:
         return self._core.interval(of, number("level", level), number("confidence", confidence))
@@ -99,7 +99,10 @@ def hill(losses: ArrayLike, k: ArrayLike | None = None) -> Any:
     given = Labelled("losses", losses)
     counts = None if k is None else [whole("k", count) for count in np.ravel(k).tolist()]
     rows = given.run(lambda x: _core.hill(x, counts), given.series())
-    return from_rows(("threshold", "k", "xi", "stderr"), rows)
+    return from_records(
+        ("threshold", "k", "xi", "stderr"),
+        ({**row, "k": row["count"], "xi": row["value"]} for row in rows),
+    )
 
 
 def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None) -> Any:
@@ -110,7 +113,10 @@ def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None) -> Any:
     """
     given, at = Labelled("losses", losses), listed("thresholds", thresholds)
     rows = given.run(lambda x: _core.mean_excess(x, at), given.series())
-    return from_rows(("threshold", "count", "mean_excess", "stderr"), rows)
+    return from_records(
+        ("threshold", "count", "mean_excess", "stderr"),
+        ({**row, "mean_excess": row["value"]} for row in rows),
+    )
 
 
 def tail_stability(losses: ArrayLike, thresholds: ArrayLike | None = None) -> Any:
@@ -122,4 +128,12 @@ def tail_stability(losses: ArrayLike, thresholds: ArrayLike | None = None) -> An
     given, at = Labelled("losses", losses), listed("thresholds", thresholds)
     rows = given.run(lambda x: _core.tail_stability(x, at), given.series())
     names = ("threshold", "count", "xi", "xi_stderr", "modified_scale", "modified_scale_stderr")
-    return from_rows(names, ((*shape, *scale[2:]) for shape, scale in rows))
+    records = (
+        {
+            **row["xi"],
+            **{name: own["value"] for name, own in row.items()},
+            **{f"{name}_stderr": own["stderr"] for name, own in row.items()},
+        }
+        for row in rows
+    )
+    return from_records(names, records)

@@ -10,7 +10,7 @@ from cotail import _core
 from cotail._support.arguments import number, whole
 from cotail._support.arrays import Labelled, listed
 from cotail._support.dates import in_time_order, line_up
-from cotail._support.tables import from_rows
+from cotail._support.tables import from_records
 
 _COLUMNS = ("level", "count", "correlation", "gaussian")
 
@@ -28,7 +28,7 @@ def exceedance_correlation(x: ArrayLike, y: ArrayLike, levels: ArrayLike | None 
     there. By default the levels are those of 0.05, 0.1, ..., 0.95 that hold five periods.
     """
     at = listed("levels", levels)
-    return from_rows(_COLUMNS, _rows("exceedance", Labelled("x", x), Labelled("y", y), at))
+    return from_records(_COLUMNS, _rows("exceedance", Labelled("x", x), Labelled("y", y), at))
 
 
 def market_correlation(x: ArrayLike, market: ArrayLike, threshold: float = 0.0) -> Any:
@@ -38,7 +38,7 @@ def market_correlation(x: ArrayLike, market: ArrayLike, threshold: float = 0.0) 
     """
     at = [number("threshold", threshold)]
     rows = _rows("market", Labelled("x", x), Labelled("market", market), at)
-    return from_rows(_COLUMNS, rows, ["down", "up"])
+    return from_records(_COLUMNS, rows, ["down", "up"])
 
 
 def ellipse_correlation(x: ArrayLike, y: ArrayLike, levels: ArrayLike | None = None) -> Any:
@@ -48,7 +48,7 @@ def ellipse_correlation(x: ArrayLike, y: ArrayLike, levels: ArrayLike | None = N
     those of :func:`exceedance_correlation`, and by default the levels are 0, 0.05, ..., 0.95.
     """
     at = listed("levels", levels)
-    return from_rows(_COLUMNS, _rows("ellipse", Labelled("x", x), Labelled("y", y), at))
+    return from_records(_COLUMNS, _rows("ellipse", Labelled("x", x), Labelled("y", y), at))
 
 
 def rolling_correlation(x: ArrayLike, y: ArrayLike, window: int) -> Any:

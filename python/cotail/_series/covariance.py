@@ -39,13 +39,11 @@ def covariance(
     given = Labelled("x", x) if method == "equal" else in_time_order("x", x)
     if method == "garch":
         wanted, joining = terms_of("garch", garch) or terms(), _correlations(corr, given)
-        found, notes = given.run(
-            lambda x: _core.garch_covariance(x, wanted, joining), given.table()
-        )
-        warn(given.about(*note) for note in notes)
-        return given.by_pair(found)
+        found = given.run(lambda x: _core.garch_covariance(x, wanted, joining), given.table())
+        warn(given.about(note["column"], note["text"]) for note in found["warnings"])
+        return given.by_pair(found["matrix"])
     if decay is None or isinstance(decay, str):
-        named = dict(zip(("daily", "monthly"), _core.DECAYS, strict=True))
+        named = {"daily": _core.DAILY_DECAY, "monthly": _core.MONTHLY_DECAY}
         decay = named[choice("decay", "daily" if decay is None else decay, list(named))]
     weight = number("decay", decay) if method == "ewma" else None
     return given.by_pair(given.run(lambda x: _core.covariance(x, weight), given.table()))

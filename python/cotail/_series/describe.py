@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._support.arguments import choice, number
+from cotail._support.arguments import missing_of, number
 from cotail._support.arrays import Labelled
 from cotail._support.errors import warn
 
@@ -26,8 +26,8 @@ def describe(x: ArrayLike, *, missing: str = "raise") -> Any:
     >>> describe([-0.02, 0.0, 0.01, 0.05])["negative_share"]
     0.25
     """
-    given, drop = Labelled("x", x), choice("missing", missing, ("raise", "drop")) == "drop"
-    rows = [dict(row) for row in given.run(lambda x: _core.description(x, drop), given.table())]
+    given, missing = Labelled("x", x), missing_of(missing)
+    rows = given.run(lambda x: _core.description(x, missing), given.table())
     warn([given.gaps()])
     if given.columns is not None:
         found = sys.modules["pandas"].DataFrame(rows, given.columns)
@@ -63,6 +63,6 @@ def quantile_interval(x: ArrayLike, p: float, confidence: float = 0.95) -> Quant
     """
     given, p, confidence = Labelled("x", x), number("p", p), number("confidence", confidence)
     found = given.run(lambda x: _core.quantile_interval(x, p, confidence), given.series())
-    if np.isinf(found[:2]).any():
+    if np.isinf([found["lower"], found["upper"]]).any():
         warn([f"{given.values.size} values are too few to bound the {p} quantile on both sides"])
-    return QuantileInterval(*found)
+    return QuantileInterval(**found)

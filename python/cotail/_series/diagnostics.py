@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._fitting.results import Fit
+from cotail._records import results
 from cotail._series.garch import Garch
 from cotail._support.arguments import Seed, seed_of, text, whole
 from cotail._support.arrays import Labelled
@@ -66,10 +67,10 @@ class Outcomes(Shown, Mapping[str, Outcome]):
     __repr__ = summary
 
 
-def _outcomes(found: tuple[list[Any], list[str], str], seed: int | None = None) -> Outcomes:
-    tests, warnings, summary = found
-    warn(warnings)
-    return Outcomes({test[0]: Outcome(*test) for test in tests}, summary, tuple(warnings), seed)
+def _outcomes(found: results.Outcomes, seed: int | None = None) -> Outcomes:
+    warn(found["warnings"])
+    tests = {test["name"]: Outcome(**test) for test in found["tests"]}
+    return Outcomes(tests, found["summary"], tuple(found["warnings"]), seed)
 
 
 def _hypothesis(margin: object) -> str | _core.Margin | _core.Garch | None:
@@ -121,7 +122,7 @@ def margin_tests(
 
 def _series_test(name: str, given: Labelled, lags: int = 0, fitted: int = 0) -> Outcome:
     lags, fitted = whole("lags", lags), whole("fitted", fitted)
-    return Outcome(*given.run(lambda x: _core.series_test(name, x, lags, fitted), given.series()))
+    return Outcome(**given.run(lambda x: _core.series_test(name, x, lags, fitted), given.series()))
 
 
 def jarque_bera(x: ArrayLike) -> Outcome:
@@ -160,4 +161,4 @@ def ks_two_sample(x: ArrayLike, y: ArrayLike) -> Outcome:
 
     The p-value is exact for continuous laws, unless the lengths multiply to more than 10⁸.
     """
-    return Outcome(*Labelled("x", x).run_with(Labelled("y", y), _core.ks_two_sample))
+    return Outcome(**Labelled("x", x).run_with(Labelled("y", y), _core.ks_two_sample))

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._fitting.results import Fit, Selection, announced
+from cotail._records.args import GarchArgs
 from cotail._support.arguments import Seed, flag, keywords, number, seed_of, text, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Wrapper, brief, wrap
 from cotail._support.dates import in_time_order
 from cotail._support.tables import table
 from cotail.margins import Margin
-
-Terms: TypeAlias = tuple[int | None, int | None, bool | None, str | None]
 
 
 class Garch(Wrapper[_core.Garch], wraps=_core.Garch):
@@ -74,17 +73,17 @@ class Garch(Wrapper[_core.Garch], wraps=_core.Garch):
     @property
     def mean(self) -> float:
         """The mean of the next period's return."""
-        return self._core.figures()[0]
+        return self._core.figures()["mean"]
 
     @property
     def variance(self) -> float:
         """The variance of the next period's return."""
-        return self._core.figures()[1]
+        return self._core.figures()["variance"]
 
     @property
     def persistence(self) -> float:
         """The share of a rise in variance that is left, on average, one period later."""
-        return self._core.figures()[2]
+        return self._core.figures()["persistence"]
 
     @property
     def innovations(self) -> Margin:
@@ -103,23 +102,21 @@ class Garch(Wrapper[_core.Garch], wraps=_core.Garch):
         and their probability ``transform``. It starts afresh as a fit does, whatever today's state.
         """
         given = in_time_order("x", x)
-        mean, volatility, residuals = given.run(self._core.filter, given.series())
-        found = {"mean": mean, "volatility": volatility, "residuals": residuals}
-        return table(found | {"transform": self.innovations.cdf(residuals)}, given.index)
+        found = given.run(self._core.filter, given.series())
+        return table(found | {"transform": self.innovations.cdf(found["residuals"])}, given.index)
 
     def residuals(self, x: ArrayLike) -> Any:
         """The standardised residuals of a series, as :meth:`filter` gives them."""
         given = in_time_order("x", x)
-        return given.like(given.run(self._core.filter, given.series())[2])
+        return given.like(given.run(self._core.filter, given.series())["residuals"])
 
     def forecast(self, horizon: int = 1) -> Any:
         """A table of the ``mean`` and the ``variance`` of the return of each ``period`` ahead.
 
         ``shock_variance`` is that of the period's own shock, which differs only with ARMA terms.
         """
-        mean, variance, of_shock = self._core.forecast(whole("horizon", horizon))
-        found = {"period": np.arange(1, len(mean) + 1), "mean": mean, "variance": variance}
-        return table(found | {"shock_variance": of_shock})
+        found = self._core.forecast(whole("horizon", horizon))
+        return table({"period": np.arange(1, len(found["mean"]) + 1), **found})
 
     def simulate(self, n: int, seed: Seed = None, horizon: int = 1, *, offset: int = 0) -> Array:
         """Draw ``n`` paths from today: an array with the next ``horizon`` returns in each row."""
@@ -130,21 +127,21 @@ class Garch(Wrapper[_core.Garch], wraps=_core.Garch):
         return f"Garch({', '.join(f'{name}={brief(x)}' for name, x in self.params.items())})"
 
 
-def terms(ar: Any = None, ma: Any = None, innovations: Any = None, gjr: Any = None) -> Terms:
+def terms(ar: Any = None, ma: Any = None, innovations: Any = None, gjr: Any = None) -> GarchArgs:
     """The terms of a model as the core takes them. ``None`` or ``"auto"`` leaves one open."""
 
     def is_open(value: Any) -> bool:
         return value is None or (isinstance(value, str) and value == "auto")
 
-    return (
-        None if is_open(ar) else whole("ar", ar),
-        None if is_open(ma) else whole("ma", ma),
-        None if is_open(gjr) else flag("gjr", gjr),
-        None if is_open(innovations) else text("innovations", innovations),
-    )
+    return {
+        "ar": None if is_open(ar) else whole("ar", ar),
+        "ma": None if is_open(ma) else whole("ma", ma),
+        "gjr": None if is_open(gjr) else flag("gjr", gjr),
+        "innovations": None if is_open(innovations) else text("innovations", innovations),
+    }
 
 
-def terms_of(argument: str, options: Any) -> Terms | None:
+def terms_of(argument: str, options: Any) -> GarchArgs | None:
     """The terms that ``True`` or a dict of them asks for; none for ``False``."""
     known = ("ar", "ma", "innovations", "gjr")
     if not isinstance(options, Mapping):
@@ -167,7 +164,9 @@ def fit_garch(
     0.1
     """
     given, law = in_time_order("x", x), text("innovations", innovations)
-    wanted = whole("ar", ar), whole("ma", ma), flag("gjr", gjr), law
+    wanted = GarchArgs(
+        ar=whole("ar", ar), ma=whole("ma", ma), gjr=flag("gjr", gjr), innovations=law
+    )
     core = given.run(lambda x: _core.Fit.of_garch(x, wanted), given.series())
     return cast(Fit[Garch], announced(core))
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
+from cotail._records.args import UnsmoothArgs
 from cotail._support.arguments import choice, text, whole
 from cotail._support.dates import in_time_order
 from cotail._support.errors import warn
@@ -25,12 +26,12 @@ def unsmooth(x: ArrayLike, method: str = "geltner", order: int = 1) -> Any:
     """
     given, method, order = in_time_order("x", x), text("method", method), whole("order", order)
     found = given.run(lambda x: _core.unsmooth(x, method, order), given.filled())
-    warn(given.about(j, note) for j, (_, notes) in enumerate(found) for note in notes)
+    warn(given.about(j, note) for j, own in enumerate(found) for note in own["warnings"])
     index = None if given.index is None else given.index[order:]
-    return given.with_rows(np.column_stack([returns for returns, _ in found]), index)
+    return given.with_rows(np.column_stack([own["value"] for own in found]), index)
 
 
-def unsmoothing_of(options: Any) -> tuple[str, int] | None:
+def unsmoothing_of(options: Any) -> UnsmoothArgs | None:
     """The method and the order that the ``unsmooth`` argument of a model's fit asks for."""
     if options is None or options is False:
         return None
@@ -39,4 +40,4 @@ def unsmoothing_of(options: Any) -> tuple[str, int] | None:
     for name in options:
         choice("unsmooth", name, ("method", "order"))
     method = choice("unsmooth", options.get("method", _METHODS[0]), _METHODS)
-    return method, whole("order", options.get("order", 1))
+    return {"method": method, "order": whole("order", options.get("order", 1))}

@@ -62,6 +62,11 @@ def choice(argument: str, value: object, choices: Sequence[str]) -> str:
     return value
 
 
+def missing_of(value: object) -> str:
+    """The treatment of gaps that a ``missing`` argument names."""
+    return choice("missing", value, ("raise", "drop"))
+
+
 def family_names(argument: str, value: object) -> list[str] | None:
     """One name or several as a list, and ``None`` or ``"auto"`` as ``None``."""
     if isinstance(value, str):

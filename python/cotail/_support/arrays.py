@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cotail._support.arguments import choice
+from cotail._support.arguments import missing_of
 from cotail._support.errors import CotailError, InputError
 from cotail._support.extras import optional_pandas
 
@@ -140,7 +140,7 @@ class Labelled:
 
     def drop_gaps(self, missing: str) -> list[str]:
         """With ``missing="drop"``, leave out each row that has a NaN, and give the warning."""
-        if choice("missing", missing, ("raise", "drop")) == "raise":
+        if missing_of(missing) == "raise":
             return []
         gaps = np.isnan(self.table()).any(axis=1)
         self.keep(~gaps)
@@ -170,9 +170,10 @@ class Labelled:
         try:
             return function(values)
         except CotailError as error:
-            if error._place is None or error._place[0] != self.argument:
+            place = error._place
+            if place is None or place["argument"] != self.argument:
                 raise
-            _, row, columns, problem = error._place
+            row, columns, problem = place["row"], place["columns"], place["problem"]
             if values.ndim == 2 and any(column >= values.shape[1] for column in columns):
                 raise
             raise type(error)(f"{self._locate(values, row, columns)}: {problem}") from None

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cotail._support.arguments import choice
+from cotail._support.arguments import missing_of
 from cotail._support.arrays import Labelled, shown
 from cotail._support.errors import InputError, warn
 
@@ -60,7 +60,7 @@ def line_up(lead: Labelled, *others: Labelled, missing: str | None = None) -> No
     ``missing="drop"`` also leaves out, with a warning, each row that any of them lacks or has a
     NaN in.
     """
-    drop = missing is not None and choice("missing", missing, ("raise", "drop")) == "drop"
+    drop = missing is not None and missing_of(missing) == "drop"
     rows = len(lead.table())
     kept, places = np.ones(rows, dtype=bool), [np.arange(rows)]
     for other in others:

@@ -6,24 +6,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from cotail import _core
-from cotail._support.arguments import Seed, number, seed_of, text
+from cotail._records.args import DrawArgs, HorizonArgs
+from cotail._support.arguments import Seed, number, seed_of, text, whole
 from cotail._support.arrays import Labelled
 from cotail._support.errors import warn
 from cotail._support.names import Name, are_labels, by_position, with_names
 
 
-class Draws(NamedTuple):
-    """A seed and the conditions of its draws, as the core takes them."""
+def warn_if_inexact(core: _core.Copula | _core.Model, draws: DrawArgs) -> None:
+    """Say so if ``core`` cannot make these draws exactly."""
+    if len(draws["given"]) > 1:
+        warn([_core.inexact_warning(core.conditional_error(draws))])
 
-    seed: int
-    given: list[tuple[int, float]]
-    below: list[tuple[int, float]]
-    sampling: str
 
-    def warn_if_inexact(self, core: _core.Copula | _core.Model) -> None:
-        """Say so if ``core`` cannot make these draws exactly."""
-        if len(self.given) > 1:
-            warn([_core.inexact_warning(core.conditional_error(self))])
+def horizon_of(horizon: int = 1, compounding: str = "simple") -> HorizonArgs:
+    """The horizon that these arguments ask for."""
+    return {"periods": whole("horizon", horizon), "compounding": text("compounding", compounding)}
 
 
 class Assets(NamedTuple):
@@ -32,19 +30,21 @@ class Assets(NamedTuple):
     names: Sequence[Name] | None
     dim: int
 
-    def keyed(self, argument: str, values: Any, example: str) -> list[tuple[int, float]]:
-        """The numbers of a dict or a Series, each with its column."""
+    def keyed(self, argument: str, values: Any, example: str) -> dict[int, float]:
+        """The numbers of a dict or a Series, keyed by column."""
         found = by_position(argument, values, self.names, self.dim, example)
-        return [(column, number(argument, value)) for column, value in sorted(found.items())]
+        return {column: number(argument, value) for column, value in sorted(found.items())}
 
     def draws(
         self, seed: Seed, given: Any = None, below: Any = None, sampling: str = "random"
-    ) -> Draws:
+    ) -> DrawArgs:
         """The draws that these arguments ask for."""
         key = "'SP500'" if self.names else "0"
         values = self.keyed("given", given, f"{{{key}: 0.05}}")
         limits = self.keyed("below", below, f"{{{key}: 0.05}}")
-        return Draws(seed_of(seed), values, limits, text("sampling", sampling))
+        return DrawArgs(
+            seed=seed_of(seed), given=values, below=limits, sampling=text("sampling", sampling)
+        )
 
     def each(self, argument: str, values: Any) -> list[float] | None:
         """A number for each asset. A dict or a Series is matched by name, and the others get 0."""
@@ -55,5 +55,5 @@ class Assets(NamedTuple):
             if not are_labels(given.index, self.names):
                 return cast(list[float], given.series().tolist())
             values = with_names(given.series(), given.index)
-        found = dict(self.keyed(argument, values, "{'SP500': 0.6}"))
+        found = self.keyed(argument, values, "{'SP500': 0.6}")
         return [found.get(column, 0.0) for column in range(self.dim)]

@@ -6,9 +6,16 @@ import sys
 import warnings
 from collections.abc import Iterable
 from types import FrameType
+from typing import TypedDict
 
-#: The argument, the row and the columns that an error of the core is about, and the problem there.
-Place = tuple[str, int | None, list[int], str]
+
+class Place(TypedDict):
+    """What an error of the core is about, and the problem there."""
+
+    argument: str
+    row: int | None
+    columns: list[int]
+    problem: str
 
 
 class CotailError(Exception):

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from cotail import _core
+from cotail._records.args import RiskArgs
 from cotail._support import progress
 from cotail._support.errors import InputError
 
@@ -39,19 +40,19 @@ def in_order(executor: Any, task: Callable[[Any], T], inputs: Sequence[Any]) -> 
 
 
 class _RiskTask:
-    """Makes one part of a risk run. All that it carries is the model and the question."""
+    """Makes one part of a risk run. All that it carries is the model and the arguments."""
 
-    def __init__(self, model: _core.Model, question: Any) -> None:
-        self.document, self.question = model.with_copula(model.copula()).to_json(), question
+    def __init__(self, model: _core.Model, args: RiskArgs) -> None:
+        self.document, self.args = model.with_copula(model.copula()).to_json(), args
 
     def __call__(self, number: int) -> str:
         model: Any = _core.from_json(self.document)
-        return _core.make_part(model, self.question, number)
+        return _core.make_part(model, self.args, number)
 
 
-def risk_by(executor: Any, model: _core.Model, question: Any) -> _core.Risk:
-    """The answer to ``question``, from parts that ``executor`` makes."""
-    numbers = range(_core.count_parts(model, question))
-    parts: Any = in_order(executor, _RiskTask(model, question), numbers)
+def risk_by(executor: Any, model: _core.Model, args: RiskArgs) -> _core.Risk:
+    """The risk that ``args`` asks for, from parts that ``executor`` makes."""
+    numbers = range(_core.count_parts(model, args))
+    parts: Any = in_order(executor, _RiskTask(model, args), numbers)
     with closing(parts):
-        return _core.join_parts(model, question, parts)
+        return _core.join_parts(model, args, parts)

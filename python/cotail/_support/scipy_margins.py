@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cotail import _core
+from cotail._records.args import Functions
 from cotail._support.errors import InputError
 
 #: For each of SciPy's families that is one of ours: our name, and that of its shape with its sign.
@@ -37,7 +38,9 @@ def foreign(distribution: Any) -> _core.Margin:
         ends = [float(end) for end in distribution.support()]
         spread = distribution.var if hasattr(distribution, "var") else distribution.variance
         mean, variance = float(distribution.mean()), float(spread())
-        functions = [distribution.logpdf, distribution.cdf, above, low, high]
+        functions = Functions(
+            logpdf=distribution.logpdf, cdf=distribution.cdf, sf=above, ppf=low, isf=high
+        )
         if not np.isfinite(low(0.5)):
             raise ValueError("its parameters are not valid")
     except (AttributeError, TypeError, ValueError) as error:

@@ -33,6 +33,13 @@ def from_rows(names: Sequence[str], rows: Iterable[Sequence[Any]], index: Any = 
     return table({name: [row[k] for row in listed] for k, name in enumerate(names)}, index)
 
 
+def from_records(
+    names: Sequence[str], records: Iterable[Mapping[str, Any]], index: Any = None
+) -> Any:
+    """The same from the fields ``names`` of ``records``."""
+    return from_rows(names, ([record[name] for name in names] for record in records), index)
+
+
 class Tabled(ABC):
     """A result that shows as its table, under a caption."""
 

@@ -52,21 +52,27 @@ def vine(vine: Vine | Fit[Any], tree: int = 1, *, ax: Axes | None = None) -> Axe
     """One tree of a vine, counted from 1, with each pair's family and Kendall's tau."""
     law = of_kind("vine", vine, Vine)
     edges = [
-        edge for edge in _core.vine_edges(law._core) if len(edge[1]) + 1 == whole("tree", tree)
+        edge
+        for edge in _core.vine_edges(law._core)
+        if len(edge["given"]) + 1 == whole("tree", tree)
     ]
     if not edges:
         raise InputError(f"tree: this vine has no tree {tree}")
     nodes: dict[frozenset[int], int] = {}
     ends = [
-        [nodes.setdefault(frozenset([j, *given]), len(nodes)) for j in two]
-        for two, given, *_ in edges
+        [
+            nodes.setdefault(frozenset([j, *edge["given"]]), len(nodes))
+            for j in (edge["first"], edge["second"])
+        ]
+        for edge in edges
     ]
     places, names = _layout([(a, b) for a, b in ends]), law.names or list(map(str, range(law.dim)))
     width, height = np.max(list(places.values()), axis=0) + 1
     ax = axes(ax, size=(min(2.6 * width, 24), min(0.65 * height + 0.8, 24)))
     box = {"boxstyle": "round", "facecolor": "white", "edgecolor": "none", "pad": 0.1}
-    for (a, b), (*_, family, core) in zip(ends, edges, strict=True):
-        tau, (x, y) = wrap(core).kendall_tau(), np.transpose([places[a], places[b]])
+    for (a, b), edge in zip(ends, edges, strict=True):
+        family, tau = edge["family"], wrap(edge["copula"]).kendall_tau()
+        x, y = np.transpose([places[a], places[b]])
         ax.plot(x, y, color=DATA if tau >= 0 else LOSS, linewidth=0.5 + 5 * abs(tau), alpha=0.6)
         ax.text(
             x.mean(), y.mean(), f"{family}\n{tau:.2f}", ha="center", va="center", size=7, bbox=box

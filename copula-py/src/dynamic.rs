@@ -7,33 +7,43 @@ use numpy::PyArray3;
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{NewTable, Table, array};
+use crate::convert::{NewTable, Record, Table, array, record};
 use crate::copula::{PyCopula, shared};
 
 /// The first roots, the number of random starts, and their seed.
 #[derive(FromPyObject)]
-pub struct RegimeChoices(Vec<usize>, usize, u64);
+#[pyo3(from_item_all)]
+pub struct RegimeArgs {
+    order: Vec<usize>,
+    starts: usize,
+    seed: u64,
+}
 
-impl RegimeChoices {
+impl RegimeArgs {
     pub fn read(self) -> RegimeOptions {
-        RegimeOptions::default().order(self.0).starts(self.1).seed(self.2)
+        RegimeOptions::default().order(self.order).starts(self.starts).seed(self.seed)
     }
 }
 
 /// The family, whether it has the term for joint falls, and whether the likelihood is composite.
 #[derive(FromPyObject)]
-pub struct DccChoices(Option<String>, Option<bool>, Option<bool>);
+#[pyo3(from_item_all)]
+pub struct DccArgs {
+    family: Option<String>,
+    asymmetric: Option<bool>,
+    composite: Option<bool>,
+}
 
-impl DccChoices {
+impl DccArgs {
     pub fn read(self) -> DccOptions {
-        let options = self.0.into_iter().fold(DccOptions::default(), DccOptions::family);
-        let options = self.1.into_iter().fold(options, DccOptions::asymmetric);
-        self.2.into_iter().fold(options, DccOptions::composite)
+        let options = self.family.into_iter().fold(DccOptions::default(), DccOptions::family);
+        let options = self.asymmetric.into_iter().fold(options, DccOptions::asymmetric);
+        self.composite.into_iter().fold(options, DccOptions::composite)
     }
 }
 
 #[pyfunction]
-pub fn moving_loglik(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResult<f64> {
+pub fn dynamic_loglik(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResult<f64> {
     let u = u.as_array();
     match copula.0.downcast_ref::<Dcc>() {
         Some(dcc) => run(py, || dcc.loglik(u)),
@@ -42,7 +52,7 @@ pub fn moving_loglik(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResul
 }
 
 #[pyfunction]
-pub fn moving_update(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResult<PyCopula> {
+pub fn dynamic_update(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResult<PyCopula> {
     let u = u.as_array();
     match copula.0.downcast_ref::<Dcc>() {
         Some(dcc) => run(py, || dcc.update(u).map(shared)),
@@ -67,7 +77,7 @@ pub fn dcc_correlations<'py>(
 }
 
 #[pyfunction]
-pub fn regime_chances<'py>(
+pub fn regime_probabilities<'py>(
     py: Python<'py>,
     regimes: &PyCopula,
     u: Table<'py>,
@@ -97,9 +107,9 @@ pub fn regime_path(
 
 /// The long-run share and the mean duration of each regime.
 #[pyfunction]
-pub fn regime_figures(regimes: &PyCopula) -> PyResult<(Vec<f64>, Vec<f64>)> {
+pub fn regime_figures<'py>(py: Python<'py>, regimes: &PyCopula) -> Record<'py> {
     let regimes = regimes.as_a::<RegimeSwitching>()?;
-    Ok((regimes.stationary().to_vec(), regimes.durations().to_vec()))
+    record!(py, stationary: regimes.stationary().to_vec(), durations: regimes.durations().to_vec())
 }
 
 #[pyfunction]
