@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from cotail import _core
-from cotail._files.read import Reading, read_chosen
-from cotail._files.units import UNITS
+from cotail._files.options import UNITS, Reading
+from cotail._files.periods import FREQUENCIES
+from cotail._files.read import read_chosen
 from cotail._models.simulated import simulated_funds
 from cotail._report import figures, page, text
 from cotail._support.errors import CotailError, InputError
@@ -31,6 +32,13 @@ _OBJECTIVES = (
 )
 
 
+class _Files(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        if twice := [file for file in values if values.count(file) > 1]:
+            parser.error(f"the file {twice[0]} is named twice")
+        namespace.files = values
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="cotail", description="Copulas and portfolio tail risk.")
     parser.add_argument("--version", action="version", version=f"cotail {_core.VERSION}")
@@ -43,7 +51,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     lists: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add = report.add_argument
-    add("file", nargs="?", metavar="FILE", help="CSV, TSV or xlsx (default: simulated funds)")
+    add(
+        "files",
+        nargs="*",
+        action=_Files,
+        metavar="FILE",
+        help="CSV, TSV or xlsx; several are joined by date (default: simulated funds)",
+    )
     add("--out", metavar="PAGE", help="write the report as one HTML page")
     add("--json", action="store_true", help="print one JSON object")
     add("--seed", type=int, default=0, metavar="N", help="the scenarios' seed (default: 0)")
@@ -69,12 +83,24 @@ def _parser() -> argparse.ArgumentParser:
     add("--unsmooth", nargs="?", const=methods[0], choices=methods, help="unsmooth the returns")
 
     add = report.add_argument_group("the file").add_argument
-    add("--columns", metavar="NAME", help="the assets to use (default: all)", **lists)
-    add("--unit", choices=UNITS, help="what the file holds (default: decimal returns)")
+    add(
+        "--columns",
+        metavar="NAME",
+        help="the assets to use, or their field (default: all)",
+        **lists,
+    )
+    add(
+        "--unit",
+        choices=UNITS,
+        action="append",
+        help="what the files hold, once or once for each (default: by the header, else decimal)",
+    )
+    add("--frequency", choices=list(FREQUENCIES), help="compound the returns to these periods")
     add("--missing", choices=("raise", "drop"), default="raise", help="drop rows with gaps")
     order: dict[str, Any] = {"dest": "dayfirst", "action": "store_const"}
     add("--dayfirst", const=True, help="01/02/2024 is in February", **order)
     add("--monthfirst", const=False, help="01/02/2024 is in January", **order)
+    add("--date-format", metavar="PATTERN", help="as for strptime, such as %%y/%%m/%%d")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="of a text file, such as cp1251")
     add("--sheet", metavar="NAME", help="of an xlsx file")
@@ -116,11 +142,18 @@ def _returns(options: argparse.Namespace) -> tuple[Any, list[str]]:
         return _split("--columns", options.columns, names) if options.columns else names
 
     reading = Reading(
-        options.unit, options.dayfirst, options.decimal, options.encoding, options.sheet
+        None,
+        options.dayfirst,
+        options.decimal,
+        options.encoding,
+        options.sheet,
+        options.date_format,
     )
-    if options.file is not None:
-        return read_chosen(options.file, reading, choose if options.columns else None)
-    if reading not in (Reading(), Reading("decimal")):
+    units = (options.unit or [None])[0 if len(options.files) > 1 else -1 :]
+    if options.files:
+        chosen = choose if options.columns else None
+        return read_chosen(options.files, units, reading, chosen, options.frequency)
+    if reading != Reading() or options.frequency or units[0] not in (None, "decimal"):
         raise InputError("--unit and the like are about a file, and none is named")
     require("pandas", "the report")
     funds = simulated_funds()
@@ -146,11 +179,13 @@ def _request(options: argparse.Namespace, assets: list[str]) -> figures.Request:
 
 
 def _run(options: argparse.Namespace) -> str:
-    target = None if options.out is None else page.check_target(options.out, options.file)
-    if target is not None:
+    files, target = options.files, None
+    if options.out is not None:
+        for file in files or [None]:
+            target = page.check_target(options.out, file)
         require("matplotlib", "the page")
     returns, notes = _returns(options)
-    source = _SIMULATED if options.file is None else options.file
+    source = ", ".join(map(os.path.basename, files) if files[1:] else files) or _SIMULATED
     report = figures.build(source, returns, _request(options, list(returns.columns)), notes)
     if target is not None:
         page.write(page.to_html(report), target)

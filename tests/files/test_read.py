@@ -255,11 +255,6 @@ def test_prices_are_read_only_when_asked_for(read):
         read(content.replace("110", "0"), "prices")
 
 
-def test_a_missing_price_is_not_filled(read):
-    found = read("day,a\n1,100\n2,\n3,121\n4,242\n", "prices")
-    np.testing.assert_array_equal(found["a"], [np.nan, np.nan, 1.0])
-
-
 @each(
     ("content", "cause"),
     {
@@ -282,7 +277,6 @@ def test_a_missing_price_is_not_filled(read):
         "spreadsheet_error": (CLEAN.replace("0.03", "#DIV/0!"), "'#DIV/0!' is not a finite"),
         "two_minuses": (CLEAN.replace("-0.02", "(-0.02)"), "is not a finite number"),
         "infinity": (CLEAN.replace("0.03", "1e999"), "'1e999' is not a finite number"),
-        "percent_in_header": (CLEAN.replace(",b", ",b (%)"), "is in percent, by its header"),
         "some_percent_signs": (CLEAN.replace("0.03", "3%"), "with and without a % sign"),
         "loss_past_everything": (CLEAN + "2020-03-31,-1.5,0\n", "lose over 100%"),
     },

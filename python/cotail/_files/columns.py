@@ -1,129 +1,157 @@
-"""A table's cells as its index and its numbers. What can be read in two ways is never guessed."""
+"""The columns of a table's body as numbers. A decimal mark that is in doubt is never guessed."""
 
 from __future__ import annotations
 
+import csv
+import io
 import math
-import re
-from datetime import datetime, timedelta
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any, Literal
 
 import numpy as np
 
-from cotail._files.cells import Date, Stored, StoredPercent, is_gap, moment, month_of, number
+from cotail._files.cells import GAPS, Stored, StoredPercent, is_absent, is_gap, is_value, number
 from cotail._files.grid import Row
-from cotail._files.layout import TIME_TITLES, Table
 from cotail._support.arrays import Array
 from cotail._support.errors import InputError
+from cotail._support.extras import require
 
-_EXCEL_EPOCH = datetime(1899, 12, 30)
-
-
-def _dates(rows: list[Row], cells: list[str], dayfirst: bool | None) -> list[datetime]:
-    both: list[Date] = []
-    for row, cell in zip(rows, cells, strict=True):
-        found = moment(cell)
-        if found is None:
-            raise InputError(f"line {row.line}: {cell!r} is not a date, such as 2021-05-31")
-        both.append(found)
-    readings = [[own[side] for own in both] for side in (0, 1)]
-    allowed = readings if dayfirst is None else [readings[not dayfirst]]
-    whole: list[Any] = [dates for dates in allowed if None not in dates]
-    if not whole:
-        k = max(dates.index(None) for dates in allowed)
-        order = "the other dates" if dayfirst is None else f"dayfirst={dayfirst}"
-        raise InputError(f"line {rows[k].line}: {cells[k]!r} has another order than {order}")
-    if whole[0] != whole[-1]:
-        k = next(k for k, own in enumerate(both) if own.day_first != own.month_first)
-        raise InputError(
-            f"line {rows[k].line}: {cells[k]!r} could have the day or the month first; say which "
-            "with dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)"
-        )
-    return list(whole[0])
+Kind = Literal["numbers", "words", "empty"]
+_GAP_SPELLINGS = sorted({case(gap) for gap in GAPS for case in (str, str.upper)} | {"NaN", "None"})
 
 
-def _from_parts(table: Table, dayfirst: bool | None) -> tuple[list[int], list[Any]] | None:
-    """The dates of a table with a column each for the year, the month and perhaps the day."""
-    lower = [title.lower() for title in table.titles]
-    columns = [lower.index(part) for part in ("year", "month", "day") if part in lower]
-    if "year" not in lower or "month" not in lower:
-        return None
-    cells = ["-".join(str(month_of(r.at(j)) or r.at(j)) for j in columns) for r in table.rows]
-    return columns, _dates(table.rows, cells, dayfirst)
+@cache
+def _exact_parsing() -> dict[str, Any]:
+    """What makes ``read_csv`` round as ``float`` does. Newer versions do so by default."""
+    hard = np.sin(np.arange(1, 200)) / 50
+    text = io.StringIO("\n".join(map(repr, hard.tolist())))
+    found = require("pandas", "a file").read_csv(text, header=None)[0]
+    return {} if np.array_equal(found, hard) else {"float_precision": "round_trip"}
 
 
-def index_of(table: Table, dayfirst: bool | None) -> tuple[list[int], list[Any]] | None:
-    """The columns that label the rows, if any do, and the label of each row."""
-    rows, titles = table.rows, table.titles
-    used = [j for j in range(len(titles)) if any(row.at(j) for row in rows)]
-    cells = [row.at(used[0]) for row in rows]
-    counts = any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
-    counter = (
-        used[:1] if counts and len(used) > 1 and (len(rows) > 1 or not titles[used[0]]) else []
+def _plain_columns(rows: list[Row], separator: str | None, comma: bool) -> dict[int, Array]:
+    """The columns that hold only bare numbers and gaps, parsed all at once."""
+    width = rows[0].width
+    if separator is None or not separator.isascii() or (comma and separator in ".,"):
+        return {}
+    if not all(row.text and row.width == width for row in rows):
+        return {}
+    content = "\n".join(row.text for row in rows).encode(errors="replace")
+    frame = require("pandas", "a file").read_csv(
+        io.BytesIO(content.translate(bytes.maketrans(b",.", b".!")) if comma else content),
+        sep=separator,
+        names=range(width),
+        index_col=False,
+        engine="c",
+        quoting=csv.QUOTE_NONE,
+        skip_blank_lines=False,
+        keep_default_na=False,
+        na_values=_GAP_SPELLINGS,
+        low_memory=False,
+        **_exact_parsing(),
     )
-    timed = [j for j in used if TIME_TITLES.fullmatch(titles[j])]
-    if table.dates is not None:
-        cells = [row.at(table.dates) for row in rows]
-        return [table.dates, *counter, *timed], _dates(rows, cells, dayfirst)
-    if parts := _from_parts(table, dayfirst):
-        return parts[0] + counter, parts[1]
-    column = (timed or used)[0]
-    cells = [row.at(column) for row in rows]
-    spelt = [cell for cell in cells if re.search(r"\d", cell) and not number(cell)]
-    whole = [
-        int(found[1]) for cell in cells if (found := re.fullmatch(r"([0-9]{1,18})(\.0*)?", cell))
-    ]
-    rises = {b > a for a, b in pairwise(whole)}
-    is_whole, untitled = len(whole) == len(cells), not titles[column] and len(used) > 1
-    if not (timed or counter or (untitled and is_whole and len(rises) < 2)):
-        return ([column], _dates(rows, cells, dayfirst)) if 2 * len(spelt) > len(cells) else None
-    if not is_whole or all(map(moment, cells)):
-        return [column, *counter], _dates(rows, cells, dayfirst)
-    if min(whole) >= 7_000 and max(whole) < 80_000:
-        return [column, *counter], [_EXCEL_EPOCH + timedelta(days) for days in whole]
-    return [column, *counter], whole
+    columns = {j: own.to_numpy(float) for j, own in frame.items() if own.dtype.kind in "fi"}
+    return {j: own for j, own in columns.items() if not np.isinf(own).any()}
 
 
-def _has_comma(table: Table, columns: list[int], separator: str | None) -> bool:
-    """Whether the numbers of these columns have a decimal comma."""
-    shown: dict[str, tuple[int, str]] = {}
-    for row in table.rows:
-        for cell in map(row.at, columns):
-            found = None if isinstance(cell, Stored) else number(cell)
-            if found is not None and found.by_point != found.by_comma:
-                mark = "," if found.by_point is None else "." if found.by_comma is None else "?"
-                shown.setdefault(mark, (row.line, cell))
-    if "," in shown and "." in shown:
-        (line, cell), (other, earlier) = sorted([shown[","], shown["."]], reverse=True)
-        raise InputError(
-            f"line {line}: {cell!r} has another decimal mark than {earlier!r} on line {other}"
-        )
-    if list(shown) == ["?"] and ("," in shown["?"][1] or separator == ";"):
-        raise InputError(
-            f"line {shown['?'][0]}: {shown['?'][1]!r} could be thousands or a decimal; name the "
-            'decimal mark with decimal="." or decimal="," (--decimal)'
-        )
-    return "," in shown
+def _marks(cells: Iterable[tuple[Row, str]]) -> Iterator[tuple[str, Row, str]]:
+    """The decimal mark of each cell that has one, or "?" where it may part thousands."""
+    for row, cell in cells:
+        found = None if isinstance(cell, Stored) else number(cell)
+        if found is not None and found.by_point != found.by_comma:
+            mark = "," if found.by_point is None else "." if found.by_comma is None else "?"
+            yield mark, row, cell
 
 
-def numbers_of(
-    table: Table, columns: list[int], separator: str | None, decimal: str | None
-) -> tuple[Array, Array]:
-    """The values of these columns, and what each that is marked as percent is to be divided by."""
-    comma = _has_comma(table, columns, separator) if decimal is None else decimal == ","
+class Body:
+    """The rows of a table under its header."""
 
-    def read(row: Row, column: int) -> tuple[float, float]:
-        cell = row.at(column)
-        found = number(cell)
-        value = found and found[comma and not isinstance(cell, Stored)]
-        if found is not None and value is not None and math.isfinite(value):
-            return value, 1 if isinstance(cell, StoredPercent) else 100 * found.percent
-        if is_gap(cell):
-            return math.nan, 0
-        raise InputError(
-            f"line {row.line}, column {table.titles[column]!r}: {cell!r} is not a finite number "
-            f"such as {'-0,012' if comma else '-0.012'}"
-        )
+    def __init__(self, rows: list[Row], separator: str | None, decimal: str | None) -> None:
+        self.rows, self.width = rows, max(row.width for row in rows)
+        self._separator, self._decimal = separator, decimal
+        first = _marks((row, cell) for row in rows[:20] for cell in row.cells)
+        likely = decimal or next((mark for mark, _, _ in first if mark != "?"), ".")
+        self._plain_comma = likely == ","
+        self._plain = _plain_columns(rows, separator, self._plain_comma)
+        self.kinds = [self._kind(j) for j in range(self.width)]
 
-    cells = np.array([[read(row, column) for column in columns] for row in table.rows])
-    return cells[..., 0], cells[..., 1]
+    def with_rows(self, rows: list[Row]) -> Body:
+        """Other rows from the same file."""
+        return Body(rows, self._separator, self._decimal)
+
+    def cells(self, column: int) -> list[str]:
+        """The cells of one column."""
+        return [row.at(column) for row in self.rows]
+
+    def _kind(self, column: int) -> Kind:
+        if column in self._plain:
+            return "empty" if np.isnan(self._plain[column]).all() else "numbers"
+        kind: Kind = "empty"
+        for cell in (row.at(column) for row in self.rows):
+            if not is_gap(cell):
+                if is_value(cell) or cell.startswith(("=", "#")):
+                    return "numbers"
+                kind = "words"
+        return kind
+
+    def _shown_marks(self, columns: Sequence[int]) -> dict[str, tuple[Row, str]]:
+        """The first cell with each mark."""
+        shown: dict[str, tuple[Row, str]] = {}
+        for is_plain in (True, False):
+            own = [j for j in columns if (j in self._plain) == is_plain]
+            for mark, row, cell in _marks((row, row.at(j)) for row in self.rows for j in own):
+                shown.setdefault(mark, (row, cell))
+                if is_plain and mark != "?":
+                    break
+        return shown
+
+    def _has_comma(self, columns: Sequence[int]) -> bool:
+        """Whether the numbers of these columns have a decimal comma."""
+        shown = self._shown_marks(columns)
+        if "," in shown and "." in shown:
+            (other, earlier), (row, cell) = sorted(
+                [shown[","], shown["."]], key=lambda s: s[0].line
+            )
+            raise InputError(
+                f"{row.place}: {cell!r} has another decimal mark than {earlier!r} on {other.place}"
+            )
+        if list(shown) != ["?"]:
+            return "," in shown
+        numeric = [j for j, kind in enumerate(self.kinds) if kind == "numbers"]
+        elsewhere, (row, cell) = set(self._shown_marks(numeric)) - {"?"}, shown["?"]
+        if len(elsewhere) != 1 and ("," in cell or self._separator == ";"):
+            raise InputError(
+                f"{row.place}: {cell!r} could be thousands or a decimal; name the "
+                'decimal mark with decimal="." or decimal="," (--decimal)'
+            )
+        return elsewhere == {","}
+
+    def numbers(
+        self, columns: Sequence[int], titles: Sequence[str]
+    ) -> dict[int, tuple[Array, Array | None]]:
+        """Each column's values, and the divisor of each cell that shows percent, if any does."""
+        comma = self._has_comma(columns) if self._decimal is None else self._decimal == ","
+        plain = self._plain if comma == self._plain_comma else {}
+        return {
+            j: (plain[j], None) if j in plain else self._by_cell(j, titles[j], comma)
+            for j in columns
+        }
+
+    def _by_cell(self, column: int, title: str, comma: bool) -> tuple[Array, Array | None]:
+        values, marks = [], []
+        for row, cell in zip(self.rows, self.cells(column), strict=True):
+            found = number(cell)
+            value = found[comma and not isinstance(cell, Stored)] if found else None
+            if found and value is not None and math.isfinite(value):
+                values.append(value)
+                marks.append(1 if isinstance(cell, StoredPercent) else 100 * found.percent)
+            elif is_absent(cell):
+                values.append(math.nan)
+                marks.append(0)
+            else:
+                raise InputError(
+                    f"{row.place}, column {title!r}: {cell!r} is not a finite number "
+                    f"such as {'-0,012' if comma else '-0.012'}"
+                )
+        return np.array(values), np.array(marks, float) if any(marks) else None

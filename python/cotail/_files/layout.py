@@ -3,136 +3,193 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from cotail._files.cells import is_gap, moment, number
-from cotail._files.grid import Row
+from cotail._files.cells import Uncalculated, is_absent, is_gap, is_value, number
+from cotail._files.fields import NAME_KEY, TIME_TITLES, is_date_title, key_rank
+from cotail._files.grid import Row, TurnedRow
+from cotail._files.moments import moment, serial
 from cotail._support.errors import InputError
 
-#: The titles of a column that labels the rows.
-TIME_TITLES = re.compile(
-    r"(?:(?:trade|end|as of|month|period)[ _]?)?"
-    r"(?:dates?|datum|fecha|time|timestamp|datetime|period|day|week|month|quarter|year|yyyymm(?:dd)?)"
-    r"(?:[ _]end(?:ing)?)?",
-    re.IGNORECASE,
-)
 _TOTALS = re.compile(
     r"(?:grand |sub-?)?(?:totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|st\.? ?dev|sd"
     r"|standard deviation|volatility|min|minimum|max|maximum|count|ytd|cumulative|annuali[sz]ed)\b",
     re.IGNORECASE,
 )
-_PERCENT = r"(?:in )?(?:%|percent|pct|per cent)"
-_UNITS = re.compile(
-    rf"[(\[].*[)\]]|{_PERCENT}|units?|decimals?|returns?|bps|[$€£¥]|usd|eur|gbp|chf|jpy|cad|aud",
-    re.IGNORECASE,
-)
-_SAYS_PERCENT = re.compile(
-    rf"^{_PERCENT}$|[(\[]{_PERCENT}[)\]]$|\bin (?:%|percent)$", re.IGNORECASE
-)
+#: What Yahoo's page puts on a line of its own among the prices.
+_EVENT = re.compile(r"[\d.,:/ ]+(?:dividend|stock splits?|capital gains?)", re.IGNORECASE)
+_DECIMAL = re.compile(r"-?\d*[.,]\d+(?:e-?\d+)?%?")
+_NO_ROWS = "the file has no rows of returns under a header"
 
 
-class Table(NamedTuple):
-    """The part of a file that holds returns."""
+class Dates(NamedTuple):
+    """The columns whose cells spell dates."""
 
-    titles: list[str]
+    #: Those that date some assets. There are several if each asset has its own.
+    own: list[int]
+    #: Those, and any others.
+    every: set[int]
+    #: Those in which a whole number can be a date, and those in which a serial number can.
+    compact: set[int]
+    serials: set[int]
+
+    def spells(self, cell: str, column: int) -> bool:
+        """Whether ``cell`` is a date, in that column."""
+        if column in self.serials and serial(cell):
+            return True
+        if _DECIMAL.fullmatch(cell) or not cell:
+            return False
+        if cell.isdigit():
+            return column in self.compact and moment(cell) is not None
+        return moment(cell) is not None and not number(cell)
+
+    def stand_in(self, row: Row) -> bool:
+        """Whether the row has a date."""
+        return any(self.spells(row.at(j), j) for j in self.own)
+
+    def has_values(self, row: Row) -> bool:
+        """Whether the row has numbers beside its dates."""
+        return any(is_value(row.at(j)) for j in range(row.width) if j not in self.own)
+
+
+class Layout(NamedTuple):
+    """The rows above a table, its own rows, its dates and any warnings."""
+
+    above: list[Row]
     rows: list[Row]
-    #: The column whose cells spell dates.
-    dates: int | None
-    #: The columns that the header says are in percent.
-    in_percent: set[int]
+    dates: Dates
     warnings: list[str]
-
-
-def _is_date(cell: str, column: int) -> bool:
-    """What could be a number too is a date only in the first column, and if it is whole."""
-    return moment(cell) is not None and (not number(cell) or (column == 0 and cell.isdigit()))
-
-
-def _has_numbers(row: Row, dates: int | None) -> bool:
-    return any(number(cell) for column, cell in enumerate(row.cells) if column != dates)
 
 
 def _is_heading(row: Row) -> bool:
     """Whether the row could name columns: words, and nothing with a decimal part."""
     cells = [cell for cell in row.cells if cell]
-    words = [cell for cell in cells if not (number(cell) or is_gap(cell) or moment(cell))]
-    return bool(words) and all(cell.isdigit() or not number(cell) for cell in cells)
+    words = [cell for cell in cells if not (is_value(cell) or is_gap(cell) or moment(cell))]
+    return bool(words) and all(cell.isdigit() or not is_value(cell) for cell in cells)
 
 
-def _row_test(rows: list[Row]) -> tuple[int | None, Callable[[Row], bool]]:
-    """The column of dates, and the test of a row that can begin the body."""
-    numeric = [row for row in rows if any(map(number, row.cells))]
-    sample = numeric[:150]
-    dated = Counter(j for row in sample for j, cell in enumerate(row.cells) if _is_date(cell, j))
-    dates = min((j for j, count in dated.items() if 2 * count >= len(sample)), default=None)
-    if dates is not None:
-        return dates, lambda row: _is_date(row.at(dates), dates) and _has_numbers(row, dates)
-    counts = Counter(j for row in sample for j, cell in enumerate(row.cells) if number(cell))
+def _date_columns(rows: list[Row], sample: list[Row]) -> Dates:
+    words: dict[int, set[str]] = defaultdict(set)
+    for row in rows[: rows.index(sample[0]) + 8]:
+        for j, cell in enumerate(row.cells):
+            if cell[:1].isalpha() or cell[:1] == "<":
+                words[j].add(cell)
+    titled = {j for j, own in words.items() if any(map(is_date_title, own))}
+    timed = titled | {j for j, own in words.items() if any(map(TIME_TITLES.fullmatch, own))}
+    width = max(row.width for row in sample)
+    found = Dates([], set(), timed | {0}, titled if width > 1 else set())
+    columns = [[row.at(j) for row in sample] for j in range(width)]
+    dated = [[cell for cell in own if found.spells(cell, j)] for j, own in enumerate(columns)]
+    every = [j for j, own in enumerate(dated) if own and 2 * len(own) >= _count(columns[j])]
+    full = [j for j in every if 2 * len(dated[j]) >= len(sample)]
+    if not full:
+        return found
+    keys = {j for j, own in words.items() if any(key_rank(w) in range(NAME_KEY) for w in own)}
+    numeric = [j for j, own in enumerate(columns) if j not in every and any(map(is_value, own))]
+
+    def dates_its_own(column: int, end: int) -> bool:
+        values = [j for j in numeric if column < j < end]
+        rows = sum(any(not is_gap(row.at(j)) for j in values) for row in sample)
+        return column in timed or len(set(dated[column])) >= rows
+
+    # Of dates side by side, the first with the title of a date counts.
+    runs: dict[int, list[int]] = defaultdict(list)
+    for j in every:
+        runs[sum(k < j for k in numeric)].append(j)
+    leads = [min(run, key=lambda j: (j not in full, j not in titled)) for run in runs.values()]
+    dates_follow = numeric and numeric[0] < leads[0] and numeric[-1] < leads[-1]
+    if dates_follow and timed.issuperset(leads):
+        own = leads
+    else:
+        spans = pairwise([*leads, width])
+        own = [j for j, end in spans if numeric and j < numeric[-1] and dates_its_own(j, end)]
+    if len(own) < 2 or keys - set(every):
+        own = [min(full, key=lambda j: j not in titled)]
+    return found._replace(own=own, every=set(every))
+
+
+def _count(cells: list[str]) -> int:
+    return sum(not is_gap(cell) for cell in cells)
+
+
+def _row_test(sample: list[Row], dates: Dates) -> Callable[[Row], bool]:
+    """The test of a row that can begin the body."""
+    if dates.own:
+        return lambda row: dates.stand_in(row) and dates.has_values(row)
+    counts = Counter(j for row in sample for j, cell in enumerate(row.cells) if is_value(cell))
     columns = [j for j, count in counts.items() if 2 * count > len(sample)] or list(counts)
 
     def is_body(row: Row) -> bool:
-        cells = [row.at(j) for j in columns if not is_gap(row.at(j))]
-        reaches = len(row.cells) > max(columns)
-        return reaches and bool(cells) and all(map(number, cells))
+        cells = [row.at(j) for j in columns if not is_absent(row.at(j))]
+        return (
+            row.width > min(columns)
+            and bool(cells)
+            and all(map(is_value, cells))
+            and (row.width > max(columns) or (not row.text and len(cells) > 1))
+        )
 
-    return None, is_body
+    return is_body
 
 
-def _first_row(rows: list[Row], dates: int | None, is_body: Callable[[Row], bool]) -> int:
+def _first_row(rows: list[Row], dates: Dates, is_body: Callable[[Row], bool]) -> int:
     start = next((k for k, row in enumerate(rows) if is_body(row)), None)
     if start is None:
-        raise InputError("the file has no rows of returns under a header")
-    if dates is None and start + 1 < len(rows):
+        raise InputError(_NO_ROWS)
+    if not dates.own and start + 1 < len(rows):
         # Whole numbers may name assets, as in Tokyo.
-        named = start > 0 and sum(map(bool, rows[start - 1].cells)) >= len(rows[start].cells) - 1
+        named = start > 0 and sum(map(bool, rows[start - 1].cells)) >= rows[start].width - 1
         whole = [all(c.isdigit() or not c for c in row.cells) for row in rows[start : start + 2]]
         start += whole == [True, False] and not named
-    while (
-        dates is not None
-        and start > 1
-        and all(
-            _is_date(cell, j) if j == dates else is_gap(cell)
-            for j, cell in enumerate(rows[start - 1].cells)
+    # A dated row with no number is no header, unless nothing above it could be one.
+    while start > 1 and dates.stand_in(row := rows[start - 1]):
+        others = [cell for j, cell in enumerate(row.cells) if j not in dates.every]
+        headed = any(
+            _count(own.cells) >= _count(others) for own in rows[max(start - 4, 0) : start - 1]
         )
-    ):
+        labelled = any(not is_absent(cell) for cell in row.cells[: dates.own[0]])
+        if not (headed and (not labelled or row.width >= rows[start].width > 2)):
+            break
         start -= 1
     return start
 
 
 def _lines(rows: list[Row]) -> str:
-    return f"line {rows[0].line}" if len(rows) == 1 else f"lines {rows[0].line} to {rows[-1].line}"
+    return rows[0].place if len(rows) == 1 else f"lines {rows[0].line} to {rows[-1].line}"
 
 
-def _body(rows: list[Row], above: list[Row], dates: int | None) -> tuple[list[Row], list[str]]:
+def _body(rows: list[Row], above: list[Row], dates: Dates) -> tuple[list[Row], list[str]]:
     """The rows of returns, up to any second table, and warnings about the numbers left out."""
-    last = max((k for k, row in enumerate(rows) if _has_numbers(row, dates)), default=None)
+    last = next((k for k in reversed(range(len(rows))) if dates.has_values(rows[k])), None)
     if last is None:
         return [], []
     body: list[Row] = []
     strays: list[Row] = []
-    totals, rest = [], []
+    totals, rest, dated = [], [], bool(dates.own)
     for k, row in enumerate(rows):
-        label, numeric = (
-            row.at(dates or 0) or next(filter(None, row.cells)),
-            _has_numbers(row, dates),
-        )
-        apart = k > 0 and (bool(strays) or row.line > rows[k - 1].line + 1)
-        repeated = any(row.cells == own.cells for own in above)
-        if dates is not None and _is_date(row.at(dates), dates):
-            body.append(row)
+        if dates.stand_in(row):
+            if not _EVENT.fullmatch(row.at(1)) or dates.has_values(row):
+                body.append(row)
             strays = []
-        elif numeric and _TOTALS.match(label):
+            continue
+        label = row.at(dates.own[0] if dated else 0) or next(filter(None, row.cells))
+        numeric = dates.has_values(row)
+        apart = k > 0 and (bool(strays) or row.line > rows[k - 1].line + 1)
+        if numeric and _TOTALS.match(label):
             totals.append(row)
-        elif numeric and apart and (dates is not None or strays) and not re.search(r"\d", label):
+        elif numeric and apart and (dated or strays) and not re.search(r"\d", label):
             rest = [] if _is_heading(row) and k == last else rows[k:]
-        elif numeric or (dates is None and all(map(is_gap, row.cells))):
+        elif numeric and dated and any(row.cells == own.cells for own in above):
+            continue
+        elif numeric or (not dated and all(map(is_absent, row.cells))):
             # Without dates, a line of words among the numbers may be a damaged row.
-            body += [*strays, row] if dates is None else [row]
+            body += [row] if dated else [*strays, row]
             strays = []
         elif _is_heading(row) and sum(map(bool, row.cells)) > 1 and k < last:
-            if apart or (dates is not None and not repeated):
+            repeated = any(row.cells == own.cells for own in above)
+            if apart or (dated and not repeated):
                 rest = rows[k:]
             elif not repeated:
                 strays.append(row)
@@ -140,77 +197,64 @@ def _body(rows: list[Row], above: list[Row], dates: int | None) -> tuple[list[Ro
             strays.append(row)
         if rest:
             break
-    if dates is not None and len(body) > 1 and not body[-1].at(dates):
+    if dated and len(body) > 1 and not any(map(body[-1].at, dates.own)):
         totals.append(body.pop())
     notes = [f"{_lines(totals)}: totals or statistics were left out"] if totals else []
     return body, notes + ([f"{_lines(rest)}: a second table was left unread"] if rest else [])
 
 
-def _header(above: list[Row], body: list[Row]) -> tuple[list[str], set[int], list[str]]:
-    """The titles of the columns, those that are said to be in percent, and any warning."""
-    width = max(len(row.cells) for row in body)
-    used = [j for j in range(width) if any(number(row.at(j)) for row in body)]
-    rows = [row for row in above[-3:] if sum(map(bool, row.cells)) >= min(2, len(used))]
-    rows = rows or above[-1:]
-    if not rows:
-        return [f"column {j + 1}" for j in range(width)], set(), ["the file has no header"]
-    for cell in above[-1].cells:
-        if number(cell) and not cell.isdigit():
-            wrong = next((c for c in above[-1].cells if c and not (number(c) or moment(c))), cell)
-            raise InputError(f"line {above[-1].line}: {wrong!r} is neither a date nor a number")
-    # R leaves out the title of its row names.
-    short = all(len(row.cells) == len(rows[-1].cells) + 1 and row.cells[-1] for row in body)
-    short = short and all(row.at(0).isdigit() or not number(row.at(0)) for row in body)
-    width = max(width, len(rows[-1].cells))
-    layers = [[""] * short + [row.at(j) for j in range(width - short)] for row in rows]
-    in_percent = {j for layer in layers for j in range(width) if _SAYS_PERCENT.search(layer[j])}
-
-    def is_units(layer: list[str]) -> bool:
-        cells = [layer[j] for j in used if not is_gap(layer[j])]
-        return not cells or 2 * sum(bool(_UNITS.fullmatch(cell)) for cell in cells) > len(cells)
-
-    layers = [layer for layer in layers if not is_units(layer)] or layers
-    for k in reversed(range(len(layers))):
-        names = [layers[k][j] for j in used if j or layers[k][j]]
-        if all(names) and len(set(names)) == len(names):
-            return layers[k], in_percent, []
-        if k and all(names) and any(groups := _filled(layers[k - 1])[1:]):
-            joined = [f"{a} {b}".strip() for a, b in zip(["", *groups], layers[k], strict=True)]
-            if len({joined[j] for j in used}) == len(used) and not all(layers[k - 1][1:]):
-                return joined, in_percent, []
-    return layers[-1], in_percent, []
-
-
-def _filled(layer: list[str]) -> list[str]:
-    """Each group's name over all its columns."""
-    filled = layer[:1]
-    for cell in layer[1:]:
-        filled.append(cell or filled[-1])
-    return filled
-
-
-def table_of(rows: list[Row], is_text: bool) -> Table:
-    """The first table of returns among ``rows``."""
-    if not any(any(map(number, row.cells)) for row in rows):
-        raise InputError("the file has no rows of returns under a header")
-    dates, is_body = _row_test(rows)
-    start = _first_row(rows, dates, is_body)
-    body, notes = _body(rows[start:], rows[:start], dates)
-    if not body:
-        raise InputError("the file has no rows of returns under a header")
-    titles, in_percent, unnamed = _header(rows[:start], body)
-    if is_text:
-        _check_widths(body)
-    return Table(titles, body, dates, in_percent, unnamed + notes)
-
-
-def _check_widths(body: list[Row]) -> None:
+def _check_widths(body: list[Row], dates: Dates) -> None:
     """A row with a cell too few or too many would put values under the wrong names."""
-    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
-    needed = min(width, max(j + 1 for row in body for j, cell in enumerate(row.cells) if cell))
+    widths = Counter(row.width for row in body)
+    if len(widths) == 1:
+        return
+    # A row can end where the dates of the remaining assets have run out.
+    ends = {j - back for j in dates.own[1:] for back in (0, 1)}
+    width = Counter(row.width for row in body if row.width not in ends).most_common(1)
+    usual = width[0][0] if width else max(widths)
+    needed = min(usual, max(j + 1 for row in body for j, cell in enumerate(row.cells) if cell))
     for row in body:
-        if len(row.cells) < needed or any(row.cells[width:]):
+        if (row.width < needed and row.width not in ends) or any(row.cells[usual:]):
             raise InputError(
-                f"line {row.line} has {len(row.cells)} cells, and others have {width}; give every "
+                f"{row.place} has {row.width} cells, and others have {usual}; give every "
                 "row one for each column, with an empty one for a gap"
             )
+
+
+def _turned(rows: list[Row], is_text: bool) -> list[Row] | None:
+    """The columns as rows, if the dates run across the top and the assets or months down."""
+    for k, top in enumerate(rows[:30]):
+        years = [int(c) for c in top.cells[1:] if re.fullmatch("(19|20)[0-9][0-9]", c)]
+        by_year = len(years) > 1 and {abs(b - a) for a, b in pairwise(years)} == {1}
+        spelt = [cell for cell in top.cells[1:] if not _DECIMAL.fullmatch(cell) and moment(cell)]
+        count = max(len(years) * by_year, len(spelt))
+        if count < 2 or 2 * count < _count(top.cells):
+            continue
+        below = [row for row in rows[k + 1 :] if any(map(is_value, row.cells[1:]))]
+        names = [row.at(0) for row in below]
+        if names and (not any(map(number, names)) or names[:12] == list(map(str, range(1, 13)))):
+            if is_text:
+                _check_widths([top, *below], Dates([], set(), set(), set()))
+            columns = ([row.at(j) for row in (top, *below)] for j in range(top.width))
+            return [TurnedRow(j, cells) for j, cells in enumerate(columns, 1) if any(cells)]
+    return None
+
+
+def layout_of(rows: list[Row], is_text: bool, may_turn: bool = True) -> Layout:
+    """The first table of returns among ``rows``."""
+    most = 150 if rows and rows[-1].width < 100 else 40
+    sample = list(islice((row for row in rows if any(map(is_value, row.cells))), most))
+    if not sample:
+        raise InputError(_NO_ROWS)
+    dates = _date_columns(rows, sample)
+    if may_turn and not dates.own and (turned := _turned(rows, is_text)):
+        return layout_of(turned, is_text=False, may_turn=False)
+    start = _first_row(rows, dates, _row_test(sample, dates))
+    body, notes = _body(rows[start:], rows[:start], dates)
+    if not body:
+        raise InputError(_NO_ROWS)
+    if start and (cell := next((c for c in rows[start - 1].cells if type(c) is Uncalculated), "")):
+        raise InputError(f"{rows[start - 1].place}: {cell!r} is neither a title nor a number")
+    if is_text:
+        _check_widths(body, dates)
+    return Layout(rows[:start], body, dates, notes)

@@ -1,191 +1,196 @@
-"""From a file's name to a DataFrame of returns."""
+"""From the names of files to a DataFrame of returns."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from cotail._files.cells import is_gap, month_of, number
-from cotail._files.columns import index_of, numbers_of
-from cotail._files.grid import grid_of
-from cotail._files.layout import Table, table_of
-from cotail._files.units import UNITS, to_returns
+from cotail._files.calendars import joined
+from cotail._files.choice import Pick, chosen, listed, names_in
+from cotail._files.fields import field_of
+from cotail._files.options import UNITS, Reading
+from cotail._files.periods import FREQUENCIES
+from cotail._files.series import Series, series_of
+from cotail._files.shapes import Offer, offers_of
+from cotail._files.table import table_of
 from cotail._support.arguments import choice, flag, text
-from cotail._support.arrays import shown
 from cotail._support.errors import InputError, warn
 from cotail._support.extras import require
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: From the names of a file's assets to those that are wanted.
+FileName = str | os.PathLike[str]
+#: From the names that some files offer to those that are wanted.
 Choose = Callable[[list[str]], list[str]]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options of :func:`read_returns` that settle how a file is read."""
-
-    unit: str | None = None
-    dayfirst: bool | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
+#: Other names for the frequencies, such as those of pandas.
+_SPELLINGS = {
+    spelling: name
+    for name, spellings in {
+        "daily": "d day days",
+        "weekly": "w week weeks",
+        "monthly": "m me month months",
+        "quarterly": "q qe quarter quarters",
+        "yearly": "y ye year years annual",
+    }.items()
+    for spelling in spellings.split()
+}
 
 
 def read_returns(
-    path: str | os.PathLike[str],
-    unit: str | None = None,
+    path: FileName | Iterable[FileName],
+    unit: str | Sequence[str | None] | None = None,
     *,
     columns: Iterable[str] | None = None,
     dayfirst: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    frequency: str | None = None,
+    date_format: str | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV or xlsx file into a DataFrame of decimal returns, oldest first.
+    """Read CSV, TSV or xlsx files into a DataFrame of decimal simple returns, oldest first.
 
     It finds the table under any titles and above any notes, and its separator, encoding, dates and
-    decimal mark. Empty cells become NaN. ``columns`` picks some assets by name.
+    decimal mark. Empty cells become NaN. A list of files is joined by date.
 
-    ``unit`` is ``"decimal"``, ``"percent"`` or ``"prices"``. With none, the values are read as
-    decimals, and a file that plainly holds percent or prices is refused. A cell that shows a ``%``
-    is always percent. Where a file can be read in two ways, the error names the option that
-    settles it: ``dayfirst``, ``decimal`` (``"."`` or ``","``), ``encoding`` or ``sheet``.
+    The result has a column for each asset. Of an asset with several fields it takes the adjusted
+    close, else the return or the close, and a warning says which. ``columns`` picks assets, a
+    field, or both, by name.
+
+    ``unit`` is ``"decimal"``, ``"percent"``, ``"log"`` or ``"prices"``, or a list with one for each
+    file. With none, a header such as ``Close`` or ``Return (%)`` states it. Other values are read
+    as decimals, and a file that plainly holds percent or prices is refused. A cell that shows a
+    ``%`` is always percent.
+
+    Where prices stop for a short closure, every asset's return spans the closure. ``frequency``
+    compounds to ``"daily"``, ``"weekly"``, ``"monthly"``, ``"quarterly"`` or ``"yearly"`` returns.
+
+    Where a file can be read in two ways, the error names the option that settles it: ``dayfirst``,
+    ``date_format`` (as for ``strptime``), ``decimal`` (``"."`` or ``","``), ``encoding`` or
+    ``sheet``.
     """
     if not (columns is None or isinstance(columns, Iterable)):
         raise InputError(f"columns: must be a list of names, got {columns!r}")
-    wanted = [columns] if isinstance(columns, str) else columns
+    wanted = None if columns is None else [columns] if isinstance(columns, str) else list(columns)
+    for name in wanted or ():
+        text("columns", name)
+    units = [unit] if not isinstance(unit, list | tuple) else unit
     reading = Reading(
-        None if unit is None else choice("unit", unit, UNITS),
+        None,
         None if dayfirst is None else flag("dayfirst", dayfirst),
         None if decimal is None else choice("decimal", decimal, (".", ",")),
         None if encoding is None else text("encoding", encoding),
         None if sheet is None else text("sheet", sheet),
+        None if date_format is None else text("date_format", date_format),
     )
-    returns, notes = read_chosen(path, reading, None if wanted is None else lambda _: list(wanted))
+    returns, notes = read_chosen(
+        list(path) if isinstance(path, Iterable) and not isinstance(path, str | bytes) else [path],
+        [None if own is None else choice("unit", own, UNITS) for own in units],
+        reading,
+        None if wanted is None else lambda _: wanted,
+        frequency,
+    )
     warn(notes)
     return returns
 
 
+@contextmanager
+def _about(files: Sequence[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{_named(files)}: {error}") from None
+
+
+def _named(files: Sequence[str]) -> str:
+    return ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
+
+
+def _named_for_files(offered: list[list[Offer]]) -> list[list[Offer]]:
+    """Among several files, a lone column takes its file's name unless it has one of its own."""
+    counts = Counter(name for offers in offered for name in {offer.name for offer in offers})
+    return [
+        [replace(first, name=first.calendar.table.path.stem)]
+        if len(offers) == 1
+        and (first := offers[0]).name == first.title
+        and (field_of(first.name) or counts[first.name] > 1)
+        else offers
+        for offers in offered
+    ]
+
+
+def _preferred(picks: list[Pick]) -> list[str]:
+    fields = list(dict.fromkeys(pick.offer.field for pick in picks if pick.is_preferred))
+    return [
+        f"the returns come from {listed(fields)}, and the other fields were left out; name a "
+        "field with columns=[...] (--columns) to choose it"
+    ] * bool(fields)
+
+
 def read_chosen(
-    path: str | os.PathLike[str], reading: Reading, choose: Choose | None
+    paths: Sequence[object],
+    units: Sequence[str | None],
+    reading: Reading,
+    choose: Choose | None,
+    frequency: str | None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The returns of the assets that ``choose`` picks, or of all, and any warnings."""
     require("pandas", "read_returns")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path: must be the name of a file, got {path!r}")
-    try:
-        returns, notes = _read(Path(os.path.expanduser(path)), reading, choose)
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
-    return returns, [f"{os.fspath(path)}: {note}" for note in notes]
+    files = [os.fspath(path) for path in paths if isinstance(path, str | os.PathLike)]
+    if not files or len(files) < len(paths):
+        wrong = next((path for path in paths if not isinstance(path, str | os.PathLike)), [])
+        raise InputError(f"path: must be the name of a file, or a list of them, got {wrong!r}")
+    if len(units) not in (1, len(files)):
+        raise InputError(f"unit: give one, or one for each of {len(files)} files, got {len(units)}")
+    if frequency is not None:
+        spelt = _SPELLINGS.get(text("frequency", frequency).lower(), frequency)
+        frequency = choice("frequency", spelt, list(FREQUENCIES))
+    is_joined, offered, unasked = len(files) > 1, [], []
+    #: The files that each warning is about.
+    notes: dict[str, list[str]] = defaultdict(list)
+    for file, unit in zip(files, list(units) * (len(files) // len(units)), strict=True):
+        with _about([file]):
+            table = table_of(Path(os.path.expanduser(file)), replace(reading, unit=unit))
+            offers, left_out = offers_of(table, choose(table.header.titles) if choose else [])
+            if not offers:
+                raise InputError("there is no column of returns")
+            if is_joined and offers[0].calendar.labels.shown.dtype.kind != "M":
+                _check_years(offers[0])
+        offered.append(offers)
+        unasked.append(table.warnings + ([] if choose else left_out))
+    offered = _named_for_files(offered) if is_joined else offered
+    every = [offer for offers in offered for offer in offers]
+    with _about(files):
+        picks, general = chosen(every, choose(names_in(every)) if choose else None, is_joined)
+    is_alone = len({pick.offer.calendar for pick in picks}) == 1
+    series: dict[str, Series] = {}
+    for file, offers, said in zip(files, offered, unasked, strict=True):
+        own = [pick for pick in picks if pick.offer.calendar.table is offers[0].calendar.table]
+        if own:
+            with _about([file]):
+                found, more = series_of(own, is_alone, len(units) < len(files), choose is not None)
+            series |= {one.name: one for one in found}
+            for note in dict.fromkeys(said + _preferred(own) + more):
+                notes[note].append(file)
+    with _about(files):
+        if not series:
+            raise InputError("there is no column of returns")
+        ordered = [series[pick.label] for pick in picks if pick.label in series]
+        returns, more = joined(ordered, None if frequency is None else FREQUENCIES[frequency])
+    notes |= dict.fromkeys(general + more, files)
+    return returns, [f"{_named(own)}: {note}" for note, own in notes.items()]
 
 
-def _read(path: Path, reading: Reading, choose: Choose | None) -> tuple[Any, list[str]]:
-    try:
-        content = path.read_bytes()
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
-    grid, pandas = grid_of(content, reading.encoding, reading.sheet), require("pandas", "a file")
-    table = table_of(grid.rows, is_text=grid.separator is not None)
-    labelling, labels = index_of(table, reading.dayfirst) or ([], None)
-    assets, words = _kinds(table, labelling)
-    index = pandas.RangeIndex(len(table.rows)) if labels is None else pandas.Index(labels)
-    index.name = (table.titles[labelling[0]] or None) if len(set(labelling)) == 1 else None
-    reshape = _reshaper(table, index, assets, words, path.stem)
-    notes = grid.warnings + table.warnings
-    if reshape is None and choose is None:
-        notes += [f"column {table.titles[j]!r} holds no numbers, and was left out" for j in words]
-    if reshape is None:
-        assets = _chosen(table.titles, assets, choose)
-    names = [table.titles[j] for j in assets]
-    found = numbers_of(table, assets, grid.separator, reading.decimal)
-    values, marks = (pandas.DataFrame(part, index, names) for part in found)
-    in_percent = {table.titles[j] for j in table.in_percent}
-    if reshape is not None:
-        values = reshape(values)
-        marks = reshape(marks).reindex(values.index).fillna(0)
-        values = values.iloc[:, _chosen(list(values), list(range(values.shape[1])), choose)]
-        in_percent = set(values) if in_percent else in_percent
-    values, marks = _oldest_first(values), _oldest_first(marks[values.columns])
-    if values.index.has_duplicates:
-        twice = f"{shown(values.index[values.index.duplicated()][0])} stands twice"
-        if reading.unit == "prices":
-            raise InputError(f"{twice}, so its prices have no order")
-        notes.append(f"{twice}; every repeat was kept ({values.index.duplicated().sum()} in all)")
-    returns, gaps = to_returns(values, marks.to_numpy(), reading.unit, in_percent)
-    return returns, notes + gaps
-
-
-def _kinds(table: Table, labelling: list[int]) -> tuple[list[int], list[int]]:
-    """The columns of assets, and those that hold only words."""
-    assets, words = [], []
-    for j in (j for j in range(len(table.titles)) if j not in labelling):
-        cells = [row.at(j) for row in table.rows if not is_gap(row.at(j))]
-        if cells and not any(number(cell) or cell.startswith(("=", "#")) for cell in cells):
-            words.append(j)
-        elif cells or table.titles[j]:
-            assets.append(j)
-    return assets, words
-
-
-def _reshaper(
-    table: Table, index: Any, assets: list[int], words: list[int], stem: str
-) -> Callable[[Any], Any] | None:
-    """For a row for each date and asset, or a row for each year: the way to a column an asset."""
-    pandas = require("pandas", "a file")
-    if index.has_duplicates and len(words) == len(assets) == 1:
-        keys = pandas.MultiIndex.from_arrays([index, [row.at(words[0]) for row in table.rows]])
-        if not keys.has_duplicates:
-            order = keys.get_level_values(1).unique()
-            return lambda frame: frame.iloc[:, 0].set_axis(keys).unstack()[order]
-    if index.has_duplicates and words:
+def _check_years(offer: Offer) -> None:
+    """Years can be joined as dates can, and the counts of rows cannot."""
+    labels = offer.calendar.labels.shown
+    if not 1700 <= labels.min() <= labels.max() <= 2200:
         raise InputError(
-            f"the dates repeat beside the words of column {table.titles[words[0]]!r}; give each "
-            "asset a column, or keep one column of names and one of returns"
+            "the rows have no dates, so they cannot be joined to those of another file"
         )
-    months = [month_of(table.titles[j]) for j in assets[:12]]
-    if (
-        months == list(range(1, 13))
-        and index.dtype.kind == "i"
-        and index.isin(range(1700, 2200)).all()
-    ):
-        ends = [
-            pandas.Period(f"{year}-{month}", "M").end_time.date()
-            for year in index
-            for month in months
-        ]
-
-        def stacked(frame: Any) -> Any:
-            series = pandas.Series(frame.iloc[:, :12].to_numpy().ravel(), pandas.to_datetime(ends))
-            series = series.sort_index()
-            return series.loc[series.first_valid_index() : series.last_valid_index()].to_frame(stem)
-
-        return stacked
-    return None
-
-
-def _chosen(titles: list[str], assets: list[int], choose: Choose | None) -> list[int]:
-    names = [titles[j] for j in assets]
-    wanted = names if choose is None else choose(names)
-    if not wanted:
-        raise InputError("there is no column of returns")
-    for name in wanted:
-        if name not in names:
-            raise InputError(f"there is no column {name!r}; the columns are {', '.join(names)}")
-        if not name:
-            raise InputError(
-                f"column {assets[names.index(name)] + 1} has no name; name or remove it"
-            )
-        if names.count(name) > 1 or wanted.count(name) > 1:
-            raise InputError(f"column {name!r} stands twice; give each column its own name")
-    return [assets[names.index(name)] for name in wanted]
-
-
-def _oldest_first(frame: Any) -> Any:
-    newest_first = len(frame) > 1 and frame.index[0] > frame.index[-1]
-    return (frame.iloc[::-1] if newest_first else frame).sort_index(kind="stable")
