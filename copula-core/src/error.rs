@@ -159,6 +159,13 @@ impl Error {
         })
     }
 
+    /// Numbers the columns as the whole table does, of which the error saw only those `picked`.
+    pub(crate) fn among(self, picked: &[usize]) -> Self {
+        self.with_place(|place| {
+            place.columns.iter_mut().for_each(|k| *k = picked.get(*k).copied().unwrap_or(*k));
+        })
+    }
+
     fn with_place(mut self, change: impl FnOnce(&mut Place)) -> Self {
         if let Self::Input { place, .. } | Self::Fit { place, .. } = &mut self {
             change(place);

@@ -224,6 +224,11 @@ impl Spec {
     /// The same without what it remembers of past periods.
     pub(crate) fn stateless(mut self) -> Self {
         self.params.retain(|(name, _)| name != Self::STATE);
+        for (_, value) in &mut self.params {
+            if let Param::Nested(inner) = value {
+                *inner = inner.clone().stateless();
+            }
+        }
         self
     }
 
@@ -279,7 +284,9 @@ impl Spec {
                 Param::Integer(_) | Param::Text(_) => {}
                 Param::Indices(_) | Param::Edges(_) | Param::Words(_) => {}
                 _ if name == Self::STATE => {}
-                Param::Nested(spec) if name == "copula" => spec.gather(path, found),
+                Param::Nested(spec) if ["copula", "margin"].contains(&name) => {
+                    spec.gather(path, found)
+                }
                 Param::Nested(spec) => spec.gather(&format!("{path}{name}."), found),
                 Param::List(specs) => {
                     (0..)

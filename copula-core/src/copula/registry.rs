@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::archimedean::{clayton, frank, gumbel, joe};
 use super::base::family::{DefaultList, Family, Structure, Structured, matching_tau, spec_of};
-use super::base::{independence, rotated};
+use super::base::{embedded, independence, rotated};
 use super::cube::{self, gaussian as cube_gaussian, nested};
 use super::dynamic::{dcc, regimes};
 use super::elliptical::{gaussian, student_t};
@@ -33,6 +33,7 @@ const BUILT_IN: &[Entry] = &[
     Entry::Structured(&vine::FAMILY),
     Entry::Structured(&regimes::FAMILY),
     Entry::Structured(&dcc::FAMILY),
+    Entry::Structured(&embedded::FAMILY),
 ];
 
 static REGISTERED: RwLock<Vec<Entry>> = RwLock::new(Vec::new());
@@ -66,10 +67,12 @@ impl Entry {
 
     /// Whether the name alone says enough for a fit in `dim` variables.
     fn is_fitted_by_name(self, dim: usize) -> bool {
-        use Structure::{Dynamic, Mixture, Rotated};
+        use Structure::{Dynamic, Embedded, Mixture, Rotated};
         match self {
             Self::Parametric(family) => dim == 2 || !family.pairs_only(),
-            Self::Structured(family) => ![Rotated, Mixture, Dynamic].contains(&family.structure),
+            Self::Structured(family) => {
+                ![Rotated, Mixture, Dynamic, Embedded].contains(&family.structure)
+            }
         }
     }
 

@@ -15,7 +15,7 @@
 mod copula;
 pub(crate) mod diagnostics;
 pub(crate) mod inference;
-mod margin;
+pub(crate) mod margin;
 mod result;
 mod selection;
 
@@ -25,6 +25,7 @@ pub use copula::dcc::{DccOptions, fit_dcc};
 pub(crate) use copula::estimator::Coordinate;
 pub(crate) use copula::joint::refine;
 pub(crate) use copula::observations::{Observations, Origin};
+pub(crate) use copula::partial::NO_GAPS;
 pub(crate) use copula::regimes::regimes_of;
 pub use copula::regimes::{RegimeOptions, fit_regimes};
 pub use copula::vine::{Truncation, VineKind, VineOptions, fit_vine};
@@ -37,10 +38,12 @@ pub use diagnostics::margin_tests::{
 pub use diagnostics::vuong::{VuongOptions, VuongTest, vuong_test};
 pub(crate) use inference::covariance::of_maximum;
 pub use inference::stderr::StandardErrors;
-pub(crate) use inference::stderr::{Deferred, ROUTINE};
+pub(crate) use inference::stderr::{Deferred, ERRORS_WITH_GAPS, ROUTINE};
+pub use margin::choice::select_margin;
 pub(crate) use margin::data::MarginData;
-pub use margin::{fit_margin, select_margin};
+pub use margin::fit_margin;
 pub use result::{Fit, Fitted, Method};
+pub(crate) use selection::PASSED_OVER;
 pub use selection::{Dependence, Selection, Skipped};
 
 pub use crate::stats::Criterion;

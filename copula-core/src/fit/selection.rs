@@ -58,6 +58,16 @@ pub struct Skipped {
     pub reason: String,
 }
 
+/// How the reason starts for a family that a default list passes over as a matter of course. That
+/// is in the summary, and is no cause for a warning.
+pub(crate) const PASSED_OVER: &str = "passed over, as it";
+
+impl Skipped {
+    pub(crate) fn is_routine(&self) -> bool {
+        self.reason.starts_with(PASSED_OVER)
+    }
+}
+
 /// The fits of several families, best first. It displays as a table.
 #[derive(Debug, Clone)]
 pub struct Selection<T> {
@@ -134,6 +144,38 @@ impl<T> Selection<T> {
         self.skipped.push(Skipped { family: self.fits.remove(0).family, reason });
     }
 
+    /// With `fit` in place of the one that is left, which is skipped for this `reason`.
+    pub(super) fn replaced_by(mut self, fit: Fit<T>, reason: String) -> Result<Self> {
+        self.skip_best(reason);
+        Self::new(vec![(fit, None)], self.skipped, self.criterion)
+    }
+
+    /// Makes it routine that families were skipped for this `reason`, which starts with "it".
+    pub(crate) fn pass_over(&mut self, reason: &str) {
+        for skipped in self.skipped.iter_mut().filter(|skipped| skipped.reason.starts_with(reason))
+        {
+            skipped.reason = reason.replacen("it", PASSED_OVER, 1);
+        }
+    }
+
+    /// Changes the model of each fit.
+    pub(crate) fn change_models(&mut self, change: impl Fn(&T) -> Result<T>) -> Result<()> {
+        self.fits.iter_mut().try_for_each(|fit| change(&fit.model).map(|model| fit.model = model))
+    }
+
+    /// A line for each reason for which families were passed over.
+    pub(crate) fn passed_over(&self) -> Vec<String> {
+        let routine = self.skipped.iter().filter(|skipped| skipped.is_routine());
+        let alike = routine.chunk_by(|skipped| &skipped.reason);
+        let line = |(reason, group)| {
+            format!(
+                "{}: {reason}",
+                itertools::join(Iterator::map(group, |s: &Skipped| &s.family), ", ")
+            )
+        };
+        alike.into_iter().map(line).collect()
+    }
+
     /// The criterion's value for each fit, rising.
     pub fn values(&self) -> &[f64] {
         &self.values
@@ -168,8 +210,11 @@ impl<T> Selection<T> {
         let unfinished = self.fits[1..].iter().filter(|fit| !fit.converged).map(|fit| {
             format!("the {} fit did not converge, so it may be ranked too low", fit.family)
         });
-        let skipped =
-            self.skipped.iter().map(|s| format!("{} was skipped: {}", s.family, s.reason));
+        let skipped = self
+            .skipped
+            .iter()
+            .filter(|s| !s.is_routine())
+            .map(|s| format!("{} was skipped: {}", s.family, s.reason));
         unfinished.chain(skipped)
     }
 }
@@ -238,6 +283,7 @@ impl Selection<Arc<dyn Copula>> {
                 self.title()
             )?;
         }
+        self.passed_over().iter().try_for_each(|line| write!(f, "\n  {line}"))?;
         write!(f, "\n  Tail dependence is lower and upper in the limit, and lower at 5%.")?;
         match self.pair.filter(|_| self.best().model.dim() > 2) {
             Some([i, j]) => {
@@ -288,6 +334,7 @@ impl<T: Fitted> Selection<T> {
     pub(crate) fn write_plain(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_heading(f)?;
         text::table(f, &HEADER, self.fits.iter().map(cells))?;
+        self.passed_over().iter().try_for_each(|line| write!(f, "\n  {line}"))?;
         text::warnings(f, &self.warnings())
     }
 }

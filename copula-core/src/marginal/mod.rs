@@ -1,5 +1,6 @@
 //! The [`Marginal`] trait, and the distributions of one asset's returns.
 
+mod atoms;
 pub(crate) mod families;
 pub(crate) mod family;
 pub(crate) mod registry;
@@ -9,6 +10,8 @@ use std::fmt::Debug;
 
 use ndarray::{Array1, ArrayView1, Axis};
 
+pub(crate) use atoms::Floored;
+pub use atoms::{Constant, ZeroInflated};
 pub use families::empirical::Empirical;
 pub use families::gev::Gev;
 pub use families::gpd::Gpd;

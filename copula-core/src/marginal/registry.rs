@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use super::Marginal;
 use super::families::{
     empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t, student_t,
 };
 use super::family::{Family, Nonparametric, spec_of};
+use super::{Constant, Floored, Marginal, ZeroInflated};
 use crate::numeric::parameter::Parameter;
-use crate::{Error, Result, Spec, check};
+use crate::{Error, Result, Spec, check, limits};
 
 const BUILT_IN: &[Entry] = &[
     Entry::Parametric(&normal::FAMILY),
@@ -83,6 +83,7 @@ pub fn register(family: impl Family) -> Result<()> {
     check::new_family(name, &family.parameters(), guess.len())?;
     check::described(&family.member(&guess)?.spec(), &spec_of(&family, &guess))?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
+    check::unused_name(name, [Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter())?;
     check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())
@@ -90,12 +91,19 @@ pub fn register(family: impl Family) -> Result<()> {
 
 /// The margin that `spec` describes, validated as its constructor would.
 pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
-    let margin = match Entry::named(spec.family())? {
-        Entry::Nonparametric(family) => (family.load)(spec)?,
-        Entry::Parametric(family) => {
-            let values = family.parameters().into_iter().map(|own| spec.number(own.name));
-            family.member(&values.collect::<Result<Vec<_>>>()?)?
-        }
+    limits::check_nesting(spec)?;
+    let inner = || from_spec(spec.nested("margin")?);
+    let margin: Arc<dyn Marginal> = match spec.family() {
+        Constant::NAME => Arc::new(Constant::new(spec.number("value")?)?),
+        ZeroInflated::NAME => Arc::new(ZeroInflated::new(inner()?, spec.number("share")?)?),
+        Floored::NAME => Arc::new(Floored::new(inner()?, spec.number("floor")?)?),
+        name => match Entry::named(name)? {
+            Entry::Nonparametric(family) => (family.load)(spec)?,
+            Entry::Parametric(family) => {
+                let values = family.parameters().into_iter().map(|own| spec.number(own.name));
+                family.member(&values.collect::<Result<Vec<_>>>()?)?
+            }
+        },
     };
     spec.check_all_used(&margin.spec())?;
     Ok(margin)

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::marginal::{Marginal, Rescaled};
-use crate::series::{Dynamics, Filter};
+use crate::marginal::{self, Floored, Marginal, Rescaled, ZeroInflated};
+use crate::numeric::{Column, Prob};
+use crate::series::{Dynamics, Filter, Paths};
+use crate::stats::moments::present;
 
 /// All that a model knows of one asset by itself, as it stands today.
 #[derive(Debug, Clone)]
@@ -14,36 +16,82 @@ pub(super) struct AssetModel {
     pub dynamics: Dynamics,
     /// The law of the innovations, which are the returns if the dynamics have no state.
     pub law: Arc<dyn Marginal>,
+    /// If that law has an atom at 0: the rest of it, and the atom's share. The atom stands for a
+    /// stale price, whose return is 0 whatever the mean is, and which leaves the state alone.
+    pub stale: Option<(Arc<dyn Marginal>, f64)>,
+    /// No return is below this.
+    pub floor: Option<f64>,
 }
 
 impl AssetModel {
     /// An asset whose returns are independent draws from `law`.
     pub(super) fn new(law: Arc<dyn Marginal>) -> Self {
-        Self { unsmoothing: None, dynamics: Dynamics::none(), law }
+        let spec = Some(law.spec()).filter(|spec| spec.family() == ZeroInflated::NAME);
+        let stale = spec.and_then(|spec| {
+            marginal::from_spec(spec.nested("margin").ok()?).ok().zip(spec.number("share").ok())
+        });
+        Self { unsmoothing: None, dynamics: Dynamics::none(), law, stale, floor: None }
+    }
+
+    /// The law of the next return, before any floor.
+    pub(super) fn unbounded_margin(&self) -> Result<Arc<dyn Marginal>> {
+        let (mean, volatility) = (self.dynamics.mean(), self.dynamics.variance().sqrt());
+        let moved =
+            |law: &Arc<dyn Marginal>| Rescaled::new(law.clone(), mean, volatility).map(Arc::new);
+        Ok(match &self.stale {
+            _ if !self.dynamics.has_state() => self.law.clone(),
+            Some((rest, share)) => Arc::new(ZeroInflated::new(moved(rest)?, *share)?),
+            None => moved(&self.law)?,
+        })
     }
 
     /// The law of the next return.
     pub(super) fn margin(&self) -> Result<Arc<dyn Marginal>> {
-        if !self.dynamics.has_state() {
-            return Ok(self.law.clone());
+        let margin = self.unbounded_margin()?;
+        match self.floor {
+            Some(floor) if margin.support()?[0] < floor => {
+                Ok(Arc::new(Floored::new(margin, floor)?))
+            }
+            _ => Ok(margin),
         }
-        let (mean, volatility) = (self.dynamics.mean(), self.dynamics.variance().sqrt());
-        Ok(Arc::new(Rescaled::new(self.law.clone(), mean, volatility)?))
     }
 
-    /// The model after the `reported` returns, oldest first, and their innovations.
+    /// `rows` paths from today.
+    pub(super) fn paths(&self, rows: usize) -> Paths<'_> {
+        let mut paths = Paths::new(&self.dynamics, rows);
+        (paths.floor, paths.pauses) = (self.floor.unwrap_or(paths.floor), self.stale.is_some());
+        paths
+    }
+
+    /// The innovation that makes `x` the next return.
+    pub(super) fn innovation_of(&self, x: f64) -> f64 {
+        let paused = x == 0.0 && self.stale.is_some();
+        if paused { 0.0 } else { (x - self.dynamics.mean()) / self.dynamics.variance().sqrt() }
+    }
+
+    /// The model after the `reported` returns, oldest first, and their innovations. A missing one
+    /// is NaN in both.
     pub(super) fn after(&self, reported: Vec<f64>) -> Result<(Self, Vec<f64>)> {
         let (mut moved, mut x) = (self.clone(), reported);
         if let Some(filter) = &mut moved.unsmoothing {
-            x = filter.apply(&x);
+            let unsmoothed = filter.apply(&present(&x));
+            x.iter_mut().filter(|x| !x.is_nan()).zip(unsmoothed).for_each(|(x, new)| *x = new);
         }
-        for x in &mut x {
+        for x in x.iter_mut().filter(|x| !(**x == 0.0 && self.stale.is_some())) {
             let (mean, variance) = moved.dynamics.observe(*x);
             *x = (*x - mean) / variance.sqrt();
         }
         moved.dynamics = moved.dynamics.checked()?;
         Ok((moved, x))
     }
+}
+
+/// The values `z` on the copula's scale, with ½ for each that is missing.
+pub(super) fn probabilities(law: &dyn Marginal, z: &[f64]) -> Result<Column> {
+    let mut u = law.transform_block(&present(z))?.into_iter();
+    let next =
+        |z: &f64| if z.is_nan() { Some(Prob::new(0.5)) } else { u.next().map(Prob::interior) };
+    Ok(z.iter().filter_map(next).collect())
 }
 
 #[cfg(test)]

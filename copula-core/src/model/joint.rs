@@ -100,6 +100,20 @@ impl Model {
         Ok(Self { copula, estimation: None, ..self.clone() })
     }
 
+    /// The same model with no return below `floor`, such as −1 for simple returns as decimals. What
+    /// a margin has below the floor moves onto it.
+    pub fn with_floor(self, floor: f64) -> Result<Self> {
+        let floor = Some(check::finite_number("floor", floor)?);
+        let assets =
+            self.assets.iter().map(|asset| AssetModel { floor, ..asset.clone() }).collect();
+        self.with_assets(assets)
+    }
+
+    /// The least return of any asset in one period, if one was [set](Self::with_floor).
+    pub fn floor(&self) -> Option<f64> {
+        self.assets[0].floor
+    }
+
     /// The number of assets.
     pub fn dim(&self) -> usize {
         self.assets.len()
@@ -144,7 +158,7 @@ impl Model {
             for (margin, x) in self.margins().iter().zip(&columns) {
                 let ln_f = margin.logpdf_block(x)?;
                 update!(total in alone, ln_f in ln_f => total + ln_f);
-                u.push(map!(u in margin.cdf_block(x)? => u.interior()));
+                u.push(map!(u in margin.transform_block(x)? => u.interior()));
             }
             block::check_shape(&u, alone.len(), self.dim())?;
             Ok(map!(ln_c in self.copula.logpdf_block(&u)?, alone in alone => ln_c + alone))

@@ -1,12 +1,20 @@
 //! Where a model stands in time, and how new returns move it on.
 
+use std::ops::Range;
+use std::sync::Arc;
+
+use itertools::Itertools;
 use ndarray::ArrayView2;
 
 use super::Model;
-use super::asset::AssetModel;
-use crate::numeric::block;
-use crate::numeric::simd::map;
+use super::asset::{AssetModel, probabilities};
+use super::fitting::table::check_floor;
+use crate::copula::Copula;
+use crate::copula::base::embedded::Embedded;
+use crate::numeric::random::hash;
+use crate::numeric::{Column, Stream, block};
 use crate::series::{Date, Dynamics, Frequency, Garch};
+use crate::stats::Missing;
 use crate::{Error, Result, check};
 
 impl Model {
@@ -59,35 +67,89 @@ impl Model {
 
     /// The model after new rows of `returns`, oldest first, with every parameter as it was. Its
     /// GARCH models move on, and so do its regimes or its moving correlations. If it was fitted to
-    /// unsmoothed returns, the new ones are unsmoothed in the same way.
+    /// unsmoothed returns, the new ones are unsmoothed in the same way. If it was fitted to a
+    /// table with gaps, the new rows may have gaps too.
     ///
     /// The result has no [last date](Self::last_date); [`update_dated`](Self::update_dated) keeps
     /// one.
     pub fn update(&self, returns: ArrayView2<f64>) -> Result<Self> {
+        self.advanced(returns, self.missing())
+    }
+
+    /// What a missing return leads to: only a model of a table with gaps takes more of them.
+    pub(super) fn missing(&self) -> Missing {
+        let kept = self.estimation().is_some_and(|fitted| fitted.history.has_gaps());
+        if kept { Missing::Keep } else { Missing::Raise }
+    }
+
+    pub(super) fn advanced(&self, returns: ArrayView2<f64>, missing: Missing) -> Result<Self> {
         if !self.has_state() {
             let problem = "this model has no state to update; fit it with garch, dynamic or \
                            regimes, or fit it again";
             return Err(Error::Unsupported(problem.to_owned()));
         }
         check::width("returns", returns, self.dim())?;
-        check::finite_table("returns", returns).map_err(|error| error.with_names(self.names()))?;
-        let (mut model, mut assets, mut u) = (self.clone(), Vec::new(), Vec::new());
-        let dynamic = self.copula().dynamic();
+        let checked = match missing {
+            Missing::Keep => missing.check("returns", returns),
+            _ => check::finite_table("returns", returns),
+        };
+        checked
+            .and_then(|()| check_floor(returns, self.floor()))
+            .map_err(|error| error.with_names(self.names()))?;
+        let (mut model, mut assets, mut innovations) = (self.clone(), Vec::new(), Vec::new());
         for (column, asset) in self.assets().iter().enumerate() {
             let locate =
                 |e: Error| e.in_argument("returns").in_column(column).with_names(self.names());
             let (moved, z) = asset.after(returns.column(column).to_vec()).map_err(locate)?;
             assets.push(moved);
-            if dynamic.is_some() {
-                u.push(map!(u in asset.law.transform_block(&z)? => u.interior()));
-            }
+            innovations.push(z);
         }
-        if let Some(dynamic) = dynamic {
-            block::check_shape(&u, returns.nrows(), self.dim())?;
-            model.copula = dynamic.after(&u).map_err(|error| error.renamed("u", "returns"))?;
+        if self.copula().dynamic().is_some() {
+            model.copula =
+                self.copula_after(&innovations).map_err(|error| error.renamed("u", "returns"))?;
         }
         model.calendar.last = self.last_date().filter(|_| returns.is_empty());
         model.with_assets(assets)
+    }
+
+    /// The copula after these `innovations`. One that is missing is drawn given the rest of its
+    /// row, in the same way every time.
+    fn copula_after(&self, innovations: &[Vec<f64>]) -> Result<Arc<dyn Copula>> {
+        let column = |(asset, z): (&AssetModel, &Vec<f64>)| probabilities(&*asset.law, z);
+        let mut u: Vec<Column> = self.assets().iter().zip(innovations).map(column).try_collect()?;
+        let (rows, mut done, mut copula) = (innovations[0].len(), 0, self.copula().clone());
+        block::check_shape(&u, rows, self.dim())?;
+        let after = |copula: Arc<dyn Copula>, u: &[Column], rows: Range<usize>| {
+            let periods = u.iter().map(|u| u[rows.clone()].to_vec()).collect_vec();
+            copula
+                .dynamic()
+                .filter(|_| !rows.is_empty())
+                .map_or(Ok(copula.clone()), |own| own.after(&periods))
+        };
+        let twins = copula.downcast_ref::<Embedded>().cloned();
+        for row in 0..rows {
+            let (gaps, seen): (Vec<_>, Vec<_>) =
+                (0..self.dim()).partition(|&j| innovations[j][row].is_nan());
+            if gaps.is_empty() {
+                continue;
+            }
+            (copula, done) = (after(copula, &u, done..row)?, row);
+            let original =
+                |j: usize| twins.as_ref().and_then(|own| own.original_of(j)).map_or(j, |own| own.0);
+            let given = seen.into_iter().unique_by(|&j| original(j)).collect_vec();
+            let values = given.iter().map(|&j| u[j][row]).collect_vec();
+            let seed = values.iter().fold(0, |seed, u| hash(seed ^ u.value().to_bits()));
+            let (stream, ordered) =
+                (&mut Stream::new(seed, 0), copula.subset(&[&given[..], &gaps].concat())?);
+            let drawn = match values.is_empty() {
+                true => ordered.sample_block(stream, 1)?,
+                false => ordered.sample_given_block(stream, 1, &values)?,
+            };
+            gaps.iter()
+                .zip(&drawn[given.len()..])
+                .for_each(|(&j, drawn)| u[j][row] = drawn[0].interior());
+        }
+        after(copula, &u, done..rows)
     }
 
     /// [`update`](Self::update) with one of `dates` for each row. It refuses rows that are not in a

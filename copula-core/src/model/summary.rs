@@ -2,7 +2,10 @@
 
 use std::fmt;
 
+use super::asset::AssetModel;
+use super::fitting::history::Span;
 use super::{Estimation, Model};
+use crate::copula::base::embedded::Embedded;
 use crate::copula::{RegimeSwitching, Vine};
 use crate::fit::{Fitted, Method};
 use crate::label::label_of;
@@ -40,12 +43,41 @@ impl fmt::Display for Model {
         }
         let title = if has_garch { "Margins of the next period" } else { "Margins" };
         write!(f, "\n\n{title}{}", if compared { ", chosen by AIC" } else { "" })?;
-        let row = |column: usize| {
-            let spec = self.margins()[column].spec();
-            let name = label_of(self.names(), column).to_string();
-            [name, spec.family().to_owned(), spec.estimates_text()]
+        let twins = self.copula().downcast_ref::<Embedded>();
+        let label = |column: usize| label_of(self.names(), column);
+        let row = |(column, asset): (usize, &AssetModel)| {
+            let spec = asset.unbounded_margin().ok()?.spec();
+            let family = match spec.nested("margin") {
+                Ok(inner) => format!("{}_{}", spec.family(), inner.family()),
+                Err(_) => spec.family().to_owned(),
+            };
+            Some([label(column).to_string(), family, spec.estimates_text()])
         };
-        text::table(f, &["asset", "family", "parameters"], (0..dim).map(row))?;
+        let rows = self.assets().iter().enumerate().filter_map(row);
+        text::table(f, &["asset", "family", "parameters"], rows)?;
+        if let Some(floor) = self.floor() {
+            write!(f, "\n  No return is below {}.", short(floor))?;
+        }
+        for column in 0..dim {
+            let name = label(column).quoted();
+            if let Some((of, mirrored)) = twins.and_then(|twins| twins.original_of(column)) {
+                let how = if mirrored { "exactly against" } else { "exactly with" };
+                write!(f, "\n  {name} moves {how} {}.", label(of).quoted())?;
+            }
+            let tried = estimation.map(|fitted| &fitted.margins[column]);
+            if let Some(line) = tried.and_then(|tried| tried.passed_over().into_iter().next()) {
+                write!(f, "\n  For {name}, the best by AIC was {line}.")?;
+            }
+        }
+        if let Some(fitted) = estimation.filter(|fitted| fitted.history.has_gaps()) {
+            f.write_str("\n\nSpans of the assets")?;
+            let row = |(column, span): (usize, &Span)| {
+                let [first, last] = span.ends.clone();
+                [label(column).to_string(), first, last, span.count.to_string()]
+            };
+            let rows = fitted.history.spans.iter().enumerate().map(row);
+            text::table(f, &["asset", "first", "last", ">values"], rows)?;
+        }
 
         match estimation {
             None => write!(f, "\n\nCopula: {}", self.copula().spec())?,
@@ -61,16 +93,18 @@ impl fmt::Display for Model {
                         copula_fit.estimates()
                     )?;
                 }
-                if dim > 1 {
+                if Embedded::inside(self.copula()).dim() > 1 {
                     tried
                         .write_table(f, SHOWN, &|column| label_of(self.names(), column).quoted())?;
                 }
             }
         }
-        if let Some(vine) = self.copula().downcast_ref::<Vine>() {
+        if let Some(vine) = Embedded::inside(self.copula()).downcast_ref::<Vine>() {
             f.write_str("\n\nPairs of the vine")?;
             vine.write_trees(f, 0, &|_| None)?;
-        } else if let Some(regimes) = self.copula().downcast_ref::<RegimeSwitching>() {
+        } else if let Some(regimes) =
+            Embedded::inside(self.copula()).downcast_ref::<RegimeSwitching>()
+        {
             f.write_str("\n\nRegimes")?;
             regimes.write_regimes(f)?;
         }

@@ -89,20 +89,31 @@ pub(crate) struct Paths<'a> {
     arma: &'a Arma,
     recursion: Gjr,
     states: Vec<State>,
+    /// No return is below this.
+    pub floor: f64,
+    /// Whether an innovation of exactly 0 is a stale price: a return of 0 that moves nothing on.
+    pub pauses: bool,
 }
 
 impl<'a> Paths<'a> {
     pub(crate) fn new(dynamics: &'a Dynamics, rows: usize) -> Self {
         let Dynamics { arma, volatility, state } = dynamics;
-        Self { arma, recursion: volatility.recursion(), states: vec![*state; rows] }
+        let (recursion, states) = (volatility.recursion(), vec![*state; rows]);
+        Self { arma, recursion, states, floor: f64::NEG_INFINITY, pauses: false }
     }
 
     /// The next return of each path, given its innovation.
     pub(crate) fn step(&mut self, innovations: &[f64]) -> Result<Vec<f64>> {
         checkpoint()?;
         let step = |(state, z): (&mut State, &f64)| {
-            let shock = state.variance.sqrt() * z;
-            let x = self.arma.after(&state.lags) + shock;
+            if self.pauses && *z == 0.0 {
+                return 0.0;
+            }
+            let (mean, mut shock) = (self.arma.after(&state.lags), state.variance.sqrt() * z);
+            let mut x = mean + shock;
+            if x < self.floor {
+                (x, shock) = (self.floor, self.floor - mean);
+            }
             state.advance(&self.recursion, x, shock);
             x
         };

@@ -16,6 +16,7 @@ pub use covariance::{
 };
 pub use dates::{Date, Frequency};
 pub(crate) use dynamics::{Dynamics, Paths, check_horizon};
+pub(crate) use garch::fit::MIN_ROWS as MIN_GARCH_ROWS;
 pub use garch::fit::{GarchOptions, fit_garch, garch_tests, select_garch};
 pub use garch::paths::{Filtered, Forecast};
 pub use garch::{Garch, GarchParams, Innovations};

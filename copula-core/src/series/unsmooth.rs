@@ -59,6 +59,11 @@ pub(crate) struct Filter {
 }
 
 impl Filter {
+    /// One that changes nothing.
+    pub(crate) fn identity() -> Self {
+        Self { mean: 0.0, weights: vec![1.0], recent: Vec::new() }
+    }
+
     /// Unsmooths the next returns `x`, and remembers them.
     pub(crate) fn apply(&mut self, x: &[f64]) -> Vec<f64> {
         let known = self.recent.len();

@@ -16,6 +16,9 @@ pub enum Missing {
     Raise,
     /// It is left out: with its whole row in a model, and alone in a measure of one column.
     Drop,
+    /// Every value that is there counts: a model learns what it can of a short series from the
+    /// longer ones. For a measure of one column it is the same as `Drop`.
+    Keep,
 }
 
 impl fmt::Display for Missing {
@@ -23,6 +26,7 @@ impl fmt::Display for Missing {
         f.write_str(match self {
             Self::Raise => "raise",
             Self::Drop => "drop",
+            Self::Keep => "keep",
         })
     }
 }
@@ -31,14 +35,14 @@ impl FromStr for Missing {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Error::choose("missing", name, [Self::Raise, Self::Drop])
+        Error::choose("missing", name, [Self::Raise, Self::Keep, Self::Drop])
     }
 }
 
 impl Missing {
-    /// Refuses infinite values, and NaN too unless it is to be dropped.
+    /// Refuses infinite values, and NaN too unless gaps are allowed.
     pub(crate) fn check(self, argument: &str, x: ArrayView2<f64>) -> Result<()> {
-        let tolerated = |x: f64| x.is_finite() || (x.is_nan() && self == Self::Drop);
+        let tolerated = |x: f64| x.is_finite() || (x.is_nan() && self != Self::Raise);
         let error = |x: f64| match x.is_nan() {
             true => Error::input(argument, GAP),
             false => check::not_finite(argument, x),
@@ -47,8 +51,8 @@ impl Missing {
     }
 }
 
-const GAP: &str =
-    r#"the value is missing (NaN); fill it, or drop gaps with missing="drop" (--missing drop)"#;
+const GAP: &str = "the value is missing (NaN); use every value that is there with \
+                   missing=\"keep\", or drop gaps with missing=\"drop\" (--missing drop)";
 
 /// A `measure` of each column of `x`, with gaps treated alike for every measure.
 ///

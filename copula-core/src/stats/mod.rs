@@ -9,6 +9,7 @@ mod criterion;
 mod describe;
 pub(crate) mod empirical;
 mod hypothesis;
+pub(crate) mod incomplete;
 pub(crate) mod kendall;
 mod least_squares;
 mod missing;

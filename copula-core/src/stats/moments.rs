@@ -1,5 +1,6 @@
 //! Location, spread and shape of one finite series.
 
+use crate::numeric::random::hash;
 use crate::numeric::simd::{dot, largest_size, map, mean};
 
 /// The mean, and the standard deviation with divisor n.
@@ -67,4 +68,18 @@ pub(crate) fn shape(x: &[f64]) -> [f64; 2] {
     let z = standardized(x);
     let (squares, n) = (z.iter().map(|z| z * z).collect::<Vec<f64>>(), z.len() as f64);
     [dot(&squares, &z) / n, dot(&squares, &squares) / n - 3.0]
+}
+
+/// A quick look for a value that occurs `count` times or more in `x`, in a sample that would hold
+/// about 16 of them. It may say yes where there is none.
+pub(crate) fn may_repeat<T: Copy>(x: &[T], count: usize, value: impl Fn(T) -> f64) -> bool {
+    let pick =
+        |(k, chunk): (usize, &[T])| value(chunk[(hash(k as u64) % chunk.len() as u64) as usize]);
+    let sample = sorted(x.chunks((count / 16).max(1)).enumerate().map(pick).collect());
+    sample.windows(3).any(|three| three[0] == three[2])
+}
+
+/// The values of `x` that are not missing.
+pub(crate) fn present(x: &[f64]) -> Vec<f64> {
+    x.iter().copied().filter(|x| !x.is_nan()).collect()
 }

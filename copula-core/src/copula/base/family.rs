@@ -238,6 +238,8 @@ pub(crate) enum Structure {
     Vine,
     /// A copula that changes with time.
     Dynamic,
+    /// Copies and mirrors of another copula's variables, which a model finds for itself.
+    Embedded,
 }
 
 /// The name of the structure of a copula's `spec`, such as `clayton+gumbel180`.

@@ -3,6 +3,7 @@
 
 mod conditioned;
 pub(crate) mod dynamic;
+pub(crate) mod embedded;
 pub(crate) mod evaluate;
 pub(crate) mod family;
 pub(crate) mod independence;

@@ -77,7 +77,7 @@ impl Rotation {
         }
     }
 
-    fn from_flips(first: bool, second: bool) -> Self {
+    pub(super) fn from_flips(first: bool, second: bool) -> Self {
         match (first, second) {
             (false, false) => Self::Deg0,
             (true, false) => Self::Deg90,

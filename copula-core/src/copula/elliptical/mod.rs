@@ -82,7 +82,7 @@ impl Elliptical {
     }
 
     /// The log-density at the centre with no correlation: 0 for the Gaussian.
-    pub(super) fn ln_normalizer(df: f64, dim: usize) -> f64 {
+    pub(crate) fn ln_normalizer(df: f64, dim: usize) -> f64 {
         let step = |k: f64| {
             ln_gamma_ratio(0.5 * (df + k)) - ln_gamma_ratio(0.5 * df) + 0.5 * ln_1p(k / df)
         };

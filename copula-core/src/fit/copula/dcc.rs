@@ -112,7 +112,13 @@ pub(crate) fn choose_dcc(
         named.iter().all(|names| names.contains(&known[usize::from(student)]))
             && options.asymmetric.is_none_or(|wanted| wanted == asymmetric)
     };
-    let pairs = options.composite.unwrap_or(dim > MOST_FOR_FULL).then(|| pairs_of(dim));
+    let composite = options.composite.unwrap_or(dim > MOST_FOR_FULL || data.has_gaps());
+    if data.has_gaps() && !composite {
+        let problem =
+            "the full likelihood cannot be maximised where there are gaps; leave this out";
+        return Err(Error::input("composite", problem));
+    }
+    let pairs = composite.then(|| pairs_of(dim));
     let fit = |name: &str| {
         let (_, student, asymmetric) =
             VARIANTS.into_iter().find(|v| v.0 == name).unwrap_or_default();
@@ -206,7 +212,9 @@ impl Likelihood {
         let recursion = self.recursion(x, &base);
         let Some(pairs) = &self.pairs else { return recursion.ln_densities(&base.series) };
         let scale = 0.5 * self.data.dim() as f64 / pairs.len() as f64;
-        Ok(map!(term in recursion.composite(&base.series, pairs)? => scale * term))
+        Ok(
+            map!(term in recursion.composite(&base.series, pairs, &self.data.partial.observed)? => scale * term),
+        )
     }
 
     fn model(&self, x: &[f64]) -> Result<Dcc> {
@@ -237,7 +245,11 @@ impl Likelihood {
         let still = x[0] == 0.0 && (!self.asymmetric || x[2] == 0.0);
         x[1] = if still { 0.0 } else { x[1] };
         let (base, coordinates) = (self.base_at(&x)?, self.coordinates(&x));
-        let loglik = sum(&self.recursion(&x, &base).ln_densities(&base.series)?);
+        let recursion = self.recursion(&x, &base);
+        let loglik = match self.data.has_gaps() {
+            true => recursion.loglik_with_gaps(&base.series, &self.data.partial.observed)?,
+            false => sum(&recursion.ln_densities(&base.series)?),
+        };
         let model: Arc<dyn Copula> = Arc::new(self.model(&x)?.moved(&self.data.columns)?);
         let at_bound = coordinates.iter().filter(|c| c.at_bound() && !(still && c.value == 0.0));
         let at_bound = at_bound.map(|c| c.name.to_string()).collect();

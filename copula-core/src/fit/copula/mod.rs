@@ -5,6 +5,7 @@ pub(crate) mod dcc;
 pub(crate) mod estimator;
 pub(crate) mod joint;
 pub(crate) mod observations;
+pub(crate) mod partial;
 pub(crate) mod plan;
 pub(crate) mod regimes;
 pub(crate) mod vine;
@@ -14,7 +15,9 @@ use std::sync::Arc;
 use ndarray::ArrayView2;
 
 use super::diagnostics::goodness;
-use super::{Criterion, Fit, Method, Observations, Selection, VineOptions};
+use super::{
+    Criterion, Deferred, ERRORS_WITH_GAPS, Fit, Method, Observations, Selection, VineOptions,
+};
 use crate::copula::{self, Copula};
 use crate::{Error, Param, Result};
 use observations::{Origin, checked_columns};
@@ -137,11 +140,14 @@ pub(crate) fn choose_copula(
     criterion: Criterion,
     options: &CopulaFitOptions,
 ) -> Result<Selection<Arc<dyn Copula>>> {
+    let (had_gaps, data) = (data.has_gaps(), &data.overlap_of_pair()?);
     let names = copula::families(data.dim());
     let all: Vec<&str> = names.iter().map(String::as_str).collect();
     let families = families.unwrap_or(&all);
-    let fit =
-        |name: &str| FitPlan::new(name.into(), data.dim(), options)?.fit(data, families.len() > 1);
+    let fit = |name: &str| {
+        let fit = FitPlan::new(name.into(), data.dim(), options)?.fit(data, families.len() > 1)?;
+        Ok(if had_gaps { Fit { errors: Deferred::absent(ERRORS_WITH_GAPS), ..fit } } else { fit })
+    };
     let distance = |copula: &Arc<dyn Copula>| goodness::kendall_distance(data, &**copula);
     let mut selection = Selection::run(families, criterion, fit, Some(&distance))?;
     selection.pair = data.median_pair();

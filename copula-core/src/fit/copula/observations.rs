@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2};
 
 use super::correlation::first_dependent;
+use super::partial::Partial;
 use crate::copula::Copula;
 use crate::fit::MarginData;
 use crate::numeric::block::{self, BLOCK_ROWS};
@@ -32,6 +33,8 @@ pub(crate) struct Observations {
     pub(crate) origins: Vec<Origin>,
     /// The correlations of the normal scores, from which every search starts.
     pub(super) score_corr: Array2<f64>,
+    /// Which of the values are only drawn points, in place of a tie or a gap.
+    pub(super) partial: Partial,
 }
 
 /// The columns of a table of values strictly inside (0, 1).
@@ -50,19 +53,62 @@ pub(crate) fn checked_columns(u: ArrayView2<f64>) -> Result<Vec<Column>> {
     Ok(block::read(u).iter().map(|u| map!(u in u => Prob::new(u).interior())).collect())
 }
 
+fn normal_score_corr(columns: &[Column]) -> Result<Array2<f64>> {
+    correlation_of(columns.iter().map(|u| Student::normal().ppf(u)).collect())
+}
+
 impl Observations {
-    /// The observations in `columns`, each of which must vary, all of one `origin`.
+    /// Columns of one `origin`, with no gaps.
     pub(crate) fn alike(columns: Vec<Column>, origin: Origin) -> Result<Arc<Self>> {
-        Self::new(columns.into_iter().map(|u| (u, origin.clone())).collect())
+        Self::new(columns.into_iter().map(|u| (u, origin.clone())).collect(), Vec::new())
     }
 
-    pub(crate) fn new(columns: Vec<(Column, Origin)>) -> Result<Arc<Self>> {
+    /// The same with every value taken as a point, tied or not.
+    pub(crate) fn of_points(columns: Vec<Column>, origin: Origin) -> Result<Arc<Self>> {
+        let origins = vec![origin; columns.len()];
+        Self::of(columns, origins, Partial::default()).map(Arc::new)
+    }
+
+    /// `observed` says for each column which rows have a value, and is empty if all have.
+    pub(crate) fn new(
+        columns: Vec<(Column, Origin)>,
+        observed: Vec<Vec<bool>>,
+    ) -> Result<Arc<Self>> {
+        let (columns, origins): (Vec<Column>, _) = columns.into_iter().unzip();
+        let partial = Partial::new(&columns, observed);
+        let mut data = Self::of(columns, origins, partial)?;
+        // Drawn points would hide that a column is a copy, which each fit refuses.
+        if data.partial.has_gaps() || (data.partial.has_ties() && data.check_distinct().is_ok()) {
+            data.partial.complete(&mut data.columns)?;
+            data.score_corr = normal_score_corr(&data.columns)?;
+        }
+        Ok(Arc::new(data))
+    }
+
+    fn of(mut columns: Vec<Column>, origins: Vec<Origin>, partial: Partial) -> Result<Self> {
         limits::check_dim(columns.len(), 1)?;
-        let (mut columns, origins): (Vec<Column>, _) = columns.into_iter().unzip();
         columns.iter_mut().for_each(|u| update!(u in u => u.interior()));
-        let score_corr =
-            correlation_of(columns.iter().map(|u| Student::normal().ppf(u)).collect())?;
-        Ok(Arc::new(Self { columns, origins, score_corr }))
+        Ok(Self { score_corr: normal_score_corr(&columns)?, columns, origins, partial })
+    }
+
+    /// For a pair with gaps, the rows that have both values: the others say nothing of a copula
+    /// that stays the same. Any other data are passed on.
+    pub(super) fn overlap_of_pair(self: &Arc<Self>) -> Result<Arc<Self>> {
+        let [first, second] = &self.partial.observed[..] else { return Ok(self.clone()) };
+        let rows: Vec<usize> = (0..self.len()).filter(|&row| first[row] && second[row]).collect();
+        check::rows("u", rows.len(), MIN_ROWS, "the overlap of the two columns")?;
+        let columns = self.columns.iter().map(|u| rows.iter().map(|&row| u[row]).collect());
+        Self::of(columns.collect(), vec![Origin::Ranks; 2], self.partial.select(&rows))
+            .map(Arc::new)
+    }
+
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.partial.has_gaps()
+    }
+
+    /// Whether a fit counts intervals exactly, and not as their drawn points.
+    pub(super) fn counts_intervals(&self) -> bool {
+        self.dim() == 2 && self.partial.has_ties()
     }
 
     pub(crate) fn dim(&self) -> usize {

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::estimator::{Builder, Effort, Estimator, structure_named};
+use super::partial::{Likelihood, NO_GAPS};
 use super::vine;
+use crate::copula::base::family::Structure;
 use crate::copula::base::family::name_of;
+use crate::copula::registry::{Candidate, Entry};
 use crate::copula::{self, Copula};
 use crate::fit::inference::covariance;
 use crate::fit::inference::stderr::Deferred;
@@ -43,6 +46,21 @@ pub(crate) struct SearchResult {
     pub sequential: bool,
 }
 
+/// Whether the family called `name` has a likelihood for rows that lack some of `dim` variables.
+fn takes_gaps(name: &str, dim: usize) -> bool {
+    Candidate::named(name, dim).is_ok_and(|found| match found.entry {
+        Entry::Parametric(_) => true,
+        Entry::Structured(family) => matches!(family.structure, Structure::Elliptical(_)),
+    })
+}
+
+fn loglik(data: &Observations, estimator: &dyn Estimator) -> Result<f64> {
+    match data.has_gaps() || data.counts_intervals() {
+        true => Likelihood::new(data, estimator.boxed_clone()).value(),
+        false => data.rows().loglik(&*estimator.copula()?),
+    }
+}
+
 impl<'a> FitPlan<'a> {
     pub(crate) fn new(target: Target, dim: usize, options: &'a CopulaFitOptions) -> Result<Self> {
         let (spec, started) = match target {
@@ -76,13 +94,23 @@ impl<'a> FitPlan<'a> {
             } else {
                 builder.has_corr.then(|| data.check_full_rank()).transpose()?;
                 let effort = if self.part { Effort::Near } else { Effort::Full };
-                direct = estimator.solve_directly(&data.columns)?;
-                if direct.is_none() {
-                    ending = estimator.improve(data.rows(), effort)?;
+                if !data.has_gaps() {
+                    direct = estimator.solve_directly(&data.columns)?;
+                    if direct.is_none() {
+                        ending = estimator.improve(data.rows(), effort)?;
+                    }
+                } else if let Some((loglik, end)) = estimator.solve_with_gaps(data)? {
+                    (direct, ending) = (Some(loglik), end);
+                } else {
+                    (estimator, ending) = Likelihood::new(data, estimator).climb()?;
+                }
+                if data.counts_intervals() && ending != Ending::Unbounded {
+                    direct = None;
+                    (estimator, ending) = Likelihood::new(data, estimator).climb()?;
                 }
             }
         }
-        let loglik = direct.map_or_else(|| data.rows().loglik(&*estimator.copula()?), Ok)?;
+        let loglik = direct.map_or_else(|| loglik(data, &*estimator), Ok)?;
         Ok(SearchResult {
             estimator,
             ending,
@@ -94,8 +122,18 @@ impl<'a> FitPlan<'a> {
     }
 
     pub(crate) fn search(&self, data: &Observations) -> Result<SearchResult> {
-        if self.spec == Spec::new(copula::vine::NAME) {
-            return vine::select(data, self.options);
+        if data.has_gaps() && !takes_gaps(&self.name, data.dim()) {
+            let problem = format!(
+                "{NO_GAPS}: {} needs complete rows; use student_t, or missing=\"drop\"",
+                self.name
+            );
+            return Err(Error::fit("family", problem));
+        } else if self.spec == Spec::new(copula::vine::NAME) {
+            let mut found = vine::select(data, self.options)?;
+            if data.counts_intervals() {
+                found.loglik = loglik(data, &*found.estimator)?;
+            }
+            return Ok(found);
         }
         let first = self.search_at(data, THRESHOLDS[0])?;
         let reached = |a: &&f64| first.profiled > 0 && *a * data.len() as f64 >= LEAST_IN_TAIL;
@@ -139,7 +177,11 @@ impl<'a> FitPlan<'a> {
             _ if sequential => Deferred::absent("the pairs were fitted in turn; refine gives them"),
             Some(why) => Deferred::absent(why),
             None => Deferred::new(coordinates.len(), move || {
-                covariance::of_copula(&*estimator, &held_data, method)
+                let errors = covariance::of_copula(&*estimator, &held_data, method)?;
+                match held_data.counts_intervals() && !errors.values.is_empty() {
+                    true => Likelihood::new(&held_data, estimator.clone()).widen(errors),
+                    false => Ok(errors),
+                }
             })
             .dear_if(self.name.contains(copula::vine::NAME)),
         };

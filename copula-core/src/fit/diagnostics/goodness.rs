@@ -205,7 +205,7 @@ pub fn gof_test<'a>(
     }
     checked_columns(u)?;
     let ranks = checked_columns(pseudo_obs(u, Ties::Average)?.view())?;
-    let data = Observations::alike(ranks, fit.origin()?)?;
+    let data = Observations::of_points(ranks, fit.origin()?)?;
     let plan = FitPlan::new(family.into(), data.dim(), fit)?;
     let fit = plan.fit(&data, false)?;
     let statistic = kind.of(&data.columns, &*fit.model, &mut Stream::new(seed, u64::MAX))?;
@@ -220,7 +220,7 @@ pub fn gof_test<'a>(
                 .zip(&orders[j])
                 .for_each(|(to, from)| columns[j][to.1] = data.columns[j][from.1]);
         }
-        let drawn = Observations::alike(columns, Origin::Ranks)?;
+        let drawn = Observations::of_points(columns, Origin::Ranks)?;
         kind.of(&drawn.columns, &*plan.search(&drawn)?.estimator.copula()?, &mut stream)
     };
     let cause = "the rows are too few for so strong a dependence";

@@ -14,6 +14,10 @@ pub(crate) const ROUTINE: usize = 250;
 /// The same, for estimates whose scores have no formula: those of vines and regimes.
 const ROUTINE_IF_DEAR: usize = 40;
 
+/// Why a fit to a table with gaps has none.
+pub(crate) const ERRORS_WITH_GAPS: &str =
+    "they have no formula where there are gaps; a model's risk_interval allows for those";
+
 /// The standard errors of a fit's parameters.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct StandardErrors {

@@ -1,24 +1,30 @@
-//! Maximum-likelihood fits of margins.
+//! Fits of margins, and the choice among them.
 
+pub(crate) mod atom;
+pub(crate) mod backfill;
+pub(crate) mod choice;
 pub(crate) mod data;
 
 use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
-use super::{Criterion, Deferred, Fit, MarginData, Selection, StandardErrors};
+use super::{Deferred, Fit, MarginData, StandardErrors};
 use crate::marginal::family::Estimated;
-use crate::marginal::registry::{Entry, default_list};
-use crate::marginal::{Marginal, SemiParametric};
+use crate::marginal::registry::Entry;
+use crate::marginal::{Constant, Marginal, SemiParametric};
 use crate::numeric::simd::sum;
 use crate::stats::moments::tie_counts;
 use crate::text::short;
 use crate::{Error, Result, Spec, check};
-use data::has_sharp_end;
+use atom::{Atom, ZERO_INFLATED, with_zeros, without_zeros};
 
 const MIN_ROWS: usize = 4;
 
 /// The maximum-likelihood fit to `x` of one of the [marginal families](crate::marginal::families).
+///
+/// A name such as `"zero_inflated_student_t"` gives the [zeros](crate::marginal::ZeroInflated) a
+/// probability of their own, and fits the family to the other values.
 ///
 /// ```
 /// let x = ndarray::array![-0.02, 0.00, 0.01, 0.05];
@@ -27,7 +33,32 @@ const MIN_ROWS: usize = 4;
 /// # Ok::<(), cotail::Error>(())
 /// ```
 pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Marginal>>> {
-    let family = Entry::named(family)?;
+    let mut fit = fit_named(x, family)?;
+    if Entry::named(family).is_ok_and(|entry| entry.parametric().is_some()) {
+        fit.warnings.extend(Atom::of(&x.to_vec()).map(|atom| atom.ignored_by(family)));
+    }
+    Ok(fit)
+}
+
+fn fit_named(x: ArrayView1<f64>, name: &str) -> Result<Fit<Arc<dyn Marginal>>> {
+    if name == Constant::NAME {
+        check::rows("x", x.len(), 1, "fitting a margin")?;
+        let margin = Arc::new(Constant::new(x[0]).map_err(|error| error.in_argument("x"))?);
+        let errors = Deferred::absent("a constant has no error");
+        return match x.iter().position(|&value| value != x[0]) {
+            Some(row) => Err(Error::fit("x", "the series is not constant").in_row(row)),
+            None => Ok(Fit::by_likelihood(margin, name, 0.0, [x.len(), 1], errors)),
+        };
+    }
+    let Some(rest) = name.strip_prefix(ZERO_INFLATED) else {
+        return fit_family(x, Entry::named(name)?);
+    };
+    check::finite_series("x", x)?;
+    let others = without_zeros(&x.to_vec());
+    with_zeros(fit_family(others.as_slice().into(), Entry::named(rest)?)?, x.len() - others.len())
+}
+
+fn fit_family(x: ArrayView1<f64>, family: Entry) -> Result<Fit<Arc<dyn Marginal>>> {
     check::series("x", x, MIN_ROWS, "fitting a margin")?;
     let (values, n_obs) = (x.to_vec(), x.len());
     let estimated = estimate(family, &values)?;
@@ -102,43 +133,4 @@ pub(super) fn warnings_of(margin: &dyn Marginal, chosen: bool) -> Result<Vec<Str
         )
     }));
     Ok(warnings)
-}
-
-/// Fits each of `families` to `x`, by default those
-/// [in the default list](crate::marginal::Family::in_default_list), and ranks them.
-///
-/// If the best rules out returns below some value, it has a warning that says so. A GEV or a GPD
-/// with ξ of −0.5 or below is never the best of several: it gains by ending its support at the
-/// largest value seen, which AIC does not charge for.
-pub fn select_margin(
-    x: ArrayView1<f64>,
-    families: Option<&[&str]>,
-    criterion: Criterion,
-) -> Result<Selection<Arc<dyn Marginal>>> {
-    let all = default_list();
-    let families = families.unwrap_or(&all);
-    for name in families {
-        if Entry::named(name)?.parametric().is_none() && families.len() > 1 {
-            let problem = format!(
-                "{name} has no density with a fixed number of parameters, to compare with the \
-             others; fit it alone"
-            );
-            return Err(Error::input("families", problem));
-        }
-    }
-    let mut tried = Selection::run(families, criterion, |family| fit_margin(x, family), None)?;
-    while tried.fits().len() > 1 && has_sharp_end(&tried.best().model.spec()) {
-        let reason = format!(
-            "it leads only by ending its support at the values seen ({}), where AIC and BIC do \
-             not hold",
-            tried.best().estimates()
-        );
-        tried.skip_best(reason);
-    }
-    if families.len() > 1 {
-        let best = tried.best_mut();
-        best.warnings = warnings_of(&*best.model, true)?;
-        *best = best.clone().with_warnings();
-    }
-    Ok(tried)
 }

@@ -2,81 +2,176 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array1, ArrayView1};
+use itertools::Itertools;
 
-use crate::fit::{Criterion, Deferred, Fit, MarginData, Origin, Selection, select_margin};
-use crate::marginal::{Empirical, Marginal};
+use super::table::{Role, Table};
+use crate::fit::margin::atom::{Atom, ZERO_INFLATED, with_zeros, without_zeros};
+use crate::fit::margin::choice::{MarginChoice, impossible_value};
+use crate::fit::{Criterion, Deferred, Fit, MarginData, Origin, Selection};
+use crate::marginal::{Constant, Empirical, Marginal};
+use crate::model::asset::probabilities;
 use crate::model::{FitOptions, Stages};
 use crate::numeric::Column;
 use crate::numeric::simd::sum;
-use crate::series::{Filter, Garch, Innovations, select_garch, unsmooth};
+use crate::series::{Dynamics, Filter, Garch, Innovations, MIN_GARCH_ROWS, select_garch, unsmooth};
+use crate::stats::moments::present;
 use crate::{Error, Result};
 
-pub(super) struct Asset {
+/// An asset with all that follows its past taken out.
+pub(super) struct Filtered {
     pub filter: Option<Filter>,
-    /// Those of the unsmoothing.
+    /// The warnings of the unsmoothing.
     pub warnings: Vec<String>,
     pub garch: Option<Selection<Garch>>,
-    pub margin: Selection<Arc<dyn Marginal>>,
+    pub dynamics: Dynamics,
+    /// One for each row, with NaN where there is none.
+    pub innovations: Vec<f64>,
+    /// Their law, if it was fitted with the GARCH model.
+    pub own_law: Option<Fit<Arc<dyn Marginal>>>,
+}
+
+/// An asset's margin, and its innovations on the copula's scale.
+pub(super) struct Margin {
+    pub tried: Selection<Arc<dyn Marginal>>,
     pub column: (Column, Origin),
 }
 
-impl Asset {
-    pub(crate) fn fit(x: ArrayView1<f64>, column: usize, options: &FitOptions) -> Result<Self> {
-        let (mut x, mut filter, mut warnings) = (x.to_owned(), None, Vec::new());
-        if let Some((method, order)) = options.unsmooth {
-            let found = unsmooth(x.view(), method, order)?;
-            (x, filter, warnings) = (found.returns, Some(found.filter), found.warnings);
-        }
-        let (families, mut garch, mut own_law) = (options.margin_families(column), None, None);
-        if let Some(mut terms) = options.own_garch.get(column).copied().or(options.garch) {
-            // A margin that is named as a law of innovations is fitted together with the rest.
-            let named = families.as_deref().and_then(|names| match names {
-                [name] => name.parse::<Innovations>().ok(),
-                _ => None,
-            });
-            let together = families.is_none()
-                || named.is_some_and(|law| terms.innovations.unwrap_or(law) == law);
-            terms.innovations = terms.innovations.or(named);
-            let tried = select_garch(x.view(), terms, Criterion::Bic)?;
-            x = tried.best().model.filter(x.view())?.residuals;
-            own_law = together.then(|| of_innovations(tried.best(), &x)).transpose()?;
-            garch = Some(tried);
-        }
-        let margin = match own_law {
-            Some(margin) => margin,
-            None => select_margin(x.view(), families.as_deref(), Criterion::Aic)?,
+/// Writes `values` over the last of those in `x` that `counts` picks, and blanks any before them.
+fn replace(
+    x: &mut [f64],
+    counts: impl Fn(f64) -> bool,
+    values: impl DoubleEndedIterator<Item = f64>,
+) {
+    let values = values.rev().chain(std::iter::repeat(f64::NAN));
+    x.iter_mut().rev().filter(|x| counts(**x)).zip(values).for_each(|(x, value)| *x = value);
+}
+
+impl Filtered {
+    /// The periods on either side of a gap, or of a stale price, are taken to follow each other.
+    pub(super) fn fit(table: &Table, column: usize, options: &FitOptions) -> Result<Self> {
+        let mut asset = Self {
+            filter: None,
+            warnings: Vec::new(),
+            garch: None,
+            dynamics: Dynamics::none(),
+            innovations: table.columns[column].clone(),
+            own_law: None,
         };
-        let (law, values) = (&margin.best().model, x.to_vec());
-        let data = MarginData::new(&**law, values.clone()).filter(|data| data.is_regular());
+        if table.roles[column] == Role::Constant {
+            return Ok(Self { filter: options.unsmooth.map(|_| Filter::identity()), ..asset });
+        }
+        if let Some((method, order)) = options.unsmooth {
+            let found = unsmooth(present(&asset.innovations).as_slice().into(), method, order)?;
+            replace(&mut asset.innovations, |x| !x.is_nan(), found.returns.iter().copied());
+            (asset.filter, asset.warnings) = (Some(found.filter), found.warnings);
+        }
+        let Some(mut terms) = options.own_garch.get(column).copied().unwrap_or(options.garch)
+        else {
+            return Ok(asset);
+        };
+        let (families, seen) = (options.margin_families(column), present(&asset.innovations));
+        let stale = match &families {
+            Some(names) => names.iter().any(|name| name.starts_with(ZERO_INFLATED)),
+            None => Atom::of(&seen).is_some_and(|atom| atom.is_zero()),
+        };
+        let x = if stale { without_zeros(&seen) } else { seen.clone() };
+        let unsmoothed = options.unsmooth.map_or(0, |(_, order)| order);
+        if x.len() < MIN_GARCH_ROWS && table.rows.len() >= MIN_GARCH_ROWS + unsmoothed {
+            return Ok(asset);
+        }
+        // A margin that is named as a law of innovations is fitted together with the rest.
+        let named = families.as_deref().and_then(|names| match names {
+            [name] => name.trim_start_matches(ZERO_INFLATED).parse::<Innovations>().ok(),
+            _ => None,
+        });
+        let together =
+            families.is_none() || named.is_some_and(|law| terms.innovations.unwrap_or(law) == law);
+        terms.innovations = terms.innovations.or(named);
+        let tried = select_garch(x.as_slice().into(), terms, Criterion::Bic)?;
+        let best = &tried.best().model;
+        let residuals = best.filter(x.as_slice().into())?.residuals.to_vec();
+        if together
+            && (named.is_some() || impossible_value(&**best.innovations(), &residuals)?.is_none())
+        {
+            asset.own_law =
+                Some(with_zeros(of_innovations(best, &residuals)?, seen.len() - x.len())?);
+        }
+        asset.dynamics = best.dynamics().clone();
+        for &gap in asset.innovations.iter().rev().take_while(|x| x.is_nan()) {
+            asset.dynamics.observe(gap);
+        }
+        replace(
+            &mut asset.innovations,
+            |x| !(x.is_nan() || (stale && x == 0.0)),
+            residuals.into_iter(),
+        );
+        Ok(Self { garch: Some(tried), ..asset })
+    }
+
+    /// Its margin, for which `backfill` stands in the periods that it missed.
+    pub(super) fn margin(
+        &self,
+        table: &Table,
+        column: usize,
+        mut backfill: Vec<f64>,
+        options: &FitOptions,
+    ) -> Result<Margin> {
+        let (seen, full) = (present(&self.innovations), options.method == Stages::Full);
+        if table.roles[column] == Role::Constant {
+            let tried = MarginChoice::of(&seen).among(Some(&[Constant::NAME]), Criterion::Aic)?;
+            return Ok(Margin { tried, column: (Vec::new(), Origin::Known) });
+        }
+        if !backfill.is_empty() && Atom::of(&seen).is_some_and(|atom| atom.is_zero()) {
+            // The price is taken to have been stale as often in the periods that it missed.
+            let zeros = backfill.len() * (seen.len() - without_zeros(&seen).len()) / seen.len();
+            backfill
+                .iter_mut()
+                .sorted_by(|a, b| a.abs().total_cmp(&b.abs()))
+                .take(zeros)
+                .for_each(|x| *x = 0.0);
+        }
+        if let Some(floor) = options.floor.filter(|_| self.garch.is_none()) {
+            backfill.iter_mut().for_each(|x| *x = x.max(floor));
+        }
+        let tried = match &self.own_law {
+            Some(fit) => Selection::new(vec![(fit.clone(), None)], Vec::new(), Criterion::Aic)?,
+            None => MarginChoice {
+                seen: &seen,
+                backfill: &backfill,
+                smooth: full,
+                mirrored: table.is_mirrored(column),
+            }
+            .among(options.margin_families(column).as_deref(), Criterion::Aic)?,
+        };
+        let law = &*tried.best().model;
+        let data = MarginData::new(law, seen.clone()).filter(|data| data.is_regular());
         let column = match data {
-            None if options.method == Stages::Full => {
+            None if full => {
                 let problem = format!(
                     "full needs a density with smooth parameters, and this margin is {}; use ifm \
                      or pseudo",
-                    margin.best().family
+                    tried.best().family
                 );
                 return Err(Error::input("margins", problem).in_column(column));
             }
             Some(data) if options.method != Stages::Pseudo => {
-                (law.transform_block(&values)?, Origin::Fitted(data))
+                (probabilities(law, &self.innovations)?, Origin::Fitted(data))
             }
-            _ => (Empirical::new(x.view())?.transform_block(&values)?, Origin::Ranks),
+            _ => {
+                let ranks = Empirical::new([seen, backfill].concat().as_slice().into())?;
+                (probabilities(&ranks, &self.innovations)?, Origin::Ranks)
+            }
         };
-        Ok(Self { filter, warnings, garch, margin, column })
+        Ok(Margin { tried, column })
     }
 }
 
-/// The law that a GARCH fit found for its `residuals`, as the one margin tried.
-fn of_innovations(
-    fit: &Fit<Garch>,
-    residuals: &Array1<f64>,
-) -> Result<Selection<Arc<dyn Marginal>>> {
-    let (law, params) = (fit.model.innovations().clone(), fit.model.params());
-    let (loglik, family) = (sum(&law.logpdf_block(&residuals.to_vec())?), law.spec());
+/// The law that the fit of `garch` found for its `residuals`.
+fn of_innovations(garch: &Garch, residuals: &[f64]) -> Result<Fit<Arc<dyn Marginal>>> {
+    let (law, params) = (garch.innovations().clone(), garch.params());
+    let (loglik, family) = (sum(&law.logpdf_block(residuals)?), law.spec());
     let sizes = [residuals.len(), params.df.iter().chain(&params.skew).count()];
     let errors =
         Deferred::absent("this law was estimated with the GARCH model, whose fit has them");
-    let fit = Fit::by_likelihood(law, family.family(), loglik, sizes, errors);
-    Selection::new(vec![(fit, None)], Vec::new(), Criterion::Aic)
+    Ok(Fit::by_likelihood(law, family.family(), loglik, sizes, errors))
 }

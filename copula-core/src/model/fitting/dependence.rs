@@ -9,8 +9,8 @@ use super::options::borrowed;
 use crate::copula::registry::listed;
 use crate::copula::{Copula, DefaultList, vine};
 use crate::fit::{
-    CopulaFitOptions, Criterion, Method, Observations, Selection, Target, Truncation, VineOptions,
-    choose_copula, choose_dcc, regimes_of,
+    CopulaFitOptions, Criterion, Method, NO_GAPS, Observations, Selection, Target, Truncation,
+    VineOptions, choose_copula, choose_dcc, regimes_of,
 };
 use crate::model::{FitOptions, Stages};
 use crate::{Error, Label, Result};
@@ -39,7 +39,7 @@ pub(crate) fn check(dim: usize, options: &FitOptions) -> Result<()> {
             ("vine", "has no effect, since no vine is among the copulas to try")
         }
         (false, false) => return Ok(()),
-        _ if dim == 1 => (moving, "needs at least 2 assets"),
+        _ if dim == 1 => (moving, "needs at least 2 assets that move apart"),
         _ if options.method == Stages::Full => {
             ("method", "full does not take a copula that moves; use ifm or pseudo")
         }
@@ -77,5 +77,10 @@ pub(crate) fn choose(
     vine.names = names;
     let families = options.copulas.clone().unwrap_or_else(|| automatic(dim, options));
     let how = CopulaFitOptions::default().method(method).vine(vine);
-    choose_copula(data, borrowed(Some(&families)).as_deref(), Criterion::Aic, &how)
+    let mut tried =
+        choose_copula(data, borrowed(Some(&families)).as_deref(), Criterion::Aic, &how)?;
+    if options.copulas.is_none() && options.vine.is_none() {
+        tried.pass_over(NO_GAPS);
+    }
+    Ok(tried)
 }

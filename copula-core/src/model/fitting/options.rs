@@ -60,10 +60,11 @@ pub struct FitOptions {
     pub(crate) method: Stages,
     pub(crate) garch: Option<GarchOptions>,
     /// In a refit: the terms of each asset's GARCH model, and the copula of each regime.
-    pub(crate) own_garch: Vec<GarchOptions>,
+    pub(crate) own_garch: Vec<Option<GarchOptions>>,
     pub(crate) own_regimes: Vec<Arc<dyn Copula>>,
     pub(crate) unsmooth: Option<(Unsmoothing, usize)>,
     pub(crate) missing: Missing,
+    pub(crate) floor: Option<f64>,
     pub(crate) names: Option<Vec<Label>>,
     pub(crate) dates: Option<Arc<[Date]>>,
 }
@@ -140,10 +141,19 @@ impl FitOptions {
         self
     }
 
-    /// Sets what a missing return leads to.
+    /// Sets what a missing return leads to. With [`Missing::Keep`], a short asset's margin learns
+    /// from the assets that saw the periods it missed, and the copula is fitted to every value.
     #[must_use]
     pub fn missing(mut self, missing: Missing) -> Self {
         self.missing = missing;
+        self
+    }
+
+    /// Sets the least return that an asset can have, such as −1 for simple returns as decimals; see
+    /// [`Model::with_floor`](crate::model::Model::with_floor).
+    #[must_use]
+    pub fn floor(mut self, floor: f64) -> Self {
+        self.floor = Some(floor);
         self
     }
 
@@ -168,6 +178,32 @@ impl FitOptions {
             || self.unsmooth.is_some()
             || self.dynamic.is_some()
             || self.regimes.is_some()
+    }
+
+    pub(crate) fn keeps_gaps(&self) -> bool {
+        self.missing == Missing::Keep
+    }
+
+    /// Whether `family` is the one copula that is allowed.
+    pub(super) fn names_only(&self, family: &str) -> bool {
+        self.copulas.as_deref().is_some_and(|names| names == [family])
+    }
+
+    /// The same for only these rising `columns` of `dim`. Any column past those stays so, for the
+    /// fit to refuse.
+    pub(crate) fn for_columns(&self, columns: &[usize], dim: usize) -> Self {
+        let place = |j: usize| if j < dim { columns.binary_search(&j).ok() } else { Some(j) };
+        let renumber =
+            |list: &mut Vec<usize>| *list = list.iter().filter_map(|&j| place(j)).collect();
+        let mut own = self.clone();
+        own.names = own.names.map(|names| columns.iter().map(|&j| names[j].clone()).collect());
+        own.own_margins =
+            own.own_margins.into_iter().filter_map(|(j, name)| Some((place(j)?, name))).collect();
+        if let Some(vine) = &mut own.vine {
+            [&mut vine.order, &mut vine.given].into_iter().for_each(renumber);
+        }
+        own.regimes.iter_mut().for_each(|(_, regimes)| renumber(&mut regimes.order));
+        own
     }
 
     /// Checks that any labels suit `returns`.

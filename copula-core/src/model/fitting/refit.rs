@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::copula::base::embedded::Embedded;
 use crate::copula::{RegimeSwitching, Vine, name_of, vine};
 use crate::fit::{Truncation, VineKind, VineOptions};
 use crate::model::{Estimation, FitOptions};
@@ -16,11 +17,12 @@ impl Estimation {
         options.unsmooth = None;
         options.own_margins =
             self.margin_fits.iter().map(|fit| fit.family.clone()).enumerate().collect();
-        options.own_garch =
-            self.garch.iter().map(|tried| GarchOptions::like(&tried.best().model)).collect();
-        options.garch = options.own_garch.first().copied();
+        let terms =
+            |j: usize| self.garch_of(j).map(|tried| GarchOptions::like(&tried.best().model));
+        options.own_garch = (0..self.margin_fits.len()).map(terms).collect();
+        options.garch = options.own_garch.iter().find_map(|&terms| terms);
 
-        let (family, copula) = (&self.copula_fit.family, &self.copula_fit.model);
+        let (family, copula) = (&self.copula_fit.family, Embedded::inside(&self.copula_fit.model));
         let (vine, dynamic, regimes) =
             (options.vine.take(), options.dynamic.take(), options.regimes.take());
         options.copulas = None;

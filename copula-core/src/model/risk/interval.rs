@@ -84,8 +84,8 @@ fn corrected(estimate: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
 impl Model {
     /// The [risk](Self::risk), with intervals that allow for the fit and for the simulation.
     ///
-    /// Each replicate simulates as many rows as the model was fitted to, fits the same families to
-    /// them, and measures that model's risk. So the intervals take the families, a vine's structure
+    /// Each replicate simulates as many rows as the model was fitted to, makes the same gaps in them,
+    /// fits the same families with the same options, and measures that model's risk. So the intervals take the families, a vine's structure
     /// and any unsmoothing as right.
     pub fn risk_interval(
         &self,
@@ -121,12 +121,13 @@ impl Model {
         let (risk, refit) = (self.risk(level, options)?, fitted.refit_options());
         let replicate = |number: usize| {
             let seed = hash(hash(risk.seed) ^ number as u64);
-            let history = match has_state {
+            let mut history = match has_state {
                 true => {
                     self.paths(1, &SampleOptions::new(seed), fitted.n_obs)?.remove_axis(Axis(0))
                 }
                 false => self.simulate(fitted.n_obs, seed)?,
             };
+            fitted.history.hide_gaps(&mut history);
             let mut model = Self::fit(history.view(), &refit)?;
             if let Some(returns) = returns {
                 let as_reported = |(new, old): (&AssetModel, &AssetModel)| AssetModel {
@@ -134,7 +135,7 @@ impl Model {
                     ..new.clone()
                 };
                 let assets = model.assets().iter().zip(self.assets()).map(as_reported).collect();
-                model = model.with_assets(assets)?.update(returns)?;
+                model = model.with_assets(assets)?.advanced(returns, self.missing())?;
             }
             let mut options = options.clone();
             options.draws.seed = !seed;

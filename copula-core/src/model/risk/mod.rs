@@ -1,5 +1,6 @@
 //! What is asked of a model's risk, and what comes back.
 
+mod doubts;
 pub(crate) mod interval;
 pub(crate) mod replicate;
 pub(crate) mod run;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::doubts;
 use super::scenarios::Scenarios;
 use crate::copula::{SampleOptions, Sampling, inexact_warning};
 use crate::label::label_of;
@@ -155,7 +156,8 @@ impl<'a> RiskRun<'a> {
             tail.var_stderr = error_between(&all.alone, |own| &own.var);
             tail.es_stderr = error_between(&all.alone, |own| &own.es);
         }
-        let warnings = [self.warnings.clone(), self.weigh_margins(&mut tail)?].concat();
+        let warnings =
+            [self.warnings.clone(), self.weigh_margins(&mut tail)?, self.doubts(&tail)?].concat();
         let [to_var, to_es] = Contributions::of(&self.weights, &tail).map(Some);
         let SampleOptions { seed, given, below, sampling, .. } = self.options.draws.clone();
         Ok(Risk {
@@ -176,6 +178,16 @@ impl<'a> RiskRun<'a> {
             sampling,
             warnings,
         })
+    }
+
+    /// What the returns that the model was fitted to say against these figures.
+    fn doubts(&self, tail: &TailEstimate) -> Result<Vec<String>> {
+        let (model, weights) = (self.model, &self.weights[..]);
+        let doubt = match self.options.horizon.periods {
+            1 => doubts::beyond_everything(model, weights, self.level, &tail.es[1..])?,
+            _ => doubts::autocorrelation(model, weights)?,
+        };
+        Ok(Vec::from_iter(doubt))
     }
 
     /// Warns of margins whose tails the scenarios cannot show, and makes an infinite ES so.

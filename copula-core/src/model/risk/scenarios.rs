@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::simd::{all, map, update};
 use crate::numeric::{Prob, Stream, checkpoint, random};
-use crate::series::{Paths, check_horizon};
+use crate::series::check_horizon;
 use crate::text::short;
 use crate::{Error, Result, check};
 
@@ -154,7 +154,9 @@ impl<'a> Scenarios<'a> {
             probabilities.push((asset, u));
         }
         for (asset, margin) in
-            model.margins().iter().enumerate().filter(|_| horizon.limits_losses())
+            model.margins().iter().enumerate().filter(|_| {
+                horizon.limits_losses() && model.floor().is_none_or(|floor| floor < -1.0)
+            })
         {
             check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
         }
@@ -185,8 +187,8 @@ impl<'a> Scenarios<'a> {
     ) -> Result<()> {
         let (model, long) = (self.model, self.horizon.periods > 1);
         let start = |asset: usize| {
-            let dynamics = Some(&model.assets()[asset].dynamics).filter(|d| long && d.has_state());
-            (asset, dynamics.map(|dynamics| (dynamics, Paths::new(dynamics, BLOCK_ROWS))))
+            let today = Some(&model.assets()[asset]).filter(|own| long && own.dynamics.has_state());
+            (asset, today.map(|today| (today, today.paths(BLOCK_ROWS))))
         };
         let mut assets: Vec<_> = (0..model.dim()).map(start).collect();
         let mut branches: Option<Box<dyn Branches>> = None;
@@ -209,9 +211,7 @@ impl<'a> Scenarios<'a> {
                 returns.push(match (given, path) {
                     (Some(value), None) => vec![value; BLOCK_ROWS],
                     (Some(value), Some((today, paths))) => {
-                        paths.step(
-                            &[(value - today.mean()) / today.variance().sqrt(); BLOCK_ROWS],
-                        )?;
+                        paths.step(&[today.innovation_of(value); BLOCK_ROWS])?;
                         vec![value; BLOCK_ROWS]
                     }
                     (None, None) => draw(&*model.margins()[*asset])?,
@@ -257,7 +257,8 @@ fn check_decimal(margin: &dyn Marginal) -> Result<()> {
     let chance = margin.cdf(ndarray::aview1(&[-1.0]))?[0];
     let problem = format!(
         "compounding takes decimal returns, and this asset loses more than 100% in {}% of periods; \
-         if it is in percent, divide by 100, or add the periods with compounding=\"sum\"",
+         if it is in percent, divide by 100, or add the periods with compounding=\"sum\"; if \
+         not, fit with floor=-1",
         short(100.0 * chance)
     );
     if chance > RUIN { Err(Error::input("horizon", problem)) } else { Ok(()) }

@@ -15,6 +15,7 @@ use crate::series::GarchOptions;
 pub(super) struct OptionsRecord {
     method: String,
     missing: String,
+    floor: Option<f64>,
     margins: Option<Vec<String>>,
     margin_of: Vec<(usize, String)>,
     copulas: Option<Vec<String>>,
@@ -80,6 +81,7 @@ impl OptionsRecord {
         let FitOptions {
             method,
             missing,
+            floor,
             margins,
             own_margins,
             copulas,
@@ -96,6 +98,7 @@ impl OptionsRecord {
         Self {
             method: method.to_string(),
             missing: missing.to_string(),
+            floor,
             margins,
             margin_of: own_margins,
             copulas,
@@ -128,6 +131,7 @@ impl OptionsRecord {
         Ok(FitOptions {
             method: self.method.parse()?,
             missing: self.missing.parse()?,
+            floor: self.floor,
             margins: self.margins,
             own_margins: self.margin_of,
             copulas: self.copulas,

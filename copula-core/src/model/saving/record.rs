@@ -14,6 +14,7 @@ use super::options_record::OptionsRecord;
 use super::risk_record::RiskRecord;
 use crate::fit::ROUTINE;
 use crate::model::asset::AssetModel;
+use crate::model::fitting::history::History;
 use crate::model::{Estimation, Model, Saved, Stages};
 use crate::series::Filter;
 use crate::{Error, Label, Result};
@@ -90,6 +91,8 @@ pub(super) struct ModelRecord {
     last_date: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     frequency: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    floor: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -111,6 +114,12 @@ struct EstimationRecord {
     notes: Vec<(usize, String)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     options: Option<OptionsRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    without_garch: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    remarks: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    history: Option<History>,
 }
 
 impl ModelRecord {
@@ -133,6 +142,9 @@ impl ModelRecord {
                     .map(|(method, order)| (method.to_string(), order)),
                 notes: estimation.notes.clone(),
                 options: estimation.options().map(OptionsRecord::of),
+                without_garch: estimation.without_garch.clone(),
+                remarks: estimation.remarks.clone(),
+                history: Some(estimation.history.clone()).filter(|own| *own != History::default()),
             })
         };
         let has_garch = model.garch().iter().any(Option::is_some);
@@ -144,6 +156,7 @@ impl ModelRecord {
             unsmoothing: model.assets().iter().filter_map(|own| own.unsmoothing.clone()).collect(),
             last_date: model.last_date().map(|date| date.to_string()),
             frequency: model.frequency().map(|step| step.to_string()),
+            floor: model.floor(),
             names: model.names().map(<[Label]>::to_vec),
             margins: model.innovations().iter().map(Stored::store).try_collect()?,
             copula: model.copula().store()?,
@@ -165,6 +178,9 @@ impl ModelRecord {
             let garch = self.garch.iter().map(|garch| garch.as_ref().map(Stored::load).transpose());
             model = model.with_garch(garch.try_collect()?)?;
         }
+        if let Some(floor) = self.floor {
+            model = model.with_floor(floor)?;
+        }
         model.calendar.last = self.last_date.map(|date| date.parse()).transpose()?;
         model.calendar.frequency = self.frequency.map(|step| step.parse()).transpose()?;
         if let Some(record) = self.estimation {
@@ -172,7 +188,10 @@ impl ModelRecord {
             let (method, rows) = (record.method.parse()?, [record.n_obs, record.n_dropped]);
             let mut estimation = Estimation::new(margins, record.copula.load()?, method, rows);
             estimation.garch = record.garch.into_iter().map(SelectionRecord::load).try_collect()?;
-            estimation.notes = record.notes;
+            (estimation.notes, estimation.remarks) = (record.notes, record.remarks);
+            estimation.without_garch = record.without_garch;
+            estimation.history = record.history.unwrap_or_default();
+            estimation.history.check(estimation.n_obs, model.dim())?;
             estimation.options = record.options.map(OptionsRecord::load).transpose()?;
             if let Some((method, order)) = record.unsmoothing {
                 estimation.unsmoothing = Some((method.parse()?, order));
@@ -184,7 +203,8 @@ impl ModelRecord {
             let chosen = estimation.margin_fits.iter().map(|fit| fit.model.spec());
             if !chosen.eq(model.innovations().iter().map(|margin| margin.spec()))
                 || estimation.margins.len() != model.dim()
-                || ![0, model.dim()].contains(&estimation.garch.len())
+                || ![0, model.dim()]
+                    .contains(&(estimation.garch.len() + estimation.without_garch.len()))
                 || estimation.copula_fit.model.spec().stateless()
                     != model.copula().spec().stateless()
                 || estimation.copula.pair.is_some_and(|pair| pair.iter().any(|&j| j >= model.dim()))

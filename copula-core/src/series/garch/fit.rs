@@ -21,7 +21,7 @@ use crate::stats::autocorrelation::{autocorrelations, yule_walker};
 use crate::stats::moments::{mean_and_sd, standardized};
 use crate::{Error, Result, check};
 
-const MIN_ROWS: usize = 50;
+pub(crate) const MIN_ROWS: usize = 50;
 /// The persistence, and the share of it that is not β, that searches start from.
 const STARTS: [[f64; 2]; 4] = [[0.98, 0.07], [0.9, 0.15], [0.6, 0.5], [0.995, 0.01]];
 /// A shorter series often has several peaks, so every start is climbed, and not just the best.

@@ -6,7 +6,7 @@ mod paths;
 mod recursion;
 
 use ndarray::{Array2, Array3, ArrayView2, s};
-pub(crate) use recursion::{Recursion, Series, Weights, mean_falls};
+pub(crate) use recursion::{Recursion, Series, Weights, decay, mean_falls};
 
 use crate::copula::base::dynamic::periods;
 use crate::copula::base::family::{Structure, Structured};

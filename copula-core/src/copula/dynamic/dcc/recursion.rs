@@ -3,15 +3,16 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use itertools::Itertools;
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 
 use super::lanes::{Factors, triangle};
-use crate::Result;
 use crate::copula::Elliptical;
+use crate::numeric::linalg::{Cholesky, to_correlation};
 use crate::numeric::math::{ln, ln_1p, max, min};
-use crate::numeric::simd::{map, update};
+use crate::numeric::simd::{dot, map, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob, checkpoint};
+use crate::{Error, Result};
 
 /// A probability nearer to 0 or 1 than this moves Q as if it were this near. A margin with a
 /// short tail can put a new return past its end, and that must not fix the correlations for years.
@@ -56,7 +57,7 @@ impl Series {
 }
 
 /// How far the log-density of `dim` scores has fallen from its peak at these squared `distances`.
-fn decay(df: f64, dim: usize, distances: &[f64]) -> Vec<f64> {
+pub(crate) fn decay(df: f64, dim: usize, distances: &[f64]) -> Vec<f64> {
     let (power, inverse) = (0.5 * (df + dim as f64), 1.0 / df);
     match df.is_finite() {
         true => map!(q in distances => power * ln_1p(q * inverse)),
@@ -151,8 +152,38 @@ impl Recursion {
         Ok(found)
     }
 
-    /// For each period of a whole series, the sum of the log-densities of these `pairs`.
-    pub(crate) fn composite(&self, series: &Series, pairs: &[[usize; 2]]) -> Result<Vec<f64>> {
+    /// The log-likelihood of the values that are `observed` in a whole series.
+    pub(crate) fn loglik_with_gaps(&self, series: &Series, observed: &[Vec<bool>]) -> Result<f64> {
+        let (mut q, mut total, df) = (self.corr.clone(), 0.0, series.df);
+        let peaks =
+            (0..=observed.len()).map(|dim| Elliptical::ln_normalizer(df, dim)).collect_vec();
+        for t in 0..series.len() {
+            checkpoint()?;
+            let seen = observed.iter().positions(|seen| seen[t]).collect_vec();
+            let corr = to_correlation(&q.select(Axis(0), &seen).select(Axis(1), &seen));
+            let singular = |_| Error::Numeric("the correlations have become singular".to_owned());
+            let root = Cholesky::new(corr.view()).map_err(singular)?;
+            let x = seen.iter().map(|&j| series.x[j][t]).collect_vec();
+            let fallen = decay(df, x.len(), &[dot(&x, &root.solve(&x))])[0];
+            let alone: f64 = seen.iter().map(|&j| series.alone[j][t]).sum();
+            total += peaks[x.len()] - 0.5 * root.ln_det() - fallen + alone;
+            let shocks = series.shocks.iter().map(|shocks| shocks[t]).collect_vec();
+            for ((i, j), q) in q.indexed_iter_mut() {
+                let news = self.weights.news(shocks[i], shocks[j]);
+                *q = self.intercept[[i, j]] + news + self.weights.beta * *q;
+            }
+        }
+        Ok(total)
+    }
+
+    /// For each period of a whole series, the sum of the log-densities of these `pairs`. With a
+    /// table of what is `observed`, a pair counts only where both of its values are.
+    pub(crate) fn composite(
+        &self,
+        series: &Series,
+        pairs: &[[usize; 2]],
+        observed: &[Vec<bool>],
+    ) -> Result<Vec<f64>> {
         let (scales, peak) = (self.scales(series), Elliptical::ln_normalizer(series.df, 2));
         let mut totals = vec![peak * pairs.len() as f64; series.len()];
         for &[i, j] in pairs {
@@ -164,8 +195,13 @@ impl Recursion {
                 x * x + (y - rho * x) * (y - rho * x) / det);
             let (fallen, [a, b]) =
                 (decay(series.df, 2, &distances), [i, j].map(|k| &series.alone[k]));
-            update!(total in totals, det in dets, fallen in fallen, a in a, b in b =>
-                total + (a + b - fallen - 0.5 * ln(det)));
+            if let (Some(first), Some(second)) = (observed.get(i), observed.get(j)) {
+                update!(total in totals, det in dets, fallen in fallen, a in a, b in b, x in first, y in second =>
+                    total + if x && y { a + b - fallen - 0.5 * ln(det) } else { -peak });
+            } else {
+                update!(total in totals, det in dets, fallen in fallen, a in a, b in b =>
+                    total + (a + b - fallen - 0.5 * ln(det)));
+            }
         }
         Ok(totals)
     }

@@ -125,6 +125,10 @@ impl<'a> Builder<'a> {
             }
             Structure::NestedCube => Box::new(self.nested(spec, path)?),
             Structure::Vine => Box::new(self.vine(spec, path)?),
+            Structure::Embedded => {
+                let problem = "has copies among its variables; fit the copula that it embeds";
+                return Err(Error::input("family", problem));
+            }
             Structure::Dynamic => {
                 let problem = format!("{name} changes with time; use fit_regimes or fit_dcc");
                 return Err(Error::input("family", problem));

@@ -6,14 +6,18 @@ use std::sync::{Arc, LazyLock};
 use ndarray::Array2;
 
 use super::{Coordinate, Effort, Estimator, Rows, quotient, relative};
+use crate::copula::dynamic::dcc::decay;
 use crate::copula::{self, Copula, correlation_from_tau};
+use crate::fit::Observations;
 use crate::fit::copula::correlation::{Scores, clear_factor};
 use crate::fit::copula::observations::tau_influence;
 use crate::numeric::Column;
+use crate::numeric::linalg::to_correlation;
 use crate::numeric::parabolas::Parabolas;
 use crate::numeric::search::{self, Ending, Scale};
-use crate::numeric::simd::{map, update};
+use crate::numeric::simd::{map, sum, update};
 use crate::numeric::student::Student;
+use crate::stats::incomplete::{Gaps, Target};
 use crate::{Error, Result};
 
 pub(super) const FIRST_DF: f64 = 6.0;
@@ -180,6 +184,41 @@ impl Estimator for EllipticalEstimator {
             Effort::Full => (500, self.climb_df(rows, 500, 1e-5)?),
         };
         Ok(if self.climb_corr(rows, steps)? { ending } else { Ending::Unfinished })
+    }
+
+    fn solve_with_gaps(&mut self, data: &Observations) -> Result<Option<(f64, Ending)>> {
+        if self.free_corr.is_none() {
+            return Ok(None);
+        }
+        let gaps = Gaps::of(&data.partial.scores(&data.columns, Student::normal()));
+        // EM is run to the last digits only where that costs next to nothing.
+        let fine = (1e-10 * (data.len() * data.dim().pow(2)) as f64).clamp(1e-9, 2e-4);
+        let mut scatter = gaps.scatter(&self.corr)?;
+        let mut fit_at = |law: &Student, tolerance: f64| -> Result<_> {
+            let (x, df) = (data.partial.scores(&data.columns, law), law.df());
+            let target = Target { df, centred: true, shrunk: false };
+            let (found, settled) = gaps.fit(&x, target, Some(scatter.clone()), tolerance)?;
+            let corr = to_correlation(&gaps.moments(&found)?.1);
+            scatter = found;
+            let joint = gaps.add_up(&x, &gaps.scatter(&corr)?, |dim, ln_det, distances| {
+                let peak = copula::Elliptical::ln_normalizer(df, dim) - 0.5 * ln_det;
+                distances.len() as f64 * peak - sum(&decay(df, dim, distances))
+            })?;
+            let squares =
+                |x: &Vec<f64>| -> Vec<f64> { map!(x in x => if x.is_nan() { 0.0 } else { x * x }) };
+            let alone: f64 = x.iter().map(|x| sum(&decay(df, 1, &squares(x)))).sum();
+            Ok((corr, joint + alone, settled))
+        };
+        let mut ending = Ending::Converged;
+        if let Some((df, bounds)) = self.df() {
+            let law = |x: f64| Student::new(Scale::Log.value(x, bounds));
+            let mut profile = |x: f64| Ok(fit_at(&law(x), 10.0 * fine)?.1);
+            let best = search::maximize(&mut profile, df.value, df.bounds, 0.5, 1e-2)?;
+            (self.law, ending) = (law(best.0), best.1);
+        }
+        let (corr, loglik, settled) = fit_at(&self.law, fine)?;
+        self.corr = corr;
+        Ok(Some((loglik, if settled { ending } else { Ending::Unfinished })))
     }
 
     fn is_degenerate(&self) -> bool {

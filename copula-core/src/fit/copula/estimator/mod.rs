@@ -17,7 +17,7 @@ pub(super) use build::{Builder, structure_named};
 pub(super) use mixture::{Allotment, FEW, MANY, divided, level_and_scatter};
 use ndarray::Array2;
 
-use super::observations::Rows;
+use super::observations::{Observations, Rows};
 use crate::copula::Copula;
 use crate::numeric::Column;
 use crate::numeric::ascent::{Objective, ascend};
@@ -87,6 +87,13 @@ pub(crate) trait Estimator: Send + Sync {
     /// on them, and gives the log-likelihood. Otherwise nothing changes.
     fn solve_directly(&mut self, u: &[Column]) -> Result<Option<f64>> {
         let _ = u;
+        Ok(None)
+    }
+
+    /// Goes to the maximum for `data` with gaps, if it has a way of its own, and gives the
+    /// log-likelihood. Otherwise nothing changes.
+    fn solve_with_gaps(&mut self, data: &Observations) -> Result<Option<(f64, Ending)>> {
+        let _ = data;
         Ok(None)
     }
 
@@ -195,7 +202,7 @@ fn climb(estimator: &mut dyn Estimator, rows: Rows) -> Result<Ending> {
 /// Climbs `objective` up to `rounds` times, each in the coordinates that `recentre` chooses, and
 /// says whether it reached the top. A search can stall against a probability that is not a
 /// coordinate. Then it becomes one.
-pub(super) fn climb_anew<S: Objective>(
+pub(crate) fn climb_anew<S: Objective>(
     objective: &mut S,
     rounds: usize,
     recentre: impl Fn(&mut S) -> Vec<Coordinate>,

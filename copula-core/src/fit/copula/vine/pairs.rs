@@ -68,7 +68,7 @@ impl<'a> Chooser<'a> {
             let link = Link::new(Arc::new(Independence::new(2)?))?;
             return Ok(Choice { link, loglik: 0.0, n_params: 0, profiled: 0, converged: true });
         }
-        let data = Observations::alike(u.to_vec(), Origin::Known)?;
+        let data = Observations::of_points(u.to_vec(), Origin::Known)?;
         let price = if self.options.criterion == Criterion::Bic { 0.5 * n.ln() } else { 1.0 };
         let n_params = |found: &SearchResult| found.estimator.coordinates().len() + found.profiled;
         let merit = |found: &SearchResult| found.loglik - price * n_params(found) as f64;

@@ -1,0 +1,199 @@
+//! A model's fit from end to end: each asset alone, then its margin, and then the copula.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use ndarray::ArrayView2;
+
+use super::asset::Filtered;
+use super::history::{History, Span, autocorrelation, row_name};
+use super::table::{Role, Table, line};
+use super::{Estimation, dependence};
+use crate::copula::base::embedded::Embedded;
+use crate::fit::margin::backfill::backfill;
+use crate::fit::margin::choice::impossible_value;
+use crate::fit::{Observations, Origin, refine};
+use crate::label::label_of;
+use crate::model::asset::AssetModel;
+use crate::model::{FitOptions, Model, Stages};
+use crate::numeric::parallel;
+use crate::series::dates::Calendar;
+use crate::series::{Frequency, MIN_GARCH_ROWS};
+use crate::stats::moments::present;
+use crate::text::short;
+use crate::{Error, Result};
+
+/// Refuses options that contradict each other or the `table`, before any work is done.
+fn check(table: &Table, has_gaps: bool, options: &FitOptions) -> Result<()> {
+    let dim = table.columns.len();
+    if let Some((column, _)) = options.own_margins.iter().find(|&&(column, _)| column >= dim) {
+        return Err(Error::input("margins", format!("there is no column {column} among {dim}")));
+    }
+    let has_twins = table.roles.iter().any(|role| matches!(role, Role::Twin { .. }));
+    let beyond_full = [
+        (options.garch.is_some(), "GARCH models"),
+        (has_gaps, "gaps"),
+        (has_twins, "an asset twice"),
+    ];
+    if let Some((_, what)) = beyond_full.iter().find(|own| own.0 && options.method == Stages::Full)
+    {
+        return Err(Error::input(
+            "method",
+            format!("full does not take {what}; use ifm or pseudo"),
+        ));
+    }
+    if has_gaps && options.regimes.is_some() {
+        let problem = r#"cannot be fitted where there are gaps; use dynamic, or missing="drop""#;
+        return Err(Error::input("regimes", problem));
+    }
+    dependence::check(table.distinct().len(), options)
+}
+
+/// For each asset, values that stand for its gaps.
+fn backfills(table: &Table, assets: &[Filtered], options: &FitOptions) -> Result<Vec<Vec<f64>>> {
+    let distinct = table.distinct();
+    let columns = distinct.iter().map(|&j| assets[j].innovations.clone()).collect_vec();
+    let mut all = vec![Vec::new(); assets.len()];
+    for (j, values) in distinct.into_iter().zip(backfill(&columns, options.names_only("gaussian"))?)
+    {
+        all[j] = values;
+    }
+    for (j, role) in table.roles.iter().enumerate() {
+        if let Role::Twin { of, .. } = *role {
+            let [intercept, slope, _] = line(&assets[of].innovations, &assets[j].innovations);
+            all[j] = all[of].iter().map(|x| intercept + slope * x).collect();
+        }
+    }
+    Ok(all)
+}
+
+/// The warnings about each asset that has no GARCH model, or a return that its margin cannot have.
+fn remarks(
+    table: &Table,
+    assets: &[Filtered],
+    fitted: &Estimation,
+    options: &FitOptions,
+) -> Result<Vec<String>> {
+    let mut remarks = Vec::new();
+    for (j, (asset, fit)) in assets.iter().zip(&fitted.margin_fits).enumerate() {
+        let name = label_of(options.names.as_deref(), j).quoted();
+        if options.garch.is_some() && asset.garch.is_none() && table.roles[j] != Role::Constant {
+            remarks.push(format!(
+                "{name} moves in fewer than {MIN_GARCH_ROWS} periods, too few for a GARCH model, so \
+                 its volatility is constant"
+            ));
+        }
+        if let Some([value, chance]) = impossible_value(&*fit.model, &present(&asset.innovations))?
+        {
+            let row = asset.innovations.iter().take_while(|&&z| z != value).count();
+            let named = options.margin_families(j).is_some();
+            remarks.push(format!(
+                "margin of {name}: the {} calls the return of {} ({}) all but impossible, with a \
+                 chance of {chance:.0e}; check that value{}",
+                fit.family,
+                short(table.columns[j][row]),
+                row_name(options.dates.as_deref(), table.rows[row]),
+                if named { ", or let the margins be chosen" } else { "" },
+            ));
+        }
+    }
+    Ok(remarks)
+}
+
+/// The model of `returns`, but for its names.
+pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Model> {
+    let mut table = Table::new(returns, options)?;
+    let (dim, distinct) = (table.columns.len(), table.distinct());
+    let ragged =
+        |column: &dyn Fn(usize) -> Vec<bool>| !distinct.iter().map(|&j| column(j)).all_equal();
+    let has_gaps =
+        options.keeps_gaps() && ragged(&|j| table.columns[j].iter().map(|x| x.is_nan()).collect());
+    check(&table, has_gaps, options)?;
+    let learns = has_gaps && !options.names_only("independence");
+    let apart =
+        learns.then(|| table.check_overlap(options.names.as_deref())).transpose()?.flatten();
+    let locate = |column: usize| {
+        move |error: Error| {
+            error
+                .renamed("x", "returns")
+                .renamed("family", "margins")
+                .in_column_of("returns", column)
+        }
+    };
+    let mut assets =
+        parallel::map(0..dim, |j| Filtered::fit(&table, j, options).map_err(locate(j)))?;
+    let (lowest, dates) = (table.lowest(), options.dates.as_deref());
+    let seen_rows =
+        |j: usize| table.columns[j].iter().zip(&table.rows).filter(|(x, _)| !x.is_nan());
+    let last =
+        dates.and_then(|dates| (0..dim).flat_map(seen_rows).map(|(_, &row)| dates[row]).max());
+
+    // Unsmoothing costs the first rows, and in others nothing that moves may have a value.
+    let counts = |row: usize| distinct.iter().any(|&j| !assets[j].innovations[row].is_nan());
+    let kept = (0..table.rows.len()).filter(|&row| counts(row)).collect_vec();
+    if kept.len() < table.rows.len() {
+        table.rows = kept.iter().map(|&row| table.rows[row]).collect();
+        for x in assets.iter_mut().map(|asset| &mut asset.innovations).chain(&mut table.columns) {
+            *x = kept.iter().map(|&row| x[row]).collect();
+        }
+    }
+
+    let fills = if learns { backfills(&table, &assets, options)? } else { vec![Vec::new(); dim] };
+    let margins = parallel::map(fills.into_iter().enumerate(), |(j, fill)| {
+        assets[j].margin(&table, j, fill, options).map_err(locate(j))
+    })?;
+    let (margins, mut columns): (Vec<_>, Vec<_>) =
+        margins.into_iter().map(|own| (own.tried, own.column)).unzip();
+    let columns = distinct
+        .iter()
+        .map(|&j| (std::mem::take(&mut columns[j].0), columns[j].1.clone()))
+        .collect_vec();
+    let fitted_data = |(_, origin): &(_, Origin)| {
+        if let Origin::Fitted(data) = origin { Some(data.clone()) } else { None }
+    };
+    let margin_data = columns.iter().filter_map(fitted_data).collect_vec();
+    let observed = |&j: &usize| assets[j].innovations.iter().map(|z| !z.is_nan()).collect();
+    let observed = distinct.iter().filter(|_| has_gaps).map(observed).collect();
+    let copula = Observations::new(columns, observed)
+        .and_then(|data| {
+            dependence::choose(&data, distinct.len(), &options.for_columns(&distinct, dim))
+        })
+        .map_err(|error| {
+            error.renamed("u", "returns").renamed("family", "copula").among(&distinct)
+        })?;
+
+    let mut fitted =
+        Estimation::new(margins, copula, options.method, [kept.len(), table.n_dropped]);
+    if options.method == Stages::Full {
+        let own = distinct.iter().map(|&j| fitted.margin_fits[j].clone()).collect();
+        let (refined, copula) = refine(&(own, fitted.copula_fit), &margin_data)?;
+        distinct.iter().zip(refined).for_each(|(&j, fit)| fitted.margin_fits[j] = fit);
+        fitted.copula_fit = copula;
+    }
+    let embed = |copula: &Arc<_>| Embedded::wrap(Arc::clone(copula), table.links());
+    fitted.copula.change_models(embed)?;
+    fitted.copula.pair = fitted.copula.pair.map(|pair| pair.map(|k| distinct[k]));
+    fitted.copula_fit.model = embed(&fitted.copula_fit.model)?;
+
+    let any_gap = options.keeps_gaps() && returns.iter().any(|x| x.is_nan());
+    let span = |j: usize| Span::new(returns, j, dates, &assets[j].innovations);
+    fitted.history = History {
+        lowest: Some(lowest),
+        autocorrelations: assets.iter().map(|asset| autocorrelation(&asset.innovations)).collect(),
+        spans: (0..dim).filter(|_| any_gap).map(span).collect(),
+    };
+    fitted.remarks = apart.into_iter().chain(remarks(&table, &assets, &fitted, options)?).collect();
+    (fitted.unsmoothing, fitted.options) = (options.unsmooth, Some(options.kept(returns)));
+    let mut models = Vec::new();
+    for (j, Filtered { filter, warnings, garch, dynamics, .. }) in assets.into_iter().enumerate() {
+        fitted.notes.extend(warnings.into_iter().map(|text| (j, text)));
+        fitted.without_garch.extend((options.garch.is_some() && garch.is_none()).then_some(j));
+        fitted.garch.extend(garch);
+        let plain = AssetModel::new(fitted.margin_fits[j].model.clone());
+        models.push(AssetModel { unsmoothing: filter, dynamics, floor: options.floor, ..plain });
+    }
+    let mut model = Model::of(fitted.copula_fit.model.clone(), models)?;
+    model.calendar = Calendar { last, frequency: dates.and_then(Frequency::of) };
+    model.estimation = Some(Arc::new(fitted));
+    Ok(model)
+}
