@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::Result;
 use crate::marginal::{self, Floored, Marginal, Rescaled, ZeroInflated};
 use crate::numeric::{Column, Prob};
-use crate::series::{Dynamics, Filter, Paths};
+use crate::series::{Dynamics, Filter, Filtered, Paths};
 use crate::stats::moments::present;
 
 /// All that a model knows of one asset by itself, as it stands today.
@@ -69,20 +69,33 @@ impl AssetModel {
         if paused { 0.0 } else { (x - self.dynamics.mean()) / self.dynamics.variance().sqrt() }
     }
 
-    /// The model after the `reported` returns, oldest first, and their innovations. A missing one
-    /// is NaN in both.
-    pub(super) fn after(&self, reported: Vec<f64>) -> Result<(Self, Vec<f64>)> {
+    /// The model after the `reported` returns, oldest first, and what it made of them.
+    pub(super) fn after(&self, reported: Vec<f64>) -> Result<(Self, Filtered)> {
         let (mut moved, mut x) = (self.clone(), reported);
         if let Some(filter) = &mut moved.unsmoothing {
             let unsmoothed = filter.apply(&present(&x));
             x.iter_mut().filter(|x| !x.is_nan()).zip(unsmoothed).for_each(|(x, new)| *x = new);
         }
-        for x in x.iter_mut().filter(|x| !(**x == 0.0 && self.stale.is_some())) {
-            let (mean, variance) = moved.dynamics.observe(*x);
-            *x = (*x - mean) / variance.sqrt();
-        }
+        let step = |x: f64| {
+            let (z, dynamics) = (moved.innovation_of(x), &mut moved.dynamics);
+            let paused = x == 0.0 && self.stale.is_some();
+            let (mean, variance) =
+                if paused { (dynamics.mean(), dynamics.variance()) } else { dynamics.observe(x) };
+            (mean, variance.sqrt(), z)
+        };
+        let (mean, volatility, z): (Vec<_>, Vec<_>, Vec<_>) =
+            itertools::multiunzip(x.into_iter().map(step));
         moved.dynamics = moved.dynamics.checked()?;
-        Ok((moved, x))
+        Ok((
+            moved,
+            Filtered { mean: mean.into(), volatility: volatility.into(), residuals: z.into() },
+        ))
+    }
+
+    /// The return of the innovation `z`, in a period with this `mean` and `volatility`.
+    pub(super) fn return_of(&self, z: f64, mean: f64, volatility: f64) -> f64 {
+        let x = if z == 0.0 && self.stale.is_some() { 0.0 } else { mean + volatility * z };
+        self.floor.map_or(x, |floor| x.max(floor))
     }
 }
 

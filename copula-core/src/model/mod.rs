@@ -11,6 +11,7 @@ mod state;
 mod summary;
 
 pub use checks::backtest::{Backtest, BacktestOptions, Segment, backtest};
+pub use checks::check::{Check, Finding};
 pub use checks::compare::{Comparison, Figures, compare};
 pub use demo::{Panel, simulated_funds};
 pub use fitting::Estimation;

@@ -13,7 +13,7 @@ use crate::copula::Copula;
 use crate::copula::base::embedded::Embedded;
 use crate::numeric::random::hash;
 use crate::numeric::{Column, Stream, block};
-use crate::series::{Date, Dynamics, Frequency, Garch};
+use crate::series::{Date, Dynamics, Filtered, Frequency, Garch};
 use crate::stats::Missing;
 use crate::{Error, Result, check};
 
@@ -88,36 +88,51 @@ impl Model {
                            regimes, or fit it again";
             return Err(Error::Unsupported(problem.to_owned()));
         }
-        check::width("returns", returns, self.dim())?;
-        let checked = match missing {
-            Missing::Keep => missing.check("returns", returns),
-            _ => check::finite_table("returns", returns),
-        };
-        checked
-            .and_then(|()| check_floor(returns, self.floor()))
-            .map_err(|error| error.with_names(self.names()))?;
-        let (mut model, mut assets, mut innovations) = (self.clone(), Vec::new(), Vec::new());
-        for (column, asset) in self.assets().iter().enumerate() {
-            let locate =
-                |e: Error| e.in_argument("returns").in_column(column).with_names(self.names());
-            let (moved, z) = asset.after(returns.column(column).to_vec()).map_err(locate)?;
-            assets.push(moved);
-            innovations.push(z);
-        }
+        let (assets, seen): (_, Vec<_>) = self.assets_after(returns, missing)?.into_iter().unzip();
+        let mut model = self.clone();
         if self.copula().dynamic().is_some() {
-            model.copula =
-                self.copula_after(&innovations).map_err(|error| error.renamed("u", "returns"))?;
+            let innovations = seen.into_iter().map(|own| own.residuals.to_vec()).collect_vec();
+            model.copula = self
+                .copula_after(model.copula, &innovations)
+                .map_err(|error| error.renamed("u", "returns"))?;
         }
         model.calendar.last = self.last_date().filter(|_| returns.is_empty());
         model.with_assets(assets)
     }
 
-    /// The copula after these `innovations`. One that is missing is drawn given the rest of its
+    /// Each asset's model after the `returns`, and what it made of them. A missing return has a
+    /// residual of NaN.
+    pub(super) fn assets_after(
+        &self,
+        returns: ArrayView2<f64>,
+        missing: Missing,
+    ) -> Result<Vec<(AssetModel, Filtered)>> {
+        check::width("returns", returns, self.dim())?;
+        let checked = match missing {
+            Missing::Keep => missing.check("returns", returns),
+            _ => check::finite_table("returns", returns),
+        };
+        let after = |(column, asset): (usize, &AssetModel)| {
+            asset
+                .after(returns.column(column).to_vec())
+                .map_err(|e| e.in_argument("returns").in_column(column))
+        };
+        checked
+            .and_then(|()| check_floor(returns, self.floor()))
+            .and_then(|()| self.assets().iter().enumerate().map(after).collect())
+            .map_err(|error| error.with_names(self.names()))
+    }
+
+    /// `copula` after these `innovations`. One that is missing is drawn given the rest of its
     /// row, in the same way every time.
-    fn copula_after(&self, innovations: &[Vec<f64>]) -> Result<Arc<dyn Copula>> {
+    pub(super) fn copula_after(
+        &self,
+        mut copula: Arc<dyn Copula>,
+        innovations: &[Vec<f64>],
+    ) -> Result<Arc<dyn Copula>> {
         let column = |(asset, z): (&AssetModel, &Vec<f64>)| probabilities(&*asset.law, z);
         let mut u: Vec<Column> = self.assets().iter().zip(innovations).map(column).try_collect()?;
-        let (rows, mut done, mut copula) = (innovations[0].len(), 0, self.copula().clone());
+        let (rows, mut done) = (innovations[0].len(), 0);
         block::check_shape(&u, rows, self.dim())?;
         let after = |copula: Arc<dyn Copula>, u: &[Column], rows: Range<usize>| {
             let periods = u.iter().map(|u| u[rows.clone()].to_vec()).collect_vec();

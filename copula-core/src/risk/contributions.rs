@@ -4,13 +4,14 @@
 //! ES the same beyond VaR. Times the weights, each set adds up to its total.
 
 use itertools::{Itertools, izip};
-use ndarray::ArrayView2;
+use ndarray::{ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::window::{TailEstimate, TailWindow};
 use crate::numeric::block;
 use crate::numeric::score::combine;
 use crate::numeric::simd::all;
+use crate::stats::Missing;
 use crate::{Error, Result, check};
 
 /// Scenarios with one loss of the portfolio.
@@ -184,6 +185,26 @@ pub(crate) fn holdings(
     check::rows("returns", returns.nrows(), 2, "a portfolio's risk")?;
     check::finite_table("returns", returns)?;
     Ok((checked_weights(weights, returns.ncols())?, block::read(returns)))
+}
+
+/// A portfolio's return in each row. It is NaN where an asset that is held has none, if `missing`
+/// allows that.
+pub(crate) fn portfolio_returns(
+    returns: ArrayView2<f64>,
+    weights: Option<&[f64]>,
+    missing: Missing,
+) -> Result<Vec<f64>> {
+    missing.check("returns", returns)?;
+    let (weights, columns) =
+        holdings(returns.mapv(|x| if x.is_nan() { 0.0 } else { x }).view(), weights)?;
+    let losses = losses_of(&weights, &columns, returns.nrows())?;
+    let known =
+        |row: ArrayView1<f64>| row.iter().zip(&weights).all(|(x, &w)| w == 0.0 || !x.is_nan());
+    Ok(returns
+        .outer_iter()
+        .zip(losses)
+        .map(|(row, loss)| if known(row) { -loss } else { f64::NAN })
+        .collect())
 }
 
 /// The historical VaR and ES of a portfolio over the rows of `returns`, with each asset's part. The

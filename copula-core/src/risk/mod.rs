@@ -24,7 +24,7 @@ mod thresholds;
 mod window;
 
 pub use contributions::{Attribution, Contributions, contributions};
-pub(crate) use contributions::{checked_weights, holdings, losses_of};
+pub(crate) use contributions::{checked_weights, losses_of, portfolio_returns};
 pub use coverage::{Coverage, coverage};
 pub use gaussian::{factor_covariance, gaussian};
 pub use performance::{cumulative_return, drawdown, omega, return_on_es, return_on_var, sharpe};

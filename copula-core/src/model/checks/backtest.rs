@@ -4,17 +4,24 @@ use std::fmt;
 use std::ops::Range;
 
 use itertools::Itertools;
-use ndarray::{Array1, ArrayView2, aview1, s};
+use ndarray::{Array1, ArrayView2, Axis, aview1, s};
 
+use crate::model::fitting::table::MIN_ROWS;
 use crate::model::risk::run::check_scenarios;
 use crate::model::{FitOptions, Model, RiskOptions};
 use crate::numeric::random::hash;
-use crate::numeric::simd::{dot, map};
+use crate::numeric::simd::dot;
 use crate::numeric::{checkpoint, parallel};
-use crate::risk::{self, Coverage, Method, coverage, holdings, losses_of};
+use crate::risk::{self, Coverage, Method, checked_weights, coverage, portfolio_returns};
 use crate::series::DAILY_DECAY;
+use crate::stats::Missing;
+use crate::stats::moments::present;
 use crate::text::{self, short};
 use crate::{Error, Result, check};
+
+/// A period is scored only if the portfolio has so many returns in the window before it, or has them
+/// all.
+const LEAST_HISTORY: usize = 24;
 
 /// How [`backtest`] works. By default it holds equal weights, fits a window of 1,000 rows every
 /// 250, and draws 20,000 scenarios for each forecast at level 0.99.
@@ -30,7 +37,8 @@ pub struct BacktestOptions {
 /// The forecasts from one fit until the next.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Segment {
-    /// The VaR and the ES of each period.
+    /// The VaR and the ES of each period. They are NaN if an asset that is held was too young to
+    /// be fitted.
     pub forecasts: Vec<[f64; 2]>,
     /// Those of the fit and of the forecasts.
     pub warnings: Vec<String>,
@@ -40,7 +48,9 @@ pub struct Segment {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Backtest {
-    /// The portfolio's return in each period after the first window.
+    /// The rows that were scored: all after the first window, unless the table has gaps.
+    pub rows: Vec<usize>,
+    /// The portfolio's return in each of those.
     pub returns: Array1<f64>,
     /// The model's forecasts for those.
     pub model: Coverage,
@@ -103,15 +113,21 @@ impl BacktestOptions {
             (returns.nrows(), format!("a backtest with a window of {}", self.window));
         check::rows("returns", rows, self.window + 2, &purpose)?;
         self.fit.check_labels(returns, true)?;
-        self.losses(returns)?;
+        self.history(returns)?;
         let starts = (0..rows - self.window).step_by(self.refit);
         Ok(starts.map(|start| start..rows.min(start + self.window + self.refit)).collect())
     }
 
-    fn losses(&self, returns: ArrayView2<f64>) -> Result<Vec<f64>> {
-        let (weights, columns) = holdings(returns, self.risk.weights.as_deref())
-            .map_err(|error| error.with_names(self.fit.names.as_deref()))?;
-        losses_of(&weights, &columns, returns.nrows())
+    fn weights_of(&self, returns: ArrayView2<f64>) -> Result<Vec<f64>> {
+        checked_weights(self.risk.weights.as_deref(), returns.ncols())
+            .map_err(|error| error.with_names(self.fit.names.as_deref()))
+    }
+
+    /// The portfolio's return in each row, which is NaN where an asset that it holds has none.
+    fn history(&self, returns: ArrayView2<f64>) -> Result<Vec<f64>> {
+        let missing = if self.fit.keeps_gaps() { Missing::Keep } else { Missing::Raise };
+        portfolio_returns(returns, self.risk.weights.as_deref(), missing)
+            .map_err(|error| error.with_names(self.fit.names.as_deref()))
     }
 
     /// The forecasts of one of the [`segments`](Self::segments), from its `rows`, which begin at
@@ -127,9 +143,21 @@ impl BacktestOptions {
             }
             error
         };
-        let mut fit = self.fit.clone();
+        let (weights, window) = (self.weights_of(rows)?, rows.slice(s![..self.window, ..]));
+        let old_enough =
+            |&j: &usize| window.column(j).iter().filter(|x| !x.is_nan()).count() >= MIN_ROWS;
+        let (columns, young): (Vec<_>, Vec<_>) = (0..rows.ncols()).partition(old_enough);
+        if columns.is_empty() || young.iter().any(|&j| weights[j] != 0.0) {
+            let forecasts = vec![[f64::NAN; 2]; rows.nrows() - self.window];
+            return Ok(Segment { forecasts, warnings: Vec::new() });
+        }
+        self.fit.names.as_ref().map_or(Ok(()), |names| check::names(names, rows.ncols()))?;
+        let (mut fit, rows) =
+            (self.fit.for_columns(&columns, rows.ncols()), rows.select(Axis(1), &columns));
+        let held = self.risk.clone().weights(columns.iter().map(|&j| weights[j]));
         fit.dates = fit.dates.and_then(|all| Some(all.get(start..)?.get(..self.window)?.into()));
-        let mut model = Model::fit(rows.slice(s![..self.window, ..]), &fit).map_err(locate)?;
+        let mut model = Model::fit(rows.slice(s![..self.window, ..]), &fit)
+            .map_err(|error| locate(error.among(&columns)))?;
         let has_state = model.has_state();
         let (mut forecasts, mut warnings) = (Vec::new(), model.warnings());
         for period in self.window..rows.nrows() {
@@ -138,9 +166,9 @@ impl BacktestOptions {
                     forecasts.push(last);
                     continue;
                 }
-                model = model.update(rows.slice(s![period - 1..period, ..]))?;
+                model = model.advanced(rows.slice(s![period - 1..period, ..]), fit.missing)?;
             }
-            let mut options = self.risk.clone();
+            let mut options = held.clone();
             options.draws.seed = hash(hash(options.draws.seed) ^ (start + period) as u64);
             let risk = model.risk(self.level, &options)?;
             forecasts.push([risk.var, risk.es]);
@@ -152,15 +180,29 @@ impl BacktestOptions {
     /// The backtest of `returns`, from all its `segments` in order.
     pub fn finish(&self, returns: ArrayView2<f64>, segments: &[Segment]) -> Result<Backtest> {
         self.segments(returns)?;
-        let (history, level) = (map!(loss in self.losses(returns)? => -loss), self.level);
-        let realised = Array1::from(history[self.window..].to_vec());
+        let (history, level) = (self.history(returns)?, self.level);
+        let forecasts = segments.iter().flat_map(|own| own.forecasts.clone()).collect_vec();
+        check::paired("segments", forecasts.len(), "returns", history.len() - self.window)?;
+        let before = |row: usize| present(&history[row - self.window..row]);
+        let scored = |&row: &usize| {
+            !(history[row] + forecasts[row - self.window][0]).is_nan()
+                && before(row).len() >= LEAST_HISTORY.min(self.window)
+        };
+        let rows = (self.window..history.len()).filter(scored).collect_vec();
+        check::rows(
+            "returns",
+            rows.len(),
+            2,
+            "with a past and a return for each asset held, a backtest",
+        )?;
+        let realised: Array1<f64> = rows.iter().map(|&row| history[row]).collect();
         let test = |forecasts: Vec<[f64; 2]>| {
             let [var, es] = [0, 1].map(|k| forecasts.iter().map(|x| x[k]).collect::<Array1<f64>>());
             coverage(realised.view(), var.view(), Some(es.view()), level)
         };
         let rolling = |forecast: &dyn Fn(&[f64]) -> Result<[f64; 2]>| {
-            let windows = history[..history.len() - 1].windows(self.window);
-            test(windows.map(|x| checkpoint().and_then(|()| forecast(x))).try_collect()?)
+            let each = rows.iter().map(|&row| checkpoint().and_then(|()| forecast(&before(row))));
+            test(each.collect::<Result<_>>()?)
         };
         let by =
             |method| rolling(&|x| risk::measure(aview1(x), level, method).map(|m| [m.var, m.es]));
@@ -169,12 +211,20 @@ impl BacktestOptions {
         warnings.extend(self.fit.unsmooth.map(|_| {
             "the model forecasts unsmoothed returns, and is tested against reported ones".to_owned()
         }));
+        if rows.len() < forecasts.len() {
+            let (left, all) = (forecasts.len() - rows.len(), forecasts.len());
+            warnings.insert(0, format!(
+                "{left} of {all} periods are not scored, since an asset that is held has no return \
+                 in them or too few before them"
+            ));
+        }
         Ok(Backtest {
-            model: test(segments.iter().flat_map(|own| own.forecasts.clone()).collect())?,
+            model: test(rows.iter().map(|row| forecasts[row - self.window]).collect())?,
             historical: by(Method::Historical)?,
             gaussian: by(Method::Gaussian)?,
             filtered: rolling(&|x| Ok(filtered(x, level)))?,
             returns: realised,
+            rows,
             level,
             warnings,
         })

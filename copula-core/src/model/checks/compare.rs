@@ -4,8 +4,9 @@ use itertools::Itertools;
 use ndarray::{Array1, ArrayView2};
 
 use crate::model::{Model, RiskOptions};
-use crate::risk::{Method, holdings, losses_of, measure, tail_size};
-use crate::stats::moments::mean_and_sd;
+use crate::risk::{Method, measure, portfolio_returns, tail_size};
+use crate::stats::Missing;
+use crate::stats::moments::{mean_and_sd, present};
 use crate::{Error, Result, check};
 
 /// VaR and ES at one level by one method.
@@ -38,7 +39,8 @@ pub struct Comparison {
 
 /// The VaR and ES at each of `levels` by any `model`, and from the `returns` themselves by the
 /// historical, Gaussian, Cornish-Fisher and GPD methods. The portfolio is that of the `options`,
-/// which must be of one period with no stress.
+/// which must be of one period with no stress. The `returns` may have gaps if those of the model's
+/// fit had.
 pub fn compare(
     returns: ArrayView2<f64>,
     model: Option<&Model>,
@@ -51,10 +53,20 @@ pub fn compare(
         return Err(Error::input("options", "only the model takes a horizon or a stress"));
     }
     model.map_or(Ok(()), |model| check::width("returns", returns, model.dim()))?;
-    let (weights, columns) = holdings(returns, options.weights.as_deref())?;
-    let history = -Array1::from(losses_of(&weights, &columns, returns.nrows())?);
+    let missing = model.map_or(Missing::Raise, Model::missing);
+    let history =
+        Array1::from(present(&portfolio_returns(returns, options.weights.as_deref(), missing)?));
+    check::rows("returns", history.len(), 2, "with a return for each asset held, a comparison")?;
     check::varies("the portfolio's returns", history.view())?;
     let (mut figures, mut warnings) = (Vec::new(), Vec::new());
+    warnings.extend((history.len() < returns.nrows()).then(|| {
+        format!(
+            "the methods other than the model see only the {} of {} rows in which each asset held \
+             has a return",
+            history.len(),
+            returns.nrows()
+        )
+    }));
     for &level in levels {
         check::level(level)?;
         if let Some(risk) = model.map(|model| model.risk(level, options)).transpose()? {
