@@ -8,7 +8,7 @@ use cotail::{Param, Result};
 use itertools::Itertools;
 use ndarray::Array2;
 
-use crate::support::{each_copula, family_name};
+use crate::support::{each_copula, family_name, parametric};
 
 const N: usize = 2_000;
 
@@ -87,7 +87,10 @@ fn tau_inversion_matches_the_tau_of_the_data() {
             return Ok(());
         }
         let u = copula.sample(N, 10)?;
-        let fit = refit(copula, &u, Method::TauInversion, &["delta", "upper"])?;
+        // Tau fixes one parameter, so all but the first are held.
+        let parameters = parametric(copula).map_or(Vec::new(), |(family, _)| family.parameters(2));
+        let held = parameters.iter().skip(1).map(|own| own.name()).collect_vec();
+        let fit = refit(copula, &u, Method::TauInversion, &held)?;
         if fit.n_params > 0 && fit.at_bound.is_empty() {
             let wanted = cotail::stats::kendall_tau(u.view())?[[0, 1]];
             tally.within("tau", fit.model.kendall_tau()?, wanted, 1e-10);
@@ -99,13 +102,16 @@ fn tau_inversion_matches_the_tau_of_the_data() {
 #[test]
 fn construction_from_tau_makes_a_round_trip() {
     each_copula(|copula, _, tally| {
-        let spec = copula.spec();
-        if matches!(&spec.estimates()[..], [(name, _)] if name == "theta") {
-            let tau = copula.kendall_tau()?;
-            for tau in [tau, 0.999_f64.copysign(tau)].into_iter().filter(|_| tau != 0.0) {
-                let made = copula::from_tau(&family_name(copula), tau, copula.dim())?;
-                tally.within("tau", made.kendall_tau()?, tau, 1e-12);
-            }
+        let Some((family, base)) = parametric(copula) else { return Ok(()) };
+        let [only] = family.parameters(copula.dim())[..] else { return Ok(()) };
+        let tau_at = |value: f64| family.member(&[value], copula.dim())?.kendall_tau();
+        let positive = tau_at(base.number(only.name())?)? > 0.0;
+        // Some families stop well short of perfect dependence.
+        let reach = tau_at(only.bounds()[usize::from(positive)])?.abs();
+        let (tau, far) = (copula.kendall_tau()?, if reach > 0.99 { 0.999 } else { 0.999 * reach });
+        for tau in [tau, far.copysign(tau)].into_iter().filter(|_| tau != 0.0) {
+            let made = copula::from_tau(&family_name(copula), tau, copula.dim())?;
+            tally.within("tau", made.kendall_tau()?, tau, 1e-12);
         }
         Ok(())
     });

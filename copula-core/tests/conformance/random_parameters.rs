@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use cotail::copula::{self, Bb1, Bb7, Copula, Corner, Cube, Gaussian, Mixture, NestedCube};
-use cotail::copula::{Rotated, Rotation, Sjc, StudentT};
+use cotail::Result;
+use cotail::copula::{self, Copula, Corner, Cube, Family, Gaussian, Mixture, NestedCube};
+use cotail::copula::{Parameter, Rotated, Rotation, StudentT};
+use itertools::Itertools;
 use ndarray::array;
 use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::strategy::Union;
 use proptest::test_runner::RngSeed;
 
 use crate::calculus::inverts;
@@ -15,37 +19,66 @@ fn probability() -> impl Strategy<Value = f64> {
     (-23.0..23.0_f64).prop_map(|logit| 1.0 / (1.0 + (-logit).exp()))
 }
 
-fn cube(share: f64, ln_odds: f64) -> Option<Cube> {
-    let a = 1.0 / (1.0 + ln_odds.exp());
-    let (least, most) = Cube::q_range(a, 2, 2).ok()?.into_inner();
-    Cube::pair(a, least + share.abs() * (most - least)).ok()
+/// A value anywhere between the bounds: even in itself, in its asinh, or in its logarithm.
+fn value(parameter: &Parameter) -> impl Strategy<Value = f64> + use<> {
+    let [least, most] = parameter.bounds();
+    (0..3_u8, 0.0..1.0).prop_map(move |(scale, share): (u8, f64)| {
+        let between = |f: fn(f64) -> f64| f(least) + share * (f(most) - f(least));
+        let value = match scale {
+            0 => between(|x| x),
+            1 if least > 0.0 => between(f64::ln).exp(),
+            _ => between(f64::asinh).sinh(),
+        };
+        value.clamp(least, most)
+    })
 }
 
-fn pair() -> impl Strategy<Value = Arc<dyn Copula>> {
-    let names = proptest::sample::select(copula::families(2));
-    let make = |(name, tau, ln_df, quarter): (String, f64, f64, usize)| {
-        let base: Arc<dyn Copula> = match name.as_str() {
-            "gaussian" => Arc::new(Gaussian::pair(tau).ok()?),
-            "student_t" => Arc::new(StudentT::pair(tau, ln_df.exp()).ok()?),
-            "bb1" => Arc::new(Bb1::new(ln_df.exp() / 20.0, 1.0 / (1.0 - tau.abs())).ok()?),
-            "bb7" => Arc::new(Bb7::new(1.0 / (1.0 - tau.abs()), ln_df.exp() / 20.0).ok()?),
-            "sjc" => Arc::new(Sjc::new(tau.abs(), (ln_df + 2.0) / 10.1).ok()?),
-            "cube" => Arc::new(cube(tau, ln_df)?),
+fn parametric(family: &'static dyn Family) -> BoxedStrategy<Arc<dyn Copula>> {
+    let values = family.parameters(2).iter().map(value).collect_vec();
+    let member = move |values: Vec<f64>| family.member(&values, 2).expect("within the bounds");
+    values.prop_map(member).boxed()
+}
+
+fn cube(share: f64, ln_odds: f64) -> Result<Cube> {
+    let a = 1.0 / (1.0 + ln_odds.exp());
+    let (least, most) = Cube::q_range(a, 2, 2)?.into_inner();
+    Cube::pair(a, least + share.abs() * (most - least))
+}
+
+/// A pair of a family whose parameters are more than a few numbers.
+fn structured(name: String) -> BoxedStrategy<Arc<dyn Copula>> {
+    let make = move |rho: f64, ln_df: f64, corner: Corner| -> Result<Arc<dyn Copula>> {
+        Ok(match name.as_str() {
+            "gaussian" => Arc::new(Gaussian::pair(rho)?),
+            "student_t" => Arc::new(StudentT::pair(rho, ln_df.exp())?),
+            "cube" => Arc::new(cube(rho, ln_df)?),
             "cube_gaussian" => {
-                let inner = copula::from_tau("clayton", tau, 2).ok()?;
-                let corner = if quarter % 2 == 0 { Corner::Lower } else { Corner::Upper };
-                let nested = Arc::new(NestedCube::new(cube(tau, ln_df)?, inner, corner).ok()?);
-                Arc::new(
-                    Mixture::new(vec![nested, Arc::new(Gaussian::pair(tau).ok()?)], vec![0.7, 0.3])
-                        .ok()?,
-                )
+                let inner = copula::from_tau("clayton", rho, 2)?;
+                let nested = Arc::new(NestedCube::new(cube(rho, ln_df)?, inner, corner)?);
+                let gaussian = Arc::new(Gaussian::pair(rho)?);
+                Arc::new(Mixture::new(vec![nested, gaussian], vec![0.7, 0.3])?)
             }
-            name => copula::from_tau(name, tau, 2).ok()?,
-        };
-        let rotated = Rotated::new(base, Rotation::from_degrees(90 * quarter).ok()?).ok()?;
-        Some(Arc::new(rotated) as Arc<dyn Copula>)
+            name => panic!("{name} is no parametric family, so it needs a case here"),
+        })
     };
-    (names, -0.995..0.995, -2.0..8.0, 0..4_usize).prop_filter_map("a tau that it has", make)
+    (-0.995..0.995, -2.0..8.0, select(vec![Corner::Lower, Corner::Upper]))
+        .prop_map(move |(rho, ln_df, corner)| make(rho, ln_df, corner).expect("within the domain"))
+        .boxed()
+}
+
+/// A pair of any family, in any rotation.
+fn pair() -> impl Strategy<Value = Arc<dyn Copula>> {
+    let (families, listed) = (copula::parametric_families(), copula::families(2));
+    let is_other = |name: &&String| {
+        !["90", "180", "270"].iter().any(|degrees| name.ends_with(degrees))
+            && !families.iter().any(|family| family.name() == *name)
+    };
+    let others = listed.iter().filter(is_other).cloned().map(structured);
+    let bases = Union::new(families.iter().copied().map(parametric).chain(others));
+    (bases, 0..4_usize).prop_map(|(base, quarter)| {
+        let rotation = Rotation::from_degrees(90 * quarter).unwrap();
+        Arc::new(Rotated::new(base, rotation).unwrap()) as Arc<dyn Copula>
+    })
 }
 
 proptest! {

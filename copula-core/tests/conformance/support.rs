@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::sync::{Arc, LazyLock};
 
 use cotail::Spec;
-use cotail::copula::Copula;
+use cotail::copula::{self, Copula, Family, name_of};
 use cotail::marginal::Marginal;
 use cotail::model::Saved;
 use ndarray::{Array2, ArrayView1};
@@ -53,14 +53,15 @@ pub fn point(u: &[f64]) -> Array2<f64> {
 
 /// The name by which `fit_copula` knows the copula's family and rotation.
 pub fn family_name(copula: &dyn Copula) -> String {
-    fn name(spec: &Spec) -> String {
-        match (spec.integer("degrees"), spec.list("copulas")) {
-            (Ok(degrees), _) => format!("{}{degrees}", spec.nested("copula").unwrap().family()),
-            (_, Ok(parts)) => itertools::join(parts.iter().map(name), "+"),
-            _ => spec.family().to_owned(),
-        }
-    }
-    name(&copula.spec())
+    name_of(&copula.spec())
+}
+
+/// The copula's [`Family`], if it has one, and its spec before any rotation.
+pub fn parametric(copula: &dyn Copula) -> Option<(&'static dyn Family, Spec)> {
+    let spec = copula.spec();
+    let base = spec.nested("copula").unwrap_or(&spec);
+    let found = copula::parametric_families().into_iter().find(|own| own.name() == base.family());
+    Some((found?, base.clone()))
 }
 
 /// Collects every failure of a test, so that one run shows the whole kind.

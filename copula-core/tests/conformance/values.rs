@@ -20,7 +20,17 @@ fn each_point(check: impl Fn(&dyn Copula, &[f64], &Value, &mut Tally) -> cotail:
 #[test]
 fn every_family_and_rotation_has_cases() {
     for dim in [2, 3] {
-        for name in copula::families(dim) {
+        // A family need not be in the default list.
+        let mut names = copula::families(dim);
+        for family in copula::parametric_families() {
+            if dim == 2 || !family.pairs_only() {
+                let degrees = family.rotations(dim).iter().map(|rotation| rotation.degrees());
+                let possible = degrees.filter(|&degrees| dim == 2 || degrees == 180);
+                names.extend(possible.map(|degrees| format!("{}{degrees}", family.name())));
+                names.push(family.name().to_owned());
+            }
+        }
+        for name in names {
             let mut subjects = COPULAS.iter().map(|case| &*case.subject);
             let found = subjects.any(|copula| copula.dim() == dim && family_name(copula) == name);
             assert!(found, "{name} has no case of dimension {dim} in reference/cases.py");

@@ -1,5 +1,10 @@
 //! A copula and a margin written outside the crate work wherever the crate's own do.
 
+#[expect(dead_code, reason = "its main is run as the example")]
+#[path = "../../../examples/own_copula.rs"]
+mod example;
+mod families;
+
 use std::sync::Arc;
 
 use approx::assert_relative_eq;

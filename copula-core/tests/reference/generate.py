@@ -44,14 +44,8 @@ def build(spec: Spec, dim: int) -> Archimedean | Elliptical | laws.Law:
     match family := spec["family"]:
         case "gaussian" | "student_t":
             return Elliptical(spec["corr"], spec.get("df"))
-        case "plackett":
-            return laws.plackett(spec["theta"])
-        case "bb1":
-            return laws.bb1(spec["theta"], spec["delta"])
-        case "bb7":
-            return laws.bb7(mpf(spec["theta"]), mpf(spec["delta"]))
-        case "sjc":
-            return laws.sjc(spec["lower"], spec["upper"])
+        case _ if family in laws.PAIR_FAMILIES:
+            return laws.PAIR_FAMILIES[family](**{k: x for k, x in spec.items() if k != "family"})
         case "cube" | "nested_cube":
             return cube(spec, dim, {})
         case "cube_gaussian":

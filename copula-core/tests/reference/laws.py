@@ -115,6 +115,17 @@ class ByCdf(Law):
         return min(u, v) if min(u, v) == 0 or max(u, v) >= 1 else self.formula(mpf(u), mpf(v))
 
 
+#: The definition of each family of pairs, by its name. It takes the parameters by theirs.
+PAIR_FAMILIES: dict[str, Callable[..., Law]] = {}
+
+
+def pair_family(definition: Callable[..., Law]) -> Callable[..., Law]:
+    """Make a function the definition of the family that has its name."""
+    PAIR_FAMILIES[definition.__name__] = definition
+    return definition
+
+
+@pair_family
 def plackett(theta: float) -> ByCdf:
     """Solve the quadratic that a constant odds ratio gives."""
 
@@ -128,6 +139,7 @@ def plackett(theta: float) -> ByCdf:
     return law
 
 
+@pair_family
 def bb1(theta: float, delta: float) -> ByCdf:
     """Raise Clayton's inverse generator to the power delta."""
 
@@ -138,8 +150,10 @@ def bb1(theta: float, delta: float) -> ByCdf:
     return ByCdf(cdf, 20)
 
 
-def bb7(theta: mpf, delta: mpf) -> ByCdf:
+@pair_family
+def bb7(theta: float | mpf, delta: float | mpf) -> ByCdf:
     """Apply Clayton's copula, or independence at delta 0, on Joe's scale."""
+    theta, delta = mpf(theta), mpf(delta)
 
     def cdf(u: mpf, v: mpf) -> mpf:
         x, y = (1 - (1 - p) ** theta for p in (u, v))
@@ -149,6 +163,7 @@ def bb7(theta: mpf, delta: mpf) -> ByCdf:
     return ByCdf(cdf, 20 + int(15 * (theta - 1)))
 
 
+@pair_family
 def sjc(lower: float, upper: float) -> Law:
     """Mix a BB7 with the survival copula of the BB7 that has the coefficients swapped."""
 
