@@ -1,5 +1,6 @@
 """Inputs and small tools that several test files share."""
 
+import json
 import subprocess
 import sys
 import textwrap
@@ -45,6 +46,23 @@ COPULAS = {
         [ct.Rotated(ct.Clayton(1.3), 90), ct.StudentT(0.5, 4), ct.SJC(0.5, 0.2)],
     ),
 }
+
+
+def reference_cases(kind):
+    """The specs of the copulas or margins that the conformance suite has values for."""
+    path = ROOT / "copula-core" / "tests" / "reference" / f"{kind}s.json"
+    return [record[kind] for record in json.loads(path.read_text(encoding="utf-8"))]
+
+
+def _first_of_each_other_family(kind, chosen):
+    """A family that has no entry in a table here gets its first reference case."""
+    firsts = {spec["family"]: spec for spec in reversed(reference_cases(kind))}
+    for family in sorted(firsts.keys() - {known.family for known in chosen.values()}):
+        document = {"format": "cotail", "version": 1, kind: firsts[family]}
+        yield family, ct.from_json(json.dumps(document))
+
+
+COPULAS |= dict(_first_of_each_other_family("copula", COPULAS))
 #: Copulas whose samples are paths through time.
 MOVING = {
     "regimes": ct.RegimeSwitching(
@@ -66,6 +84,7 @@ MARGINS = {
     "kernel_gaussian": ct.margins.Kernel(np.sin(np.arange(50)) / 20, "gaussian", 0.01),
     "semiparametric": ct.margins.SemiParametric(np.tan(np.arange(150)) / 200),
 }
+MARGINS |= dict(_first_of_each_other_family("margin", MARGINS))
 
 
 def each(argument, cases):
