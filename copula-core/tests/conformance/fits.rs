@@ -48,6 +48,7 @@ fn the_likelihood_fit_is_as_good_as_the_truth_and_no_better_than_chance_allows()
         let own = fit.model.logpdf(u.view())?.sum();
         tally.within("the stated likelihood", fit.loglik, own, 1e-9 * own.abs().max(1.0));
         tally.holds("the fit did not converge", fit.converged);
+        tally.holds(format_args!("it is called {}", fit.family), fit.family == family_name(copula));
         // A fit at a bound says that the truth may lie beyond it.
         let least = if fit.at_bound.is_empty() { -1e-6 } else { f64::NEG_INFINITY };
         let gain = fit.loglik - copula.logpdf(u.view())?.sum();

@@ -242,10 +242,13 @@ pub(crate) enum Structure {
     Embedded,
 }
 
+/// The family of a mixture's spec.
+pub(crate) const MIXTURE: &str = "mixture";
+
 /// The name of the structure of a copula's `spec`, such as `clayton+gumbel180`.
 pub fn name_of(spec: &Spec) -> String {
     match (spec.list("copulas"), spec.nested("copula"), spec.integer("degrees")) {
-        (Ok(parts), ..) if spec.get("weights").is_some() => {
+        (Ok(parts), ..) if spec.family() == MIXTURE => {
             itertools::join(parts.iter().map(name_of), "+")
         }
         (_, Ok(inner), Ok(degrees)) => format!("{}{degrees}", inner.family()),

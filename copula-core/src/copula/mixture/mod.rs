@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::base::measures;
 use super::base::sequential::Sequential;
 use super::{Copula, Rotation};
-use crate::copula::base::family::{Load, Structure, Structured};
+use crate::copula::base::family::{Load, MIXTURE, Structure, Structured};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::{Error, Param, Result, Spec, check, limits};
 use weighted_sum::{Part, WeightedSum, weighted_sum_methods};
 
-pub(crate) const NAME: &str = "mixture";
+pub(crate) const NAME: &str = MIXTURE;
 pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Mixture, Mixture::build);
 
 /// How far rounding may take the sum of the weights from 1.
