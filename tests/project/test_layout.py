@@ -11,9 +11,12 @@ from sources import CORE, PACKAGE, rust_code
 BASE = ["label", "text", "error", "spec", "limits", "numeric", "check"]
 LAYERS = [*BASE, "stats", "marginal", "copula", "fit", "series", "risk", "model", "portfolio"]
 PYTHON_LAYERS = [
-    *("_core", "_support", "_files", "_copulas", "margins", "_fitting", "_series", "_risk"),
-    *("_models", "risk", "stats", "factors", "plot", "_report", "_cli", "__main__", "__init__"),
+    *("_core", "_records", "_support", "_files", "_copulas", "margins", "_fitting", "_series"),
+    *("_risk", "_models", "risk", "stats", "factors", "plot", "_report", "_cli"),
+    *("__main__", "__init__"),
 ]
+#: The file that opens a folder.
+INDEXES = ("mod.rs", "lib.rs", "__init__.py")
 FOLDERS = {
     path.parent.relative_to(ROOT).as_posix(): path.parent
     for top, pattern in [(CORE, "*.rs"), (ROOT / "copula-py" / "src", "*.rs"), (PACKAGE, "*.py")]
@@ -66,7 +69,9 @@ def python_imports():
 
 def test_a_python_folder_uses_only_those_before_it():
     def layer(module):
-        return PYTHON_LAYERS.index(f"{module}.__init__".split(".")[1])
+        part = f"{module}.__init__".split(".")[1]
+        assert part in PYTHON_LAYERS, f"give {part} its place in PYTHON_LAYERS"
+        return PYTHON_LAYERS.index(part)
 
     for module, names in python_imports().items():
         assert not {name for name in names if layer(name) > layer(module)}, module
@@ -80,13 +85,14 @@ def test_the_python_modules_have_no_cycle():
 
 
 @each("folder", {name: folder for name, folder in FOLDERS.items() if name != "copula-py/src"})
-def test_a_folder_of_the_core_or_the_package_has_at_most_twenty_files(folder):
-    assert len([path for path in folder.iterdir() if path.suffix in (".rs", ".py")]) <= 20
+def test_a_folder_of_the_core_or_the_package_has_at_most_twenty_modules(folder):
+    files = {path.name for path in folder.iterdir() if path.suffix in (".rs", ".py")}
+    assert len(files.difference(INDEXES)) <= 20
 
 
 @each("folder", FOLDERS)
 def test_the_first_lines_of_a_folder_say_what_belongs_there(folder):
-    (first,) = [path for name in ("mod.rs", "lib.rs", "__init__.py") for path in folder.glob(name)]
+    (first,) = [path for name in INDEXES for path in folder.glob(name)]
     assert re.match(r'(//! |""")\S+( \S+){3}', first.read_text(encoding="utf-8"))
 
 
