@@ -6,14 +6,17 @@ import re
 import pytest
 
 import cotail as ct
+from cotail._support.base import _CLASSES
 from helpers import ROOT, each, reference_cases
 from sources import CORE, rust_code
 
 PAGE = (ROOT / "docs" / "families.md").read_text(encoding="utf-8")
 #: Copulas that are made of others or change with time, which have their own tables and pages.
-COMPOSITE = {"rotated", "mixture", "nested_cube", "vine", "regime_switching", "dcc"}
-#: Margins that are no family of the core, or that share the class `Kernel`.
-OUTSIDE, SHARED = {"scipy"}, {"kernel_gaussian"}
+COMPOSITE = {"rotated", "mixture", "nested_cube", "vine", "embedded", "regime_switching", "dcc"}
+#: Margins that are not fitted by name, and so are in no registry.
+OUTSIDE = {"scipy", "constant", "zero_inflated", "floored"}
+#: A name for fits, whose members are of the family `kernel`.
+SHARED = {"kernel_gaussian"}
 
 
 def registered(kind):
@@ -57,7 +60,9 @@ def test_the_type_of_every_family_is_exported(folder):
 
 
 def test_every_family_has_a_python_class():
-    assert with_a_class(ct, ct.Copula) == registered("copula")
+    assert registered("copula") <= {family for _, family in _CLASSES}
+    # Only a model's fit makes an embedded copula, so its class need not be exported.
+    assert with_a_class(ct, ct.Copula) - {"embedded"} == registered("copula") - {"embedded"}
     assert with_a_class(ct.margins, ct.margins.Margin) - OUTSIDE == registered("margin") - SHARED
 
 
@@ -66,10 +71,10 @@ def test_every_family_has_reference_cases():
         kind: {spec["family"] for spec in reference_cases(kind)} for kind in ("copula", "margin")
     }
     assert cases["copula"] - COMPOSITE == registered("copula") - COMPOSITE
-    assert cases["margin"] == registered("margin") - SHARED - {"empirical"}
+    assert cases["margin"] - OUTSIDE == registered("margin") - SHARED - {"empirical"}
 
 
 def test_every_family_has_its_rows_in_the_docs():
     assert rows("| name | class | cdf |") == registered("copula") - COMPOSITE
     assert rows("| name | Kendall's tau |") == registered("copula") - COMPOSITE
-    assert rows("| name | class in `ct.margins` |") == registered("margin")
+    assert rows("| name | class in `ct.margins` |") - OUTSIDE == registered("margin")

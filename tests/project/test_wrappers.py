@@ -25,6 +25,10 @@ WRAPPERS = {
     "forward_copula!": set(),
     "Rotated": set(),
     "Rescaled": set(),
+    "ZeroInflated": set(),
+    "Floored": set(),
+    # The defaults work through its own cdf and subsets, which allow for the copies.
+    "Embedded": {"rotated_cdf_block", "sequential", "kendall_block", "is_exchangeable"},
     # A part counts as the copula of its next period, and the parts' Kendall functions do not
     # give that of the whole.
     "Mixture": {"dynamic", "kendall_block"},
@@ -32,8 +36,8 @@ WRAPPERS = {
     # A vine draws by inverting its pairs, and conditions through its subsets.
     "Vine": {"dynamic", "kendall_block", "sample_block", "sequential", "is_exchangeable"},
 }
-#: The copulas that hold no other. `P` is any `PairCopula`.
-PLAIN = {"Independence", "Elliptical", "Archimedean", "Cube", "P"}
+#: The types that hold no other, beside those in `marginal/families`. `P` is any `PairCopula`.
+PLAIN = {"Independence", "Elliptical", "Archimedean", "Cube", "P", "Constant"}
 
 CODE = {path: rust_code(path).split("#[cfg(test)]")[0] for path in sorted(CORE.rglob("*.rs"))}
 

@@ -88,7 +88,8 @@ impl ZeroInflated {
         let (share, rest) = (self.share, 1.0 - self.share);
         Ok(map!(x in x, p in self.margin.cdf_block(x)? => {
             let below = if x == 0.0 { counted } else { f64::from(x > 0.0) };
-            Prob::from_parts(rest * p.value() + share * below, rest * p.complement() + share * (1.0 - below))
+            let above = rest * p.complement() + share * (1.0 - below);
+            Prob::from_parts(rest * p.value() + share * below, above)
         }))
     }
 }
@@ -102,9 +103,8 @@ impl Marginal for ZeroInflated {
 
     fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
         let (atom, rest) = (libm::log(self.share), libm::log1p(-self.share));
-        Ok(
-            map!(x in x, ln_f in self.margin.logpdf_block(x)? => if x == 0.0 { atom } else { rest + ln_f }),
-        )
+        Ok(map!(x in x, ln_f in self.margin.logpdf_block(x)? =>
+            if x == 0.0 { atom } else { rest + ln_f }))
     }
 
     fn cdf_block(&self, x: &[f64]) -> Result<Column> {
@@ -126,9 +126,8 @@ impl Marginal for ZeroInflated {
             (_, true) => Prob::new(p.complement() / rest).flip(),
             _ => Prob::new(0.5),
         });
-        Ok(
-            map!(p in p, x in self.margin.ppf_block(&own)? => if lower(p) || upper(p) { x } else { 0.0 }),
-        )
+        Ok(map!(p in p, x in self.margin.ppf_block(&own)? =>
+            if lower(p) || upper(p) { x } else { 0.0 }))
     }
 
     fn tail_index(&self) -> f64 {
