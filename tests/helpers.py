@@ -1,5 +1,6 @@
 """Inputs and small tools that several test files share."""
 
+import contextlib
 import json
 import subprocess
 import sys
@@ -59,7 +60,9 @@ def _first_of_each_other_family(kind, chosen):
     firsts = {spec["family"]: spec for spec in reversed(reference_cases(kind))}
     for family in sorted(firsts.keys() - {known.family for known in chosen.values()}):
         document = {"format": "cotail", "version": 1, kind: firsts[family]}
-        yield family, ct.from_json(json.dumps(document))
+        # A family without a class fails project/test_families.py, and need not stop every test.
+        with contextlib.suppress(KeyError):
+            yield family, ct.from_json(json.dumps(document))
 
 
 COPULAS |= dict(_first_of_each_other_family("copula", COPULAS))
