@@ -14,16 +14,6 @@ CLEAN = "date,a,b\n2020-01-31,0.01,-0.02\n2020-02-29,0.03,0.04\n"
 VALUES = [[0.01, -0.02], [0.03, 0.04]]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *arguments, **options):
-        path = tmp_path / "returns.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return ct.read_returns(path, *arguments, **options)
-
-    return read
-
-
 def test_a_frame_saved_by_pandas_comes_back_exactly(read, returns):
     returns.iloc[5, 1] = np.nan
     found = read(returns.to_csv())

@@ -76,12 +76,12 @@ def _side_by_side(groups: list[list[Series]], names: list[str]) -> _Panel:
 
 
 def _by_period(panel: _Panel) -> tuple[_Panel, list[str]]:
-    """One row for each week or month, where assets date the same period by different days."""
+    """One row for each period, where assets mark the same one by different days or times."""
     days, known = panel.days, ~np.isnan(panel.values)
     if days is None or known.all():
         return panel, []
     steps = {frequency_of(days[own]) for own in known.T if own.sum() > 1}
-    if len(steps) != 1 or (step := steps.pop()) is None or step < WEEKLY:
+    if len(steps) != 1 or (step := steps.pop()) is None or step < DAILY:
         return panel, []
     starts = np.flatnonzero(~panel.index.to_period(step.code).duplicated())
     if len(starts) == len(days) or np.add.reduceat(known, starts, dtype=int).max() > 1:
@@ -179,8 +179,9 @@ def _from_prices(panel: _Panel, short_rows: int) -> tuple[Any, Array, list[str]]
     if np.isnan(returns).all():
         raise InputError("too few rows: a return needs two prices, on dates that the assets share")
     notes += _spans(panel, kept, returns)
-    first = int(np.isnan(returns[0]).all())
-    return panel.index[kept[first:]], returns[first:], notes
+    filled = np.flatnonzero(~np.isnan(returns).all(axis=1))
+    rows = slice(filled[0], filled[-1] + 1)
+    return panel.index[kept[rows]], returns[rows], notes
 
 
 def joined(series: list[Series], frequency: Frequency | None) -> tuple[Any, list[str]]:

@@ -56,9 +56,10 @@ def _best(own: list[Offer], is_joined: bool) -> Offer:
     ]
     if not ranked:
         fields = [offer.field for offer in own]
+        example = min(fields, key=lambda field: field_of(field) is not None)
         raise InputError(
             f"{own[0].name!r} has the fields {listed(fields)}, and none is known as a close or a "
-            f"return; name one, as in columns={fields[-1:]!r} (--columns)"
+            f"return; name one, as in columns=[{example!r}] (--columns)"
         )
     return min(ranked, key=lambda pair: pair[0])[1]
 

@@ -71,6 +71,8 @@ def _is_steady(dates: list[datetime]) -> bool:
     """Whether the rows go by days, weeks, months or quarters, or by the ends of years."""
     days = [when.toordinal() for when in dates]
     steps = [b - a for a, b in pairwise(days) if a != b]
+    if len(set(days)) == len(days) and not _one_way(dates):
+        return False
     usual = median(steps) if steps else 1
     alike = sum(step * usual > 0 and abs(step) <= max(5, 1.2 * abs(usual)) for step in steps)
     if abs(usual) > 190:

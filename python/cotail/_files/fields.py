@@ -147,9 +147,11 @@ def are_fields(titles: Sequence[str]) -> bool:
         return False
     if any(field.is_sure for field in known) or all(map(gives_returns, titles)):
         return True
+    if len(known) == len(titles) and not all(map(str.isupper, titles)):
+        return True
     roles = {field.role for field in known}
-    evidence = len(roles) - len(roles & {"open", "high", "low"}) / 2
-    return evidence >= 2 and (2 * len(known) > len(titles) or len(roles) >= 4)
+    roles -= set() if roles >= {"high", "low"} else {"open", "high", "low"}
+    return len(roles) >= 2 and (2 * len(known) > len(titles) or len(roles) >= 4)
 
 
 def name_and_field(title: str, field_first: bool) -> tuple[str, str]:

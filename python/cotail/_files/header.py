@@ -126,8 +126,11 @@ def header_of(layout: Layout, body: Body, separator: str | None) -> Header:
         # A name may stand over its asset's dates.
         if j + 1 in used and not titles[j + 1] and not _is_time_title(titles[j]):
             titles[j : j + 2] = "", titles[j]
-    alone = [row for row in layout.above[-_DEPTH:] if sum(map(bool, row.cells)) == 1]
-    lines = [row.at(0) for row in alone if row is not last] + [titles[j] for j in dates[:1]]
+    # A comma may have cut a caption in two.
+    brief = [
+        r for r in layout.above[-_DEPTH:] if r.at(0) and not any(r.cells[2:]) and r is not last
+    ]
+    lines = [" ".join(row.cells).strip() for row in brief] + [titles[j] for j in dates[:1]]
     return Header(titles, layers, [line for line in lines if is_about_returns(line)], [])
 
 

@@ -143,6 +143,8 @@ def _first_row(rows: list[Row], dates: Dates, is_body: Callable[[Row], bool]) ->
         named = start > 0 and sum(map(bool, rows[start - 1].cells)) >= rows[start].width - 1
         whole = [all(c.isdigit() or not c for c in row.cells) for row in rows[start : start + 2]]
         start += whole == [True, False] and not named
+    if not dates.own and start > 1 and len(set(codes := rows[start - 1].cells)) < len(codes):
+        start -= all(map(is_absent, codes)) and not all(map(is_gap, codes))
     # A dated row with no number is no header, unless nothing above it could be one.
     while start > 1 and dates.stand_in(row := rows[start - 1]):
         others = [cell for j, cell in enumerate(row.cells) if j not in dates.every]
@@ -232,7 +234,9 @@ def _turned(rows: list[Row], is_text: bool) -> list[Row] | None:
             continue
         below = [row for row in rows[k + 1 :] if any(map(is_value, row.cells[1:]))]
         names = [row.at(0) for row in below]
-        if names and (not any(map(number, names)) or names[:12] == list(map(str, range(1, 13)))):
+        are_names = all(name.isdigit() or not number(name) for name in names)
+        is_sure = len(spelt) == count or not all(map(str.isdigit, names))
+        if names and are_names and (is_sure or names[:12] == list(map(str, range(1, 13)))):
             if is_text:
                 _check_widths([top, *below], Dates([], set(), set(), set()))
             columns = ([row.at(j) for row in (top, *below)] for j in range(top.width))

@@ -50,12 +50,13 @@ def are_bars(prices: list[Array]) -> bool:
     for four in combinations(prices[:6], 4):
         table = np.column_stack(four)
         table = table[~np.isnan(table).any(axis=1)]
-        if len(table) < 20:
+        if len(table) < 30:
             continue
         low, first, second, high = table[:, np.argsort(np.log(table).sum(axis=0))].T
         is_within = (low <= np.minimum(first, second)) & (np.maximum(first, second) <= high)
         # Two assets keep their order for long spells, and an open and a close do not.
         swaps = np.mean((first > second)[1:] != (first > second)[:-1])
-        if is_within.mean() > 0.98 and swaps > 0.3 and np.median(low / high) > 0.8:
-            return bool(low.max() > high.min())
+        is_narrow = np.median(high - low) < 5 * np.mean(np.abs(np.diff(second)))
+        if is_within.mean() > 0.98 and swaps > 0.3 and is_narrow and low.max() > high.min():
+            return True
     return False

@@ -78,18 +78,17 @@ def _periods(index: Any, target: Frequency) -> _Periods:
     return _Periods(ends, days_of(every.start_time), days_of(ends), own.asi8 - own.asi8[0])
 
 
-def _whole(days: Array, places: Any, periods: _Periods, step: Frequency | None) -> tuple[Any, Any]:
-    """For each period, whether values on ``days`` cover its beginning, and whether its end."""
-    count = len(periods.ends)
+def _whole(dates: Any, places: Any, periods: _Periods, step: Frequency | None) -> tuple[Any, Any]:
+    """For each period, whether values on ``dates`` cover its beginning, and whether its end."""
+    count, days = len(periods.ends), days_of(dates)
     first = np.searchsorted(places, np.arange(count))
     last = np.searchsorted(places, np.arange(count), "right") - 1
     has, first = last >= first, np.minimum(first, len(days) - 1)
     if step is not None and step.least > WEEKLY.most:
         # A month's value can bear any of its days, so the months are counted.
         needed = np.round((periods.last_days - periods.first_days) / (step.least + step.most) * 2)
-        is_full = last - first + 1 >= needed
-        reaches = periods.last_days - days[last] < (step.least + step.most) / 2 + 1
-        return has & is_full, has & reaches & (is_full | (np.arange(count) < places[-1]))
+        reached = days_of(dates[last].to_period(step.code).end_time)
+        return has & (last - first + 1 >= needed), has & (reached >= periods.last_days)
     slack = 4 if step == WEEKLY else 1
     is_short = np.diff(days) <= SHORT_DAYS
     begins = (_weekdays(periods.first_days, days[first]) <= slack) | np.r_[False, is_short][first]
@@ -112,7 +111,7 @@ def _over_periods(own: Series, periods: _Periods, closed: Any, target: Frequency
             f"frequency: {own.name!r} is {step.name}, so it has no {target.name} returns; "
             f'give frequency="{step.name}" (--frequency {step.name})'
         )
-    begins, ends = _whole(days, places, periods, step)
+    begins, ends = _whole(own.index[rows], places, periods, step)
     starts = np.flatnonzero(np.diff(places, prepend=-1))
     lasts = np.r_[starts[1:], len(rows)] - 1
     found[places[starts]] = own.values[rows][lasts]

@@ -169,7 +169,9 @@ def _long(table: Table, labels: Labels, values: list[int], words: list[int]) -> 
     titles, repeats = table.header.titles, labels.shown.has_duplicates
     ranks = _key_columns(table, sorted(values + words), repeats)
     values = [j for j in values if j not in ranks]
-    if not repeats and not (ranks and any(gives_returns(titles[j]) for j in values)):
+    # With one row for each date, a column of names may only say whose fields these are.
+    is_owner = any(rank < NAME_KEY or len({*table.body.cells(j)}) == 1 for j, rank in ranks.items())
+    if not (repeats or (is_owner and any(gives_returns(titles[j]) for j in values))):
         return None
     words = [j for j in words if j not in table.dates.every]
     of_fields = next((j for j in words if are_fields(sorted(set(table.body.cells(j))))), None)
@@ -235,7 +237,10 @@ def _unstacked(table: Table) -> Table | None:
             f"the year begins in {header.titles[min(months)]!r}, so a row spans two years and "
             "could be named for either; give each month a row with its date"
         )
-    words = [j for j in others if body.kinds[j] == "words"][: len(set(years)) < len(years)]
+    is_name = {
+        j: body.kinds[j] == "words" or key_rank(header.titles[j]) is not None for j in others
+    }
+    words = [j for j in others if is_name[j]][: len(set(years)) < len(years)]
     names = _keys(table, words[0]) if words else [table.path.stem] * len(years)
     rows = [
         type(row)(row.line, [f"{year}-{month:02}", name, row.at(j)])
@@ -256,7 +261,7 @@ def _unstacked(table: Table) -> Table | None:
 def offers_of(table: Table, named: Sequence[str]) -> tuple[list[Offer], list[str]]:
     """Every series of the table, and the warnings for a reader who wants them all.
 
-    A grid of months stays as it stands for one who has ``named`` any of its columns.
+    A table with one row for each label stays as it stands for one who has ``named`` its columns.
     """
     if len(table.dates.own) > 1:
         return _blocks(table)
@@ -273,6 +278,7 @@ def offers_of(table: Table, named: Sequence[str]) -> tuple[list[Offer], list[str
         labels = labels._replace(
             shown=labels.shown.rename(table.header.titles[labelling[0]] or None)
         )
-    if labelling and (offers := _long(table, labels, values, words)):
+    is_as_it_stands = bool(named) and {*named} <= {*table.header.titles} and labels.shown.is_unique
+    if labelling and not is_as_it_stands and (offers := _long(table, labels, values, words)):
         return offers, []
     return _wide(table, dict.fromkeys(values, Calendar(table, labels)), words, table.path.stem)

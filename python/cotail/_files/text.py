@@ -61,15 +61,17 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     return text, [] if sure else [f"the text was read as {used}; if names look wrong, {way_out}"]
 
 
+_SPACES = re.compile(r"[ \t]+")
 #: Stands for the separator of a file with one column.
 _ALONE = "\x1f"
 
 
-def _is_data(line: str, separator: str) -> bool:
+def _is_data(line: str, separator: str, column: int) -> bool:
+    """Whether a line within a cell of ``column`` is as a row of the table would be."""
     cells = [cell.strip(' "') for cell in line.split(separator)]
-    cells = [cell for cell in cells if not is_gap(cell)]
-    values = sum(bool(number(cell) or moment(cell)) for cell in cells)
-    return (separator in line or separator == _ALONE) and 2 * values >= len(cells) > 0
+    values = [cell for cell in cells if number(cell) or moment(cell)]
+    is_parted = len(cells) > max(column, 1) or separator == _ALONE
+    return is_parted and (2 * len(values) >= len(cells) or not all(map(str.isdigit, values)))
 
 
 def _quoted(line: int, texts: Iterator[str], separator: str) -> tuple[list[str], int]:
@@ -78,8 +80,8 @@ def _quoted(line: int, texts: Iterator[str], separator: str) -> tuple[list[str],
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
     with suppress(csv.Error):
         cells = next(reader)
-        swallowed = (part for cell in cells for part in cell.split("\n")[1:])
-        if reader.line_num == 1 or not any(_is_data(part, separator) for part in swallowed):
+        swallowed = ((part, j) for j, cell in enumerate(cells) for part in cell.split("\n")[1:])
+        if reader.line_num == 1 or not any(_is_data(part, separator, j) for part, j in swallowed):
             return [cell.strip() for cell in cells], reader.line_num
     raise InputError(
         f'line {line}: a quote (") opens a cell and is not closed, so the cell takes in the rows '
@@ -90,7 +92,7 @@ def _quoted(line: int, texts: Iterator[str], separator: str) -> tuple[list[str],
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
     mark = re.escape(separator)
     filled, label = re.compile(rf"[^\s{mark}]"), re.compile(rf'"([^"{mark}]*)"(?={mark}[^"]*$)')
-    texts = (" ".join(text.split()) for text in lines) if separator == " " else iter(lines)
+    texts = (_SPACES.sub(" ", text).strip() if separator == " " else text for text in lines)
     line = 0
     for text in texts:
         line += 1
@@ -110,15 +112,18 @@ def _separator(lines: list[str]) -> str:
     """The one that leaves the largest share of cells as numbers and dates."""
     # Each line is split alone, so that a stray quote has no say.
     sample = [text[:2_000] for text in islice(filter(str.strip, lines), 100)]
+    numeric = sum(bool(re.search(r"\d", text)) for text in sample)
 
-    def merit(separator: str) -> tuple[float, bool]:
+    def merit(separator: str) -> tuple[bool, float, bool]:
         rows = [row for text in sample for row in _rows([text], separator)]
         parted = [row.cells[:20] for row in rows if row.width > 1 or separator == _ALONE]
         filled = [[cell for cell in cells if not is_gap(cell)] for cells in parted]
-        shares = (
+        shares = [
             sum(bool(number(c) or moment(c)) for c in row) / len(row) for row in filled if row
-        )
-        return round(sum(shares), 6), len(parted) == len(rows)
+        ]
+        # Commas and spaces also stand within numbers and dates, and the others never do.
+        is_sure = separator in ";\t|" and 2 * sum(share > 0 for share in shares) > numeric
+        return is_sure, round(sum(shares), 6), len(parted) == len(rows)
 
     return max([";", "\t", "|", ",", _ALONE, " "], key=merit)
 

@@ -51,10 +51,10 @@ def _check_decimal(name: str, values: Array, beside_percent: bool) -> None:
         looks, unit = f"looks like percent ({least:.4g} would lose over 100%)", "percent"
     else:
         return
-    others = " or ".join(f'"{other}"' for other in UNITS if other != unit)
+    others = ", ".join(f'"{other}"' for other in UNITS if other != unit)
     raise InputError(
         f'column {shown(name)} {looks}; say so with unit="{unit}" (--unit {unit}), '
-        f"or else give {others}"
+        f"or else give one of {others}"
     )
 
 
@@ -108,8 +108,8 @@ def converted(
         doubt = f'basis points by the header, but read by unit="{unit}"'
     elif unit == "log" and _typical(returns) > _TYPICAL_LIMIT:
         doubt = "too large for log returns as decimals, so perhaps percent or prices"
-    elif unit is None and per == 100 and _looks_decimal(bare):
-        doubt = 'read as percent by the header, but as small as decimals; say which with unit="..."'
+    elif (unit is None or is_shared) and per == 100 and _looks_decimal(bare):
+        doubt = "read as percent, but as small as decimals; say which with a unit for this file"
     return Converted(np.expm1(returns) if is_log else returns, False, int(coded.sum()), doubt)
 
 
