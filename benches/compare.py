@@ -1,7 +1,7 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others``, ``machine``, ``scaling`` and ``large`` each keep one of the later tables alone.
+``others``, ``machine``, ``scaling``, ``reading`` and ``large`` each keep one later table alone.
 """
 
 import os
@@ -21,6 +21,7 @@ import large
 import machine
 import models
 import pairs
+import reading
 import scaling
 import vines
 from cotail import _core
@@ -32,6 +33,7 @@ LATER = {
     "others": pairs.print_others,
     "machine": machine.print_table,
     "scaling": scaling.print_table,
+    "reading": reading.print_table,
     "large": large.print_table,
 }
 

@@ -61,7 +61,7 @@ def test_the_format_that_a_refusal_names_settles_it(read, cells, last):
 
 
 def test_a_format_reads_any_spelling_and_must_fit(read):
-    assert read(dated(["2020|31"]), date_format="%Y|%j").index[0] == pd.Timestamp("2020-01-31")
+    assert read(dated(["2020d31"]), date_format="%Yd%j").index[0] == pd.Timestamp("2020-01-31")
     assert read(dated(["310120"]), date_format="%d%m%y").index[0] == pd.Timestamp("2020-01-31")
     with pytest.raises(ct.InputError, match="line 2: '2020-01-31' does not fit"):
         read(dated(["2020-01-31"]), date_format="%d/%m/%Y")

@@ -84,7 +84,8 @@ def _date_columns(rows: list[Row], sample: list[Row]) -> Dates:
     columns = [[row.at(j) for row in sample] for j in range(width)]
     dated = [[cell for cell in own if found.spells(cell, j)] for j, own in enumerate(columns)]
     every = [j for j, own in enumerate(dated) if own and 2 * len(own) >= _count(columns[j])]
-    full = [j for j in every if 2 * len(dated[j]) >= len(sample)]
+    # A code such as 7203 is a serial number too, so it takes more of those.
+    full = [j for j in every if 2 * len(dated[j]) >= len(sample) + bool(serial(dated[j][0]))]
     if not full:
         return found
     keys = {j for j, own in words.items() if any(key_rank(w) in range(NAME_KEY) for w in own)}
