@@ -35,6 +35,7 @@ def one_asset(header, separator=",", mark="."):
         "yahoo": (YAHOO, "Adj Close"),
         "yahoo_with_a_dividend": (YAHOO + "2020-01-14,0.22 Dividend\n", "Adj Close"),
         "yahoo_with_a_holiday": (YAHOO + "2020-01-10" + ",null" * 6, "Adj Close"),
+        "row_of_units": (YAHOO.replace("Volume\n", "Volume\n-,-,-,-,-,-,-\n"), "Adj Close"),
         "no_adjusted_close": (one_asset("Date,Close,Open,Volume,Dividends"), "Close"),
         "empty_adjusted_close": ("d,Adj Close,Close\n2020-01-13,,10\n2020-01-14,,11", "Close"),
         "indicators": (one_asset("date,close,rsi,ma20,macd"), "close"),

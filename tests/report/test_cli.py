@@ -16,7 +16,7 @@ from scipy import stats
 import cotail as ct
 from cotail._cli import main
 from cotail._report import figures as _report
-from helpers import close, python
+from helpers import close, data_file, python
 
 
 @pytest.fixture(autouse=True)
@@ -119,6 +119,58 @@ def test_units(run, report, returns):
     assert figures(report("--unit", "percent", table=100 * returns), "gaussian") == close(expected)
     prices = report("--unit", "prices", table=(1 + returns).cumprod())
     assert figures(prices, "gaussian") == close(figures(report(table=returns[1:]), "gaussian"))
+
+
+def test_downloads_need_no_flag_and_several_are_joined(report, returns, tmp_path, capsys):
+    prices, paths = (1 + returns).cumprod(), [tmp_path / f"{name}.csv" for name in returns]
+    for name, path in zip(returns, paths, strict=True):
+        prices[[name]].set_axis(["Close"], axis=1).assign(Volume=500).to_csv(path)
+    assert main(["report", *map(str, paths), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["assets"], found["source"]) == (list(returns), "stocks.csv, bonds.csv, gold.csv")
+    assert "come from 'Close'" in found["warnings"][0]
+    assert figures(found, "gaussian") == close(figures(report(table=returns[1:]), "gaussian"))
+    assert main(["report", *map(str, paths), "--out", str(paths[1])]) == 2
+    assert "is the file of returns" in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="2"):
+        main(["report", str(paths[0]), str(paths[0])])
+    assert "named twice" in capsys.readouterr().err
+
+
+def test_log_returns_by_the_quarter(report, returns):
+    returns = returns[:399]
+    flags = "--unit", "log", "--frequency", "quarterly", "--date-format", "%Y-%m-%d"
+    found = report(*flags, table=np.log1p(returns))
+    quarters = (1 + returns).groupby(returns.index.to_period("Q")).prod() - 1
+    assert figures(found, "gaussian") == close(figures(report(table=quarters), "gaussian"))
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "count"),
+    [
+        ("yahoo_xbb.csv", "", 1),
+        ("yahoo_web_table.csv", "", 1),
+        ("stooq_wig20.csv", "", 1),
+        ("investing_sp500.csv", "", 1),
+        ("bloomberg_pltr.csv", "", 1),
+        ("yfinance_multi.csv", "", 3),
+        ("yfinance_by_ticker.csv", "", 5),
+        ("fred_dexuseu.csv", "--unit prices", 1),
+        ("french_mom.txt", "--unit percent", 1),
+        ("F-F_Research_Data_Factors.CSV", "--unit percent", 4),
+        ("edhec-hedgefundindices.csv", "--unit percent", 13),
+        ("NAVROR_full.csv", "--missing drop", 13),
+        ("managers.csv", "--missing drop", 10),
+        ("credit_suisse_hf.csv", "--missing drop", 25),
+        ("crsp_stata_long.csv", "--missing drop", 4),
+        ("etf_monthly_sheet.csv", "--unit percent --missing drop --columns XIC XIU XBB XSB", 4),
+    ],
+)
+def test_real_files_give_a_report(name, flags, count, capsys):
+    assert main(["report", str(data_file(f"as-saved/{name}")), "--json", *flags.split()]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert len(found["assets"]) == count
+    assert 0.5 < figures(found, "model")[0] / figures(found, "historical")[0] < 2
 
 
 def test_gaps_are_refused_with_the_way_out_or_dropped_with_a_warning(run, report, returns):

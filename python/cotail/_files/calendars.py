@@ -215,7 +215,7 @@ def joined(series: list[Series], frequency: Frequency | None) -> tuple[Any, list
                 f"frequency: the rows cover no whole period of {frequency.name} returns"
             )
         index, values = index[rows[0] : rows[-1] + 1], values[rows[0] : rows[-1] + 1]
-    if len(wrong := np.argwhere(np.isinf(values))):
-        row, column = wrong[0]
+    if np.isinf(values).any():
+        row, column = np.argwhere(np.isinf(values))[0]
         raise InputError(f"row {shown(index[row])}, column {names[column]!r}: the return overflows")
     return require("pandas", "a file").DataFrame(values, index, names, copy=False), notes

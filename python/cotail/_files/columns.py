@@ -17,6 +17,8 @@ from cotail._support.arrays import Array
 from cotail._support.errors import InputError
 from cotail._support.extras import require
 
+#: The rows that are parsed at once.
+_BLOCK = 2_000
 Kind = Literal["numbers", "words", "empty"]
 _GAP_SPELLINGS = sorted({case(gap) for gap in GAPS for case in (str, str.upper)} | {"NaN", "None"})
 
@@ -30,19 +32,14 @@ def _exact_parsing() -> dict[str, Any]:
     return {} if np.array_equal(found, hard) else {"float_precision": "round_trip"}
 
 
-def _plain_columns(rows: list[Row], separator: str | None, comma: bool) -> dict[int, Array]:
-    """The columns that hold only bare numbers and gaps, parsed all at once."""
-    width = rows[0].width
-    if separator is None or not separator.isascii() or (comma and separator in ".,"):
-        return {}
-    if not all(row.text and row.width == width for row in rows):
-        return {}
+def _parsed(rows: list[Row], separator: str, comma: bool) -> Any:
+    """Some lines as a DataFrame."""
     content = "\n".join(row.text for row in rows).encode(errors="replace")
-    frame = require("pandas", "a file").read_csv(
+    return require("pandas", "a file").read_csv(
+        # Beside decimal commas, a point must not pass for one.
         io.BytesIO(content.translate(bytes.maketrans(b",.", b".!")) if comma else content),
         sep=separator,
-        names=range(width),
-        index_col=False,
+        header=None,
         engine="c",
         quoting=csv.QUOTE_NONE,
         skip_blank_lines=False,
@@ -51,8 +48,23 @@ def _plain_columns(rows: list[Row], separator: str | None, comma: bool) -> dict[
         low_memory=False,
         **_exact_parsing(),
     )
-    columns = {j: own.to_numpy(float) for j, own in frame.items() if own.dtype.kind in "fi"}
-    return {j: own for j, own in columns.items() if not np.isinf(own).any()}
+
+
+def _plain_columns(rows: list[Row], separator: str | None, comma: bool) -> dict[int, Array]:
+    """The columns that hold only bare numbers and gaps, parsed a block of rows at a time."""
+    width = rows[0].width
+    if separator is None or not separator.isascii() or (comma and separator in ".,"):
+        return {}
+    if not all(row.text and row.width == width for row in rows):
+        return {}
+    values, is_plain = np.zeros((width, len(rows))), np.ones(width, bool)
+    for start in range(0, len(rows), _BLOCK):
+        for j, column in _parsed(rows[start : start + _BLOCK], separator, comma).items():
+            is_plain[j] &= column.dtype.kind in "fi"
+            if is_plain[j]:
+                values[j, start : start + _BLOCK] = column.to_numpy()
+    is_plain &= ~np.isinf(values).any(axis=1)
+    return {j: values[j] for j in np.flatnonzero(is_plain).tolist()}
 
 
 def _marks(cells: Iterable[tuple[Row, str]]) -> Iterator[tuple[str, Row, str]]:

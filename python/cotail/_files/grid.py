@@ -38,6 +38,8 @@ class Row:
             return ""
         if self._cells is not None:
             return self._cells[column]
+        if column == 0 and self.width > 1:
+            return self.text[: self.text.index(self._separator)].strip()
         if column < _LEADING:
             return self.text.split(self._separator, column + 1)[column].strip()
         return self.cells[column]

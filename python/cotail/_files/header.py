@@ -140,7 +140,7 @@ def _names(
     """The asset of each column, if this row of the header names the assets."""
     filled = _filled(layer, dates)
     names = [filled[j] for j in columns]
-    if not all(names) or are_fields(names) or all(map(is_unit, names)):
+    if not all(names) or are_fields(names) or _is_units(filled, columns):
         return None
     if any(map(_is_time_title, names)) or any(moment(n) and not n.isdigit() for n in names):
         return None

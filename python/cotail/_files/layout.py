@@ -40,7 +40,7 @@ class Dates(NamedTuple):
         """Whether ``cell`` is a date, in that column."""
         if column in self.serials and serial(cell):
             return True
-        if _DECIMAL.fullmatch(cell) or not cell:
+        if not cell or _DECIMAL.fullmatch(cell):
             return False
         if cell.isdigit():
             return column in self.compact and moment(cell) is not None
@@ -48,7 +48,7 @@ class Dates(NamedTuple):
 
     def stand_in(self, row: Row) -> bool:
         """Whether the row has a date."""
-        return any(self.spells(row.at(j), j) for j in self.own)
+        return any(map(self.spells, map(row.at, self.own), self.own))
 
     def has_values(self, row: Row) -> bool:
         """Whether the row has numbers beside its dates."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import calendar
 import re
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -30,7 +31,7 @@ _TIME = re.compile(
     r"(?P<zone>z|utc|(?P<hours>[+-]\d\d)(?::?(?P<minutes>\d\d))?)?$",
     re.IGNORECASE,
 )
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_ISO = re.compile(r"(?:1[7-9]|2[01])\d\d-\d\d-\d\d", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
 
@@ -107,9 +108,9 @@ def moment(cell: str) -> Date | None:
     """The date in a cell, if it spells one."""
     if len(cell) > 60:
         return None
-    if iso := _ISO.fullmatch(cell):
-        only = _moment(iso[1], int(iso[2]), int(iso[3]), (0, 0, 0))
-        return None if only is None else Date(only, only)
+    if _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            return Date(usual := datetime.fromisoformat(cell), usual)
     text, time, offset = _without_time(_WEEKDAY.sub("", plain(cell).lower()))
     if parts := _parts(text):
         only, (year, month, day) = _moment(*parts, time), parts

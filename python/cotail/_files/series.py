@@ -123,5 +123,5 @@ def series_of(
     if coded:
         notes.append(f"{coded} values of -99.99 or -999, or of CRSP's codes, were read as gaps")
     if empty:
-        notes.append(f"no value stands under {listed(empty, 50)}, which were left out")
+        notes.append(f"no value stands under {listed(empty, 50)}; an empty column is left out")
     return series, notes
