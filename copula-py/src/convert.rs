@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use cotail::copula::SampleOptions;
 use cotail::ndarray::{Array, Dimension};
+use cotail::series::Date;
 use cotail::stats::Missing;
 use cotail::{Label, Param, Spec};
 use numpy::{IntoPyArray, PyArray, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
@@ -129,6 +130,19 @@ pub fn labels(py: Python<'_>, names: Option<&[Label]>) -> PyResult<Option<Vec<Py
         text => text.to_string().into_py_any(py),
     };
     names.map(|names| names.iter().map(label).collect()).transpose()
+}
+
+/// The dates of rows, from an array of microseconds since 1970.
+pub struct Dates(pub Vec<Date>);
+
+impl FromPyObject<'_, '_> for Dates {
+    type Error = PyErr;
+
+    fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let micros = value.extract::<PyReadonlyArray1<i64>>()?;
+        let dates = micros.as_array().into_iter().copied().map(Date::from_timestamp_micros);
+        dates.collect::<Result<_, _>>().map(Self).map_err(exception)
+    }
 }
 
 /// Which scenarios to draw. `given` and `below` are keyed by column.

@@ -1,7 +1,7 @@
 //! The module `cotail._core`: conversion, release of the GIL and mapping of errors. The package's
 //! Python layer is the public interface; nothing here is.
 //!
-//! Records cross the border as dicts, which `_core.pyi` types: arguments as the `...Args` structs,
+//! Records cross the border as dicts, which `cotail._records` types: arguments as the `...Args` structs,
 //! and results through [`convert::record`].
 
 mod backtest;
@@ -19,6 +19,7 @@ mod hypothesis;
 mod margin;
 mod measures;
 mod model;
+mod plausibility;
 mod portfolio;
 mod risk;
 mod selection;
@@ -60,6 +61,7 @@ mod _core {
             sample_risk,
         },
         model::PyModel,
+        plausibility::not_returns_warning,
         portfolio::{frontier, optimize},
         risk::{PyRisk, count_parts, join_parts, make_part, risk_interval},
         selection::PySelection,

@@ -4,15 +4,17 @@ use std::collections::BTreeMap;
 
 use cotail::marginal;
 use cotail::model::{FitOptions, Horizon, Model};
+use cotail::series::Date;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
-use crate::convert::{self, DrawArgs, NewSeries, NewTable, PyLabel, Table, array, record};
+use crate::convert::{self, Dates, DrawArgs, NewSeries, NewTable, PyLabel, Table, array, record};
 use crate::copula::PyCopula;
 use crate::dynamic::{DccArgs, RegimeArgs};
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
+use crate::plausibility;
 use crate::selection::{AnySelection, PySelection};
 use crate::series::{GarchArgs, PyGarch, UnsmoothArgs};
 use crate::vine::VineArgs;
@@ -57,6 +59,7 @@ impl HorizonArgs {
 #[pyo3(from_item_all)]
 pub struct FitArgs {
     names: Option<Vec<PyLabel>>,
+    dates: Option<Dates>,
     families: FamilyArgs,
     garch: Option<GarchArgs>,
     unsmooth: Option<UnsmoothArgs>,
@@ -73,6 +76,7 @@ impl FitArgs {
         let read = || {
             let mut o = self.families.read()?.missing(convert::missing(&self.missing)?);
             o = self.names.into_iter().fold(o, FitOptions::names);
+            o = self.dates.into_iter().fold(o, |o, dates| o.dates(dates.0));
             o = self.garch.map(GarchArgs::read).transpose()?.into_iter().fold(o, FitOptions::garch);
             o = vine.into_iter().fold(o, FitOptions::vine);
             o = self.dynamic.map(DccArgs::read).into_iter().fold(o, FitOptions::dynamic);
@@ -117,9 +121,13 @@ impl PyModel {
         self.0.with_copula(copula.0.clone()).map(Self).map_err(exception)
     }
 
-    fn update(&self, py: Python<'_>, returns: Table<'_>) -> PyResult<Self> {
+    fn update(&self, py: Python<'_>, returns: Table<'_>, dates: Option<Dates>) -> PyResult<Self> {
         let returns = returns.as_array();
-        run(py, || self.0.update(returns)).map(Self)
+        let update = || match dates {
+            Some(dates) => self.0.update_dated(returns, &dates.0),
+            None => self.0.update(returns),
+        };
+        run(py, update).map(Self)
     }
 
     fn garch(&self) -> Vec<Option<PyGarch>> {
@@ -128,6 +136,30 @@ impl PyModel {
 
     fn innovations(&self) -> Vec<PyMargin> {
         self.0.innovations().iter().cloned().map(PyMargin).collect()
+    }
+
+    /// The warning that these rows are plainly not new returns of its assets, if they are not.
+    fn update_warning(&self, py: Python<'_>, returns: Table<'_>) -> PyResult<Option<String>> {
+        let returns = returns.as_array();
+        run(py, || plausibility::of_update(&self.0, returns))
+    }
+
+    /// Likewise for the returns that draws are given.
+    fn given_warning(
+        &self,
+        py: Python<'_>,
+        given: BTreeMap<usize, f64>,
+    ) -> PyResult<Option<String>> {
+        run(py, || plausibility::of_given(&self.0, &Vec::from_iter(given)))
+    }
+
+    /// In microseconds since 1970.
+    fn last_date(&self) -> Option<i64> {
+        self.0.last_date().map(Date::timestamp_micros)
+    }
+
+    fn frequency(&self) -> Option<String> {
+        self.0.frequency().map(|frequency| frequency.to_string())
     }
 
     #[getter]

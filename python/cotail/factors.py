@@ -28,7 +28,7 @@ from cotail._series.diagnostics import Outcome
 from cotail._support.arguments import Seed, choice, flag, number, seed_of, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Summarised, wrap
-from cotail._support.dates import in_time_order, line_up
+from cotail._support.dates import line_up
 from cotail._support.errors import warn
 from cotail._support.names import Name, column_names
 
@@ -130,9 +130,9 @@ def _regress(
     missing: str,
 ) -> tuple[_core.Regression, Labelled]:
     settings = _optional("k", k), flag("lagged", lagged), _optional("newey_west", newey_west)
-    y = in_time_order("fund", fund) if lagged or newey_west else Labelled("fund", fund)
+    y = Labelled("fund", fund)
     x = Labelled("factors", factors)
-    line_up(y, x, missing=missing)
+    line_up(y, x, missing=missing, in_order=bool(lagged or newey_west))
     names = column_names(x)
 
     def fit(fund: Array, factors: Array) -> _core.Regression:
@@ -186,11 +186,11 @@ def jensen(
 
     That is one number or a series, for one period and in the unit of the others.
     """
-    y = in_time_order("fund", fund) if newey_west else Labelled("fund", fund)
+    y = Labelled("fund", fund)
     x, safe = Labelled("market", market), Labelled("risk_free", risk_free)
     if safe.values.ndim == 0:
         safe = Labelled("risk_free", np.full(len(y.series()), safe.values))
-    line_up(y, x, safe, missing=missing)
+    line_up(y, x, safe, missing=missing, in_order=bool(newey_west))
     lags = _optional("newey_west", newey_west)
 
     def fit(fund: Array, market: Array) -> _core.Regression:

@@ -34,6 +34,7 @@ from cotail._series.diagnostics import (
 from cotail._support.arguments import number, text
 from cotail._support.arrays import Labelled
 from cotail._support.errors import InputError, warn
+from cotail._support.names import in_order_like
 
 __all__ = [
     "Outcome",
@@ -129,6 +130,7 @@ def empirical_copula(x: ArrayLike, u: ArrayLike) -> Any:
     0.5
     """
     given, points = _table(x), Labelled("u", u)
+    in_order_like(points, given)
 
     def at_points(x: Any) -> Any:
         return points.run(lambda u: _core.empirical_copula(x, u), points.points(x.shape[1]))

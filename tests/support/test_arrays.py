@@ -59,6 +59,10 @@ CALLS = [
 ]
 
 
+RANKS_AS_RETURNS = pytest.mark.filterwarnings("ignore:.*look like probabilities")
+
+
+@RANKS_AS_RETURNS
 @each("form", FORMS)
 def test_every_form_gives_the_same_result(form, rng):
     assert np.asarray(ct.Clayton(0.5).cdf(form(np.array([[0.1, 0.2]])))) == close([0.051691756570])
@@ -90,6 +94,7 @@ def test_a_margin_keeps_the_shape_of_its_argument():
     )
 
 
+@RANKS_AS_RETURNS
 def test_the_argument_is_not_changed(rng):
     u = rng.random((700, 2))
     before = u.copy()
@@ -113,8 +118,8 @@ def test_every_mark_of_a_gap_counts_as_missing(x):
 
 
 def test_dates_are_not_taken_for_numbers(returns):
-    with pytest.raises(ct.InputError, match=r"column 'date'.*real numbers"):
-        ct.fit(returns.reset_index())
+    with pytest.raises(ct.InputError, match=r"column 'paid'.*real numbers"):
+        ct.fit(returns.assign(paid=returns.index))
 
 
 def test_labels_come_back(returns, model):

@@ -15,6 +15,7 @@ mod least_squares;
 mod missing;
 pub(crate) mod moments;
 mod nearest;
+mod plausibility;
 mod ranks;
 mod regression;
 
@@ -33,5 +34,6 @@ pub use kendall::kendall_tau;
 pub use missing::{Missing, by_column};
 pub(crate) use nearest::check_unit_matrix;
 pub use nearest::{Repaired, nearest_correlation};
+pub use plausibility::{given_returns_warning, new_returns_warning, not_returns_warning};
 pub use ranks::{Ties, pseudo_obs};
 pub use regression::{Coefficient, Regression, RegressionOptions, jensen, regress};

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable
 from typing import Any, cast
 
@@ -16,6 +15,7 @@ from cotail._copulas.families import Mixture
 from cotail._support.arguments import Seed, seed_of, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import wrap
+from cotail._support.frames import as_frame, as_index
 
 
 class RegimeSwitching(Moving, family="regime_switching"):
@@ -80,7 +80,7 @@ class RegimeSwitching(Moving, family="regime_switching"):
         )
         if series.columns is None:
             return found
-        return sys.modules["pandas"].DataFrame(found, series.index).rename_axis(columns="regime")
+        return as_frame(found, series.index, as_index(range(found.shape[1]), "regime"))
 
     def filtered(self, u: ArrayLike) -> Any:
         """The chance of each regime in each period of a series, given the periods up to it."""

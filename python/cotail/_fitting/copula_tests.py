@@ -16,6 +16,7 @@ from cotail._support.arguments import Seed, choice, seed_of, text, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Summarised, wrap
 from cotail._support.errors import InputError, warn
+from cotail._support.names import in_place
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,5 +106,7 @@ def vuong_test(
         choice("correction", correction, ("aic", "bic"))
     ranks = None if ranks is None else bool(ranks)
     given, cores = Labelled("u", u), (first._core, second._core)
+    for fit in (first, second):
+        in_place(given, fit.model._names())
     found = given.run(lambda u: _core.vuong_test(u, *cores, correction, ranks), given.table())
     return VuongTest(found["summary"], found["statistic"], found["pvalue"], found["preferred"])

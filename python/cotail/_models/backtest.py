@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +21,9 @@ from cotail._support.dates import in_time_order, line_up
 from cotail._support.draws import Assets
 from cotail._support.errors import warn
 from cotail._support.executors import in_order
+from cotail._support.frames import as_series
 from cotail._support.html import of_summary
+from cotail._support.plausibility import not_returns, warn_if_not_returns
 from cotail._support.tables import Tabled, from_rows
 
 
@@ -104,10 +105,7 @@ def _fields(returns: Array, index: Any, level: float, tested: results.Coverage) 
     """The fields of a :class:`Coverage`."""
 
     def dated(values: Any) -> Any:
-        if values is None:
-            return None
-        copied = np.array(values)
-        return copied if index is None else sys.modules["pandas"].Series(copied, index)
+        return None if values is None else as_series(np.array(values), index)
 
     return {
         "returns": dated(returns),
@@ -131,16 +129,13 @@ def coverage(
 
     Series with dates are matched by date, and the returns may run longer than the forecasts.
     """
-    lead, given, level = (
-        in_time_order("var", var),
-        Labelled("returns", returns),
-        number("level", level),
-    )
+    lead, given, level = Labelled("var", var), Labelled("returns", returns), number("level", level)
     others = [] if es is None else [Labelled("es", es)]
     for other in (given, *others):
-        line_up(lead, other)
+        line_up(lead, other, in_order=True)
     shortfalls = others[0].series() if others else None
     tested = given.run_with(lead, lambda x, var: _core.coverage(x, var, shortfalls, level))
+    warn_if_not_returns(given)
     return Coverage(**_fields(given.series(), lead.index, level, tested))
 
 
@@ -194,9 +189,10 @@ def backtest(
         return _core.backtest(x, args, list(in_order(executor, partial(_segment, args), tasks)))
 
     found = given.run(run, table)
+    implausible = not_returns(given)
     notes = found["warnings"]
     many = f"the fits gave {len(notes)} warnings, which the result lists; the first: "
-    warn(dropped + ([many + notes[0]] if len(notes) > 1 else notes))
+    warn(implausible + dropped + ([many + notes[0]] if len(notes) > 1 else notes))
     index = None if given.index is None else given.index[window:]
     fields = partial(_fields, found["returns"], index, level)
     return Backtest(
@@ -205,6 +201,6 @@ def backtest(
         gaussian=Coverage(**fields(found["gaussian"])),
         filtered=Coverage(**fields(found["filtered"])),
         seed=seed,
-        warnings=(*dropped, *notes),
+        warnings=(*implausible, *dropped, *notes),
         _summary=found["summary"],
     )

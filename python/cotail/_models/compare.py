@@ -16,6 +16,7 @@ from cotail._support.arrays import Labelled, listed
 from cotail._support.draws import Assets, horizon_of
 from cotail._support.errors import InputError, warn
 from cotail._support.names import column_names
+from cotail._support.plausibility import not_returns
 from cotail._support.tables import from_records
 
 
@@ -36,11 +37,11 @@ def compare(
     of the portfolio's standard deviation.
     """
     if not isinstance(model, Model) and flag("model", model, "a Model, True or False"):
-        model, drops = fit(returns, missing=missing), False
+        model, warned = fit(returns, missing=missing), True
     else:
-        drops = True
+        warned = False
     own = model if isinstance(model, Model) else None
-    given = Labelled("returns", returns if own is None else own._by_name("returns", returns))
+    given = Labelled("returns", returns) if own is None else own._by_name("returns", returns)
     dropped, table = given.drop_gaps(missing), given.table()
     assets = Assets(column_names(given), table.shape[1]) if own is None else own._assets
     levels = listed("level", level)
@@ -51,7 +52,7 @@ def compare(
         weights=held, level=0.0, n=whole("n", n), draws=assets.draws(seed), horizon=horizon_of()
     )
     found = given.run(lambda x: _core.compare(x, core, levels, args), table)
-    warn(dropped * drops + found["warnings"])
+    warn(([] if warned else not_returns(given) + dropped) + found["warnings"])
     sigma = found["sigma"]
     rows = (
         {**row, "var_sigmas": row["var"] / sigma, "es_sigmas": row["es"] / sigma}

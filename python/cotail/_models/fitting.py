@@ -19,9 +19,10 @@ from cotail._series.unsmoothing import unsmoothing_of
 from cotail._support.arguments import family_names, missing_of, text
 from cotail._support.arrays import Labelled
 from cotail._support.base import wrap
-from cotail._support.dates import in_time_order
+from cotail._support.dates import check_order, timestamps
 from cotail._support.errors import InputError, warn
 from cotail._support.names import Name, by_position, column_names
+from cotail._support.plausibility import warn_if_not_returns
 
 
 def fit(
@@ -71,8 +72,9 @@ def fit(
         given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes
     )
     if any(options.get(name) for name in ("garch", "unsmooth", "dynamic", "regimes")):
-        given = in_time_order("returns", returns)
+        check_order(given)
     core = given.run(lambda x: _core.Model.fit(x, options), given.table())
+    warn_if_not_returns(given)
     warn(core.warnings())
     return cast(Model, wrap(core))
 
@@ -94,6 +96,7 @@ def fit_options(
     regime_families, regime_search = regimes_of(regimes, names, dim)
     return {
         "names": names,
+        "dates": timestamps(returns.dates),
         "families": families_of(margins, copula, method, names, dim),
         "garch": terms_of("garch", garch),
         "unsmooth": unsmoothing_of(unsmooth),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any, cast
 
 import numpy as np
@@ -11,20 +12,21 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._copulas.base import Copula, core_of
+from cotail._copulas.dynamic import Moving
 from cotail._fitting.results import Fit, Selection
 from cotail._records.args import RiskArgs
 from cotail._risk.results import Risk, RiskInterval, Sweep
 from cotail._series.garch import Garch
 from cotail._support import scipy_margins
 from cotail._support.arguments import Seed, keywords, number, text, whole
-from cotail._support.arrays import Array, Labelled
+from cotail._support.arrays import Array, Labelled, shown
 from cotail._support.base import Wrapper, wrap
-from cotail._support.dates import in_time_order
-from cotail._support.draws import Assets, horizon_of, warn_if_inexact
+from cotail._support.dates import check_order, new_timestamps, timestamps
+from cotail._support.draws import Assets, horizon_of, warn_if_implausible, warn_if_inexact
 from cotail._support.errors import InputError, warn
 from cotail._support.executors import risk_by
 from cotail._support.html import Shown
-from cotail._support.names import Name, names_of, order_of, with_names
+from cotail._support.names import Name, are_labels, names_of, order_of, with_names
 from cotail.margins import Margin
 
 #: The options of a risk run that say which scenarios it draws, with their defaults.
@@ -63,6 +65,10 @@ class Estimation(Shown):
     def __repr__(self) -> str:
         margins = ", ".join(fit.family for fit in self.margin_fits)
         return f"Fitted to {self.n_obs} rows by {self.method}\nMargins: {margins}\n{self.copula!r}"
+
+
+def _moment(micros: int | None) -> datetime | None:
+    return None if micros is None else datetime(1970, 1, 1) + timedelta(microseconds=micros)
 
 
 def _law(margin: object) -> _core.Margin:
@@ -132,6 +138,23 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         return self._core.names()
 
     @property
+    def last_date(self) -> datetime | None:
+        """The date of the last row that :func:`cotail.fit` or :meth:`update` took, if it had one.
+
+        It is on the rows' own clock, with no time zone. A month stands for its last day.
+        """
+        return _moment(self._core.last_date())
+
+    @property
+    def frequency(self) -> str | None:
+        """How far apart the dates of the rows were, if that is a usual step.
+
+        It is ``"intraday"``, ``"daily"``, ``"weekly"``, ``"monthly"``, ``"quarterly"`` or
+        ``"yearly"``.
+        """
+        return self._core.frequency()
+
+    @property
     def estimation(self) -> Estimation | None:
         """How the model was chosen, if it came from :func:`cotail.fit`."""
         found = self._core.estimation()
@@ -161,17 +184,20 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
 
     __repr__ = summary
 
-    def _by_name(self, argument: str, x: Any) -> Any:
+    def _by_name(self, argument: str, x: Any) -> Labelled:
         """Rows of returns, with labelled columns put in the model's order."""
-        points = Labelled(argument, x)
-        labels = points.index if points.values.ndim == 1 else points.columns
-        if labels is None or self.names is None:
-            return x
-        return points.with_columns(order_of(argument, labels, self.names))
+        given, names = Labelled(argument, x), self.names
+        if given.values.ndim == 1 and self.dim == 1 and given.dates:
+            given.values, given.name = given.table(), None
+        elif names is not None and given.columns is not None:
+            given.keep_columns(order_of(argument, given.columns, names))
+        elif names is not None and given.values.ndim == 1 and are_labels(given.index, names):
+            given.keep_columns(order_of(argument, given.index, names))
+        return given
 
     def logpdf(self, x: ArrayLike) -> Any:
         """The joint log-density of rows of returns. Labelled ones are matched by name."""
-        points = Labelled("x", self._by_name("x", x))
+        points = self._by_name("x", x)
         return points.by_point(points.run(self._core.logpdf, points.points(self.dim)))
 
     def update(self, returns: ArrayLike) -> Model:
@@ -179,9 +205,17 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
 
         It moves the GARCH models on, and any regimes or moving correlations. If the model was
         fitted with ``unsmooth``, pass the returns as reported.
+
+        Rows with dates must be of the model's :attr:`frequency`, and in later periods than its
+        :attr:`last_date`. After rows without dates, the last date is not known.
         """
-        given = in_time_order("returns", self._by_name("returns", returns))
-        return cast(Model, wrap(given.run(self._core.update, given.points(self.dim))))
+        given = self._by_name("returns", returns)
+        rows = given.points(self.dim)
+        dates = new_timestamps(given, given.values.ndim == 1, self.last_date is not None)
+        core = given.run(lambda x: self._core.update(x, dates), rows)
+        found = self._core.update_warning(rows)
+        warn([found and f"returns: {found}"])
+        return cast(Model, wrap(core))
 
     @property
     def _assets(self) -> Assets:
@@ -220,7 +254,9 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         draws = self._assets.draws(seed, given, below, sampling)
         periods = horizon_of(horizon, compounding)
         warn_if_inexact(self._core, draws)
-        return with_names(self._core.simulate(n, offset, draws, periods), self.names)
+        scenarios = self._core.simulate(n, offset, draws, periods)
+        warn_if_implausible(self._core, draws)
+        return with_names(scenarios, self.names)
 
     def paths(
         self,
@@ -237,7 +273,9 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         n, offset = whole("n", n), whole("offset", offset)
         draws = self._assets.draws(seed, given, below, sampling)
         warn_if_inexact(self._core, draws)
-        return self._core.paths(n, offset, draws, whole("horizon", horizon))
+        paths = self._core.paths(n, offset, draws, whole("horizon", horizon))
+        warn_if_implausible(self._core, draws)
+        return paths
 
     def conditional_error(self, given: Mapping[Any, float]) -> float:
         """:meth:`Copula.conditional_error`, for scenarios that are ``given`` these returns."""
@@ -283,6 +321,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         args = self._risk_args(weights, level, n, seed, options)
         here = executor is None
         core = _core.Risk.of(self._core, args) if here else risk_by(executor, self._core, args)
+        warn_if_implausible(self._core, args["draws"])
         warn(core.warnings())
         return cast(Risk, wrap(core))
 
@@ -322,8 +361,22 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
             arrays = [Labelled("values", value).values for value in listed]
             params = [x if x.ndim in (1, 2) else Labelled("values", x).numbers() for x in arrays]
             cores = _core.Risk.sweep(self._core, text("parameter", parameter), params, args)
+        warn_if_implausible(self._core, args["draws"])
         warn(dict.fromkeys(warning for core in cores for warning in core.warnings()))
         return Sweep(tuple(listed), tuple(map(wrap, cores)))
+
+    def _history_warnings(self, given: Labelled) -> list[str]:
+        """What suggests that ``given`` are not the returns that led to the model's state."""
+        if not (any(self._core.garch()) or isinstance(self.copula, Moving)):
+            return []
+        found, dates = self._core.update_warning(given.table()), timestamps(given.dates)
+        notes = [] if found is None else [found]
+        if dates is not None and self._core.last_date() not in (None, dates[-1]):
+            notes.append(
+                f"they end on {shown(_moment(int(dates[-1])))}, and the model stands at "
+                f"{shown(self.last_date)}; pass the rows up to that date, or update the model"
+            )
+        return [f"returns: {note}" for note in notes]
 
     def risk_interval(
         self,
@@ -349,10 +402,12 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         if returns is None:
             found = _core.risk_interval(self._core, args, *settings, None)
         else:
-            given = in_time_order("returns", self._by_name("returns", returns))
+            given = check_order(self._by_name("returns", returns))
             found = given.run(
                 lambda x: _core.risk_interval(self._core, args, *settings, x), given.table()
             )
+            warn(self._history_warnings(given))
+        warn_if_implausible(self._core, args["draws"])
         warn(found["warnings"])
         return RiskInterval(
             found["summary"],

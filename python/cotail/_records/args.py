@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any, TypedDict
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cotail import _core
 
 
@@ -101,6 +104,8 @@ class FitArgs(TypedDict):
     """All the options of a model's fit."""
 
     names: list[str | int] | None
+    #: In microseconds since 1970.
+    dates: NDArray[np.int64] | None
     families: FamilyArgs
     garch: GarchArgs | None
     unsmooth: UnsmoothArgs | None

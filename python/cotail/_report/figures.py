@@ -15,9 +15,10 @@ from cotail._models.model import Model
 from cotail._records.args import RiskArgs
 from cotail._risk.optimize import Portfolio, optimize
 from cotail._risk.results import Risk
-from cotail._support.arrays import Array, shown
+from cotail._support.arrays import Array, Labelled, shown
 from cotail._support.draws import Assets, horizon_of
 from cotail._support.errors import CotailWarning
+from cotail._support.plausibility import not_returns
 
 SCENARIOS = 400_000
 #: The scenarios that a portfolio is optimised on, and that the page draws.
@@ -122,6 +123,7 @@ def build(source: str, returns: Any, request: Request, notes: Sequence[str] = ()
         figures.append(Figures("model", run.level, run.var, run.es, run.var_stderr, run.es_stderr))
         figures.extend(Figures(**row) for row in simple["figures"] if row["level"] == run.level)
     results: list[Any] = [model, *runs.values(), *filter(None, [stressed]), *(optimised or ())]
+    notes = [*notes, *not_returns(Labelled("returns", returns))]
     found = [*notes, *(note for result in results for note in result.warnings), *simple["warnings"]]
     unique = list(dict.fromkeys(found))
     return Report(source, used, model, figures, runs[level], stressed, optimised, unique)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +16,9 @@ from cotail._support.arguments import number
 from cotail._support.arrays import Labelled
 from cotail._support.draws import Assets
 from cotail._support.errors import warn
+from cotail._support.frames import as_frame
 from cotail._support.names import Name, column_names, in_order_of, names_of, with_names
+from cotail._support.plausibility import warn_if_not_returns
 from cotail._support.tables import Tabled
 
 Weights = ArrayLike | Mapping[Any, float] | None
@@ -59,6 +60,7 @@ def contributions(
     table, names = given.table(), column_names(given)
     held = Assets(names, table.shape[1]).each("weights", weights)
     found = given.run(lambda x: _core.historical_attribution(x, held, level), table)
+    warn_if_not_returns(given)
     return _attribution(found, names)
 
 
@@ -93,5 +95,4 @@ def factor_covariance(loadings: ArrayLike, cov: ArrayLike, residual_sd: Weights 
     own = Assets(names_of(betas.index), len(table)).each("residual_sd", residual_sd)
     sds = [0.0] * len(table) if own is None else own
     found = betas.run(lambda x: _core.factor_covariance(x, values, sds), table)
-    labels = betas.index
-    return found if labels is None else sys.modules["pandas"].DataFrame(found, labels, labels)
+    return as_frame(found, betas.index, betas.index)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,8 @@ from cotail._support.arguments import choice, missing_of, number, whole
 from cotail._support.arrays import Labelled
 from cotail._support.dates import in_time_order
 from cotail._support.errors import InputError, warn
+from cotail._support.frames import as_index
+from cotail._support.plausibility import warn_if_not_returns
 from cotail._support.tables import table
 
 _METHODS = ("historical", "gaussian", "cornish_fisher", "gpd")
@@ -26,8 +27,21 @@ def _measure(
     method: str = "historical",
     risk_free: float = 0.0,
 ) -> Any:
+    given = Labelled("x", x)
+    found = _by_column(measure, given, at, missing, method, number("risk_free", risk_free))
+    warn_if_not_returns(given)
+    return found
+
+
+def _by_column(
+    measure: str,
+    given: Labelled,
+    at: tuple[str, Any],
+    missing: str = "raise",
+    method: str = "historical",
+    rate: float = 0.0,
+) -> Any:
     """The measure at one level or threshold, or a row of it for each of several."""
-    given, rate = Labelled("x", x), number("risk_free", risk_free)
     missing = missing_of(missing)
     points = Labelled(*at).series() if np.ndim(at[1]) else [number(*at)]
     if not len(points):
@@ -43,7 +57,7 @@ def _measure(
     values = np.array([[own["value"] for own in row] for row in found])
     if not np.ndim(at[1]):
         return given.by_column(values[0])
-    index = None if given.index is None else sys.modules["pandas"].Index(points, name=at[0])
+    index = None if given.index is None else as_index(points, at[0])
     return given.with_rows(values, index)
 
 
@@ -99,12 +113,14 @@ def omega_curve(x: ArrayLike, points: int = 50, *, missing: str = "raise") -> An
     given.series()
     warn(given.drop_gaps(missing))
     values = given.series()
-    low, high = -given.run(lambda x: var(x, [0.95, 0.05], interpolation="linear"), values)
+    low, high = -np.ravel(_by_column("var", given, ("level", [0.95, 0.05]), method="linear"))
     thresholds = np.linspace(low, high, whole("points", points))
     thresholds = thresholds[thresholds > values.min()]
     if not len(thresholds):
         raise InputError("x: no return is below these thresholds, so Omega has no losses")
-    return table({"threshold": thresholds, "omega": omega(values, thresholds)})
+    found = _by_column("omega", given, ("threshold", thresholds))
+    warn_if_not_returns(given)
+    return table({"threshold": thresholds, "omega": np.ravel(found)})
 
 
 def sharpe(x: ArrayLike, risk_free: float = 0.0, *, missing: str = "raise") -> Any:
@@ -150,9 +166,9 @@ def return_on_es(
 
 def _running(measure: str, x: ArrayLike) -> Any:
     given = in_time_order("x", x)
-    return given.like(
-        np.column_stack(given.run(lambda x: _core.running(measure, x), given.filled()))
-    )
+    found = given.run(lambda x: _core.running(measure, x), given.filled())
+    warn_if_not_returns(given)
+    return given.like(np.column_stack(found))
 
 
 def cumulative_return(x: ArrayLike) -> Any:

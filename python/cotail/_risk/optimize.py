@@ -92,7 +92,12 @@ def _range(argument: str, ends: Any) -> Bounds:
 
 
 def _bounds(bounds: Any, assets: Assets) -> list[Bounds]:
-    if hasattr(bounds, "columns"):
+    if hasattr(bounds, "columns") and not hasattr(bounds, "index"):
+        # Polars and pyarrow have no row labels, so each column is an asset's pair.
+        table = Labelled("bounds", bounds)
+        pairs = [[None if math.isnan(x) else x for x in pair] for pair in table.table().T]
+        bounds = dict(zip(table.columns, pairs, strict=True))
+    elif hasattr(bounds, "columns"):
         bounds = dict(zip(bounds.index, bounds.to_numpy(), strict=True))
     if hasattr(bounds, "items"):
         own = by_position("bounds", bounds, *assets, "{'SP500': (0, 0.3)}")

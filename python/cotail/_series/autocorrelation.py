@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,14 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._support.arguments import choice, number, whole
 from cotail._support.dates import in_time_order
+from cotail._support.frames import as_index
 
 
 def _by_lag(x: ArrayLike, lags: int, power: float | None, partial: bool) -> Any:
     given, lags = in_time_order("x", x), whole("lags", lags)
     power = None if power is None else number("power", power)
     found = given.run(lambda x: _core.autocorrelations(x, lags, power, partial), given.filled())
-    index = None if given.index is None else sys.modules["pandas"].RangeIndex(lags + 1, name="lag")
+    index = None if given.index is None else as_index(range(lags + 1), "lag")
     return given.with_rows(np.column_stack(found), index)
 
 

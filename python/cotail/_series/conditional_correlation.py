@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._support.arguments import number, whole
 from cotail._support.arrays import Labelled, listed
-from cotail._support.dates import in_time_order, line_up
+from cotail._support.dates import line_up
 from cotail._support.tables import from_records
 
 _COLUMNS = ("level", "count", "correlation", "gaussian")
@@ -53,8 +53,8 @@ def ellipse_correlation(x: ArrayLike, y: ArrayLike, levels: ArrayLike | None = N
 
 def rolling_correlation(x: ArrayLike, y: ArrayLike, window: int) -> Any:
     """The correlation over each ``window`` of periods, labelled by the last of them."""
-    first, second, window = in_time_order("x", x), Labelled("y", y), whole("window", window)
-    line_up(first, second)
+    first, second, window = Labelled("x", x), Labelled("y", y), whole("window", window)
+    line_up(first, second, in_order=True)
     found = first.run_with(second, lambda x, y: _core.rolling_correlation(x, y, window))
     return first.with_rows(
         found[:, None], None if first.index is None else first.index[window - 1 :]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +11,9 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._support.arguments import missing_of, number
 from cotail._support.arrays import Labelled
+from cotail._support.dates import sort_if_shuffled
 from cotail._support.errors import warn
+from cotail._support.extras import optional_pandas
 
 
 def describe(x: ArrayLike, *, missing: str = "raise") -> Any:
@@ -27,13 +28,15 @@ def describe(x: ArrayLike, *, missing: str = "raise") -> Any:
     0.25
     """
     given, missing = Labelled("x", x), missing_of(missing)
+    sort_if_shuffled(given)
     rows = given.run(lambda x: _core.description(x, missing), given.table())
     warn([given.gaps()])
-    if given.columns is not None:
-        found = sys.modules["pandas"].DataFrame(rows, given.columns)
+    pandas = None if given.index is None else optional_pandas()
+    if pandas and given.columns is not None:
+        found = pandas.DataFrame(rows, given.columns)
         return found.astype({"count": int}) if rows else found
-    if given.index is not None:
-        return sys.modules["pandas"].Series(rows[0], name=given.name)
+    if pandas:
+        return pandas.Series(rows[0], name=given.name)
     names = rows[0] if rows else {}
     return {name: given.by_column(np.array([row[name] for row in rows])) for name in names}
 

@@ -15,6 +15,7 @@ from cotail._support.arguments import Seed, flag, keywords, number, seed_of, tex
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Wrapper, brief, wrap
 from cotail._support.dates import in_time_order
+from cotail._support.plausibility import warn_if_not_returns
 from cotail._support.tables import table
 from cotail.margins import Margin
 
@@ -168,6 +169,7 @@ def fit_garch(
         ar=whole("ar", ar), ma=whole("ma", ma), gjr=flag("gjr", gjr), innovations=law
     )
     core = given.run(lambda x: _core.Fit.of_garch(x, wanted), given.series())
+    warn_if_not_returns(given)
     return cast(Fit[Garch], announced(core))
 
 
@@ -187,4 +189,5 @@ def select_garch(
     given, wanted = in_time_order("x", x), terms(ar, ma, innovations, gjr)
     criterion = text("criterion", criterion)
     core = given.run(lambda x: _core.Selection.of_garch(x, wanted, criterion), given.series())
+    warn_if_not_returns(given)
     return cast(Selection[Garch], announced(core))

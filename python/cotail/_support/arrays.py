@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import decimal
 import numbers
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,15 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cotail._support.arguments import missing_of
+from cotail._support.date_labels import Dates, dates_of
 from cotail._support.errors import CotailError, InputError
-from cotail._support.extras import optional_pandas
+from cotail._support.frames import Frame, as_frame, as_series, taken_apart
 
 Array: TypeAlias = NDArray[np.float64]
 T = TypeVar("T")
+_UNLABELLED = Frame(None, None)
 
 
 def shown(label: object) -> str:
     """A label as it stands in a message."""
+    if isinstance(label, np.datetime64) and not np.isnat(label):
+        label = label.astype("datetime64[us]").item()
     return repr(label) if isinstance(label, str) else str(label).removesuffix(" 00:00:00")
 
 
@@ -52,44 +55,47 @@ def _series_floats(argument: str, series: Any) -> Array:
     return _floats(argument, series.astype(object).to_numpy(na_value=None))
 
 
-def _from_polars(x: Any) -> Any:
-    """A Polars frame or series as pandas's, where a column of dates labels the rows."""
-    pandas, x = optional_pandas(), x.collect() if hasattr(x, "collect") else x
-    if not hasattr(x, "get_columns"):
-        return x.to_numpy() if pandas is None else pandas.Series(x.to_numpy(), name=x.name or None)
-    columns = {column.name: column.to_numpy() for column in x.get_columns()}
-    dates = next((name for name, values in columns.items() if values.dtype.kind == "M"), None)
-    index = None if dates is None else columns.pop(dates)
-    if pandas is None:
-        return np.array(list(columns.values())).T
-    return pandas.DataFrame(columns, None if index is None else pandas.Index(index, name=dates))
+def _frame_floats(argument: str, frame: Frame) -> Array:
+    data = frame.data
+    if frame.columns is None:
+        return (_floats if isinstance(data, np.ndarray) else _series_floats)(argument, data)
+    convert: Callable[[str, Any], Array]
+    if isinstance(data, list):
+        convert, columns = _floats, data
+    elif all(isinstance(kind, np.dtype) and kind.kind in "fiub" for kind in data.dtypes):
+        return _floats(argument, data.to_numpy(dtype=np.float64))
+    else:
+        convert, columns = _series_floats, [series for _, series in data.items()]
+    values = np.empty((len(frame.index), len(columns)), order="F")
+    for place, (name, column) in enumerate(zip(frame.columns, columns, strict=True)):
+        found = convert(f"{argument}, column {shown(name)}", column)
+        if found.ndim != 1:
+            raise InputError(f"{argument}, column {shown(name)}: must hold one number in each row")
+        values[:, place] = found
+    return values
 
 
 class Labelled:
-    """An array argument as floats, with the labels that it had in pandas or Polars."""
+    """An array argument as floats, with the labels that it had in pandas, Polars or pyarrow.
 
-    __slots__ = ("argument", "columns", "index", "name", "values")
+    The labels are those of a :class:`Frame`. An array or a list has none.
+    """
+
+    __slots__ = ("_dates", "argument", "columns", "index", "name", "own_index", "sorting", "values")
 
     def __init__(self, argument: str, x: Any) -> None:
+        frame = None if type(x) is np.ndarray else taken_apart(argument, x)
         self.argument = argument
-        self.index: Any = None
-        self.columns: Any = None
-        self.name: Any = None
-        if type(x).__module__.startswith("polars"):
-            x = _from_polars(x)
-        pandas = None if type(x) is np.ndarray else sys.modules.get("pandas")
-        if pandas and isinstance(x, pandas.DataFrame):
-            self.index, self.columns = x.index, x.columns
-            if all(isinstance(kind, np.dtype) and kind.kind in "fiub" for kind in x.dtypes):
-                self.values = _floats(argument, x.to_numpy(dtype=np.float64))
-            else:
-                parts = [_series_floats(f"{argument}, column {shown(n)}", s) for n, s in x.items()]
-                self.values = np.column_stack(parts)
-        elif pandas and isinstance(x, pandas.Series):
-            self.index, self.name = x.index, x.name
-            self.values = _series_floats(argument, x)
-        else:
-            self.values = _floats(argument, x)
+        self.values = _floats(argument, x) if frame is None else _frame_floats(argument, frame)
+        frame = frame or _UNLABELLED
+        self.index, self.columns, self.name = frame.index, frame.columns, frame.name
+        self.own_index, self.sorting, self._dates = frame.own_index, frame.sorting, frame.dates
+
+    @property
+    def dates(self) -> Dates | None:
+        """The dates of the rows, if their labels are dates in any form."""
+        self._dates = self._dates or dates_of(self.index)
+        return self._dates
 
     def _check(self, valid: bool, wanted: str) -> None:
         if not valid:
@@ -113,15 +119,19 @@ class Labelled:
 
     def keep(self, rows: Any) -> None:
         """Keep only the ``rows`` at these positions."""
-        self.values = self.values[rows]
-        self.index = None if self.index is None else self.index[rows]
+        # Fewer labels may not show what they are, or whether the day or the month comes first.
+        dates = self.dates
+        self.values, self._dates = self.values[rows], dates.taken(rows) if dates else None
+        self.index, self.own_index = (
+            None if labels is None else labels[rows] for labels in (self.index, self.own_index)
+        )
 
-    def with_columns(self, places: Sequence[int]) -> Any:
-        """Itself with its labelled columns, or the values of its one point, in another order."""
-        pandas = sys.modules["pandas"]
+    def keep_columns(self, places: list[int]) -> None:
+        """Keep these of its labelled columns, or of the values of its one point, in this order."""
         if self.columns is None:
-            return pandas.Series(self.values[list(places)], self.index[list(places)])
-        return pandas.DataFrame(self.values[:, places], self.index, self.columns[list(places)])
+            self.keep(places)
+        else:
+            self.values, self.columns = self.values[:, places], self.columns[places]
 
     def gaps(self) -> str | None:
         """The warning that its NaNs were dropped, if it has any."""
@@ -207,18 +217,14 @@ class Labelled:
         """A result with one value for each of the argument's, in its shape and with its labels."""
         result = result.reshape(self.values.shape)
         if self.columns is not None:
-            return sys.modules["pandas"].DataFrame(result, self.index, self.columns, copy=False)
-        if self.index is not None:
-            return sys.modules["pandas"].Series(result, self.index, name=self.name, copy=False)
-        return result if result.ndim else float(result)
+            return as_frame(result, self.index, self.columns)
+        return as_series(result, self.index, self.name) if result.ndim else float(result)
 
     def with_rows(self, result: Array, index: Any) -> Any:
         """A result with the columns of :meth:`table`, and other rows that ``index`` labels."""
-        if self.columns is not None:
-            return sys.modules["pandas"].DataFrame(result, index, self.columns, copy=False)
-        if self.index is not None:
-            return sys.modules["pandas"].Series(result[:, 0], index, name=self.name, copy=False)
-        return result[:, 0] if self.values.ndim == 1 else result
+        if self.values.ndim != 1:
+            return as_frame(result, index, self.columns)
+        return as_series(result[:, 0], None if self.index is None else index, self.name)
 
     def by_point(self, result: Array) -> Any:
         """A result with one value for each of :meth:`points`."""
@@ -231,13 +237,11 @@ class Labelled:
     def _along(self, result: Array, labels: Any) -> Any:
         if self.values.ndim == 1:
             return float(result[0])
-        return result if labels is None else sys.modules["pandas"].Series(result, labels)
+        return as_series(result, labels)
 
     def by_pair(self, result: Array) -> Any:
         """A result with one value for every two columns."""
-        if self.columns is None:
-            return result
-        return sys.modules["pandas"].DataFrame(result, self.columns, self.columns)
+        return as_frame(result, self.columns, self.columns)
 
 
 def listed(argument: str, values: Any) -> list[float] | None:

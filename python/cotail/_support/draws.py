@@ -10,7 +10,7 @@ from cotail._records.args import DrawArgs, HorizonArgs
 from cotail._support.arguments import Seed, number, seed_of, text, whole
 from cotail._support.arrays import Labelled
 from cotail._support.errors import warn
-from cotail._support.names import Name, are_labels, by_position, with_names
+from cotail._support.names import Name, are_labels, by_position
 
 
 def warn_if_inexact(core: _core.Copula | _core.Model, draws: DrawArgs) -> None:
@@ -19,9 +19,24 @@ def warn_if_inexact(core: _core.Copula | _core.Model, draws: DrawArgs) -> None:
         warn([_core.inexact_warning(core.conditional_error(draws))])
 
 
+def warn_if_implausible(model: _core.Model, draws: DrawArgs) -> None:
+    """Say so if the values that the draws are given are plainly not returns in the model's unit."""
+    found = model.given_warning(draws["given"]) if draws["given"] else None
+    warn([found and f"given: {found}"])
+
+
 def horizon_of(horizon: int = 1, compounding: str = "simple") -> HorizonArgs:
     """The horizon that these arguments ask for."""
     return {"periods": whole("horizon", horizon), "compounding": text("compounding", compounding)}
+
+
+class _Pairs(NamedTuple):
+    """Values by label where, unlike in a dict, a label that stands twice can be found out."""
+
+    pairs: list[tuple[Any, float]]
+
+    def items(self) -> list[tuple[Any, float]]:
+        return self.pairs
 
 
 class Assets(NamedTuple):
@@ -52,8 +67,12 @@ class Assets(NamedTuple):
             return None
         if not isinstance(values, Mapping):
             given = Labelled(argument, values)
-            if not are_labels(given.index, self.names):
-                return cast(list[float], given.series().tolist())
-            values = with_names(given.series(), given.index)
+            # A table of one row is how Polars and pyarrow hold a value for each name.
+            in_a_row = given.columns is not None and len(given.values) == 1 < len(given.columns)
+            labels = given.columns if in_a_row else given.index
+            listed = cast(list[float], (given.values[0] if in_a_row else given.series()).tolist())
+            if not are_labels(labels, self.names):
+                return listed
+            values = _Pairs(list(zip(labels.tolist(), listed, strict=True)))
         found = self.keyed(argument, values, "{'SP500': 0.6}")
         return [found.get(column, 0.0) for column in range(self.dim)]

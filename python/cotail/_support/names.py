@@ -107,6 +107,14 @@ def order_of(argument: str, labels: Iterable[object], names: Sequence[Name]) -> 
     return [found.index(name) for name in names]
 
 
+def in_order_like(given: Labelled, other: Labelled) -> None:
+    """Put the labelled columns of ``given`` in the order of ``other``, if they have its names."""
+    labels = given.index if given.values.ndim == 1 else given.columns
+    found, names = names_of(labels), names_of(other.columns)
+    if found and names and len(set(names)) == len(found) and set(found) == set(names):
+        given.keep_columns(order_of(given.argument, found, names))
+
+
 def in_order_of(matrix: Labelled, names: Sequence[Name] | None) -> Array:
     """A square matrix, with its rows and columns in the order of ``names`` if both have labels."""
     if matrix.columns is None or names is None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from cotail._fitting.results import Fit
 from cotail._support.arrays import Labelled, shown
+from cotail._support.date_labels import dates_of
 from cotail._support.errors import InputError
 from cotail._support.extras import require
 
@@ -88,4 +89,7 @@ def times(index: Any, rows: int) -> Any:
     """The positions of a series' periods along an axis."""
     if hasattr(index, "to_timestamp"):
         return index.to_timestamp()
+    dates = dates_of(index)
+    if dates and dates.settled and index.dtype.kind != "M":
+        return dates.local
     return index if index is not None and index.dtype.kind in "Miuf" else np.arange(rows)
