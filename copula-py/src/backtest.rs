@@ -100,7 +100,7 @@ pub fn backtest<'py>(
         Some(made) => options.finish(returns, &Vec::from_iter(made.into_iter().map(segment))),
         None => model::backtest(returns, &options),
     })?;
-    record!(py, found => { warnings },
+    record!(py, found => { rows, warnings },
         returns: found.returns.to_pyarray(py),
         model: coverage_record(py, &found.model)?,
         historical: coverage_record(py, &found.historical)?,

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use cotail::copula::SampleOptions;
 use cotail::ndarray::{Array, Dimension};
 use cotail::series::Date;
-use cotail::stats::Missing;
 use cotail::{Label, Param, Spec};
 use numpy::{IntoPyArray, PyArray, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
 use pyo3::IntoPyObjectExt;
@@ -14,6 +13,7 @@ use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
 use crate::copula::PyCopula;
+use crate::margin::PyMargin;
 
 pub type Series<'py> = PyReadonlyArray1<'py, f64>;
 pub type Table<'py> = PyReadonlyArray2<'py, f64>;
@@ -52,6 +52,7 @@ pub enum PyParam<'py> {
     Number(f64),
     Text(String),
     Copula(PyRef<'py, PyCopula>),
+    Margin(PyRef<'py, PyMargin>),
     Copulas(Vec<PyRef<'py, PyCopula>>),
     Words(Vec<String>),
 }
@@ -66,6 +67,7 @@ impl From<PyParam<'_>> for Param {
             PyParam::Text(word) => Self::Text(word),
             PyParam::Words(words) => Self::Words(words),
             PyParam::Copula(copula) => Self::Nested(copula.0.spec()),
+            PyParam::Margin(margin) => Self::Nested(margin.0.spec()),
             PyParam::Copulas(copulas) => Self::List(copulas.iter().map(|c| c.0.spec()).collect()),
         }
     }
@@ -94,6 +96,9 @@ pub fn params<'py, 'a>(
                 dict.set_item(name, edges.iter().map(|&[a, b]| (a, b)).collect::<Vec<_>>())
             }
             Param::Words(words) => dict.set_item(name, words),
+            Param::Nested(spec) if name == "margin" => {
+                dict.set_item(name, PyMargin(cotail::marginal::from_spec(spec).map_err(exception)?))
+            }
             Param::Nested(spec) => dict.set_item(name, copula(spec)?),
             Param::List(specs) => {
                 dict.set_item(name, specs.iter().map(copula).collect::<PyResult<Vec<_>>>()?)
@@ -165,13 +170,4 @@ impl DrawArgs {
 
 pub fn borrowed(names: Option<&[String]>) -> Option<Vec<&str>> {
     names.map(|names| names.iter().map(String::as_str).collect())
-}
-
-/// The treatment of gaps that has this name.
-pub fn missing(name: &str) -> cotail::Result<Missing> {
-    match name {
-        "raise" => Ok(Missing::Raise),
-        "drop" => Ok(Missing::Drop),
-        _ => Err(cotail::Error::input("missing", format!("'{name}' is not known"))),
-    }
 }

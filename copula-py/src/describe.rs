@@ -6,12 +6,12 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{self, NewSeries, Record, Records, Series, Table, array, record, unbound};
+use crate::convert::{NewSeries, Record, Records, Series, Table, array, record, unbound};
 
 #[pyfunction]
 pub fn description<'py>(py: Python<'py>, x: Table<'_>, missing: &str) -> Records<'py> {
     let x = x.as_array();
-    let found = run(py, || stats::by_column(x, convert::missing(missing)?, stats::describe))?;
+    let found = run(py, || stats::by_column(x, missing.parse()?, stats::describe))?;
     let records = found.iter().map(|d| {
         record!(py,
             count: d.count as f64,

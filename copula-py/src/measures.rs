@@ -8,7 +8,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::call::run;
-use crate::convert::{self, NewTable, Record, Records, Table, array, record, unbound};
+use crate::convert::{NewTable, Record, Records, Table, array, record, unbound};
 use crate::model::PyModel;
 use crate::risk::RiskArgs;
 
@@ -37,7 +37,7 @@ pub fn sample_risk<'py>(
         other => Err(cotail::Error::Unsupported(format!("{other} is not a measure"))),
     };
     let x = x.as_array();
-    let found = run(py, || stats::by_column(x, convert::missing(missing)?, of_column))?;
+    let found = run(py, || stats::by_column(x, missing.parse()?, of_column))?;
     found.iter().map(|(value, warnings)| record!(py, value: value, warnings: warnings)).collect()
 }
 

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use cotail::marginal;
-use cotail::model::{FitOptions, Horizon, Model};
+use cotail::model::{Finding, FitOptions, Horizon, Model};
 use cotail::series::Date;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
-use crate::convert::{self, Dates, DrawArgs, NewSeries, NewTable, PyLabel, Table, array, record};
+use crate::convert::{
+    self, Dates, DrawArgs, NewSeries, NewTable, PyLabel, Record, Table, array, record,
+};
 use crate::copula::PyCopula;
 use crate::dynamic::{DccArgs, RegimeArgs};
 use crate::fit::{AnyFit, PyFit};
@@ -68,13 +70,15 @@ pub struct FitArgs {
     regime_families: Vec<String>,
     dynamic: Option<DccArgs>,
     missing: String,
+    floor: Option<f64>,
 }
 
 impl FitArgs {
     pub fn read(self) -> PyResult<FitOptions> {
         let vine = self.vine.map(VineArgs::read).transpose()?;
         let read = || {
-            let mut o = self.families.read()?.missing(convert::missing(&self.missing)?);
+            let mut o = self.families.read()?.missing(self.missing.parse()?);
+            o = self.floor.into_iter().fold(o, FitOptions::floor);
             o = self.names.into_iter().fold(o, FitOptions::names);
             o = self.dates.into_iter().fold(o, |o, dates| o.dates(dates.0));
             o = self.garch.map(GarchArgs::read).transpose()?.into_iter().fold(o, FitOptions::garch);
@@ -188,7 +192,9 @@ impl PyModel {
     fn estimation<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
         let Some(fitted) = self.0.estimation() else { return Ok(None) };
         let margins = fitted.margins.iter().cloned().map(AnySelection::Margin).map(PySelection);
-        let garch = fitted.garch.iter().cloned().map(AnySelection::Garch).map(PySelection);
+        let garch = (0..self.0.dim()).filter(|_| !fitted.garch.is_empty());
+        let garch =
+            garch.map(|j| fitted.garch_of(j).cloned().map(AnySelection::Garch).map(PySelection));
         let margin_fits = fitted.margin_fits.iter().cloned().map(AnyFit::Margin).map(PyFit);
         let unsmooth = fitted.unsmoothing;
         record!(py, fitted => { n_obs, n_dropped },
@@ -201,6 +207,28 @@ impl PyModel {
             unsmooth: unsmooth.map(|(method, order)| UnsmoothArgs { method: method.to_string(), order }),
         )
         .map(Some)
+    }
+
+    fn floor(&self) -> Option<f64> {
+        self.0.floor()
+    }
+
+    fn check<'py>(
+        &self,
+        py: Python<'py>,
+        returns: Table<'_>,
+        weights: Option<Vec<f64>>,
+    ) -> Record<'py> {
+        let returns = returns.as_array();
+        let found = run(py, || self.0.check(returns, weights.as_deref()))?;
+        let finding = |own: &Finding| {
+            let asset = convert::labels(py, own.asset.as_ref().map(std::slice::from_ref))?;
+            record!(py, own => { test, pvalue, ok, text, advice }, asset: asset.and_then(|mut one| one.pop()))
+        };
+        record!(py, found => { ok, n_obs, warnings },
+            findings: found.findings.iter().map(finding).collect::<PyResult<Vec<_>>>()?,
+            summary: found.to_string(),
+        )
     }
 
     fn warnings(&self) -> Vec<String> {

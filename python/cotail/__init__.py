@@ -38,6 +38,7 @@ from cotail._fitting.regimes import fit_regimes
 from cotail._fitting.results import Fit, Selection
 from cotail._fitting.vine import fit_vine
 from cotail._models.backtest import Backtest, backtest
+from cotail._models.check import Check
 from cotail._models.fitting import fit
 from cotail._models.model import Estimation, Model
 from cotail._models.simulated import simulated_funds
@@ -58,6 +59,7 @@ __all__ = [
     "DCC",
     "SJC",
     "Backtest",
+    "Check",
     "Clayton",
     "Copula",
     "CotailWarning",

@@ -16,11 +16,14 @@ from cotail._support import scipy_margins
 from cotail._support.arguments import Seed, number, seed_of, text, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.base import Parametric
+from cotail._support.errors import InputError
 
 __all__ = [
     "GEV",
     "GPD",
+    "Constant",
     "Empirical",
+    "Floored",
     "GumbelMax",
     "GumbelMin",
     "Kernel",
@@ -31,6 +34,7 @@ __all__ = [
     "SemiParametric",
     "SkewT",
     "StudentT",
+    "ZeroInflated",
 ]
 
 
@@ -50,6 +54,12 @@ class Margin(Parametric[_core.Margin], wraps=_core.Margin):
             lambda x: _core.Margin.build(self._family, [("data", x), *words, *numbers]),
             given.series(),
         )
+
+    def _build_around(self, margin: Margin, name: str, value: float) -> None:
+        if not isinstance(margin, Margin) or isinstance(margin, SciPy):
+            raise InputError("margin: must be one of cotail.margins, other than SciPy")
+        params = [("margin", margin._core), (name, number(name, value))]
+        self._core = _core.Margin.build(self._family, params)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -217,6 +227,43 @@ class SemiParametric(Margin, family="semiparametric"):
         lower = {"lower_xi": lower_xi, "lower_scale": lower_scale}
         upper = {"upper_xi": upper_xi, "upper_scale": upper_scale}
         self._build_on(data, tail=number("tail", tail), bandwidth=bandwidth, **lower, **upper)
+
+
+class Constant(Margin, family="constant"):
+    """Always ``value``, as the return of cash is. Its :meth:`pdf` there is 1."""
+
+    __slots__ = ()
+
+    def __init__(self, value: float) -> None:
+        self._build(value=value)
+
+
+class ZeroInflated(Margin, family="zero_inflated"):
+    """Exactly 0 in a ``share`` of the periods, as under a stale price, and otherwise ``margin``.
+
+    Its :meth:`pdf` at 0 is that share.
+
+    >>> ZeroInflated(Normal(0, 0.01), share=0.3).ppf(0.6)
+    0.0
+    """
+
+    __slots__ = ()
+
+    def __init__(self, margin: Margin, share: float) -> None:
+        self._build_around(margin, "share", share)
+
+
+class Floored(Margin, family="floored"):
+    """``margin``, with all that it has below ``floor`` moved onto the floor.
+
+    >>> Floored(StudentT(3, 0, 0.3), floor=-1).ppf(0.001)
+    -1.0
+    """
+
+    __slots__ = ()
+
+    def __init__(self, margin: Margin, floor: float) -> None:
+        self._build_around(margin, "floor", floor)
 
 
 class SciPy(Margin, family="scipy"):

@@ -147,7 +147,7 @@ impl Marginal for ZeroInflated {
 /// The law of the larger of a floor and a draw from a margin. Its "density" at the floor is the
 /// probability of the floor.
 #[derive(Debug, Clone)]
-pub(crate) struct Floored {
+pub struct Floored {
     margin: Arc<dyn Marginal>,
     floor: f64,
 }
@@ -155,7 +155,8 @@ pub(crate) struct Floored {
 impl Floored {
     pub(crate) const NAME: &str = "floored";
 
-    pub(crate) fn new(margin: Arc<dyn Marginal>, floor: f64) -> Result<Self> {
+    /// `margin`, with all that it has below `floor` moved onto it.
+    pub fn new(margin: Arc<dyn Marginal>, floor: f64) -> Result<Self> {
         Ok(Self { margin, floor: check::finite_number("floor", floor)? })
     }
 

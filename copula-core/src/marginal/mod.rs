@@ -10,8 +10,7 @@ use std::fmt::Debug;
 
 use ndarray::{Array1, ArrayView1, Axis};
 
-pub(crate) use atoms::Floored;
-pub use atoms::{Constant, ZeroInflated};
+pub use atoms::{Constant, Floored, ZeroInflated};
 pub use families::empirical::Empirical;
 pub use families::gev::Gev;
 pub use families::gpd::Gpd;

@@ -15,7 +15,7 @@ from cotail._models.fitting import FIT_OPTIONS, fit_options
 from cotail._records import results
 from cotail._records.args import BacktestArgs
 from cotail._series.diagnostics import Outcome
-from cotail._support.arguments import Seed, keywords, number, seed_of, whole
+from cotail._support.arguments import Seed, keywords, missing_of, number, seed_of, whole
 from cotail._support.arrays import Array, Labelled
 from cotail._support.dates import in_time_order, line_up
 from cotail._support.draws import Assets
@@ -160,13 +160,15 @@ def backtest(
     Every ``refit`` rows, a model is fitted to the last ``window`` with the ``options`` of
     :func:`fit`. In between, its volatilities, correlations and regimes are updated with each row.
     No forecast uses its own row or a later one. Each takes ``n`` scenarios, and the ``weights``
-    are rebalanced in every period.
+    are rebalanced in every period. With ``missing="keep"``, a period is scored if each asset that
+    is held has a return in it and a past before it.
 
     Any ``concurrent.futures`` ``executor``, or a Dask client, can make the forecasts. Each task
     gets the rows of one window and of the periods until the next fit. The result is the same.
     """
     given, own = in_time_order("returns", returns), keywords("options", options, FIT_OPTIONS)
-    dropped = given.drop_gaps(own.pop("missing", "raise"))
+    keeps = missing_of(own.get("missing", "raise")) == "keep"
+    dropped = [] if keeps else given.drop_gaps(own.pop("missing", "raise"))
     fitting, table = fit_options(given, **own), given.table()
     held = Assets(fitting["names"], table.shape[1]).each("weights", weights)
     seed, level, window = seed_of(seed), number("level", level), whole("window", window)
@@ -193,7 +195,7 @@ def backtest(
     notes = found["warnings"]
     many = f"the fits gave {len(notes)} warnings, which the result lists; the first: "
     warn(implausible + dropped + ([many + notes[0]] if len(notes) > 1 else notes))
-    index = None if given.index is None else given.index[window:]
+    index = None if given.index is None else given.index[found["rows"]]
     fields = partial(_fields, found["returns"], index, level)
     return Backtest(
         **fields(found["model"]),

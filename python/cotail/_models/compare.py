@@ -34,7 +34,8 @@ def compare(
 
     Those are the ``model``, which is ``cotail.fit(returns)`` unless one is given or it is False,
     and the four of :func:`var`. ``var_sigmas`` and ``es_sigmas`` are the same losses as multiples
-    of the portfolio's standard deviation.
+    of the portfolio's standard deviation. With ``missing="keep"`` the model learns from every
+    value, and the other methods see the rows in which each asset that is held has a return.
     """
     if not isinstance(model, Model) and flag("model", model, "a Model, True or False"):
         model, warned = fit(returns, missing=missing), True
@@ -42,7 +43,8 @@ def compare(
         warned = False
     own = model if isinstance(model, Model) else None
     given = Labelled("returns", returns) if own is None else own._by_name("returns", returns)
-    dropped, table = given.drop_gaps(missing), given.table()
+    dropped = [] if warned and missing == "keep" else given.drop_gaps(missing)
+    table = given.table()
     assets = Assets(column_names(given), table.shape[1]) if own is None else own._assets
     levels = listed("level", level)
     if not levels:

@@ -16,7 +16,7 @@ from cotail._models.model import Model
 from cotail._records.args import FamilyArgs, FitArgs
 from cotail._series.garch import terms_of
 from cotail._series.unsmoothing import unsmoothing_of
-from cotail._support.arguments import family_names, missing_of, text
+from cotail._support.arguments import family_names, missing_of, number, text
 from cotail._support.arrays import Labelled
 from cotail._support.base import wrap
 from cotail._support.dates import check_order, timestamps
@@ -37,13 +37,18 @@ def fit(
     *,
     vine: Mapping[str, Any] | None = None,
     regimes: Iterable[str] | Mapping[str, Any] | None = None,
+    floor: float | None = None,
 ) -> Model:
     """Fit a margin to each column of ``returns``, and then a copula to them all.
 
     ``margins`` is ``"auto"`` (AIC chooses for each asset), one family for all, a list with one for
     each asset, or a dict by asset that leaves the others to AIC. ``copula`` is ``"auto"``, one
-    family, or a list for AIC to choose from. ``missing="drop"`` leaves out rows with a NaN, with a
-    warning.
+    family, or a list for AIC to choose from.
+
+    With ``missing="keep"`` every value counts: an asset may start late, end early or have holes,
+    and it learns from the assets that saw the periods it missed. ``"drop"`` leaves out rows with a
+    NaN, with a warning. Cash, the same asset twice and stale prices need no option. ``floor=-1``
+    says that no return is below -100%.
 
     ``method="ifm"`` fits the copula to the margins' cdfs, and ``"pseudo"`` to ranks. ``"full"``
     takes the families that ``"ifm"`` chooses, and then maximises the joint likelihood of all their
@@ -69,7 +74,7 @@ def fit(
     """
     given = Labelled("returns", returns)
     options = fit_options(
-        given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes
+        given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes, floor
     )
     if any(options.get(name) for name in ("garch", "unsmooth", "dynamic", "regimes")):
         check_order(given)
@@ -90,6 +95,7 @@ def fit_options(
     missing: str = "raise",
     vine: Any = None,
     regimes: Any = None,
+    floor: float | None = None,
 ) -> FitArgs:
     """The arguments of :func:`fit`, as the core takes them."""
     names, dim = column_names(returns), returns.table().shape[1]
@@ -105,6 +111,7 @@ def fit_options(
         "regime_families": regime_families,
         "dynamic": dynamics_of(dynamic),
         "missing": missing_of(missing),
+        "floor": None if floor is None else number("floor", floor),
     }
 
 

@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._copulas.base import Copula, core_of
 from cotail._copulas.dynamic import Moving
+from cotail._copulas.embedded import inside
 from cotail._fitting.results import Fit, Selection
+from cotail._models.check import Check
 from cotail._records.args import RiskArgs
 from cotail._risk.results import Risk, RiskInterval, Sweep
 from cotail._series.garch import Garch
@@ -57,8 +59,8 @@ class Estimation(Shown):
     """The fit of each of the model's margins: the best one tried, refined if by ``"full"``."""
     copula_fit: Fit[Copula]
     """Likewise the fit of its copula, with standard errors that allow for the margins'."""
-    garch: tuple[Selection[Garch], ...] = ()
-    """The GARCH models tried for each asset, if it has any."""
+    garch: tuple[Selection[Garch] | None, ...] = ()
+    """The GARCH models tried for each asset, if any were; None for one such as cash."""
     unsmooth: tuple[str, int] | None = None
     """How the returns were unsmoothed, and to which lag."""
 
@@ -138,6 +140,11 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         return self._core.names()
 
     @property
+    def floor(self) -> float | None:
+        """The least return of any asset in one period, if :func:`cotail.fit` was given one."""
+        return self._core.floor()
+
+    @property
     def last_date(self) -> datetime | None:
         """The date of the last row that :func:`cotail.fit` or :meth:`update` took, if it had one.
 
@@ -169,7 +176,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
             n_dropped=found["n_dropped"],
             margin_fits=tuple(map(wrap, found["margin_fits"])),
             copula_fit=wrap(found["copula_fit"]),
-            garch=tuple(map(wrap, found["garch"])),
+            garch=tuple(None if own is None else wrap(own) for own in found["garch"]),
             unsmooth=None if unsmooth is None else (unsmooth["method"], unsmooth["order"]),
         )
 
@@ -204,7 +211,8 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         """The model after one new row of returns or several, oldest first, with no refit.
 
         It moves the GARCH models on, and any regimes or moving correlations. If the model was
-        fitted with ``unsmooth``, pass the returns as reported.
+        fitted with ``unsmooth``, pass the returns as reported. If it was fitted to a table with
+        gaps, the new rows may have gaps too.
 
         Rows with dates must be of the model's :attr:`frequency`, and in later periods than its
         :attr:`last_date`. After rows without dates, the last date is not known.
@@ -216,6 +224,32 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         found = self._core.update_warning(rows)
         warn([found and f"returns: {found}"])
         return cast(Model, wrap(core))
+
+    def check(
+        self, returns: ArrayLike, weights: ArrayLike | Mapping[Any, float] | None = None
+    ) -> Check:
+        """Test the model against ``returns``, oldest first, and say in plain words what fails.
+
+        The tests are of each margin's tails, the tail of the portfolio with these ``weights``, how
+        often assets fall together, autocorrelation, and clustering of volatility. Gaps are skipped.
+        A model with a state follows the rows as :meth:`update` would, and its first tenth of them,
+        up to 50, serve only to set that state.
+
+        >>> import cotail as ct
+        >>> funds = ct.simulated_funds()
+        >>> ct.fit(funds, copula="independence").check(funds).ok
+        False
+        """
+        given = check_order(self._by_name("returns", returns))
+        held = self._assets.each("weights", weights)
+        found = given.run(lambda x: self._core.check(x, held), given.table())
+        return Check(
+            found["summary"],
+            ok=found["ok"],
+            n_obs=found["n_obs"],
+            warnings=tuple(found["warnings"]),
+            _findings=tuple(found["findings"]),
+        )
 
     @property
     def _assets(self) -> Assets:
@@ -367,7 +401,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
 
     def _history_warnings(self, given: Labelled) -> list[str]:
         """What suggests that ``given`` are not the returns that led to the model's state."""
-        if not (any(self._core.garch()) or isinstance(self.copula, Moving)):
+        if not (any(self._core.garch()) or isinstance(inside(self.copula), Moving)):
             return []
         found, dates = self._core.update_warning(given.table()), timestamps(given.dates)
         notes = [] if found is None else [found]

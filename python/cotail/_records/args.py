@@ -114,6 +114,7 @@ class FitArgs(TypedDict):
     regime_families: list[str]
     dynamic: DccArgs | None
     missing: str
+    floor: float | None
 
 
 class BacktestArgs(TypedDict):

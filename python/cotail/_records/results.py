@@ -80,8 +80,27 @@ class Estimation(TypedDict):
     n_dropped: int
     margin_fits: list[_core.Fit]
     copula_fit: _core.Fit
-    garch: list[_core.Selection]
+    garch: list[_core.Selection | None]
     unsmooth: UnsmoothArgs | None
+
+
+class Finding(TypedDict):
+    """One test of a model."""
+
+    test: str
+    asset: str | int | None
+    pvalue: float
+    ok: bool
+    text: str
+    advice: str | None
+
+
+class Check(Reported):
+    """A model against the record."""
+
+    ok: bool
+    n_obs: int
+    findings: list[Finding]
 
 
 class RiskFigures(TypedDict):
@@ -202,6 +221,7 @@ class Segment(TypedDict):
 class Backtest(Reported):
     """The portfolio's returns, and the forecasts of each method."""
 
+    rows: list[int]
     returns: Array
     model: Coverage
     historical: Coverage

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cotail import _core
+from cotail._models.check import Check
 from cotail._models.fitting import fit
 from cotail._models.model import Model
 from cotail._records.args import RiskArgs
@@ -17,12 +19,14 @@ from cotail._risk.optimize import Portfolio, optimize
 from cotail._risk.results import Risk
 from cotail._support.arrays import Array, Labelled, shown
 from cotail._support.draws import Assets, horizon_of
-from cotail._support.errors import CotailWarning
+from cotail._support.errors import CotailWarning, InputError
 from cotail._support.plausibility import not_returns
 
 SCENARIOS = 400_000
 #: The scenarios that a portfolio is optimised on, and that the page draws.
 SAMPLE = 50_000
+#: The fewest rows against which a model is checked.
+_CHECKED = 24
 
 
 @dataclass(frozen=True)
@@ -65,12 +69,19 @@ class Report:
     risk: Risk
     stressed: Risk | None
     optimised: tuple[Portfolio, Risk] | None
+    #: The model against those rows, if they are enough to test it.
+    check: Check | None
     warnings: list[str]
 
     @property
     def weights(self) -> Array:
         """The portfolio's."""
         return np.asarray(self.risk.weights)
+
+    @property
+    def history(self) -> Any:
+        """The portfolio's return in each row in which every asset that it holds has one."""
+        return of_held(self.returns, self.weights) @ self.weights
 
     @property
     def span(self) -> str:
@@ -98,13 +109,36 @@ class Report:
         )
 
 
+def of_held(returns: Any, weights: ArrayLike) -> Any:
+    """The rows in which each asset that is held has a return, with 0 in any other gap."""
+    return returns[returns.loc[:, np.asarray(weights) != 0].notna().all(axis=1)].fillna(0.0)
+
+
+def _simple(returns: Any, risk: Risk, levels: list[float]) -> tuple[list[Figures], list[str]]:
+    """The figures of the methods that read the portfolio's past, and their warnings."""
+    held, draws = list(risk.weights), Assets(None, returns.shape[1]).draws(risk.seed)
+    args = RiskArgs(weights=held, level=risk.level, n=risk.n, draws=draws, horizon=horizon_of())
+    complete = of_held(returns, held)
+    try:
+        found = _core.compare(complete.to_numpy(), None, levels, args)
+    except InputError:
+        return [], ["the portfolio has no past that varies, so only the model gives figures"]
+    part = (
+        f"the methods other than the model see only the {len(complete)} of {len(returns)} rows in "
+        "which each asset held has a return"
+    )
+    notes = [part] * (len(complete) < len(returns)) + found["warnings"]
+    return [Figures(**row) for row in found["figures"]], notes
+
+
 def build(source: str, returns: Any, request: Request, notes: Sequence[str] = ()) -> Report:
     """The report on a DataFrame of returns. ``notes`` are the warnings of reading it."""
     weights, seed, level = request.weights, request.seed, max(request.levels)
     with warnings.catch_warnings():
         # The report lists the warnings that the results hold.
         warnings.simplefilter("ignore", CotailWarning)
-        model = fit(returns, **request.fitting)
+        # A value below -1 shows that the unit is not what the reader took it for.
+        model = fit(returns, **request.fitting, floor=None if (returns < -1).any(axis=None) else -1)
         runs = {level: model.risk(weights, level, SCENARIOS, seed) for level in request.levels}
         stress: dict[str, Any] = dict(request.stress)
         stressed = model.risk(weights, level, SCENARIOS // 4, seed, **stress) if stress else None
@@ -114,16 +148,15 @@ def build(source: str, returns: Any, request: Request, notes: Sequence[str] = ()
             sample = model.simulate(SAMPLE, seed, offset=SCENARIOS)
             best = optimize(sample, request.objective, level, (0, request.max_weight))
             optimised = best, model.risk(best.weights, level, SCENARIOS, seed)
-    used, held = returns.dropna(), list(runs[level].weights)
-    draws = Assets(None, model.dim).draws(seed)
-    args = RiskArgs(weights=held, level=level, n=SCENARIOS, draws=draws, horizon=horizon_of())
-    simple = _core.compare(used.to_numpy(), None, list(runs), args)
+    used = returns.dropna(how="any" if request.fitting.get("missing") == "drop" else "all")
+    simple, of_simple = _simple(used, runs[level], list(runs))
+    check = model.check(used.to_numpy(), weights) if len(used) >= _CHECKED else None
     figures = []
     for run in runs.values():
         figures.append(Figures("model", run.level, run.var, run.es, run.var_stderr, run.es_stderr))
-        figures.extend(Figures(**row) for row in simple["figures"] if row["level"] == run.level)
+        figures.extend(row for row in simple if row.level == run.level)
     results: list[Any] = [model, *runs.values(), *filter(None, [stressed]), *(optimised or ())]
     notes = [*notes, *not_returns(Labelled("returns", returns))]
-    found = [*notes, *(note for result in results for note in result.warnings), *simple["warnings"]]
+    found = [*notes, *(note for result in results for note in result.warnings), *of_simple]
     unique = list(dict.fromkeys(found))
-    return Report(source, used, model, figures, runs[level], stressed, optimised, unique)
+    return Report(source, used, model, figures, runs[level], stressed, optimised, check, unique)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from cotail import _core, plot, risk
+from cotail._copulas.embedded import inside
 from cotail._copulas.vine import Vine
 from cotail._models.model import Estimation
 from cotail._report import figures
@@ -23,6 +24,7 @@ from cotail._report.text import level_of, percent
 from cotail._risk.results import Risk
 from cotail._series.unsmoothing import unsmooth
 from cotail._support import html as _html
+from cotail._support.arrays import shown as label
 from cotail._support.errors import CotailWarning, InputError
 from cotail.margins import Empirical
 
@@ -58,9 +60,9 @@ def _row(*parts: str) -> str:
 
 def _headline(report: Report) -> str:
     own, level = report.risk, level_of(report.risk.level)
-    history = report.returns @ report.weights
     cards = {f"VaR at {level}": own.var, f"Expected shortfall at {level}": own.es}
-    cards["Worst period on record"] = -history.min()
+    if len(report.history):
+        cards["Worst period on record"] = -report.history.min()
     if report.stressed:
         cards["Expected shortfall under stress"] = report.stressed.es
     when = "the next period, given today's state" if _has_state(report) else "one period"
@@ -75,7 +77,7 @@ def _headline(report: Report) -> str:
 
 
 def _has_state(report: Report) -> bool:
-    return any(report.model.garch) or hasattr(report.model.copula, "state")
+    return any(report.model.garch) or hasattr(inside(report.model.copula), "state")
 
 
 def _losses(report: Report, simulated: Any) -> str:
@@ -88,10 +90,12 @@ def _losses(report: Report, simulated: Any) -> str:
         ]
         for x in report.figures
     ]
-    own, history = report.risk, report.returns @ report.weights
+    own, history = report.risk, report.history if report.history.std() > 0 else None
 
     def draw(ax: Any) -> None:
-        plot.distribution(100 * simulated, own.level, history=100 * history, ax=ax)
+        plot.distribution(
+            100 * simulated, own.level, history=None if history is None else 100 * history, ax=ax
+        )
         ax.set(xlabel="return, %", yticks=[], ylabel="")
         # The table has the figures, from more scenarios than are drawn here.
         for label in ax.get_legend().get_texts():
@@ -103,7 +107,8 @@ def _losses(report: Report, simulated: Any) -> str:
         "the uncertainty of the fit, which is larger. The other methods read the portfolio's past "
         "returns as reported."
     )
-    shape = picture(draw, "The model's distribution of the return, over the returns on record.")
+    caption = "The model's distribution of the return, over the returns on record."
+    shape = picture(draw, caption) if np.ptp(simulated) > 0 else ""
     return _row(_table(["level", "method", "VaR", "ES"], rows, 100), shape) + _p(note, "quiet")
 
 
@@ -137,9 +142,18 @@ def _changed(own: Risk, usual: Risk) -> str:
 
 def _residuals(report: Report, fitted: Estimation) -> Any:
     """What the margins and the copula were fitted to."""
-    x = unsmooth(report.returns, *fitted.unsmooth) if fitted.unsmooth else report.returns.copy()
-    for name, garch in zip(x, report.model.garch, strict=True):
-        x[name] = garch.filter(x[name]).residuals if garch else x[name]
+    x = report.returns.copy()
+    for name, garch, law in zip(x, report.model.garch, report.model.innovations, strict=True):
+        own = x[name].to_numpy(copy=True)
+        rows = np.flatnonzero(~np.isnan(own))
+        if fitted.unsmooth and law.family != "constant":
+            order = fitted.unsmooth[1]
+            own[rows[order:]] = unsmooth(own[rows], *fitted.unsmooth)
+            own[rows[:order]], rows = np.nan, rows[order:]
+        if garch:
+            rows = rows[own[rows] != 0] if law.family == "zero_inflated" else rows
+            own[rows] = garch.filter(own[rows]).residuals
+        x[name] = own
     return x
 
 
@@ -152,13 +166,13 @@ def _choice(report: Report, fitted: Estimation) -> str:
     fits, parts = fitted.copula.fits, []
     if fitted.unsmooth:
         parts.append(_p(f"The returns were first unsmoothed, by the {fitted.unsmooth[0]} method."))
-    if report.model.dim > 1:
+    if inside(report.model.copula).dim > 1:
         text = f"The copula, which joins the assets, is {_family(fits[0].family)}"
         if len(fits) > 1:
             lead = f"{fits[1].aic - fits[0].aic:.1f} below {_family(fits[1].family)}"
             text += f". It has the lowest AIC of the {len(fits)} tried, {lead}"
         scalars = {k: x for k, x in fitted.copula_fit.params.items() if np.ndim(x) == 0}
-        if isinstance(report.model.copula, Vine):
+        if isinstance(inside(report.model.copula), Vine):
             text += ". The choice of each pair's family counts as a parameter"
         elif scalars:
             text += f". Its {', '.join(f'{k} is {x:.4g}' for k, x in scalars.items())}"
@@ -168,7 +182,7 @@ def _choice(report: Report, fitted: Estimation) -> str:
         ]
         header = ["copula", "log-likelihood", "parameters", "AIC above the best"]
         parts += [_p(f"{text}."), _table(header, rows, 6)]
-    if isinstance(vine := report.model.copula, Vine):
+    if isinstance(vine := inside(report.model.copula), Vine):
         parts.append(_folded("The pairs of the vine", _html.of_summary(vine.summary())))
     return "".join(parts)
 
@@ -176,26 +190,45 @@ def _choice(report: Report, fitted: Estimation) -> str:
 def _margins(report: Report, fitted: Estimation, x: Any) -> str:
     rows = []
     for k, (name, fit) in enumerate(zip(x, fitted.margin_fits, strict=True)):
-        shown = fitted.garch[k].best if fitted.garch else fit
+        tried = fitted.garch[k] if fitted.garch else None
+        shown = fit if tried is None else tried.best
         values = (
             f"{key} {' '.join(f'{number:.3g}' for number in np.ravel(value))}"
             for key, value in shown.params.items()
+            if key != "data"
         )
         below = int((x[name] < fit.model.ppf(0.05)).sum())
-        rows.append([str(name), shown.family, ", ".join(values), str(below)])
+        seen = report.returns[name].dropna().index
+        span = f"{label(seen[0])} to {label(seen[-1])}"
+        rows.append(
+            [str(name), span, shown.family, ", ".join(values), f"{below} of {x[name].count()}"]
+        )
     how = "the GARCH model that BIC prefers" if fitted.garch else "the margin with the lowest AIC"
-    text = f"Each asset has {how}. About {0.05 * len(x):.0f} periods should fall in its worst 5%."
-    return _p(text) + _table(["asset", "family", "parameters", "in worst 5%"], rows)
+    text = f"Each asset has {how}. One period in 20 should fall in its worst 5%."
+    return _p(text) + _table(["asset", "span", "family", "parameters", "in worst 5%"], rows)
+
+
+def _findings(report: Report) -> str:
+    if report.check is None:
+        return ""
+    lead = "The model was tested on its tails, joint falls, autocorrelation and volatility."
+    items = "".join(
+        f"<li>{escape(own[0].upper() + own[1:])}.</li>" for own in report.check.warnings
+    )
+    if report.check.ok:
+        return _p(f"{lead} It passes.")
+    return _p(f"{lead} It fails on these:") + f'<ul class="warnings">{items}</ul>'
 
 
 def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
     text, pictures = "", []
-    if not _has_state(report):
-        history, own = x @ report.weights, report.risk
-        tested = risk.coverage(history, np.full(len(x), own.var), level=own.level)
+    history, own = figures.of_held(x, report.weights) @ report.weights, report.risk
+    if not _has_state(report) and history.std() > 0 and np.ptp(simulated) > 0:
+        count = len(history)
+        tested = risk.coverage(history.to_numpy(), np.full(count, own.var), level=own.level)
         text = _p(
-            f"The portfolio lost more than the model's VaR in {tested.breaches.sum()} of {len(x)} "
-            f"periods, where {(1 - own.level) * len(x):.1f} are expected (Kupiec's test: p = "
+            f"The portfolio lost more than the model's VaR in {tested.breaches.sum()} of {count} "
+            f"periods, where {(1 - own.level) * count:.1f} are expected (Kupiec's test: p = "
             f"{tested.kupiec.pvalue:.2f}). The model was fitted to these same periods."
         )
 
@@ -204,14 +237,20 @@ def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
 
         caption = "Quantiles of the return. Losses below the line are worse than the model's."
         pictures.append(picture(draw, caption, percent="xy"))
-    if (pair := fitted.copula.pair) is not None:
+    pair = fitted.copula.pair
+    names = [x.columns[k] for k in pair or ()]
+    if pair is not None and len(both := x.dropna(subset=names)) >= _ROWS:
+        # Only the pair is drawn, and the other columns may be constant or have gaps.
+        both = both.assign(**{name: both[names[0]] for name in both if name not in names})
         caption = "How often a typical pair of assets is extreme together."
-        if hasattr(report.model.copula, "state"):
+        if hasattr(inside(report.model.copula), "state"):
             caption += " The copula is today's, and the data are of all periods."
         pictures.append(
-            picture(lambda ax: plot.tail_dependence(x, report.model.copula, pair, ax=ax), caption)
+            picture(
+                lambda ax: plot.tail_dependence(both, report.model.copula, pair, ax=ax), caption
+            )
         )
-    return text + _row(*pictures)
+    return _findings(report) + text + _row(*pictures)
 
 
 def _sections(report: Report) -> dict[str, str]:

@@ -10,6 +10,7 @@ from typing import Any
 from cotail._models.model import Model
 from cotail._report.figures import Report
 from cotail._risk.results import Risk
+from cotail.margins import Floored
 
 
 def percent(value: float, stderr: float | None = None) -> str:
@@ -40,7 +41,10 @@ def _sources(risk: Risk) -> dict[str, Any]:
 def to_json(report: Report) -> str:
     """One JSON object. An infinite ES is null, beside a warning that says so."""
     # Without its estimation, the model is saved with no standard errors to compute.
-    saved = json.loads(Model(report.model.copula, report.model.margins).to_json())["model"]
+    margins = [
+        own.params["margin"] if isinstance(own, Floored) else own for own in report.model.margins
+    ]
+    saved = json.loads(Model(report.model.copula, margins).to_json())["model"]
     found = {
         "source": report.source,
         "assets": report.model.names,
@@ -52,6 +56,8 @@ def to_json(report: Report) -> str:
         "seed": report.risk.seed,
         "margins": saved["margins"],
         "copula": saved["copula"],
+        "floor": report.model.floor,
+        "check": report.check and {"ok": report.check.ok, "warnings": report.check.warnings},
         "warnings": report.warnings,
     }
     if risk := report.stressed:
@@ -104,5 +110,7 @@ def to_text(report: Report) -> str:
         best, own = report.optimised
         parts.append(_parts(f"The {best.objective} portfolio, a {best.optimum} optimum", own))
     parts.append(report.model.summary().split("\n\nWarning: ")[0])
+    if report.check:
+        parts.append(report.check.summary().replace("\nWarning: ", "\nFinding: "))
     parts.append("\n".join(f"Warning: {warning}" for warning in report.warnings))
     return "\n\n".join(filter(None, parts))

@@ -64,7 +64,7 @@ def choice(argument: str, value: object, choices: Sequence[str]) -> str:
 
 def missing_of(value: object) -> str:
     """The treatment of gaps that a ``missing`` argument names."""
-    return choice("missing", value, ("raise", "drop"))
+    return choice("missing", value, ("raise", "keep", "drop"))
 
 
 def family_names(argument: str, value: object) -> list[str] | None:

@@ -149,7 +149,7 @@ class Labelled:
         )
 
     def drop_gaps(self, missing: str) -> list[str]:
-        """With ``missing="drop"``, leave out each row that has a NaN, and give the warning."""
+        """Unless ``missing="raise"``, leave out each row that has a NaN, and give the warning."""
         if missing_of(missing) == "raise":
             return []
         gaps = np.isnan(self.table()).any(axis=1)

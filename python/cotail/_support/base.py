@@ -72,7 +72,7 @@ class Parametric(Wrapper[Distribution]):
         def public(value: Any) -> Any:
             if isinstance(value, list):
                 return list(map(public, value))
-            return wrap(value) if isinstance(value, _core.Copula) else value
+            return wrap(value) if isinstance(value, _core.Copula | _core.Margin) else value
 
         return {name: public(value) for name, value in self._core.params().items()}
 

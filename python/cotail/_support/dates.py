@@ -162,7 +162,7 @@ def line_up(
     ``missing="drop"`` also leaves out, with a warning, each row that any of them lacks or has a
     NaN in. With ``in_order`` the rows must run forward, whichever argument has the dates.
     """
-    drop = missing is not None and missing_of(missing) == "drop"
+    drop = missing is not None and missing_of(missing) != "raise"
     rows = len((check_order(lead) if in_order else lead).table())
     kept, places = np.ones(rows, dtype=bool), [np.arange(rows)]
     for other in others:

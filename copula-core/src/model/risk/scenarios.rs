@@ -154,9 +154,7 @@ impl<'a> Scenarios<'a> {
             probabilities.push((asset, u));
         }
         for (asset, margin) in
-            model.margins().iter().enumerate().filter(|_| {
-                horizon.limits_losses() && model.floor().is_none_or(|floor| floor < -1.0)
-            })
+            model.margins().iter().enumerate().filter(|_| horizon.limits_losses())
         {
             check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
         }
@@ -254,7 +252,7 @@ impl<'a> Scenarios<'a> {
 const TOO_HEAVY: &str = "a simulated return is not finite: the tail is too heavy to simulate";
 
 fn check_decimal(margin: &dyn Marginal) -> Result<()> {
-    let chance = margin.cdf(ndarray::aview1(&[-1.0]))?[0];
+    let chance = margin.cdf(ndarray::aview1(&[(-1.0_f64).next_down()]))?[0];
     let problem = format!(
         "compounding takes decimal returns, and this asset loses more than 100% in {}% of periods; \
          if it is in percent, divide by 100, or add the periods with compounding=\"sum\"; if \
