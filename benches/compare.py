@@ -1,7 +1,7 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others``, ``machine``, ``scaling``, ``reading`` and ``large`` each keep one later table alone.
+``others``, ``machine``, ``scaling``, ``reading``, ``large`` and ``gaps`` each keep one later table.
 """
 
 import os
@@ -18,6 +18,7 @@ from pathlib import Path
 
 import cotail as ct
 import large
+import late_starts
 import machine
 import models
 import pairs
@@ -35,6 +36,7 @@ LATER = {
     "scaling": scaling.print_table,
     "reading": reading.print_table,
     "large": large.print_table,
+    "gaps": late_starts.print_table,
 }
 
 
