@@ -26,6 +26,7 @@ pub(crate) use copula::estimator::Coordinate;
 pub(crate) use copula::joint::refine;
 pub(crate) use copula::observations::{Observations, Origin};
 pub(crate) use copula::partial::NO_GAPS;
+pub(crate) use copula::plan::{FitPlan, check_takes_gaps};
 pub(crate) use copula::regimes::regimes_of;
 pub use copula::regimes::{RegimeOptions, fit_regimes};
 pub use copula::vine::{Truncation, VineKind, VineOptions, fit_vine};

@@ -144,7 +144,7 @@ impl<T> Selection<T> {
         self.skipped.push(Skipped { family: self.fits.remove(0).family, reason });
     }
 
-    /// With `fit` in place of the one that is left, which is skipped for this `reason`.
+    /// With `fit` alone, in place of the best, which is skipped for this `reason`.
     pub(super) fn replaced_by(mut self, fit: Fit<T>, reason: String) -> Result<Self> {
         self.skip_best(reason);
         Self::new(vec![(fit, None)], self.skipped, self.criterion)

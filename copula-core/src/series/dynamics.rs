@@ -47,6 +47,16 @@ impl Dynamics {
         Self::at_rest(Arma::default(), Volatility::Constant, 1.0)
     }
 
+    /// The same at rest, at about the variance of the returns `x` that are to come.
+    pub(crate) fn before(&self, x: &[f64]) -> Self {
+        let square = x.iter().map(|x| (x - self.arma.mu).powi(2)).sum::<f64>() / x.len() as f64;
+        let variance = match self.volatility {
+            Volatility::Garch(_) if square.is_normal() => self.volatility.expected_after(square),
+            _ => self.variance(),
+        };
+        Self::at_rest(self.arma.clone(), self.volatility.clone(), variance)
+    }
+
     /// Whether the next return depends on the past at all.
     pub(crate) fn has_state(&self) -> bool {
         self.arma.has_lags() || !matches!(self.volatility, Volatility::Constant)

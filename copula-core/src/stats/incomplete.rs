@@ -19,8 +19,8 @@ use crate::{Error, Result};
 /// Columns, with NaN where a value is missing.
 type Table = Vec<Vec<f64>>;
 
-/// A ridge of this many rows for each regressor, were none of a column observed or explained.
-const RIDGE: f64 = 8.0;
+/// The least share of a column's variance that its regressors are expected to explain.
+const LEAST_EXPLAINED: f64 = 0.125;
 /// The rows for each regressor with which a regression needs no ridge.
 const AMPLE: f64 = 10.0;
 /// The least share of a column's variance that is taken to be its own.
@@ -277,7 +277,9 @@ impl Gaps {
                 let shares = own.clone().zip(&left).map(|(j, left)| left / products[[j, j]]);
                 let unexplained = shares.sum::<f64>() / own.len() as f64;
                 let adjusted = unexplained * seen / (seen - regressors).max(0.25 * seen);
-                (root, left) = regress(RIDGE * scarce * adjusted.min(1.0))?;
+                // The ridge of a normal prior under which they explain just so much.
+                let odds = adjusted.min(1.0) / (1.0 - adjusted).max(LEAST_EXPLAINED);
+                (root, left) = regress(scarce * odds)?;
             }
             for (j, left) in own.zip(left) {
                 let (weights, precision) = (residual_weights(&root, j), (rows / left).sqrt());

@@ -46,12 +46,16 @@ pub(crate) struct SearchResult {
     pub sequential: bool,
 }
 
-/// Whether the family called `name` has a likelihood for rows that lack some of `dim` variables.
-fn takes_gaps(name: &str, dim: usize) -> bool {
-    Candidate::named(name, dim).is_ok_and(|found| match found.entry {
+/// Refuses the family called `name` unless it has a likelihood for rows that lack some of `dim`
+/// variables.
+pub(crate) fn check_takes_gaps(name: &str, dim: usize) -> Result<()> {
+    let takes = Candidate::named(name, dim).is_ok_and(|found| match found.entry {
         Entry::Parametric(_) => true,
         Entry::Structured(family) => matches!(family.structure, Structure::Elliptical(_)),
-    })
+    });
+    let problem =
+        || format!("{NO_GAPS}: {name} needs complete rows; use student_t, or missing=\"drop\"");
+    if takes { Ok(()) } else { Err(Error::fit("family", problem())) }
 }
 
 fn loglik(data: &Observations, estimator: &dyn Estimator) -> Result<f64> {
@@ -122,13 +126,10 @@ impl<'a> FitPlan<'a> {
     }
 
     pub(crate) fn search(&self, data: &Observations) -> Result<SearchResult> {
-        if data.has_gaps() && !takes_gaps(&self.name, data.dim()) {
-            let problem = format!(
-                "{NO_GAPS}: {} needs complete rows; use student_t, or missing=\"drop\"",
-                self.name
-            );
-            return Err(Error::fit("family", problem));
-        } else if self.spec == Spec::new(copula::vine::NAME) {
+        if data.has_gaps() {
+            check_takes_gaps(&self.name, data.dim())?;
+        }
+        if self.spec == Spec::new(copula::vine::NAME) {
             let mut found = vine::select(data, self.options)?;
             if data.counts_intervals() {
                 found.loglik = loglik(data, &*found.estimator)?;

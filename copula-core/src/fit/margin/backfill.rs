@@ -71,7 +71,7 @@ pub(crate) fn backfill(table: &[Vec<f64>], normal: bool) -> Result<Vec<Vec<f64>>
         }
     }
 
-    let copies = (DRAWN_ROWS / len).clamp(3, 101) | 1;
+    let copies = (DRAWN_ROWS / len).clamp(3, 100);
     let (mut pooled, mut stream) = (vec![Vec::new(); table.len()], Stream::new(0, 14));
     for _ in 0..copies {
         checkpoint()?;
@@ -92,7 +92,7 @@ pub(crate) fn backfill(table: &[Vec<f64>], normal: bool) -> Result<Vec<Vec<f64>>
 
     let (means, matrix) = gaps.moments(&scatter)?;
     let column = |(j, pooled): (usize, Vec<f64>)| {
-        let mut x = sorted(pooled).into_iter().skip(copies / 2).step_by(copies).collect_vec();
+        let mut x = sorted(pooled).chunks(copies).map(mean).collect_vec();
         if normal && x.len() > 1 {
             let seen = present(&table[j]).iter().map(|x| x - means[j]).collect_vec();
             let (missing, (centre, sd)) = (x.len() as f64, mean_and_sd(&x));

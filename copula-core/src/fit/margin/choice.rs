@@ -18,6 +18,8 @@ use crate::{Error, Result, check};
 /// A margin that expects fewer values than this, as far out as one that was seen, calls that value
 /// all but impossible. The true law does so to one sample in 200, in each tail.
 const IMPOSSIBLE: f64 = 0.005;
+/// A family that trails the best by this much of the criterion has no support in the data.
+const FAR_BEHIND: f64 = 10.0;
 
 type MarginFit = Fit<Arc<dyn Marginal>>;
 
@@ -28,8 +30,8 @@ type MarginFit = Fit<Arc<dyn Marginal>>;
 /// largest value seen, which AIC does not charge for.
 ///
 /// The default goes further. Frequent zeros get [a probability](crate::marginal::ZeroInflated) of
-/// their own. A family that calls one of the values all but impossible loses to one that allows for
-/// it, or else to a semi-parametric margin.
+/// their own. A family that calls one of the values all but impossible loses to a close rival that
+/// allows for it, or else to a semi-parametric margin.
 pub fn select_margin(
     x: ArrayView1<f64>,
     families: Option<&[&str]>,
@@ -169,22 +171,24 @@ impl<'a> MarginChoice<'a> {
         let families = default_list().into_iter().filter(|&name| !(self.mirrored && name == "gev"));
         let names = families.map(|name| format!("{prefix}{name}")).collect_vec();
         let first = self.ranked(&names.iter().map(String::as_str).collect_vec(), criterion)?;
+        let Some([value, chance]) = impossible_value(&*first.best().model, self.seen)? else {
+            return Ok(first);
+        };
+        let reason = format!("{PASSED_OVER} gives {} a chance of only {chance:.0e}", short(value));
         let mut tried = first.clone();
-        while let Some([value, chance]) = impossible_value(&*tried.best().model, self.seen)? {
-            let reason =
-                format!("{PASSED_OVER} gives {} a chance of only {chance:.0e}", short(value));
-            if tried.fits().len() > 1 {
-                tried.skip_best(reason);
-                continue;
+        while tried.values().get(1).is_some_and(|next| next - first.values()[0] < FAR_BEHIND) {
+            tried.skip_best(reason.clone());
+            let next = &*tried.best().model;
+            if next.support()?[0].is_infinite() && impossible_value(next, self.seen)?.is_none() {
+                return Ok(tried);
             }
-            return match (!self.smooth).then(|| self.fit(&format!("{prefix}semiparametric"))) {
-                Some(Err(Error::Interrupted)) => Err(Error::Interrupted),
-                Some(Ok(fit)) if impossible_value(&*fit.model, self.seen)?.is_none() => {
-                    tried.replaced_by(fit, reason)
-                }
-                _ => Ok(first),
-            };
         }
-        Ok(tried)
+        match (!self.smooth).then(|| self.fit(&format!("{prefix}semiparametric"))) {
+            Some(Err(Error::Interrupted)) => Err(Error::Interrupted),
+            Some(Ok(fit)) if impossible_value(&*fit.model, self.seen)?.is_none() => {
+                first.replaced_by(fit, reason)
+            }
+            _ => Ok(first),
+        }
     }
 }

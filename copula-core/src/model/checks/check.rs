@@ -3,13 +3,14 @@
 use std::fmt;
 
 use itertools::Itertools;
-use ndarray::ArrayView2;
+use ndarray::{ArrayView1, ArrayView2};
 
 use super::evidence::{self, Evidence, strongest};
 use super::replay::Replay;
 use crate::copula::base::embedded::Embedded;
 use crate::label::label_of;
 use crate::model::Model;
+use crate::model::asset::AssetModel;
 use crate::risk::checked_weights;
 use crate::stats::Missing;
 use crate::stats::moments::present;
@@ -70,6 +71,16 @@ impl Finding {
 }
 
 impl Model {
+    /// The model with each asset's state as a fit to `returns` would start it.
+    fn before(&self, returns: ArrayView2<f64>) -> Result<Self> {
+        check::width("returns", returns, self.dim())?;
+        let rewound = |(asset, x): (&AssetModel, ArrayView1<f64>)| AssetModel {
+            dynamics: asset.dynamics.before(&present(&x.to_vec())),
+            ..asset.clone()
+        };
+        self.clone().with_assets(self.assets().iter().zip(returns.columns()).map(rewound).collect())
+    }
+
     /// Tests the model against `returns`, oldest first: each margin's tails, the tail of a portfolio
     /// (by default of equal `weights`), how often assets fall together, autocorrelation, and
     /// clustering of volatility. Gaps are skipped.
@@ -90,8 +101,12 @@ impl Model {
         check::rows("returns", returns.nrows(), MIN_ROWS, "checking a model")?;
         let weights =
             checked_weights(weights, self.dim()).map_err(|e| e.with_names(self.names()))?;
-        let seen =
-            self.assets_after(returns, Missing::Keep)?.into_iter().map(|own| own.1).collect_vec();
+        let seen = self
+            .before(returns)?
+            .assets_after(returns, Missing::Keep)?
+            .into_iter()
+            .map(|own| own.1)
+            .collect_vec();
         let twins = self.copula().downcast_ref::<Embedded>();
         let mut counted = Vec::new();
         for (j, margin) in self.margins().iter().enumerate() {
@@ -116,7 +131,9 @@ impl Model {
                 true => (&asset.law, "standardised residual"),
                 false => (&self.margins()[j], "return"),
             };
-            findings.extend(evidence::margin_tails(&**law, &series(j), what)?.map(
+            // An asset with gaps may have missed the periods that its tails are for.
+            let whole = periods.len() <= series(j).len();
+            findings.extend(evidence::margin_tails(&**law, &series(j), what, whole)?.map(
                 |mut evidence| {
                     evidence.pvalue = (evidence.pvalue * self.dim() as f64).min(1.0);
                     let advice = match evidence.understates {
@@ -143,10 +160,7 @@ impl Model {
             };
             Finding::new("joint falls", None, evidence, advice)
         }));
-        let book = periods
-            .iter()
-            .map(|own| if self.has_state() { own.rank } else { own.realised })
-            .collect_vec();
+        let book = periods.iter().map(|own| own.rank).collect_vec();
         type Serial = fn(&[f64]) -> Option<Evidence>;
         let serial: [(_, Serial, _); 2] = [
             (

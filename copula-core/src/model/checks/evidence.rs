@@ -55,8 +55,14 @@ fn frequency(event: &str, count: usize, n: usize, chance: f64) -> Evidence {
     }
 }
 
-/// Whether the values `x` reach as far into both tails of `law` as they should.
-pub(super) fn margin_tails(law: &dyn Marginal, x: &[f64], what: &str) -> Result<Option<Evidence>> {
+/// Whether the values `x` reach as far into both tails of `law` as they should. Unless they are the
+/// `whole` record, only reaching too far counts.
+pub(super) fn margin_tails(
+    law: &dyn Marginal,
+    x: &[f64],
+    what: &str,
+    whole: bool,
+) -> Result<Option<Evidence>> {
     let (n, mut all) = (x.len(), Vec::new());
     for (&level, upper) in LEVELS[..2].iter().cartesian_product([false, true]) {
         let limit = law.ppf_block(&[Prob::from_tail(level, upper)])?[0];
@@ -66,10 +72,9 @@ pub(super) fn margin_tails(law: &dyn Marginal, x: &[f64], what: &str) -> Result<
             if upper { "above" } else { "at or below" },
             short(limit)
         );
-        all.push((
-            frequency(&event, count, n, law.cdf_block(&[limit])?[0].flip_if(upper).value()),
-            (),
-        ));
+        let found = frequency(&event, count, n, law.cdf_block(&[limit])?[0].flip_if(upper).value());
+        let pvalue = if whole || found.understates { found.pvalue } else { 1.0 };
+        all.push((Evidence { pvalue, ..found }, ()));
     }
     let [least, most] = extremes(x);
     let ends = law.cdf_block(&[least, most.next_down()])?;

@@ -21,9 +21,7 @@ const DYNAMIC: [usize; 2] = [199, 1];
 
 /// What the model made of one period. Only the assets that have a return in it count.
 pub(super) struct Period {
-    /// The portfolio's return.
-    pub realised: f64,
-    /// Its rank among the draws, spread so that it is uniform under the model.
+    /// The rank of the portfolio's return among the draws, spread to be uniform under the model.
     pub rank: f64,
     /// How many assets fell.
     pub fallen: usize,
@@ -104,7 +102,7 @@ impl Replay<'_> {
             let mut drawn_falls = vec![0; self.counted.len() + 1];
             falls.into_iter().for_each(|count| drawn_falls[count] += 1);
             let rank = (below + spread.value() * (tied + 1.0)) / (draws + 1) as f64;
-            Period { realised, rank, fallen, drawn_falls }
+            Period { rank, fallen, drawn_falls }
         };
         Ok(rows.clone().zip(stream.uniforms(rows.len())).map(period).collect())
     }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::options::borrowed;
+use crate::copula::dynamic::dcc;
 use crate::copula::registry::listed;
 use crate::copula::{Copula, DefaultList, vine};
 use crate::fit::{
-    CopulaFitOptions, Criterion, Method, NO_GAPS, Observations, Selection, Target, Truncation,
-    VineOptions, choose_copula, choose_dcc, regimes_of,
+    CopulaFitOptions, Criterion, FitPlan, Method, NO_GAPS, Observations, Selection, Target,
+    Truncation, VineOptions, check_takes_gaps, choose_copula, choose_dcc, regimes_of,
 };
 use crate::model::{FitOptions, Stages};
 use crate::{Error, Label, Result};
@@ -27,8 +28,15 @@ fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
 }
 
 /// Refuses options that contradict each other, before any work is done.
-pub(crate) fn check(dim: usize, options: &FitOptions) -> Result<()> {
+pub(crate) fn check(dim: usize, has_gaps: bool, options: &FitOptions) -> Result<()> {
     let (regimes, dynamic) = (options.regimes.is_some(), options.dynamic.is_some());
+    if dynamic && dim > 1 {
+        dcc::check_dim(dim)?;
+    } else if let (true, Some([name])) = (has_gaps, options.copulas.as_deref()) {
+        FitPlan::new(name.into(), dim, &CopulaFitOptions::default())
+            .map_err(|error| error.renamed("family", "copula"))?;
+        check_takes_gaps(name, dim).map_err(|error| Error::input("copula", error.problem()))?;
+    }
     let moving = if regimes { "regimes" } else { "dynamic" };
     let no_vine =
         options.copulas.as_ref().is_some_and(|names| !names.iter().any(|n| n == vine::NAME));

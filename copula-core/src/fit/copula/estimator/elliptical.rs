@@ -193,7 +193,8 @@ impl Estimator for EllipticalEstimator {
         let gaps = Gaps::of(&data.partial.scores(&data.columns, Student::normal()));
         // EM is run to the last digits only where that costs next to nothing.
         let fine = (1e-10 * (data.len() * data.dim().pow(2)) as f64).clamp(1e-9, 2e-4);
-        let mut scatter = gaps.scatter(&self.corr)?;
+        // From here, two variables that never overlap are related only through the others.
+        let mut scatter = gaps.scatter(&Array2::eye(data.dim()))?;
         let mut fit_at = |law: &Student, tolerance: f64| -> Result<_> {
             let (x, df) = (data.partial.scores(&data.columns, law), law.df());
             let target = Target { df, centred: true, shrunk: false };
