@@ -33,8 +33,26 @@ def read(folder: Path, title: str) -> Any:
     return returns.iloc[-6_000 if title in DAILY else -420 :]
 
 
-def complete(folder: Path, end: str) -> Iterator[tuple[str, Any]]:
-    """Each panel up to ``end``, without the assets that lack over a tenth of it, or other gaps."""
+def _whole(returns: Any) -> Any:
+    """Without the assets that lack over a tenth of the rows, and then the rows with a gap."""
+    return returns.loc[:, returns.notna().mean() > 0.9].dropna()
+
+
+def complete(folder: Path, end: str | None = None) -> Iterator[tuple[str, Any]]:
+    """Each panel up to ``end``, without gaps."""
     for title in DAILY | MONTHLY | HOUSES:
-        returns = read(folder, title)[:end]
-        yield title, returns.loc[:, returns.notna().mean() > 0.9].dropna()
+        yield title, _whole(read(folder, title)[:end])
+
+
+def of(folder: Path) -> Iterator[tuple[str, Any]]:
+    """Those panels if the ``folder`` has them, or else the decimal returns in its CSV files."""
+    if all((folder / file).exists() for file, _ in DAILY.values()):
+        yield from complete(folder)
+        return
+    for file in sorted(folder.glob("*.csv*")):
+        yield file.name, _whole(pd.read_csv(file, index_col=0, parse_dates=True).sort_index())
+
+
+def is_daily(returns: Any) -> bool:
+    """Whether the rows are less than a week apart."""
+    return bool(returns.index.to_series().diff().median() < pd.Timedelta(days=7))

@@ -18,6 +18,9 @@ V1 = ROOT / "tests" / "fixtures" / "v1"
 #: The commit of each release, oldest first.
 RELEASES = ["35be22f"]
 
+#: For tests that name a margin too thin for their data, and are about something else.
+thin_margins = pytest.mark.filterwarnings("ignore:.*all but impossible")
+
 CORR = np.array([[1.0, 0.6, 0.3], [0.6, 1.0, -0.2], [0.3, -0.2, 1.0]])
 TWENTY_RETURNS = np.array([-0.10, -0.05, -0.02] + [0.01] * 17)
 

@@ -1,14 +1,14 @@
 //! Backtests, whole and in segments, and tests of any forecasts.
 
-use cotail::model::{self, BacktestOptions, Segment};
+use cotail::model::{self, BacktestOptions, Segment, Verdict};
 use cotail::risk::{self, Coverage};
-use numpy::ToPyArray;
+use numpy::{PyArray2, PyArrayMethods, ToPyArray};
 use pyo3::prelude::*;
 
-use crate::call::run;
+use crate::call::{exception, run};
 use crate::convert::{Record, Records, Series, Table, record};
 use crate::hypothesis::outcome;
-use crate::model::FitArgs;
+use crate::model::{FitArgs, HorizonArgs};
 
 /// The arguments of `backtest`.
 #[derive(FromPyObject)]
@@ -17,6 +17,9 @@ pub struct BacktestArgs {
     fit: FitArgs,
     seed: u64,
     weights: Option<Vec<f64>>,
+    /// A row of weights for each row of the returns.
+    by_row: Option<Py<PyArray2<f64>>>,
+    horizon: HorizonArgs,
     level: f64,
     window: usize,
     refit: usize,
@@ -24,12 +27,15 @@ pub struct BacktestArgs {
 }
 
 impl BacktestArgs {
-    fn read(self) -> PyResult<BacktestOptions> {
+    fn read(self, py: Python<'_>) -> PyResult<BacktestOptions> {
         let options = BacktestOptions::new(self.fit.read()?, self.seed)
             .level(self.level)
             .window(self.window)
             .refit(self.refit)
+            .horizon(self.horizon.read().map_err(exception)?)
             .n(self.n);
+        let by_row = self.by_row.map(|table| table.bind(py).to_owned_array());
+        let options = by_row.into_iter().fold(options, BacktestOptions::weights_by_row);
         Ok(self.weights.into_iter().fold(options, BacktestOptions::weights))
     }
 }
@@ -43,7 +49,8 @@ pub struct PySegment {
 }
 
 fn coverage_record<'py>(py: Python<'py>, own: &Coverage) -> Record<'py> {
-    record!(py, own => { breach_rate, pinball },
+    record!(py, own => { breach_rate, pinball, fz0 },
+        traffic_light: own.traffic_light.to_string(),
         var: own.var.to_pyarray(py),
         es: own.es.as_ref().map(|es| es.to_pyarray(py)),
         breaches: own.breaches.to_pyarray(py),
@@ -61,15 +68,16 @@ pub fn coverage<'py>(
     var: Series<'_>,
     es: Option<Series<'_>>,
     level: f64,
+    horizon: usize,
 ) -> Record<'py> {
     let (returns, var, es) =
         (returns.as_array(), var.as_array(), es.as_ref().map(|es| es.as_array()));
-    coverage_record(py, &run(py, || risk::coverage(returns, var, es, level))?)
+    coverage_record(py, &run(py, || risk::coverage_over(returns, var, es, level, horizon))?)
 }
 
 #[pyfunction]
 pub fn backtest_rows<'py>(py: Python<'py>, returns: Table<'_>, args: BacktestArgs) -> Records<'py> {
-    let (returns, options) = (returns.as_array(), args.read()?);
+    let (returns, options) = (returns.as_array(), args.read(py)?);
     let segments = run(py, || options.segments(returns))?;
     segments.iter().map(|rows| record!(py, rows => { start, end })).collect()
 }
@@ -81,7 +89,7 @@ pub fn backtest_segment(
     start: usize,
     args: BacktestArgs,
 ) -> PyResult<PySegment> {
-    let (rows, options) = (rows.as_array(), args.read()?);
+    let (rows, options) = (rows.as_array(), args.read(py)?);
     let Segment { forecasts, warnings } = run(py, || options.segment(rows, start))?;
     Ok(PySegment { forecasts, warnings })
 }
@@ -94,18 +102,22 @@ pub fn backtest<'py>(
     args: BacktestArgs,
     segments: Option<Vec<PySegment>>,
 ) -> Record<'py> {
-    let (returns, options) = (returns.as_array(), args.read()?);
+    let (returns, options) = (returns.as_array(), args.read(py)?);
     let segment = |PySegment { forecasts, warnings }| Segment { forecasts, warnings };
     let found = run(py, || match segments {
         Some(made) => options.finish(returns, &Vec::from_iter(made.into_iter().map(segment))),
         None => model::backtest(returns, &options),
     })?;
+    let verdict =
+        |own: Verdict| record!(py, own => { method, loss, ratio }, test: outcome(py, &own.test)?);
     record!(py, found => { rows, warnings },
         returns: found.returns.to_pyarray(py),
         model: coverage_record(py, &found.model)?,
         historical: coverage_record(py, &found.historical)?,
         gaussian: coverage_record(py, &found.gaussian)?,
         filtered: coverage_record(py, &found.filtered)?,
+        gjr: coverage_record(py, &found.gjr)?,
+        verdicts: found.compare().into_iter().map(verdict).collect::<PyResult<Vec<_>>>()?,
         summary: found.to_string(),
     )
 }

@@ -71,13 +71,15 @@ pub struct FitArgs {
     dynamic: Option<DccArgs>,
     missing: String,
     floor: Option<f64>,
+    forecast: bool,
 }
 
 impl FitArgs {
     pub fn read(self) -> PyResult<FitOptions> {
         let vine = self.vine.map(VineArgs::read).transpose()?;
         let read = || {
-            let mut o = self.families.read()?.missing(self.missing.parse()?);
+            let mut o =
+                self.families.read()?.missing(self.missing.parse()?).forecast(self.forecast);
             o = self.floor.into_iter().fold(o, FitOptions::floor);
             o = self.names.into_iter().fold(o, FitOptions::names);
             o = self.dates.into_iter().fold(o, |o, dates| o.dates(dates.0));
@@ -169,6 +171,10 @@ impl PyModel {
     #[getter]
     fn dim(&self) -> usize {
         self.0.dim()
+    }
+
+    fn common_volatility(&self) -> Option<f64> {
+        self.0.common_volatility()
     }
 
     fn copula(&self) -> PyCopula {

@@ -77,7 +77,8 @@ def _parser() -> argparse.ArgumentParser:
 
     add = report.add_argument_group("the model").add_argument
     add("--copula", metavar="NAME", help="such as student_t or vine (default: by AIC)", **lists)
-    add("--garch", action="store_true", help="let volatility move, and report the next period")
+    add("--forecast", action="store_true", help="report the next period, given the last ones")
+    add("--garch", action="store_true", help="the same, with only volatility moving")
     add("--dynamic", action="store_true", help="let correlations move")
     methods = ("geltner", "okunev_white")
     add("--unsmooth", nargs="?", const=methods[0], choices=methods, help="unsmooth the returns")
@@ -96,7 +97,8 @@ def _parser() -> argparse.ArgumentParser:
         help="what the files hold, once or once for each (default: by the header, else decimal)",
     )
     add("--frequency", choices=list(FREQUENCIES), help="compound the returns to these periods")
-    add("--missing", choices=("raise", "drop"), default="raise", help="drop rows with gaps")
+    gaps = "use every value, drop rows with gaps, or refuse them (default: keep)"
+    add("--missing", choices=("keep", "drop", "raise"), default="keep", help=gaps)
     order: dict[str, Any] = {"dest": "dayfirst", "action": "store_const"}
     add("--dayfirst", const=True, help="01/02/2024 is in February", **order)
     add("--monthfirst", const=False, help="01/02/2024 is in January", **order)
@@ -164,7 +166,8 @@ def _returns(options: argparse.Namespace) -> tuple[Any, list[str]]:
 def _request(options: argparse.Namespace, assets: list[str]) -> figures.Request:
     if options.max_weight is not None and options.optimize is None:
         raise InputError("--max-weight: is a limit for --optimize, which is not asked for")
-    fitting = {name: getattr(options, name) for name in ("garch", "dynamic", "unsmooth", "missing")}
+    passed = "forecast", "garch", "dynamic", "unsmooth", "missing"
+    fitting = {name: getattr(options, name) for name in passed}
     copulas = _split("--copula", options.copula or ["auto"])
     stress = {name: getattr(options, name) for name in ("given", "below")}
     return figures.Request(

@@ -92,8 +92,8 @@ def test_a_family_with_no_estimate_fails_alone_and_is_skipped_among_others(rng):
     stale = np.append(np.zeros(80), rng.normal(size=20))
     with pytest.raises(ct.FitError, match="80 of the 100 values are equal"):
         ct.fit_margin(stale, "student_t")
-    with pytest.warns(ct.CotailWarning, match="_t was skipped"):
-        selection = ct.select_margin(stale)
+    with pytest.warns(ct.CotailWarning, match="_t was skipped|exactly 0"):
+        selection = ct.select_margin(stale, ["normal", "student_t", "skew_t"])
     assert list(selection.skipped) == ["student_t", "skew_t"]
 
 

@@ -7,7 +7,7 @@ import pyvinecopulib as pv
 from scipy import optimize
 
 import cotail as ct
-from helpers import CORR, close, data_file
+from helpers import CORR, close, data_file, thin_margins
 from peers import peer_controls
 
 PAIRS = [ct.Clayton(3.0), ct.StudentT(0.7, 3), ct.Rotated(ct.Gumbel(2.5), 90), ct.Frank(5.0)]
@@ -141,6 +141,7 @@ def test_tied_taus_give_the_same_bits_on_any_threads():
     assert len(found) == 1
 
 
+@thin_margins
 def test_a_model_weighs_a_vine_against_the_rest(returns):
     margins = [ct.margins.Normal(0, 0.01)] * 5
     drawn = ct.Model(TRUE, margins, list("abcde")).simulate(600, seed=1)

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import cotail as ct
-from helpers import close, data_file, each
+from helpers import close, data_file, each, thin_margins
 
 quiet = pytest.mark.filterwarnings("ignore::cotail.CotailWarning")
 
@@ -53,6 +53,7 @@ def test_the_fit_of_an_atom_is_that_of_its_two_parts():
     assert fit.loglik == close(rest.loglik + stats.bernoulli(share).logpmf(x == 0).sum())
 
 
+@thin_margins
 def test_a_named_family_keeps_its_meaning_and_is_warned_of():
     with pytest.warns(ct.CotailWarning, match="29% of the values are exactly 0.*inflated_logistic"):
         assert ct.fit(stale(1), "logistic").margins[0].family == "logistic"
@@ -123,9 +124,7 @@ def test_the_copula_of_twins_has_the_frechet_bounds(returns):
     model = ct.fit(returns.assign(again=stocks, short=-stocks, cash=0.0), copula="gaussian")
     copula, rho = model.copula, model.copula.params["copula"].params["corr"][0, 1]
     tau = 2 / np.pi * np.arcsin(rho)
-    assert copula.kendall_tau_matrix()[[0, 0, 0, 1, 4], [3, 4, 5, 4, 5]] == close(
-        [1, -1, 0, -tau, 0]
-    )
+    assert copula.kendall_tau()[[0, 0, 0, 1, 4], [3, 4, 5, 4, 5]] == close([1, -1, 0, -tau, 0])
     assert copula.subset([0, 3, 5]).cdf([0.3, 0.2, 0.5]) == close(0.1)
     joint = stats.multivariate_normal(cov=[[1, rho], [rho, 1]])
     box = joint.cdf(stats.norm.ppf([0.7, 0.4]), lower_limit=[stats.norm.ppf(0.2), -40])
@@ -164,7 +163,7 @@ def test_no_return_is_below_the_floor(volatile, garch):
     assert model.paths(2000, 1, horizon=3).min() == model.simulate(9000, 1, horizon=2).min() == -1
     with pytest.raises(ct.InputError, match="given"):
         model.risk(given={0: -1.5})
-    with pytest.raises(ct.InputError, match="row .* below the floor"):
+    with pytest.raises(ct.InputError, match=r"row .* below the floor"):
         ct.fit(100 * volatile, floor=-1)
 
 

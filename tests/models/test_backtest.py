@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import cotail as ct
-from helpers import MOVING, close
+from helpers import MOVING, close, thin_margins
 
 TERMS = {"ar": 0, "ma": 0, "gjr": False}
 
@@ -50,6 +50,7 @@ def test_the_es_test_keeps_its_level_and_finds_a_fat_tail(rng):
     assert rejected(lambda: rng.standard_t(4, 2500) * z / stats.t.ppf(0.975, 4)) > 0.8
 
 
+@thin_margins
 def test_the_simple_forecasts_are_those_of_pandas_windows(returns):
     w = np.array([0.5, 0.2, 0.3])
     found = ct.backtest(returns, w, 0.95, 100, 150, seed=1, margins="normal", copula="gaussian")
@@ -94,6 +95,6 @@ def test_faults_are_named(returns):
         ct.backtest(returns, window=100, garh=True)
     with pytest.raises(ct.InputError, match="no asset 'silver'"):
         ct.backtest(returns, {"silver": 1}, window=100)
-    returns.iloc[100:200, 1] = 0.0
-    with pytest.raises(ct.InputError, match="row 1998-05-01, column 'bonds': in the window"):
+    returns.iloc[100:200] = 0.0
+    with pytest.raises(ct.InputError, match="row 1998-05-01, column 'stocks': in the window"):
         ct.backtest(returns, window=100, refit=100)

@@ -37,7 +37,7 @@ def test_a_model_fails_its_own_draws_about_once_in_twenty_at_most(model):
 
 
 def test_thin_margins_are_named():
-    x = ct.Model(ct.Gaussian(CORR), [NORMAL, T, NORMAL], "abc").simulate(1000, seed=1)
+    x = ct.Model(ct.Gaussian(CORR), [NORMAL, T, NORMAL], list("abc")).simulate(1000, seed=1)
     check = ct.fit(x, "normal", "gaussian").check(x)
     assert not check.ok
     assert check.warnings[0].startswith("margin tail of 'b'")
@@ -51,8 +51,8 @@ def test_joint_falls_that_the_copula_misses_are_found():
 
 
 def test_the_weights_say_which_book_is_tested():
-    x = ct.Model(ct.Gaussian(0.8), [NORMAL] * 2, "ab").simulate(1000, seed=1)
-    apart = ct.Model(ct.Independence(2), [NORMAL] * 2, "ab")
+    x = ct.Model(ct.Gaussian(0.8), [NORMAL] * 2, list("ab")).simulate(1000, seed=1)
+    apart = ct.Model(ct.Independence(2), [NORMAL] * 2, list("ab"))
     assert "portfolio tail" not in failed(apart.check(x, {"b": 1}))
     assert "the VaR is too low" in apart.check(x).summary()
     assert "the VaR is too high" in apart.check(x[["b", "a"]], [1, -1]).summary()

@@ -10,7 +10,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import cotail as ct
-from helpers import close, each
+from helpers import close, each, thin_margins
 
 
 @pytest.fixture
@@ -74,6 +74,7 @@ def test_rows_are_matched_by_date(fund, returns):
     assert found == wanted
 
 
+@thin_margins
 @pytest.mark.parametrize("noise", [False, True])
 def test_gaussian_factors_give_a_gaussian_fund(fund, returns, noise):
     found = ct.factors.replicate(

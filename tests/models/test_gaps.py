@@ -99,8 +99,8 @@ def test_a_copula_is_recovered_through_gaps(family, method, rng):
     x[:2000, -1] = np.nan
     x[rng.random(x.shape) < 0.1] = np.nan
     found = ct.fit(x, "student_t", family, method, missing="keep").copula
-    assert found.kendall_tau_matrix() == close(truth.kendall_tau_matrix(), abs=0.035)
-    tails = [own.tail_dependence_matrix(0.01).lower for own in (found, truth)]
+    assert found.kendall_tau() == close(truth.kendall_tau(), abs=0.035)
+    tails = [own.tail_dependence(0.01)[0] for own in (found, truth)]
     assert tails[0] == close(tails[1], abs=0.05)
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import cotail as ct
-from helpers import CORR, close
+from helpers import CORR, close, thin_margins
 
 MEAN, SD = np.array([0.005, 0.002, -0.001]), np.array([0.04, 0.01, 0.02])
 COVARIANCE = CORR * np.outer(SD, SD)
@@ -26,6 +26,7 @@ def test_the_density_matches_scipy(returns):
     assert NORMAL.logpdf(x) == close(stats.multivariate_normal(MEAN, COVARIANCE).logpdf(x))
 
 
+@thin_margins
 def test_a_normal_model_is_fitted_by_the_sample_moments(returns):
     fitted = ct.fit(returns, "normal", "gaussian")
     assert [m.params["loc"] for m in fitted.margins] == close(returns.mean().tolist())
@@ -44,12 +45,14 @@ def test_a_multivariate_t_is_recovered(rng, method):
     assert (fitted.estimation.method, fitted.estimation.n_obs, fitted.names) == (method, 5000, None)
 
 
+@thin_margins
 def test_the_pseudo_method_fits_the_copula_to_ranks(returns):
     u = stats.rankdata(returns, axis=0) / (len(returns) + 1)
     fitted = ct.fit(returns, "normal", "frank", "pseudo")
     assert fitted.copula.params == close(ct.fit_copula(u, "frank").model.params, 1e-6)
 
 
+@thin_margins
 def test_families_can_be_chosen_for_each_asset(returns):
     listed = ct.fit(returns, ["logistic", "empirical", "auto"], ["frank", "gaussian"])
     assert families(listed) == ["logistic", "empirical", "student_t"]
@@ -108,6 +111,7 @@ def test_an_offset_gives_later_scenarios(model):
     np.testing.assert_array_equal(later, model.simulate(1500, seed=2)[900:])
 
 
+@thin_margins
 def test_the_summary_names_each_asset_and_family(returns):
     summary = ct.fit(returns, {"gold": "logistic"}, "frank").summary()
     assert all(word in summary for word in [*returns, "student_t", "logistic", "frank"])

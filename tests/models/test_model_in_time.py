@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import cotail as ct
-from helpers import close, each
+from helpers import close, each, thin_margins
 
 GARCH = [
     ct.Garch(2e-6, 0.1, 0.88, df=6, skew=-0.3, mu=3e-4, variance=4e-4),
@@ -49,6 +49,7 @@ def test_options_fix_the_variant(daily):
     assert [law.family for law in model.innovations] == ["student_t", "normal"]
 
 
+@thin_margins
 @pytest.mark.parametrize("family", ["semiparametric", "empirical", "kernel", "logistic"])
 def test_any_other_margin_is_fitted_to_the_residuals(daily, family):
     model = ct.fit(daily, family, "gaussian", garch={"ar": 1, "ma": 0, "gjr": False})

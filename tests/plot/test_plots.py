@@ -29,7 +29,7 @@ PLOTS = {
     "contributions": (RISK,),
     "omega": (X,),
     "frontier": (ct.frontier(X, 4), X),
-    "backtest": (ct.backtest(X, None, 0.95, 200, seed=1, margins="normal", copula="gaussian"),),
+    "backtest": (ct.backtest(X, None, 0.95, 200, seed=1, copula="gaussian"),),
 }
 
 

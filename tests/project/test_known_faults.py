@@ -130,9 +130,10 @@ def test_ties_are_not_ranked_by_position():
 
 @pytest.mark.parametrize("method", ["ifm", "pseudo"])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_a_copied_or_mirrored_column_is_named(returns, method, sign):
-    with pytest.raises(ct.InputError, match=r"'stocks' and 'twin'.*perfectly dependent"):
-        ct.fit(returns.assign(twin=sign * returns["stocks"]), method=method)
+def test_a_copied_or_mirrored_column_moves_with_its_original(returns, method, sign):
+    model = ct.fit(returns.assign(twin=sign * returns["stocks"]), method=method)
+    drawn = model.simulate(1_000, seed=1)
+    assert drawn["twin"].to_numpy() == close(sign * drawn["stocks"].to_numpy(), 1e-4)
 
 
 @pytest.mark.parametrize("family", ["gaussian", "student_t", "clayton", "gumbel180", "frank"])

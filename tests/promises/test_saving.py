@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import cotail as ct
-from helpers import COPULAS, MARGINS, MOVING, V1, close, each
+from helpers import COPULAS, MARGINS, MOVING, V1, close, each, thin_margins
 
 RECORDED = json.loads((V1 / "recorded.json").read_text())
 
@@ -69,6 +69,7 @@ def test_results_keep_their_figures(route, returns, model):
     assert (loaded.seed, loaded.given) == (2**64 - 1, {"gold": -0.1})
 
 
+@thin_margins
 @pytest.mark.parametrize("method", ["ifm", "pseudo", "full"])
 def test_standard_errors_are_saved(returns, method):
     original = ct.fit(returns, "logistic", "student_t", method)

@@ -193,7 +193,7 @@ def test_the_seed_moves_only_the_figures_of_the_model(report):
 
 def test_an_infinite_es_is_null_beside_a_warning(report, returns, rng):
     wild = returns.assign(gold=0.001 * rng.standard_t(0.7, len(returns)))
-    found = report("--unit", "decimal", "--level", "0.99", table=wild)
+    found = report("--unit", "decimal", "--level", "0.99", "--weights", "gold=-1", table=wild)
     assert figures(found, "model")[1] is None
     assert any("no finite mean" in warning for warning in found["warnings"])
 

@@ -11,8 +11,6 @@ import cotail as ct
 from helpers import COPULAS, MARGINS, each
 
 NEED_VARIATION = {
-    "fit": ct.fit,
-    "fit_pseudo": lambda x: ct.fit(x, "empirical", method="pseudo"),
     "fit_copula": lambda x: ct.fit_copula(x + 0.5, "frank"),
     "select_copula": lambda x: ct.select_copula(x + 0.5),
     "fit_margin": lambda x: ct.fit_margin(x["bonds"], "normal"),
@@ -23,6 +21,8 @@ NEED_VARIATION = {
     "kendall_tau": ct.stats.kendall_tau,
 }
 TAKE_TABLES = {
+    "fit": ct.fit,
+    "fit_pseudo": lambda x: ct.fit(x, "empirical", method="pseudo"),
     **NEED_VARIATION,
     "pseudo_obs": ct.pseudo_obs,
     "var": ct.risk.var,

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import cotail as ct
-from helpers import each
+from helpers import each, thin_margins
 
 BACKTEST = {"level": 0.95, "window": 200, "refit": 20, "seed": 1, "margins": "student_t"}
 RUNS = {
@@ -40,6 +40,7 @@ def test_a_task_carries_only_the_model_and_a_number(options, returns):
     assert max(executor.sizes) < 1500
 
 
+@thin_margins
 def test_a_process_pool(returns, model):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert model.risk(seed=1, executor=pool) == model.risk(seed=1)
@@ -87,6 +88,7 @@ def test_dask_gives_the_local_risk_though_a_worker_is_ended(client, model):
     assert shared == model.risk(n=10**7, seed=2)
 
 
+@thin_margins
 def test_dask_gives_the_local_backtest_though_a_worker_is_ended(client, returns):
     options = BACKTEST | {"refit": 5, "n": 200_000}
     shared = with_a_worker_ended(client, lambda: ct.backtest(returns, executor=client, **options))

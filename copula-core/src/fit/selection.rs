@@ -158,6 +158,13 @@ impl<T> Selection<T> {
         }
     }
 
+    /// Makes it routine that a fit stopped at a bound, as when correlations do not
+    /// move. Each fit still lists its bounds.
+    pub(crate) fn accept_bounds(&mut self) {
+        let routine = |text: &String| text.contains(" bound") || text.contains("no sign of moving");
+        self.fits.iter_mut().for_each(|fit| fit.warnings.retain(|text| !routine(text)));
+    }
+
     /// Changes the model of each fit.
     pub(crate) fn change_models(&mut self, change: impl Fn(&T) -> Result<T>) -> Result<()> {
         self.fits.iter_mut().try_for_each(|fit| change(&fit.model).map(|model| fit.model = model))

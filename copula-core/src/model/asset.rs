@@ -14,6 +14,8 @@ pub(super) struct AssetModel {
     /// From reported returns to those that the rest describes.
     pub unsmoothing: Option<Filter>,
     pub dynamics: Dynamics,
+    /// What the common volatility multiplies the next variance by.
+    pub common: f64,
     /// The law of the innovations, which are the returns if the dynamics have no state.
     pub law: Arc<dyn Marginal>,
     /// If that law has an atom at 0: the rest of it, and the atom's share. The atom stands for a
@@ -30,12 +32,17 @@ impl AssetModel {
         let stale = spec.and_then(|spec| {
             marginal::from_spec(spec.nested("margin").ok()?).ok().zip(spec.number("share").ok())
         });
-        Self { unsmoothing: None, dynamics: Dynamics::none(), law, stale, floor: None }
+        Self { unsmoothing: None, dynamics: Dynamics::none(), common: 1.0, law, stale, floor: None }
+    }
+
+    /// That of the next shock.
+    pub(super) fn volatility(&self) -> f64 {
+        (self.dynamics.variance() * self.common).sqrt()
     }
 
     /// The law of the next return, before any floor.
     pub(super) fn unbounded_margin(&self) -> Result<Arc<dyn Marginal>> {
-        let (mean, volatility) = (self.dynamics.mean(), self.dynamics.variance().sqrt());
+        let (mean, volatility) = (self.dynamics.mean(), self.volatility());
         let moved =
             |law: &Arc<dyn Marginal>| Rescaled::new(law.clone(), mean, volatility).map(Arc::new);
         Ok(match &self.stale {
@@ -66,12 +73,13 @@ impl AssetModel {
     /// The innovation that makes `x` the next return.
     pub(super) fn innovation_of(&self, x: f64) -> f64 {
         let paused = x == 0.0 && self.stale.is_some();
-        if paused { 0.0 } else { (x - self.dynamics.mean()) / self.dynamics.variance().sqrt() }
+        if paused { 0.0 } else { (x - self.dynamics.mean()) / self.volatility() }
     }
 
-    /// The model after the `reported` returns, oldest first, and what it made of them.
+    /// The model after the `reported` returns, oldest first, and what it made of them by itself,
+    /// with no common volatility.
     pub(super) fn after(&self, reported: Vec<f64>) -> Result<(Self, Filtered)> {
-        let (mut moved, mut x) = (self.clone(), reported);
+        let (mut moved, mut x) = (Self { common: 1.0, ..self.clone() }, reported);
         if let Some(filter) = &mut moved.unsmoothing {
             let unsmoothed = filter.apply(&present(&x));
             x.iter_mut().filter(|x| !x.is_nan()).zip(unsmoothed).for_each(|(x, new)| *x = new);

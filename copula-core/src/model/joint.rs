@@ -10,8 +10,8 @@ use crate::copula::Copula;
 use crate::marginal::Marginal;
 use crate::numeric::block;
 use crate::numeric::simd::{map, update};
-use crate::series::Garch;
 use crate::series::dates::Calendar;
+use crate::series::{CommonVolatility, Garch};
 use crate::{Error, Label, Result, check, limits};
 
 /// One margin for each asset, joined by a copula. It displays as a summary.
@@ -35,6 +35,7 @@ use crate::{Error, Label, Result, check, limits};
 pub struct Model {
     pub(super) copula: Arc<dyn Copula>,
     assets: Vec<AssetModel>,
+    common: Option<CommonVolatility>,
     views: Views,
     names: Option<Vec<Label>>,
     pub(super) calendar: Calendar,
@@ -74,7 +75,7 @@ impl Model {
     pub(super) fn of(copula: Arc<dyn Copula>, assets: Vec<AssetModel>) -> Result<Self> {
         check_sizes(copula.dim(), assets.len())?;
         let (views, calendar) = (Views::of(&assets)?, Calendar::default());
-        Ok(Self { copula, assets, views, names: None, calendar, estimation: None })
+        Ok(Self { copula, assets, common: None, views, names: None, calendar, estimation: None })
     }
 
     pub(super) fn assets(&self) -> &[AssetModel] {
@@ -82,8 +83,38 @@ impl Model {
     }
 
     /// The same with another model for each of its assets.
-    pub(super) fn with_assets(self, assets: Vec<AssetModel>) -> Result<Self> {
-        Ok(Self { views: Views::of(&assets)?, assets, ..self })
+    pub(super) fn with_assets(mut self, assets: Vec<AssetModel>) -> Result<Self> {
+        let common = self.common.take();
+        self.with_state(assets, common)
+    }
+
+    /// The same with another common volatility, or none.
+    pub(super) fn with_common(mut self, common: Option<CommonVolatility>) -> Result<Self> {
+        let assets = std::mem::take(&mut self.assets);
+        self.with_state(assets, common)
+    }
+
+    /// The same with both.
+    pub(super) fn with_state(
+        self,
+        mut assets: Vec<AssetModel>,
+        common: Option<CommonVolatility>,
+    ) -> Result<Self> {
+        let level = common.as_ref().map_or(1.0, |common| common.level);
+        for asset in &mut assets {
+            asset.common = if asset.dynamics.has_state() { level } else { 1.0 };
+        }
+        Ok(Self { views: Views::of(&assets)?, assets, common, ..self })
+    }
+
+    pub(super) fn common(&self) -> Option<&CommonVolatility> {
+        self.common.as_ref()
+    }
+
+    /// The factor on the next volatility of each asset's [GARCH model](Self::garch), if the model is
+    /// a [forecast](super::FitOptions::forecast) that found one. It is about 1 in usual times.
+    pub fn common_volatility(&self) -> Option<f64> {
+        self.common().map(|common| common.level.sqrt())
     }
 
     /// The same model with a distinct name for each asset.

@@ -10,7 +10,7 @@ mod saving;
 mod state;
 mod summary;
 
-pub use checks::backtest::{Backtest, BacktestOptions, Segment, backtest};
+pub use checks::backtest::{Backtest, BacktestOptions, Segment, Verdict, backtest};
 pub use checks::check::{Check, Finding};
 pub use checks::compare::{Comparison, Figures, compare};
 pub use demo::{Panel, simulated_funds};

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use ndarray::ArrayView2;
+use ndarray::{Array1, ArrayView2};
 
 use super::Model;
 use super::asset::{AssetModel, probabilities};
@@ -21,7 +21,8 @@ impl Model {
     /// The same model with a GARCH model, or none, for each asset.
     ///
     /// The margin that an asset was made with becomes the law of its innovations. That is usually
-    /// the GARCH model's [own](Garch::innovations), but it can be any.
+    /// the GARCH model's [own](Garch::innovations), but it can be any. A
+    /// [common volatility](Self::common_volatility) goes with the GARCH models that it was made of.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -45,7 +46,7 @@ impl Model {
             ..asset.clone()
         };
         let assets = self.assets().iter().zip(garch).map(joined).collect();
-        self.with_assets(assets)
+        self.with_state(assets, None)
     }
 
     /// The date of the last row that the model has seen, if its rows had
@@ -88,8 +89,7 @@ impl Model {
                            regimes, or fit it again";
             return Err(Error::Unsupported(problem.to_owned()));
         }
-        let (assets, seen): (_, Vec<_>) = self.assets_after(returns, missing)?.into_iter().unzip();
-        let mut model = self.clone();
+        let (mut model, seen) = self.assets_after(returns, missing)?;
         if self.copula().dynamic().is_some() {
             let innovations = seen.into_iter().map(|own| own.residuals.to_vec()).collect_vec();
             model.copula = self
@@ -97,16 +97,16 @@ impl Model {
                 .map_err(|error| error.renamed("u", "returns"))?;
         }
         model.calendar.last = self.last_date().filter(|_| returns.is_empty());
-        model.with_assets(assets)
+        Ok(model)
     }
 
-    /// Each asset's model after the `returns`, and what it made of them. A missing return has a
-    /// residual of NaN.
+    /// The model with all but its copula moved on by the `returns`, and what each asset made of them.
+    /// A missing return has a residual of NaN.
     pub(super) fn assets_after(
         &self,
         returns: ArrayView2<f64>,
         missing: Missing,
-    ) -> Result<Vec<(AssetModel, Filtered)>> {
+    ) -> Result<(Self, Vec<Filtered>)> {
         check::width("returns", returns, self.dim())?;
         let checked = match missing {
             Missing::Keep => missing.check("returns", returns),
@@ -117,10 +117,20 @@ impl Model {
                 .after(returns.column(column).to_vec())
                 .map_err(|e| e.in_argument("returns").in_column(column))
         };
-        checked
+        let (assets, mut seen): (Vec<AssetModel>, Vec<Filtered>) = checked
             .and_then(|()| check_floor(returns, self.floor()))
             .and_then(|()| self.assets().iter().enumerate().map(after).collect())
-            .map_err(|error| error.with_names(self.names()))
+            .map_err(|error| error.with_names(self.names()))?;
+        let mut common = self.common().cloned();
+        if let Some(common) = &mut common {
+            let shocks = seen.iter().map(|own| own.residuals.to_vec()).collect_vec();
+            let factors = Array1::from(common.observe(&shocks)).sqrt();
+            for (own, _) in seen.iter_mut().zip(&assets).filter(|own| own.1.dynamics.has_state()) {
+                own.volatility *= &factors;
+                own.residuals /= &factors;
+            }
+        }
+        Ok((self.clone().with_state(assets, common)?, seen))
     }
 
     /// `copula` after these `innovations`. One that is missing is drawn given the rest of its

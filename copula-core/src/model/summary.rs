@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use itertools::Itertools;
+
 use super::asset::AssetModel;
 use super::fitting::history::Span;
 use super::{Estimation, Model};
@@ -10,10 +12,64 @@ use crate::copula::{RegimeSwitching, Vine};
 use crate::fit::{Fitted, Method};
 use crate::label::label_of;
 use crate::series::Garch;
+use crate::stats::moments::sorted;
 use crate::text::{self, short};
 
 /// How many of the copulas tried are listed.
 const SHOWN: usize = 6;
+
+impl Model {
+    /// What a forecast found, for the median asset.
+    fn write_forecast(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let all = self.garch().iter().flatten().collect_vec();
+        if all.is_empty() {
+            return Ok(());
+        }
+        let median = |of: &dyn Fn(&Garch) -> f64| {
+            let rising = sorted(all.iter().map(|garch| of(garch)).collect());
+            0.5 * (rising[rising.len() / 2] + rising[(rising.len() - 1) / 2])
+        };
+        let echo = median(&|garch| {
+            let (ar, ma) = (&garch.params().ar, &garch.params().ma);
+            (1.0 + ma.iter().sum::<f64>()) / (1.0 - ar.iter().sum::<f64>())
+        });
+        let drifting = all
+            .iter()
+            .filter(|garch| garch.params().mu.abs() > 1e-9 * garch.variance().sqrt())
+            .count();
+        write!(
+            f,
+            "\n\nA forecast of the next periods. For the median asset:\n  \
+             A shock adds up to {echo:.2} times itself over later periods. Of {} mean returns, {drifting} \
+             stand clear of 0.\n  A rise in variance keeps {:.1}% of itself a period",
+            all.len(),
+            100.0 * median(&Garch::persistence),
+        )?;
+        let falls = median(&|garch| garch.params().gamma.unwrap_or(0.0));
+        let news = median(&|garch| garch.params().alpha);
+        f.write_str(if falls > 0.5 * news {
+            ", and falls raise it more than rises.\n  "
+        } else {
+            ".\n  "
+        })?;
+        match self.common_volatility() {
+            Some(factor) => {
+                write!(f, "A common volatility multiplies each one by {factor:.2} today.")?
+            }
+            None => f.write_str("The returns show no common volatility.")?,
+        }
+        let copula = Embedded::inside(self.copula());
+        let spec = copula.spec();
+        let moves = ["alpha", "gamma"].iter().any(|name| spec.number(name).is_ok_and(|x| x > 0.0));
+        match copula.dynamic() {
+            _ if copula.dim() < 2 => Ok(()),
+            Some(_) if moves || spec.get("alpha").is_none() => {
+                f.write_str("\n  The dependence moves.")
+            }
+            _ => f.write_str("\n  The dependence is constant."),
+        }
+    }
+}
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -29,6 +85,9 @@ impl fmt::Display for Model {
             let frequency = self.frequency().map_or(String::new(), |step| format!("{step} "));
             write!(f, "\nIts {frequency}returns end on {last}")?;
         }
+        if estimation.and_then(Estimation::options).is_some_and(|options| options.forecast) {
+            self.write_forecast(f)?;
+        }
         let compared = estimation.is_some_and(|e| e.margins.iter().any(|m| m.fits().len() > 1));
         let has_garch = self.garch().iter().any(Option::is_some);
         if has_garch {
@@ -36,7 +95,8 @@ impl fmt::Display for Model {
             write!(f, "\n\nGARCH models{}", if chosen { ", chosen by BIC" } else { "" })?;
             let row = |(column, garch): (usize, &Option<Garch>)| {
                 let (garch, name) = (garch.as_ref()?, label_of(self.names(), column).to_string());
-                Some([name, short(garch.variance().sqrt()), garch.fitted_spec().estimates_text()])
+                let volatility = short(self.assets()[column].volatility());
+                Some([name, volatility, garch.fitted_spec().estimates_text()])
             };
             let rows = self.garch().iter().enumerate().filter_map(row);
             text::table(f, &["asset", ">next volatility", "parameters"], rows)?;

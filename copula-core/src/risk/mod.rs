@@ -25,7 +25,8 @@ mod window;
 
 pub use contributions::{Attribution, Contributions, contributions};
 pub(crate) use contributions::{checked_weights, losses_of, portfolio_returns};
-pub use coverage::{Coverage, coverage};
+pub use coverage::{Coverage, TrafficLight, coverage, coverage_over};
+pub(crate) use coverage::{fz0_losses, pinball_losses};
 pub use gaussian::{factor_covariance, gaussian};
 pub use performance::{cumulative_return, drawdown, omega, return_on_es, return_on_var, sharpe};
 pub use sample::{Measured, Method, es, measure, var};

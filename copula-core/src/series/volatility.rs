@@ -16,7 +16,7 @@ pub(crate) struct Gjr {
 impl Gjr {
     /// The variance that follows a `shock` of this `variance`.
     #[inline(always)]
-    pub(super) fn next(&self, shock: f64, variance: f64) -> f64 {
+    pub(crate) fn next(&self, shock: f64, variance: f64) -> f64 {
         let weight = self.alpha + if shock < 0.0 { self.gamma.unwrap_or(0.0) } else { 0.0 };
         self.omega + weight * shock * shock + self.beta * variance
     }

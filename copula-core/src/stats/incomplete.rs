@@ -112,7 +112,7 @@ impl Gaps {
         let columns =
             (0..table.len()).sorted_by_cached_key(|&j| usize::MAX - count(j)).collect_vec();
         let mut alike = BTreeMap::<_, Vec<usize>>::new();
-        for row in 0..table[0].len() {
+        for (row, _) in table[0].iter().enumerate() {
             let missing = |k: &usize| table[columns[*k]][row].is_nan();
             let depth = (0..columns.len()).rfind(|k| !missing(k)).map_or(0, |k| k + 1);
             alike.entry((depth, (0..depth).filter(missing).collect_vec())).or_default().push(row);

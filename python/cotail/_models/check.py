@@ -25,7 +25,7 @@ class Check(Summarised):
     _findings: tuple[results.Finding, ...]
 
     def table(self) -> Any:
-        """A row for each ``test``, with its ``asset``, ``pvalue``, ``ok``, ``finding`` and ``advice``.
+        """Each ``test``, with its ``asset``, ``pvalue``, ``ok``, ``finding`` and ``advice``.
 
         A p-value allows for all the tests of its kind, and one below 0.01 fails. The ``asset`` is
         empty for a test of the portfolio, and so is the ``advice`` for a test that passed.

@@ -16,7 +16,7 @@ from cotail._models.model import Model
 from cotail._records.args import FamilyArgs, FitArgs
 from cotail._series.garch import terms_of
 from cotail._series.unsmoothing import unsmoothing_of
-from cotail._support.arguments import family_names, missing_of, number, text
+from cotail._support.arguments import family_names, flag, missing_of, number, text
 from cotail._support.arrays import Labelled
 from cotail._support.base import wrap
 from cotail._support.dates import check_order, timestamps
@@ -38,8 +38,13 @@ def fit(
     vine: Mapping[str, Any] | None = None,
     regimes: Iterable[str] | Mapping[str, Any] | None = None,
     floor: float | None = None,
+    forecast: bool = False,
 ) -> Model:
     """Fit a margin to each column of ``returns``, and then a copula to them all.
+
+    The model is of a period picked at random. With ``forecast=True`` it is of the next periods,
+    given the last ones: means, volatilities and correlations all move, with nothing to tune. Any
+    ``garch`` terms, ``margins`` or ``copula`` that are named replace its own.
 
     ``margins`` is ``"auto"`` (AIC chooses for each asset), one family for all, a list with one for
     each asset, or a dict by asset that leaves the others to AIC. ``copula`` is ``"auto"``, one
@@ -74,9 +79,20 @@ def fit(
     """
     given = Labelled("returns", returns)
     options = fit_options(
-        given, margins, copula, method, garch, dynamic, unsmooth, missing, vine, regimes, floor
+        given,
+        margins,
+        copula,
+        method,
+        garch,
+        dynamic,
+        unsmooth,
+        missing,
+        vine,
+        regimes,
+        floor,
+        forecast,
     )
-    if any(options.get(name) for name in ("garch", "unsmooth", "dynamic", "regimes")):
+    if any(options.get(name) for name in ("forecast", "garch", "unsmooth", "dynamic", "regimes")):
         check_order(given)
     core = given.run(lambda x: _core.Model.fit(x, options), given.table())
     warn_if_not_returns(given)
@@ -96,6 +112,7 @@ def fit_options(
     vine: Any = None,
     regimes: Any = None,
     floor: float | None = None,
+    forecast: bool = False,
 ) -> FitArgs:
     """The arguments of :func:`fit`, as the core takes them."""
     names, dim = column_names(returns), returns.table().shape[1]
@@ -111,6 +128,7 @@ def fit_options(
         "regime_families": regime_families,
         "dynamic": dynamics_of(dynamic),
         "missing": missing_of(missing),
+        "forecast": flag("forecast", forecast),
         "floor": None if floor is None else number("floor", floor),
     }
 

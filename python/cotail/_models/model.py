@@ -130,6 +130,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         return tuple(None if core is None else wrap(core) for core in self._core.garch())
 
     @property
+    def common_volatility(self) -> float | None:
+        """In a forecast, the factor on the next volatility of each of :attr:`garch`.
+
+        It is about 1 in usual times, and rises when the assets have had large shocks together.
+        """
+        return self._core.common_volatility()
+
+    @property
     def innovations(self) -> tuple[Margin, ...]:
         """The law of each asset's standardised residual; with no GARCH model, of its return."""
         return tuple(map(wrap, self._core.innovations()))

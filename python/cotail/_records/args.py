@@ -115,6 +115,7 @@ class FitArgs(TypedDict):
     dynamic: DccArgs | None
     missing: str
     floor: float | None
+    forecast: bool
 
 
 class BacktestArgs(TypedDict):
@@ -123,6 +124,9 @@ class BacktestArgs(TypedDict):
     fit: FitArgs
     seed: int
     weights: list[float] | None
+    #: A row of weights for each row of the returns.
+    by_row: NDArray[np.float64] | None
+    horizon: HorizonArgs
     level: float
     window: int
     refit: int

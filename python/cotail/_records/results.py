@@ -205,6 +205,8 @@ class Coverage(TypedDict):
     breaches: NDArray[np.bool_]
     breach_rate: float
     pinball: float
+    fz0: float | None
+    traffic_light: str
     kupiec: Outcome
     christoffersen: Outcome
     independence: Outcome
@@ -218,6 +220,15 @@ class Segment(TypedDict):
     warnings: list[str]
 
 
+class Verdict(TypedDict):
+    """The model against one simple method, by one loss."""
+
+    method: str
+    loss: str
+    ratio: float
+    test: Outcome
+
+
 class Backtest(Reported):
     """The portfolio's returns, and the forecasts of each method."""
 
@@ -227,6 +238,8 @@ class Backtest(Reported):
     historical: Coverage
     gaussian: Coverage
     filtered: Coverage
+    gjr: Coverage
+    verdicts: list[Verdict]
 
 
 class Portfolio(Reported):

@@ -98,8 +98,8 @@ def _losses(report: Report, simulated: Any) -> str:
         )
         ax.set(xlabel="return, %", yticks=[], ylabel="")
         # The table has the figures, from more scenarios than are drawn here.
-        for label in ax.get_legend().get_texts():
-            label.set_text(label.get_text().partition(":")[0])
+        for entry in ax.get_legend().get_texts():
+            entry.set_text(entry.get_text().partition(":")[0])
 
     note = (
         f"The model's figures are from {own.n:,} scenarios, with standard errors at "
@@ -204,6 +204,8 @@ def _margins(report: Report, fitted: Estimation, x: Any) -> str:
             [str(name), span, shown.family, ", ".join(values), f"{below} of {x[name].count()}"]
         )
     how = "the GARCH model that BIC prefers" if fitted.garch else "the margin with the lowest AIC"
+    if fitted.garch and all(tried is None or len(tried.fits) == 1 for tried in fitted.garch):
+        how = "a GARCH model that has learnt from those of the others"
     text = f"Each asset has {how}. One period in 20 should fall in its worst 5%."
     return _p(text) + _table(["asset", "span", "family", "parameters", "in worst 5%"], rows)
 

@@ -101,12 +101,7 @@ impl Model {
         check::rows("returns", returns.nrows(), MIN_ROWS, "checking a model")?;
         let weights =
             checked_weights(weights, self.dim()).map_err(|e| e.with_names(self.names()))?;
-        let seen = self
-            .before(returns)?
-            .assets_after(returns, Missing::Keep)?
-            .into_iter()
-            .map(|own| own.1)
-            .collect_vec();
+        let seen = self.before(returns)?.assets_after(returns, Missing::Keep)?.1;
         let twins = self.copula().downcast_ref::<Embedded>();
         let mut counted = Vec::new();
         for (j, margin) in self.margins().iter().enumerate() {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use ndarray::Array1;
 
 use super::table::{Role, Table};
 use crate::fit::margin::atom::{Atom, ZERO_INFLATED, with_zeros, without_zeros};
@@ -13,7 +14,9 @@ use crate::model::asset::probabilities;
 use crate::model::{FitOptions, Stages};
 use crate::numeric::Column;
 use crate::numeric::simd::sum;
-use crate::series::{Dynamics, Filter, Garch, Innovations, MIN_GARCH_ROWS, select_garch, unsmooth};
+use crate::series::{
+    Dynamics, Filter, Garch, GarchOptions, Innovations, MIN_GARCH_ROWS, select_garch, unsmooth,
+};
 use crate::stats::moments::present;
 use crate::{Error, Result};
 
@@ -36,14 +39,11 @@ pub(super) struct Margin {
     pub column: (Column, Origin),
 }
 
-/// Writes `values` over the last of those in `x` that `counts` picks, and blanks any before them.
-fn replace(
-    x: &mut [f64],
-    counts: impl Fn(f64) -> bool,
-    values: impl DoubleEndedIterator<Item = f64>,
-) {
-    let values = values.rev().chain(std::iter::repeat(f64::NAN));
-    x.iter_mut().rev().filter(|x| counts(**x)).zip(values).for_each(|(x, value)| *x = value);
+/// The margin that is named for `column`, if it is a law of innovations, and so can be fitted
+/// together with a GARCH model.
+fn named_law(column: usize, options: &FitOptions) -> Option<Innovations> {
+    let [name] = options.margin_families(column)?[..] else { return None };
+    name.trim_start_matches(ZERO_INFLATED).parse().ok()
 }
 
 impl Filtered {
@@ -62,50 +62,65 @@ impl Filtered {
         }
         if let Some((method, order)) = options.unsmooth {
             let found = unsmooth(present(&asset.innovations).as_slice().into(), method, order)?;
-            replace(&mut asset.innovations, |x| !x.is_nan(), found.returns.iter().copied());
+            // The first values have no lags, and become gaps.
+            let values = found.returns.iter().copied().rev().chain(std::iter::repeat(f64::NAN));
+            let places = asset.innovations.iter_mut().rev().filter(|x| !x.is_nan());
+            places.zip(values).for_each(|(x, value)| *x = value);
             (asset.filter, asset.warnings) = (Some(found.filter), found.warnings);
         }
-        let Some(mut terms) = options.own_garch.get(column).copied().unwrap_or(options.garch)
-        else {
-            return Ok(asset);
-        };
-        let (families, seen) = (options.margin_families(column), present(&asset.innovations));
-        let stale = match &families {
-            Some(names) => names.iter().any(|name| name.starts_with(ZERO_INFLATED)),
-            None => Atom::of(&seen).is_some_and(|atom| atom.is_zero()),
-        };
-        let x = if stale { without_zeros(&seen) } else { seen.clone() };
+        let own = options.own_garch.get(column).copied().unwrap_or(options.garch);
+        let Some(mut terms) = own.filter(|_| !options.forecast) else { return Ok(asset) };
+        let rows = asset.moving_rows(asset.is_stale(column, options));
         let unsmoothed = options.unsmooth.map_or(0, |(_, order)| order);
-        if x.len() < MIN_GARCH_ROWS && table.rows.len() >= MIN_GARCH_ROWS + unsmoothed {
+        if rows.len() < MIN_GARCH_ROWS && table.rows.len() >= MIN_GARCH_ROWS + unsmoothed {
             return Ok(asset);
         }
-        // A margin that is named as a law of innovations is fitted together with the rest.
-        let named = families.as_deref().and_then(|names| match names {
-            [name] => name.trim_start_matches(ZERO_INFLATED).parse::<Innovations>().ok(),
-            _ => None,
-        });
-        let together =
-            families.is_none() || named.is_some_and(|law| terms.innovations.unwrap_or(law) == law);
-        terms.innovations = terms.innovations.or(named);
-        let tried = select_garch(x.as_slice().into(), terms, Criterion::Bic)?;
-        let best = &tried.best().model;
-        let residuals = best.filter(x.as_slice().into())?.residuals.to_vec();
-        if together
-            && (named.is_some() || impossible_value(&**best.innovations(), &residuals)?.is_none())
-        {
-            asset.own_law =
-                Some(with_zeros(of_innovations(best, &residuals)?, seen.len() - x.len())?);
+        let x: Array1<f64> = rows.iter().map(|&row| asset.innovations[row]).collect();
+        terms.innovations = terms.innovations.or(named_law(column, options));
+        let tried = select_garch(x.view(), terms, Criterion::Bic)?;
+        let residuals = tried.best().model.filter(x.view())?.residuals.to_vec();
+        asset.adopt(tried, residuals, column, options)?;
+        Ok(asset)
+    }
+
+    /// Whether its returns of exactly 0 are taken to be stale prices.
+    pub(super) fn is_stale(&self, column: usize, options: &FitOptions) -> bool {
+        match options.margin_families(column) {
+            Some(names) => names.iter().any(|name| name.starts_with(ZERO_INFLATED)),
+            None => Atom::of(&present(&self.innovations)).is_some_and(|atom| atom.is_zero()),
         }
-        asset.dynamics = best.dynamics().clone();
-        for &gap in asset.innovations.iter().rev().take_while(|x| x.is_nan()) {
-            asset.dynamics.observe(gap);
+    }
+
+    /// The rows in which it has a return, and not a `stale` price.
+    pub(super) fn moving_rows(&self, stale: bool) -> Vec<usize> {
+        self.innovations.iter().positions(|&x| !(x.is_nan() || (stale && x == 0.0))).collect()
+    }
+
+    /// Takes the best of the GARCH models `tried`, whose `residuals` replace the returns of the
+    /// [moving rows](Self::moving_rows).
+    pub(super) fn adopt(
+        &mut self,
+        tried: Selection<Garch>,
+        residuals: Vec<f64>,
+        column: usize,
+        options: &FitOptions,
+    ) -> Result<()> {
+        let (best, rows) = (&tried.best().model, self.moving_rows(self.is_stale(column, options)));
+        let is_own = match options.margin_families(column) {
+            Some(_) => named_law(column, options) == GarchOptions::like(best).innovations,
+            None => impossible_value(&**best.innovations(), &residuals)?.is_none(),
+        };
+        if is_own {
+            let zeros = present(&self.innovations).len() - rows.len();
+            self.own_law = Some(with_zeros(of_innovations(best, &residuals)?, zeros)?);
         }
-        replace(
-            &mut asset.innovations,
-            |x| !(x.is_nan() || (stale && x == 0.0)),
-            residuals.into_iter(),
-        );
-        Ok(Self { garch: Some(tried), ..asset })
+        self.dynamics = best.dynamics().clone();
+        for &gap in self.innovations.iter().rev().take_while(|x| x.is_nan()) {
+            self.dynamics.observe(gap);
+        }
+        rows.into_iter().zip(residuals).for_each(|(row, z)| self.innovations[row] = z);
+        self.garch = Some(tried);
+        Ok(())
     }
 
     /// Its margin, for which `backfill` stands in the periods that it missed.

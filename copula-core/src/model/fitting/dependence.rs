@@ -13,6 +13,7 @@ use crate::fit::{
     CopulaFitOptions, Criterion, FitPlan, Method, NO_GAPS, Observations, Selection, Target,
     Truncation, VineOptions, check_takes_gaps, choose_copula, choose_dcc, regimes_of,
 };
+use crate::limits::MAX_DYNAMIC_DIM;
 use crate::model::{FitOptions, Stages};
 use crate::{Error, Label, Result};
 
@@ -20,6 +21,10 @@ use crate::{Error, Label, Result};
 const VINE_DIMS: RangeInclusive<usize> = 3..=100;
 /// With more assets, such a vine keeps only the trees that lower the BIC, to save time.
 const MOST_FOR_WHOLE: usize = 30;
+/// The families whose correlations can move. A forecast tries all but the first.
+const MOVING: [&str; 2] = ["gaussian", "student_t"];
+/// With fewer rows, the correlations of a forecast are constant.
+const ROWS_TO_MOVE: usize = 60;
 
 fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
     let mut names = listed(DefaultList::Model, dim);
@@ -56,6 +61,31 @@ pub(crate) fn check(dim: usize, has_gaps: bool, options: &FitOptions) -> Result<
     Err(Error::input(argument, problem))
 }
 
+/// The copula of a forecast, unless the `options` ask for one that cannot move.
+fn for_forecast(
+    data: &Arc<Observations>,
+    dim: usize,
+    options: &FitOptions,
+    method: Method,
+) -> Result<Option<Selection<Arc<dyn Copula>>>> {
+    let named = borrowed(options.copulas.as_deref());
+    if named.iter().flatten().any(|name| !MOVING.contains(name)) {
+        return Ok(None);
+    }
+    let own = options.dynamic.clone().unwrap_or_default();
+    let families = named.or_else(|| own.family.is_none().then(|| MOVING[1..].to_vec()));
+    let has_room = dim <= MAX_DYNAMIC_DIM && data.len() >= ROWS_TO_MOVE.max(2 * dim);
+    let mut tried = if options.dynamic.is_some() || has_room {
+        choose_dcc(data, families.as_deref(), &own, method)?
+    } else {
+        let how = CopulaFitOptions::default().method(method);
+        choose_copula(data, families.as_deref(), Criterion::Aic, &how)?
+    };
+    tried.pass_over(NO_GAPS);
+    tried.accept_bounds();
+    Ok(Some(tried))
+}
+
 pub(crate) fn choose(
     data: &Arc<Observations>,
     dim: usize,
@@ -66,6 +96,13 @@ pub(crate) fn choose(
     let names =
         options.names.as_ref().map(|names| names.iter().map(Label::to_string).collect_vec());
     let names = names.filter(|names| names.iter().all_unique());
+    let is_open = options.regimes.is_none() && options.vine.is_none() && dim > 1;
+    if options.forecast
+        && is_open
+        && let Some(tried) = for_forecast(data, dim, options, method)?
+    {
+        return Ok(tried);
+    }
     if let Some(dynamic) = &options.dynamic {
         return choose_dcc(data, borrowed(options.copulas.as_deref()).as_deref(), dynamic, method);
     } else if let Some((families, own)) = &options.regimes {

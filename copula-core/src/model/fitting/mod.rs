@@ -2,6 +2,7 @@
 
 mod asset;
 mod dependence;
+mod forecast;
 pub(crate) mod history;
 pub(crate) mod options;
 mod refit;

@@ -58,6 +58,7 @@ pub struct FitOptions {
     pub(crate) regimes: Option<(Vec<String>, RegimeOptions)>,
     pub(crate) dynamic: Option<DccOptions>,
     pub(crate) method: Stages,
+    pub(crate) forecast: bool,
     pub(crate) garch: Option<GarchOptions>,
     /// In a refit: the terms of each asset's GARCH model, and the copula of each regime.
     pub(crate) own_garch: Vec<Option<GarchOptions>>,
@@ -134,6 +135,29 @@ impl FitOptions {
         self
     }
 
+    /// Sets whether the model is of the next periods, with dynamics that it chooses itself.
+    ///
+    /// Each asset gets an ARMA(1, 1) mean, GJR's volatility and skewed t innovations, with
+    /// parameters shrunk toward those of all the assets. A mean return counts only as far as it
+    /// exceeds two standard errors. The assets share a
+    /// [common volatility](crate::model::Model::common_volatility), and their correlations move.
+    /// [`garch`](Self::garch) fixes other terms, and any choice of the copula replaces its own.
+    ///
+    /// ```
+    /// use cotail::model::{FitOptions, Model, RiskOptions, simulated_funds};
+    ///
+    /// let today = Model::fit(simulated_funds()?.returns.view(), &FitOptions::default().forecast(true))?;
+    /// let crash = ndarray::Array2::from_elem((1, today.dim()), -0.08);
+    /// let var = |model: &Model| model.risk(0.99, &RiskOptions::new(1)).map(|risk| risk.var);
+    /// assert!(var(&today.update(crash.view())?)? > var(&today)?);
+    /// # Ok::<(), cotail::Error>(())
+    /// ```
+    #[must_use]
+    pub fn forecast(mut self, forecast: bool) -> Self {
+        self.forecast = forecast;
+        self
+    }
+
     /// [Unsmooths](crate::series::unsmooth) each asset first, which costs `order` rows.
     #[must_use]
     pub fn unsmooth(mut self, method: Unsmoothing, order: usize) -> Self {
@@ -172,9 +196,14 @@ impl FitOptions {
         self
     }
 
+    /// Whether the assets get GARCH models.
+    pub(super) fn has_garch(&self) -> bool {
+        self.garch.is_some() || self.forecast
+    }
+
     /// Whether the order of the rows matters.
     pub(crate) fn follows_time(&self) -> bool {
-        self.garch.is_some()
+        self.has_garch()
             || self.unsmooth.is_some()
             || self.dynamic.is_some()
             || self.regimes.is_some()

@@ -7,8 +7,8 @@ use ndarray::ArrayView2;
 
 use super::asset::Filtered;
 use super::history::{History, Span, autocorrelation, row_name};
-use super::table::{Role, Table, line};
-use super::{Estimation, dependence};
+use super::table::{MIN_ROWS, Role, Table, line};
+use super::{Estimation, dependence, forecast};
 use crate::copula::base::embedded::Embedded;
 use crate::fit::margin::backfill::backfill;
 use crate::fit::margin::choice::impossible_value;
@@ -31,6 +31,7 @@ fn check(table: &Table, has_gaps: bool, options: &FitOptions) -> Result<()> {
     }
     let has_twins = table.roles.iter().any(|role| matches!(role, Role::Twin { .. }));
     let beyond_full = [
+        (options.forecast, "a forecast"),
         (options.garch.is_some(), "GARCH models"),
         (has_gaps, "gaps"),
         (has_twins, "an asset twice"),
@@ -77,9 +78,10 @@ fn remarks(
     let mut remarks = Vec::new();
     for (j, (asset, fit)) in assets.iter().zip(&fitted.margin_fits).enumerate() {
         let name = label_of(options.names.as_deref(), j).quoted();
-        if options.garch.is_some() && asset.garch.is_none() && table.roles[j] != Role::Constant {
+        if options.has_garch() && asset.garch.is_none() && table.roles[j] != Role::Constant {
+            let least = if options.forecast { MIN_ROWS } else { MIN_GARCH_ROWS };
             remarks.push(format!(
-                "{name} moves in fewer than {MIN_GARCH_ROWS} periods, too few for a GARCH model, so \
+                "{name} moves in fewer than {least} periods, too few for a GARCH model, so \
                  its volatility is constant"
             ));
         }
@@ -122,6 +124,8 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
     };
     let mut assets =
         parallel::map(0..dim, |j| Filtered::fit(&table, j, options).map_err(locate(j)))?;
+    let common =
+        if options.forecast { forecast::filter(&table, &mut assets, options)? } else { None };
     let (lowest, dates) = (table.lowest(), options.dates.as_deref());
     let seen_rows =
         |j: usize| table.columns[j].iter().zip(&table.rows).filter(|(x, _)| !x.is_nan());
@@ -187,12 +191,12 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
     let mut models = Vec::new();
     for (j, Filtered { filter, warnings, garch, dynamics, .. }) in assets.into_iter().enumerate() {
         fitted.notes.extend(warnings.into_iter().map(|text| (j, text)));
-        fitted.without_garch.extend((options.garch.is_some() && garch.is_none()).then_some(j));
+        fitted.without_garch.extend((options.has_garch() && garch.is_none()).then_some(j));
         fitted.garch.extend(garch);
         let plain = AssetModel::new(fitted.margin_fits[j].model.clone());
         models.push(AssetModel { unsmoothing: filter, dynamics, floor: options.floor, ..plain });
     }
-    let mut model = Model::of(fitted.copula_fit.model.clone(), models)?;
+    let mut model = Model::of(fitted.copula_fit.model.clone(), models)?.with_common(common)?;
     model.calendar = Calendar { last, frequency: dates.and_then(Frequency::of) };
     model.estimation = Some(Arc::new(fitted));
     Ok(model)

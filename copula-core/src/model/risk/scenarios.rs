@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::simd::{all, map, update};
 use crate::numeric::{Prob, Stream, checkpoint, random};
-use crate::series::check_horizon;
+use crate::series::{Paths, check_horizon};
 use crate::text::short;
 use crate::{Error, Result, check};
 
@@ -66,8 +66,17 @@ impl Horizon {
     }
 
     /// Whether no asset can lose more than everything.
-    pub(super) fn limits_losses(self) -> bool {
+    pub(crate) fn limits_losses(self) -> bool {
         self.periods > 1 && self.compounding == Compounding::Simple
+    }
+
+    /// Carries each of `totals` on by a period with its return in `x`.
+    pub(crate) fn extend(self, totals: &mut [f64], x: &[f64]) {
+        let simple = self.limits_losses();
+        update!(total in totals, x in x => {
+            let next = total + if simple { x * (1.0 + total) } else { x };
+            if simple && next < -1.0 { -1.0 } else { next }
+        });
     }
 }
 
@@ -189,6 +198,7 @@ impl<'a> Scenarios<'a> {
             (asset, today.map(|today| (today, today.paths(BLOCK_ROWS))))
         };
         let mut assets: Vec<_> = (0..model.dim()).map(start).collect();
+        let mut common = model.common().filter(|_| long).map(|own| own.paths(BLOCK_ROWS));
         let mut branches: Option<Box<dyn Branches>> = None;
         for period in 0..self.horizon.periods {
             if period > 0 {
@@ -206,18 +216,21 @@ impl<'a> Scenarios<'a> {
             for (asset, path) in &mut assets {
                 let given = self.given[*asset].filter(|_| period == 0);
                 let draw = |law: &dyn Marginal| self.draws(*asset, law, &u[*asset]);
+                let mut step = |paths: &mut Paths, z: &[f64]| match &mut common {
+                    Some(common) => paths.step(&common.shocks(*asset, z)),
+                    None => paths.step(z),
+                };
                 returns.push(match (given, path) {
                     (Some(value), None) => vec![value; BLOCK_ROWS],
                     (Some(value), Some((today, paths))) => {
-                        paths.step(&[today.innovation_of(value); BLOCK_ROWS])?;
+                        step(paths, &[today.innovation_of(value); BLOCK_ROWS])?;
                         vec![value; BLOCK_ROWS]
                     }
                     (None, None) => draw(&*model.margins()[*asset])?,
-                    (None, Some((_, paths))) => {
-                        paths.step(&draw(&*model.innovations()[*asset])?)?
-                    }
+                    (None, Some((_, paths))) => step(paths, &draw(&*model.innovations()[*asset])?)?,
                 });
             }
+            common.iter_mut().for_each(|common| common.advance());
             visit(returns);
         }
         Ok(())
@@ -233,16 +246,13 @@ impl<'a> Scenarios<'a> {
 
     /// The returns over the horizon, in the block with this `number` and `stream`.
     pub(crate) fn block(&self, number: u64, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
-        let (mut totals, simple) = (Vec::<Vec<f64>>::new(), self.horizon.limits_losses());
+        let mut totals = Vec::<Vec<f64>>::new();
         self.walk(number, stream, &mut |returns| {
             if self.horizon.periods == 1 {
                 return totals = returns;
             }
             totals.resize(returns.len(), vec![0.0; BLOCK_ROWS]);
-            for (total, x) in totals.iter_mut().zip(returns) {
-                update!(total in total, x in x =>
-                    if simple { (total + x * (1.0 + total)).max(-1.0) } else { total + x });
-            }
+            totals.iter_mut().zip(returns).for_each(|(total, x)| self.horizon.extend(total, &x));
         })?;
         let finite = self.horizon.periods == 1 || totals.iter().all(|x| all(x, f64::is_finite));
         if finite { Ok(totals) } else { Err(Error::input("margins", TOO_HEAVY)) }

@@ -24,6 +24,8 @@ pub(super) struct OptionsRecord {
     dynamic: Option<DccRecord>,
     garch: Option<GarchRecord>,
     unsmooth: Option<(String, usize)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    forecast: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -90,6 +92,7 @@ impl OptionsRecord {
             dynamic,
             garch,
             unsmooth,
+            forecast,
             names: _,
             dates: _,
             own_garch: _,
@@ -99,6 +102,7 @@ impl OptionsRecord {
             method: method.to_string(),
             missing: missing.to_string(),
             floor,
+            forecast,
             margins,
             margin_of: own_margins,
             copulas,
@@ -132,6 +136,7 @@ impl OptionsRecord {
             method: self.method.parse()?,
             missing: self.missing.parse()?,
             floor: self.floor,
+            forecast: self.forecast,
             margins: self.margins,
             own_margins: self.margin_of,
             copulas: self.copulas,

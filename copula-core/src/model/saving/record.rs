@@ -16,7 +16,7 @@ use crate::fit::ROUTINE;
 use crate::model::asset::AssetModel;
 use crate::model::fitting::history::History;
 use crate::model::{Estimation, Model, Saved, Stages};
-use crate::series::Filter;
+use crate::series::{CommonVolatility, Filter};
 use crate::{Error, Label, Result};
 
 #[derive(Serialize, Deserialize)]
@@ -93,6 +93,8 @@ pub(super) struct ModelRecord {
     frequency: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     floor: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    common_volatility: Option<CommonVolatility>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -157,6 +159,7 @@ impl ModelRecord {
             last_date: model.last_date().map(|date| date.to_string()),
             frequency: model.frequency().map(|step| step.to_string()),
             floor: model.floor(),
+            common_volatility: model.common().cloned(),
             names: model.names().map(<[Label]>::to_vec),
             margins: model.innovations().iter().map(Stored::store).try_collect()?,
             copula: model.copula().store()?,
@@ -177,6 +180,10 @@ impl ModelRecord {
         if !self.garch.is_empty() {
             let garch = self.garch.iter().map(|garch| garch.as_ref().map(Stored::load).transpose());
             model = model.with_garch(garch.try_collect()?)?;
+        }
+        if let Some(common) = self.common_volatility {
+            common.check(|j| model.garch().get(j).is_some_and(Option::is_some))?;
+            model = model.with_common(Some(common))?;
         }
         if let Some(floor) = self.floor {
             model = model.with_floor(floor)?;

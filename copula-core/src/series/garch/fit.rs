@@ -70,7 +70,7 @@ impl GarchOptions {
     }
 
     /// The variants that it allows, the simplest first.
-    fn variants(self) -> Result<Vec<Variant>> {
+    pub(super) fn variants(self) -> Result<Vec<Variant>> {
         let orders = |name: &str, order: Option<usize>| match order {
             Some(order) => check::count(name, order, 0..=MAX_ORDER).map(|order| vec![order]),
             None => Ok(vec![0, 1]),

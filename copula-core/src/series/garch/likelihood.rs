@@ -13,7 +13,7 @@ use crate::numeric::hansen::{DF_BOUNDS, Hansen, SKEW_BOUNDS};
 use crate::numeric::math::ln;
 use crate::numeric::score::combine;
 use crate::numeric::search::Scale;
-use crate::numeric::simd::{dot, map, mean, sum};
+use crate::numeric::simd::{dot, map, mean, sum, update};
 use crate::stats::autocorrelation::add_lag;
 
 /// The most persistence that a fit searches.
@@ -120,6 +120,8 @@ fn product(x: &[f64], y: &[f64]) -> Vec<f64> {
 pub(super) struct Likelihood<'a> {
     variant: Variant,
     returns: &'a [f64],
+    /// A known factor on each variance, or none.
+    factors: &'a [f64],
     at: Vec<f64>,
     shocks: Vec<f64>,
     variances: Vec<f64>,
@@ -132,7 +134,16 @@ pub(super) struct Likelihood<'a> {
 impl<'a> Likelihood<'a> {
     pub(crate) fn new(variant: Variant, returns: &'a [f64]) -> Self {
         let [at, shocks, variances, precisions, z, depths] = Default::default();
-        Self { variant, returns, at, shocks, variances, precisions, z, depths }
+        Self { variant, returns, factors: &[], at, shocks, variances, precisions, z, depths }
+    }
+
+    /// The same with each return's variance that of the recursion times its one of `factors`.
+    pub(super) fn times(self, factors: &'a [f64]) -> Self {
+        Self { factors, ..self }
+    }
+
+    fn scaled(&self, x: Vec<f64>) -> Vec<f64> {
+        if self.factors.is_empty() { x } else { product(&x, self.factors) }
     }
 
     fn deviations(&self, mu: f64) -> Vec<f64> {
@@ -160,8 +171,9 @@ impl<'a> Likelihood<'a> {
             None => [self.z.iter().map(|z| -z).collect(), vec![], vec![]],
         };
         let by_shock = product(&by_z, &self.precisions);
-        let by_variance: Vec<f64> =
-            map!(g in by_z, z in self.z, p in self.precisions => -0.5 * (1.0 + g * z) * p * p);
+        let by_variance = self.scaled(
+            map!(g in by_z, z in self.z, p in self.precisions => -0.5 * (1.0 + g * z) * p * p),
+        );
         // What a parameter adds to each next variance, and to the first, lives on through β.
         let through_variance = |source: &[f64], first: f64| {
             product(&by_variance, &recursive(delayed(source, 1, first), &[-params.beta]))
@@ -204,7 +216,8 @@ impl Objective for Likelihood<'_> {
             variance
         };
         self.variances = self.shocks.iter().map(step).collect();
-        self.precisions = map!(variance in self.variances => 1.0 / variance.sqrt());
+        self.precisions = self.scaled(self.variances.clone());
+        update!(x in self.precisions => 1.0 / x.sqrt());
         self.z = product(&self.shocks, &self.precisions);
         let of_innovations = match params.df {
             None => -0.5 * (n * libm::log(TAU) + dot(&self.z, &self.z)),

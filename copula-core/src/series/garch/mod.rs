@@ -8,6 +8,7 @@
 pub(crate) mod fit;
 mod likelihood;
 pub(crate) mod paths;
+pub(crate) mod pooled;
 
 use std::fmt;
 use std::str::FromStr;
@@ -106,12 +107,12 @@ impl GarchParams {
         }
     }
 
-    pub(super) fn recursion(&self) -> Gjr {
+    pub(crate) fn recursion(&self) -> Gjr {
         Gjr { omega: self.omega, alpha: self.alpha, gamma: self.gamma, beta: self.beta }
     }
 
     /// The variance of the first of some shocks, whose mean square is `mean_square`.
-    pub(super) fn first_variance(&self, mean_square: f64) -> f64 {
+    pub(crate) fn first_variance(&self, mean_square: f64) -> f64 {
         self.omega + (self.alpha + 0.5 * self.gamma.unwrap_or(0.0) + self.beta) * mean_square
     }
 
