@@ -24,6 +24,7 @@ from cotail._copulas.families import (
     Mixture,
     Plackett,
     Rotated,
+    SkewT,
     StudentT,
 )
 from cotail._copulas.regimes import RegimeSwitching
@@ -87,6 +88,7 @@ __all__ = [
     "RiskInterval",
     "Rotated",
     "Selection",
+    "SkewT",
     "StudentT",
     "Sweep",
     "Tail",

@@ -48,6 +48,8 @@ pub(crate) use cube::tail_counts::tail_counts;
 pub use dynamic::dcc::Dcc;
 pub use dynamic::regimes::RegimeSwitching;
 pub use elliptical::gaussian::Gaussian;
+pub use elliptical::skew_t::SkewT;
+pub(crate) use elliptical::skew_t::{Projection, SkewMargins};
 pub use elliptical::student_t::StudentT;
 pub(crate) use elliptical::{Elliptical, correlation_from_tau};
 pub use mixture::Mixture;

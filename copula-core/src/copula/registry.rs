@@ -9,7 +9,7 @@ use super::base::family::{DefaultList, Family, Structure, Structured, matching_t
 use super::base::{embedded, independence, rotated};
 use super::cube::{self, gaussian as cube_gaussian, nested};
 use super::dynamic::{dcc, regimes};
-use super::elliptical::{gaussian, student_t};
+use super::elliptical::{gaussian, skew_t, student_t};
 use super::{Copula, Rotated, Rotation, bivariate, mixture, vine};
 use crate::{Error, Result, Spec, check, limits};
 
@@ -17,6 +17,7 @@ const BUILT_IN: &[Entry] = &[
     Entry::Parametric(&independence::FAMILY),
     Entry::Structured(&gaussian::FAMILY),
     Entry::Structured(&student_t::FAMILY),
+    Entry::Structured(&skew_t::FAMILY),
     Entry::Parametric(&clayton::FAMILY),
     Entry::Parametric(&gumbel::FAMILY),
     Entry::Parametric(&frank::FAMILY),

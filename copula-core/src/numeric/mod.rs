@@ -22,4 +22,4 @@ pub use random::Stream;
 pub(crate) use runtime::{alloc, block, parallel, simd};
 pub use simd::{InstructionSet, instruction_set, set_instruction_set};
 pub(crate) use solve::{ascent, convex, jet, parabolas, parameter, polytope, search};
-pub(crate) use special::{hansen, math, score, student};
+pub(crate) use special::{bessel, hansen, hyperbolic, math, score, student};

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._copulas.base import Copula, core_of, cores_of
 from cotail._support.arguments import number, text, whole
-from cotail._support.arrays import Labelled
+from cotail._support.arrays import Array, Labelled
 from cotail._support.base import wrap
 from cotail._support.errors import warn
 
@@ -26,7 +26,7 @@ class Independence(Copula, family="independence"):
         self._core = _core.Copula.build(self._family, [("dim", whole("dim", dim))])
 
 
-def _elliptical(family: str, corr: ArrayLike, *others: tuple[str, float]) -> _core.Copula:
+def _elliptical(family: str, corr: ArrayLike, *others: tuple[str, float | Array]) -> _core.Copula:
     matrix = Labelled("corr", corr)
     return matrix.run(lambda m: _core.Copula.build(family, [("corr", m), *others]), matrix.square())
 
@@ -78,6 +78,28 @@ class StudentT(Copula, family="student_t"):
     def from_tau(tau: ArrayLike, df: float) -> StudentT:
         """The copula with these Kendall's taus or, with a warning, the nearest valid one."""
         return cast(StudentT, _elliptical_from_tau(tau, number("df", df)))
+
+
+class SkewT(Copula, family="skew_t"):
+    """The copula of ``skew * W + sqrt(W) * Z``, whose two tails differ.
+
+    Z is normal with the correlations ``corr``, as for :class:`Gaussian`, and W is inverse gamma
+    with shape and scale ``df / 2``. ``skew`` is one number, or one for each variable. Below 0,
+    variables fall together more often than they rise together; at 0 this is :class:`StudentT`.
+
+    A fit by the name ``"skew_t"`` estimates one skew. To estimate one for each variable, pass
+    :func:`fit_copula` a copula that has one for each.
+
+    >>> lower, upper = SkewT(0.5, df=6, skew=-0.4).tail_dependence(0.01)
+    >>> lower > 2 * upper
+    True
+    """
+
+    __slots__ = ()
+
+    def __init__(self, corr: ArrayLike, df: float, skew: ArrayLike) -> None:
+        skews = Labelled("skew", skew).numbers()
+        self._core = _elliptical(self._family, corr, ("df", number("df", df)), ("skew", skews))
 
 
 class _OneParameter(Copula):

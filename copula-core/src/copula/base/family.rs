@@ -230,6 +230,8 @@ impl Structured {
 pub(crate) enum Structure {
     /// A correlation matrix, and degrees of freedom within these bounds if it has them.
     Elliptical(Option<[f64; 2]>),
+    /// A correlation matrix, degrees of freedom, and one skew or one for each variable.
+    SkewT,
     Cube,
     CubeGaussian,
     Rotated,

@@ -1,11 +1,12 @@
-//! Elliptical copulas. This file holds what the Gaussian and the t share: the Gaussian is the t
-//! with infinite degrees of freedom.
+//! Elliptical copulas, and the skew-t that extends them. This file holds what the Gaussian and the
+//! t share: the Gaussian is the t with infinite degrees of freedom.
 //!
 //! The scores are x = L·y, where L is the Cholesky factor of the correlations. Given k earlier
 //! ones, yₖ is a t variable with df + k degrees of freedom, times √((df + Σ yⱼ²)/(df + k)).
 
 mod cdf;
 pub(crate) mod gaussian;
+pub(crate) mod skew_t;
 pub(crate) mod student_t;
 
 use std::f64::consts::{LN_2, PI};
@@ -159,6 +160,16 @@ impl Elliptical {
         scores.iter().map(column).collect()
     }
 
+    fn correlated_normals(&self, stream: &mut Stream, rows: usize) -> Vec<Vec<f64>> {
+        let mut scores: Vec<Vec<f64>> = (0..self.dim()).map(|_| stream.normals(rows)).collect();
+        // From the last, so that each takes the place of a column that no other needs. The first
+        // is right as it is.
+        for k in (1..self.dim()).rev() {
+            scores[k] = combine(self.factor.row(k), &scores, rows);
+        }
+        scores
+    }
+
     /// The logarithms of the factors that make normal scores into t scores.
     fn ln_radii(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
         // The radius is √(df/χ²), and χ² is twice a gamma variable of shape df/2.
@@ -291,12 +302,7 @@ impl Copula for Elliptical {
         if dim == 2 && !law.is_normal() {
             return sampling::by_inversion(self, stream, rows);
         }
-        let mut scores: Vec<Vec<f64>> = (0..dim).map(|_| stream.normals(rows)).collect();
-        // From the last, so that each takes the place of a column that no other needs. The first
-        // is right as it is.
-        for k in (1..dim).rev() {
-            scores[k] = combine(self.factor.row(k), &scores, rows);
-        }
+        let scores = self.correlated_normals(stream, rows);
         if law.is_normal() {
             return Ok(scores.into_iter().map(|z| law.cdf(&z)).collect());
         }

@@ -8,6 +8,7 @@ pub(crate) mod observations;
 pub(crate) mod partial;
 pub(crate) mod plan;
 pub(crate) mod regimes;
+mod skew_scores;
 pub(crate) mod vine;
 
 use std::sync::Arc;

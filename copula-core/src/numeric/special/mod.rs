@@ -1,8 +1,12 @@
-//! Special functions over whole columns: the elementary ones, and the normal, t and skewed t laws.
+//! Special functions over whole columns: the elementary ones, Bessel's, and the normal, t,
+//! skewed t and generalised hyperbolic laws.
 
+pub(crate) mod bessel;
 pub(crate) mod hansen;
+pub(crate) mod hyperbolic;
 pub(crate) mod math;
 pub(crate) mod normal;
+mod panels;
 pub(crate) mod piecewise;
 pub(crate) mod score;
 pub(crate) mod student;

@@ -27,6 +27,8 @@ pub(super) struct Piecewise {
     /// The bits of an argument below those that number its piece.
     shift: u32,
     numbers: Range<u64>,
+    /// Errors are relative to the function's size, or to this if it is larger.
+    least_size: f64,
     pieces: OnceLock<Box<[OnceLock<Piece>]>>,
 }
 
@@ -35,11 +37,16 @@ impl Piecewise {
     pub(crate) fn new(octaves: Range<i32>, split: u32) -> Self {
         let number = |octave: i32| ((1023 + octave) as u64) << split;
         let numbers = number(octaves.start)..number(octaves.end);
-        Self { shift: 52 - split, numbers, pieces: OnceLock::new() }
+        Self { shift: 52 - split, numbers, least_size: 0.0, pieces: OnceLock::new() }
     }
 
-    /// The values at `keys` of `exact`, which must be the same function in every call and stay
-    /// away from zero.
+    /// The same for a function that may be 0: it is accurate relative to `size` where it is smaller.
+    pub(super) fn down_to(self, size: f64) -> Self {
+        Self { least_size: size, ..self }
+    }
+
+    /// The values at `keys` of `exact`, which must be the same function in every call, and stay
+    /// away from zero unless it has a [least size](Self::down_to).
     pub(super) fn evaluate(&self, keys: &[f64], exact: &dyn Fn(f64) -> f64) -> Vec<f64> {
         let pieces =
             self.pieces.get_or_init(|| self.numbers.clone().map(|_| OnceLock::new()).collect());
@@ -81,7 +88,7 @@ impl Piecewise {
             let terms = values.iter().zip(basis.at_nodes[k]).map(|(v, t)| (v - level) * t);
             terms.sum::<f64>() * if k == 0 { 1.0 } else { 2.0 } / TERMS as f64
         });
-        let size = values[0].abs().min(values[TERMS - 1].abs());
+        let size = values[0].abs().min(values[TERMS - 1].abs()).max(self.least_size);
         let last = series[TERMS - 1].abs() + series[TERMS - 2].abs() / 16.0;
         if !last.is_finite() || last > LAST_TERM * size {
             return UNFIT;

@@ -4,10 +4,11 @@
 //! written once over [`Score`]. They run on `f64`, and again on [`Wide`] for the rare block that
 //! overflows. Ordinary values get the same bits from both.
 
+use std::f64::consts::LN_2;
 use std::ops::{Add, Div, Mul};
 
 use crate::numeric::Prob;
-use crate::numeric::math::{exp, ln, ln_1p};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p};
 use crate::numeric::simd::{all, map, update};
 use crate::numeric::student::Student;
 
@@ -20,6 +21,12 @@ pub(crate) trait Score:
     fn sqrt(self) -> Self;
     fn ln_1p(self) -> f64;
     fn exp(x: f64) -> Self;
+    fn sinh(x: f64) -> Self;
+    fn asinh(self) -> f64;
+    /// 1 or −1.
+    fn sign(self) -> f64;
+    /// Whether the type can hold sums of squares of `x`.
+    fn fits(x: &[Self]) -> bool;
     fn ppf(law: &Student, p: &[Prob]) -> Option<Vec<Self>>;
     fn cdf(law: &Student, x: &[Self]) -> Option<Vec<Prob>>;
 }
@@ -48,6 +55,25 @@ impl Score for f64 {
     #[inline(always)]
     fn exp(x: f64) -> Self {
         exp(x)
+    }
+
+    #[inline(always)]
+    fn sinh(x: f64) -> Self {
+        let growth = exp_m1(x.abs());
+        (0.5 * (growth + growth / (1.0 + growth))).copysign(x)
+    }
+
+    fn asinh(self) -> f64 {
+        libm::asinh(self)
+    }
+
+    #[inline(always)]
+    fn sign(self) -> f64 {
+        1.0_f64.copysign(self)
+    }
+
+    fn fits(x: &[Self]) -> bool {
+        moderate(x)
     }
 
     fn ppf(law: &Student, p: &[Prob]) -> Option<Vec<Self>> {
@@ -165,6 +191,28 @@ impl Score for Wide {
 
     fn exp(x: f64) -> Self {
         if x < LN_HUGE { Self::from(exp(x)) } else { Self::new(1.0, x) }
+    }
+
+    fn sinh(x: f64) -> Self {
+        match x.abs() < LN_HUGE {
+            true => Self::from(<f64 as Score>::sinh(x)),
+            false => Self::new(x.signum(), x.abs() - LN_2),
+        }
+    }
+
+    fn asinh(self) -> f64 {
+        match self.exponent {
+            0.0 => libm::asinh(self.factor),
+            ln_size => (ln_size + LN_2).copysign(self.factor),
+        }
+    }
+
+    fn sign(self) -> f64 {
+        self.factor.sign()
+    }
+
+    fn fits(_: &[Self]) -> bool {
+        true
     }
 
     fn ppf(law: &Student, p: &[Prob]) -> Option<Vec<Self>> {

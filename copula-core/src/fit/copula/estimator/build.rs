@@ -13,12 +13,13 @@ use super::nested::NestedEstimator;
 use super::parametric::ParametricEstimator;
 use super::rotated::RotatedEstimator;
 use super::simplex::Simplex;
+use super::skew_t::SkewTEstimator;
 use super::vine::VineEstimator;
 use crate::copula::base::family::{Structure, is_one_sided, name_of};
 use crate::copula::base::rotated;
 use crate::copula::cube::{self, nested};
 use crate::copula::registry::{Candidate, Entry};
-use crate::copula::{Cube, Family, Rotation, Vine, mixture};
+use crate::copula::{Cube, Family, Rotation, SkewMargins, Vine, mixture};
 use crate::numeric::polytope::Constraint;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
@@ -112,6 +113,7 @@ impl<'a> Builder<'a> {
         };
         Ok(match structure {
             Structure::Elliptical(df) => Box::new(self.elliptical(df, spec, path)?),
+            Structure::SkewT => Box::new(self.skew_t(spec, path)?),
             Structure::Cube => Box::new(self.cube(spec, path)?),
             Structure::CubeGaussian => Box::new(self.cube_gaussian(spec, path)?),
             Structure::Rotated => {
@@ -174,6 +176,16 @@ impl<'a> Builder<'a> {
             free_df = name.map(|name| (name, bounds));
         }
         Ok(EllipticalEstimator { corr, law: Student::new(df), free_corr, free_df })
+    }
+
+    fn skew_t(&mut self, spec: &Spec, path: &str) -> Result<SkewTEstimator> {
+        let EllipticalEstimator { corr, free_corr, .. } = self.elliptical(None, spec, path)?;
+        let [(df, free_df), (skew, free_skew)] =
+            ["df", "skew"].map(|name| self.parameter(spec, path, name));
+        let df = check::positive("df", df.map_or(Ok(FIRST_DF), |df| df.number("df"))?)?;
+        let skew = skew.map_or(Ok(Param::Number(0.0)), |skew| SkewMargins::skew_of(&skew))?;
+        let margins = SkewMargins::new(df, skew, self.dim)?;
+        Ok(SkewTEstimator::new(corr, margins, [free_corr, free_df, free_skew]))
     }
 
     fn cube(&mut self, spec: &Spec, path: &str) -> Result<CubeEstimator> {

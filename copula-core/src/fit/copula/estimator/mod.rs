@@ -9,6 +9,7 @@ mod newton;
 mod parametric;
 mod rotated;
 mod simplex;
+pub(super) mod skew_t;
 mod vine;
 
 use std::sync::Arc;
