@@ -183,6 +183,14 @@ WIDE = [
     (5, mixture((0.4, archimedean("clayton", 3, 5)), (0.6, archimedean("gumbel", 1.5, 5)))),
     (3, mixture((0.5, elliptical(CORR, 4)), (0.5, archimedean("joe", 3, 3)))),
 ]
+SKEW_T = named("skew_t", corr=[[1.0, 0.5], [0.5, 1.0]], df=6.0, skew=-0.4)
+SKEW_T_PAIRS = [
+    SKEW_T,
+    named("skew_t", corr=[[1.0, -0.7], [-0.7, 1.0]], df=4.5, skew=[0.3, -0.8]),
+    named("skew_t", corr=[[1.0, 0.95], [0.95, 1.0]], df=41.0, skew=2.0),
+    named("skew_t", corr=[[1.0, 0.2], [0.2, 1.0]], df=1.5, skew=-0.1),
+    named("skew_t", corr=[[1.0, 0.6], [0.6, 1.0]], df=7.0, skew=[-1e-6, 0.0]),
+]
 
 
 def copula_cases() -> Iterator[tuple[Spec, list[Point]]]:
@@ -220,6 +228,13 @@ def copula_cases() -> Iterator[tuple[Spec, list[Point]]]:
     for dim, spec in WIDE:
         yield spec, multivariate_points(dim)
         yield rotated(spec, 180), multivariate_points(dim)
+
+    for spec in SKEW_T_PAIRS:
+        yield spec, GRID + NEAR_DIAGONALS if spec is SKEW_T else CHEQUERED + NEAR_DIAGONALS[::3]
+    for degrees in (90, 180, 270):
+        yield rotated(SKEW_T, degrees), CHEQUERED + NEAR_DIAGONALS[::3]
+    for skew in (-0.4, [-0.4, 0.4, 0.0]):
+        yield named("skew_t", corr=CORR, df=6.0, skew=skew), multivariate_points(3)
 
 
 PROBABILITIES = (

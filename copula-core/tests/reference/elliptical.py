@@ -53,7 +53,7 @@ class Elliptical:
         if len(u) == 2:
             return _pair_cdf(self.margin, corr[0, 1], mpf(min(u)), mpf(max(u)), mp.dps)
         x = [float(self.margin.quantile(mpf(p))) for p in u]
-        coarse, fine = (one_factor_cdf(x, _loadings(corr), self.df, h) for h in (0.15, 0.1))
+        coarse, fine = (one_factor_cdf(x, factor_loadings(corr), self.df, h) for h in (0.15, 0.1))
         if not abs(coarse / fine - 1) < 1e-10:
             raise ArithmeticError(f"the one-factor integral has not converged at {u}")
         return mpf(fine)
@@ -101,7 +101,7 @@ def _integrate_log_concave(log_f: Callable[[mpf], mpf], end: mpf, tolerance: mpf
     width = mpf(1)
     while peak - log_f(mode - width) > 2:
         width /= 2
-    rule = _legendre_rule(mp.prec)
+    rule = legendre_rule(mp.prec)
 
     def panel(a: mpf, b: mpf) -> mpf:
         """Apply the Gauss-Legendre rule to the integrand scaled by its peak."""
@@ -127,12 +127,12 @@ def _integrate_log_concave(log_f: Callable[[mpf], mpf], end: mpf, tolerance: mpf
 
 
 @cache
-def _legendre_rule(bits: int) -> list[tuple[mpf, mpf]]:
+def legendre_rule(bits: int) -> list[tuple[mpf, mpf]]:
     """Return the nodes and weights of a Gauss-Legendre rule on [-1, 1]."""
     return list(zip(*mp.gauss_quadrature(bits // 12, "legendre"), strict=True))
 
 
-def _loadings(corr: mp.matrix) -> list[float]:
+def factor_loadings(corr: mp.matrix) -> list[float]:
     """Recover the loadings of a one-factor correlation matrix."""
     first = mp.sqrt(corr[0, 1] * corr[0, 2] / corr[1, 2])
     return [float(first), *(float(corr[0, k] / first) for k in range(1, corr.rows))]

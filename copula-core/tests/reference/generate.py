@@ -5,7 +5,7 @@ and is faster with gmpy2. A run with more digits must reproduce the files.
 
 Inputs are doubles, taken exactly. Outputs are the nearest double, 0.0 below 1e-300 in size, and
 "-inf" for the logarithm of a zero density. Two kinds of value are less precise: "tau", "rho" and
-"gamma" (1e-11 absolute), and the Gaussian and t "cdf" above two dimensions (1e-7 relative).
+"gamma" (1e-11 absolute), and the "cdf" of a correlation matrix above two dimensions (1e-7 relative).
 
 A rotation has density c(1-u, v) at 90 degrees, c(1-u1, ..., 1-ud) at 180 and c(u, 1-v) at 270.
 "rosenblatt" is [u1, P(U2 <= u2 | u1), P(U3 <= u3 | u1, u2), ...], while conditions have density.
@@ -25,6 +25,7 @@ import margins
 from archimedean import Archimedean, Clayton, Frank, Gumbel, Independence, Joe
 from cases import Point, Spec
 from elliptical import Elliptical
+from skew_t import SkewT
 
 Record = dict[str, Any]
 
@@ -39,11 +40,13 @@ def double(x: mpf) -> float | str:
 ARCHIMEDEAN = {"clayton": Clayton, "gumbel": Gumbel, "frank": Frank, "joe": Joe}
 
 
-def build(spec: Spec, dim: int) -> Archimedean | Elliptical | laws.Law:
+def build(spec: Spec, dim: int) -> Archimedean | Elliptical | SkewT | laws.Law:
     """Construct a copula."""
     match family := spec["family"]:
         case "gaussian" | "student_t":
             return Elliptical(spec["corr"], spec.get("df"))
+        case "skew_t":
+            return SkewT(spec["corr"], spec["df"], spec["skew"])
         case _ if family in laws.PAIR_FAMILIES:
             return laws.PAIR_FAMILIES[family](**{k: x for k, x in spec.items() if k != "family"})
         case "cube" | "nested_cube":
@@ -60,6 +63,8 @@ def part(spec: Spec, dim: int) -> laws.Law:
     """Construct a copula that stands inside another."""
     base, flips = cases.unrotate(spec, dim)
     copula = build(base, dim)
+    if isinstance(copula, SkewT):
+        raise ValueError("a skew-t copula has no reference values as a part of another")
     return laws.Rotated(copula if isinstance(copula, laws.Law) else laws.Known(copula, dim), flips)
 
 
@@ -79,9 +84,12 @@ def cube(spec: Spec, dim: int, corners: dict[str, laws.Law]) -> laws.Law:
     return laws.Cube([a] * dim, q, corners)
 
 
-def measures(copula: Archimedean | Elliptical | laws.Law, text: str) -> Record:
+def measures(copula: Archimedean | Elliptical | SkewT | laws.Law, text: str) -> Record:
     """Compute the measures of concordance of a pair, whose spec is `text`."""
-    if not isinstance(copula, laws.Law):
+    if isinstance(copula, SkewT) and copula.df < 4:
+        # W is so often large that the integrals over it would need too fine a step.
+        found = {}
+    elif not isinstance(copula, laws.Law):
         with mp.workdps(60):
             found = {"tau": copula.tau(), "rho": copula.rho()}
     elif "student_t" in text or len(copula.breaks) > 1:
