@@ -5,9 +5,11 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import cotail as ct
+import skew_t_law
 from helpers import CORR, MOVING, close, each
 
 MODELS = {"student_t": MOVING["dcc"], "gaussian": ct.DCC(CORR, 0.05, 0.93)}
+SKEWED = ct.DCC(CORR, 0.04, 0.9, 0.05, df=7, skew=-0.4)
 
 
 def mean_falls(rho):
@@ -37,10 +39,25 @@ def by_definition(u, corr, alpha, beta, gamma, df=None, state=None):
     return loglik, np.array(matrices)
 
 
-@each("model", MODELS)
+def skewed_by_definition(u, corr, alpha, beta, gamma, df, skew, state=None):
+    """The same under a skew, whose shocks have a t score in place of their common part."""
+    x, q, loglik, matrices = skew_t_law.ppf(u, df, skew), corr, 0, []
+    size = np.sqrt(np.linalg.inv(corr).sum())
+    common = x @ np.linalg.inv(corr).sum(0) / size
+    shift = (stats.t(df).ppf(skew_t_law.cdf(common, df, size * skew)) - common) / size
+    intercept = (1 - alpha - beta) * corr - gamma * np.vectorize(mean_falls)(corr)
+    for row, z in zip(x, (x + shift[:, None]) / stats.t(df).std(), strict=True):
+        matrices.append(q / np.sqrt(np.outer(q.diagonal(), q.diagonal())))
+        loglik += skew_t_law.copula_logpdf(row, matrices[-1], df, skew)
+        falls = np.minimum(z, 0)
+        q = intercept + alpha * np.outer(z, z) + gamma * np.outer(falls, falls) + beta * q
+    return loglik, np.array([*matrices, q / np.sqrt(np.outer(q.diagonal(), q.diagonal()))])
+
+
+@each("model", MODELS | {"skew_t": SKEWED})
 def test_the_likelihood_and_the_correlations_follow_the_definition(model):
     u = model.sample(600, seed=1)
-    loglik, matrices = by_definition(u, **model.params)
+    loglik, matrices = (skewed_by_definition if model is SKEWED else by_definition)(u, **model.params)
     assert model.loglik(u) == close(loglik)
     assert model.correlations(u) == close(matrices[:-1], 0, 1e-9)
     assert model.update(u[:250]).update(u[250:]).next_corr == close(matrices[-1], 0, 1e-9)
@@ -48,7 +65,7 @@ def test_the_likelihood_and_the_correlations_follow_the_definition(model):
     np.testing.assert_array_equal(model.sample(90, seed=1, offset=510), u[510:])
 
 
-@each("model", MODELS)
+@each("model", MODELS | {"skew_t": SKEWED})
 def test_each_period_of_a_path_follows_the_copula_of_that_period(model):
     start = model.update([[0.01, 0.01, 0.01]] * 3)
     paths = ct.Model(start, [ct.margins.Normal(0, 1)] * 3).paths(3000, seed=1, horizon=6)
@@ -74,6 +91,40 @@ def test_a_fit_recovers_the_parameters_and_the_correlations(model, composite):
     assert abs(fit.model.correlations(u) - model.correlations(u)).mean() < 0.02
     assert fit.loglik == close(fit.model.loglik(u))
     assert fit.model.next_corr == close(model.update(u).next_corr, 0, 0.08)
+
+
+@pytest.mark.parametrize("composite", [False, True])
+def test_a_skew_is_fitted_only_by_name_and_is_recovered(composite):
+    u = ct.pseudo_obs(SKEWED.sample(6000, seed=2))
+    fit = ct.fit_dcc(u, "skew_t", composite=composite)
+    assert (fit.family, ct.fit_dcc(u).family) == ("skew_t_adcc", "student_t_adcc")
+    for name in ("alpha", "beta", "gamma", "df", "skew"):
+        assert fit.params[name] == close(SKEWED.params[name], 0, 3 * fit.stderr[name])
+    assert abs(fit.model.correlations(u) - SKEWED.correlations(u)).mean() < 0.02
+    assert fit.loglik == close(fit.model.loglik(u))
+
+
+def test_a_skew_of_zero_gives_the_t_copulas_path_and_likelihood():
+    plain = MOVING["dcc"]
+    zero, u = ct.DCC(**plain.params, skew=0), plain.sample(600, seed=1)
+    assert zero.sample(600, seed=1) == close(u, 1e-9)
+    assert zero.loglik(u) == close(by_definition(u, **plain.params)[0])
+
+
+def test_a_skew_does_not_make_the_correlations_drift():
+    # Shocks that kept the common term skew * W would raise every correlation by about 0.2.
+    model = ct.DCC(CORR, 0.01, 0.98, df=10, skew=-0.8)
+    assert model.correlations(model.sample(100_000, seed=1)).mean(0) == close(CORR, 0, 0.025)
+
+
+def test_a_model_with_a_skew_takes_gaps_and_is_updated_and_saved(rng):
+    x = ct.Model(SKEWED, [ct.margins.Normal(0, 0.01)] * 3).paths(1, seed=1, horizon=4000)[0]
+    x[:1000, 2] = x[rng.random(x.shape) < 0.03] = np.nan
+    model = ct.fit(x, "normal", "skew_t", dynamic=True, missing="keep")
+    assert model.copula.params["skew"] == close(-0.4, 0.3)
+    later = model.update([-0.04] * 3)
+    assert later.copula.next_corr[0, 2] > model.copula.next_corr[0, 2]
+    assert ct.from_json(later.to_json()).risk(seed=1, horizon=3) == later.risk(seed=1, horizon=3)
 
 
 def test_the_fit_is_scipys_maximum():
@@ -121,8 +172,9 @@ def test_a_model_updates_its_correlations_without_a_refit():
     assert fall > rise > model.copula.next_corr[0, 2]
 
 
-def test_a_return_past_the_end_of_a_margin_leaves_the_correlations_usable():
-    model = ct.Model(MOVING["dcc"], [ct.margins.Normal(0, 0.01)] * 3).update([-0.9, -0.9, 0.9])
+@each("copula", {"student_t": MOVING["dcc"], "skew_t": SKEWED})
+def test_a_return_past_the_end_of_a_margin_leaves_the_correlations_usable(copula):
+    model = ct.Model(copula, [ct.margins.Normal(0, 0.01)] * 3).update([-0.9, -0.9, 0.9])
     assert np.linalg.eigvalsh(model.copula.next_corr).min() > 1e-4
 
 
@@ -132,6 +184,8 @@ INVALID = {
     "alpha: must be finite and not negative": lambda: ct.DCC(0.5, -0.1, 0.9),
     "gamma: is too large": lambda: ct.DCC(0.5, 0.05, 0.9, 0.5),
     "df: must be finite and above 2": lambda: ct.DCC(0.5, 0.05, 0.9, df=2),
+    "skew: needs a df": lambda: ct.DCC(0.5, 0.05, 0.9, skew=-0.2),
+    "skew: must be finite": lambda: ct.DCC(0.5, 0.05, 0.9, df=5, skew=np.inf),
     "state: must be symmetric": lambda: ct.DCC(0.5, 0.05, 0.9, state=[[1, 2], [2, 1]]),
     "limit of 300": lambda: ct.DCC(np.eye(301), 0.05, 0.9),
     "perfectly dependent": lambda: ct.fit_dcc(U[:, [0, 1, 1]]),

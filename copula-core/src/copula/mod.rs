@@ -49,7 +49,7 @@ pub use dynamic::dcc::Dcc;
 pub use dynamic::regimes::RegimeSwitching;
 pub use elliptical::gaussian::Gaussian;
 pub use elliptical::skew_t::SkewT;
-pub(crate) use elliptical::skew_t::{Projection, SkewMargins};
+pub(crate) use elliptical::skew_t::{MaybeSkewed, Projection, SkewMargins};
 pub use elliptical::student_t::StudentT;
 pub(crate) use elliptical::{Elliptical, correlation_from_tau};
 pub use mixture::Mixture;

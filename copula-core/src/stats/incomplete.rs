@@ -327,7 +327,7 @@ impl Gaps {
         &self,
         table: &[Vec<f64>],
         scatter: &Scatter,
-        term: impl Fn(usize, f64, &[f64]) -> f64,
+        mut term: impl FnMut(usize, f64, &[f64]) -> f64,
     ) -> Result<f64> {
         let expected = self.expect(&self.arranged(table), scatter)?;
         let pivots = scatter.whitener.iter().enumerate().map(|(j, row)| -2.0 * libm::log(row[j]));
@@ -337,6 +337,18 @@ impl Gaps {
             term(depth - holes.len(), ln_det, &expected.distances[rows.clone()])
         };
         Ok(self.patterns.iter().zip(&expected.precisions).map(of_pattern).sum())
+    }
+
+    /// For each row of `table`: the squared distance of its values, and ln det of their matrix.
+    pub(crate) fn by_row(&self, table: &[Vec<f64>], scatter: &Scatter) -> Result<[Vec<f64>; 2]> {
+        let (mut found, mut rows) = ([0; 2].map(|_| vec![0.0; self.rows.len()]), self.rows.iter());
+        self.add_up(table, scatter, |_, ln_det, distances| {
+            for (&distance, &row) in distances.iter().zip(&mut rows) {
+                (found[0][row], found[1][row]) = (distance, ln_det);
+            }
+            0.0
+        })?;
+        Ok(found)
     }
 
     /// What the longer columns leave unexplained of each value, in units of its spread.

@@ -32,7 +32,9 @@ fn refit(
             options = options.fixed(path, value.clone());
         }
     }
-    let unnamed = name.starts_with("nested") || name.starts_with("mixture");
+    // The name of the skew-t stands for one skew, and not for one for each variable.
+    let skews = matches!(spec.get("skew"), Some(Param::Vector(_)));
+    let unnamed = skews || name.starts_with("nested") || name.starts_with("mixture");
     fit_copula(
         u.view(),
         if unnamed { Target::Like(copula) } else { Target::Named(&name) },
@@ -91,7 +93,13 @@ fn tau_inversion_matches_the_tau_of_the_data() {
         // Tau fixes one parameter, so all but the first are held.
         let parameters = parametric(copula).map_or(Vec::new(), |(family, _)| family.parameters(2));
         let held = parameters.iter().skip(1).map(|own| own.name()).collect_vec();
-        let fit = refit(copula, &u, Method::TauInversion, &held)?;
+        let fit = refit(copula, &u, Method::TauInversion, &held);
+        if family_name(copula).starts_with("skew_t") {
+            tally
+                .holds("tau fixes a skew-t", fit.is_err_and(|e| e.to_string().contains("use mpl")));
+            return Ok(());
+        }
+        let fit = fit?;
         if fit.n_params > 0 && fit.at_bound.is_empty() {
             let wanted = cotail::stats::kendall_tau(u.view())?[[0, 1]];
             tally.within("tau", fit.model.kendall_tau()?, wanted, 1e-10);

@@ -4,8 +4,9 @@ Usage: python generate.py [--digits N] [--output DIRECTORY] [--new]. Needs mpmat
 and is faster with gmpy2. A run with more digits must reproduce the files.
 
 Inputs are doubles, taken exactly. Outputs are the nearest double, 0.0 below 1e-300 in size, and
-"-inf" for the logarithm of a zero density. Two kinds of value are less precise: "tau", "rho" and
-"gamma" (1e-11 absolute), and the "cdf" of a correlation matrix above two dimensions (1e-7 relative).
+"-inf" for the logarithm of a zero density. Some values are less precise: "tau", "rho" and "gamma"
+(1e-11 absolute), the "cdf" of a skew-t pair (1e-13 relative, so its last digits may change), and
+the "cdf" of a correlation matrix above two dimensions (1e-7 relative).
 
 A rotation has density c(1-u, v) at 90 degrees, c(1-u1, ..., 1-ud) at 180 and c(u, 1-v) at 270.
 "rosenblatt" is [u1, P(U2 <= u2 | u1), P(U3 <= u3 | u1, u2), ...], while conditions have density.

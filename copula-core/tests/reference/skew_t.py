@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from mpmath import mp, mpf
 from numpy.typing import NDArray
-from scipy.special import gammaln, ndtr, owens_t
+from scipy.special import gammaln, kve, ndtr, owens_t
 
 from elliptical import factor_loadings, legendre_rule
 
@@ -16,10 +16,12 @@ Array = NDArray[np.float64]
 Mark = tuple[mpf, mpf]
 
 
-def integrate(f: Callable[[mpf], mpf], marks: Sequence[Mark], low: mpf, high: mpf) -> mpf:
-    """Integrate f >= 0 to a third of the digits, on panels that widen away from the marks."""
-    rule, tolerance = legendre_rule(mp.prec), mpf(10) ** (-mp.dps // 3)
-    ends = {low, high}
+def integrate(
+    f: Callable[[mpf], mpf], marks: Sequence[Mark], span: tuple[mpf, mpf], digits: int
+) -> mpf:
+    """Integrate f >= 0 to so many digits, on panels that widen away from the marks."""
+    rule, tolerance = legendre_rule(10 * max(digits, 12)), mpf(10) ** -digits
+    (low, high), ends = span, set(span)
     for at, width in marks:
         ends |= {at + side * width * 4**k for side in (-1, 1) for k in range(60)} | {at}
 
@@ -54,11 +56,13 @@ class Mixing:
         """Take the parameters; with psi = 0, W is inverse gamma."""
         self.a, self.chi, self.psi = a, chi, psi
 
-    def log_mass(self) -> mpf:
-        """Return the logarithm of the total mass."""
+    def log_mass(self, *, quick: bool = False) -> mpf:
+        """Return the logarithm of the total mass; if `quick`, to about 1e-15 only."""
         if self.psi == 0:
             return mp.loggamma(self.a) - self.a * mp.log(self.chi / 2)
-        bessel = mp.besselk(self.a, mp.sqrt(self.chi * self.psi))
+        z = mp.sqrt(self.chi * self.psi)
+        quick = quick and z < 1e4
+        bessel = kve(float(self.a), float(z)) * mp.exp(-z) if quick else mp.besselk(self.a, z)
         return mp.log(2 * bessel) + self.a / 2 * mp.log(self.psi / self.chi)
 
     def given(self, x: mpf, skew: mpf) -> "Mixing":
@@ -84,7 +88,8 @@ class Mixing:
             return mp.exp(log_density) * f(mp.sqrt(w))
 
         places = [at for at, _ in marks]
-        return integrate(term, marks, min(places) - 10, max(places) + 10 + mp.dps / self.a)
+        span = min(places) - 10, max(places) + 10 + mp.dps / self.a
+        return integrate(term, marks, span, mp.dps // 3)
 
     def cdf(self, x: mpf, skew: mpf) -> mpf:
         """Return P(X <= x)."""
@@ -148,7 +153,7 @@ class SkewT:
         return logpdf, rosenblatt
 
     def cdf(self, u: Sequence[float], flips: Sequence[bool]) -> mpf:
-        """Return the distribution function; above two dimensions, to about 1e-10 only."""
+        """Return the distribution function; to about 1e-13 for a pair, and 1e-10 above."""
         corr, skew, x = self._reflected(u, flips)
         if len(u) == 2:
             return self._pair_cdf(corr[0, 1], skew, x)
@@ -161,6 +166,7 @@ class SkewT:
     def _pair_cdf(self, rho: mpf, skew: list[mpf], scores: list[mpf]) -> mpf:
         """Integrate dC/dr upwards from r = -1. Given W, it is the density of Z at its limits."""
         (x, y), (f, g), law = scores, skew, self.mixing
+        log_mass = law.log_mass()
 
         def opposed(root: mpf) -> mpf:
             a, b = sorted((x / root - f * root, y / root - g * root))
@@ -174,7 +180,7 @@ class SkewT:
                 return ((a + b) * (c + d) * (1 + 1 / e) + (a - b) * (c - d) * (1 + e)) / 4
 
             tilted = Mixing(law.a, law.chi + form(x, y, x, y), form(f, g, f, g))
-            log_mean = tilted.log_mass() - law.log_mass() + form(x, y, f, g)
+            log_mean = tilted.log_mass(quick=True) - log_mass + form(x, y, f, g)
             return mp.exp(log_mean) / (2 * mp.pi * mp.cosh(s))
 
         marks = [law.given(x, f).peak(), law.given(y, g).peak()]
@@ -182,9 +188,9 @@ class SkewT:
             marks.append((mp.log((x + y) / (f + g)), min(width for _, width in marks) / 64))
         end = mp.atanh(rho)
         # The slope may be steep at its end, or have a peak before it.
-        rate = abs(mp.log(slope(end - 1e-20 * mpf(1)) / slope(end))) * 1e20
+        rate = abs(mp.log(slope(end - 1e-10) / slope(end))) * 1e10
         top = max((end - mpf(k) / 4 for k in range(40)), key=slope)
-        gain = integrate(slope, [(end, 4 / (4 + rate)), (top, mpf(1))], end - mp.dps, end)
+        gain = integrate(slope, [(end, 4 / (4 + rate)), (top, mpf(1))], (end - 60, end), 13)
         return law.mean(opposed, marks) + gain
 
     def tau(self) -> mpf:

@@ -177,14 +177,20 @@ impl Elliptical {
         Ok(map!(ln_g in stream.ln_gammas(0.5 * df, rows)? => 0.5 * (ln_shape - ln_g)))
     }
 
-    /// Scores with no correlation, for a df at which they cannot overflow.
-    pub(super) fn spherical(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Vec<f64>>> {
+    /// Scores with no correlation, and the factor √W of each row, for a df at which they cannot
+    /// overflow.
+    pub(super) fn spherical(
+        &self,
+        stream: &mut Stream,
+        rows: usize,
+    ) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
         let mut scores: Vec<Vec<f64>> = (0..self.dim()).map(|_| stream.normals(rows)).collect();
-        if !self.law(0).is_normal() {
-            let radii = exponentials(&self.ln_radii(stream, rows)?);
-            scores.iter_mut().for_each(|z| update!(z in z, r in radii => z * r));
+        if self.law(0).is_normal() {
+            return Ok((scores, vec![1.0; rows]));
         }
-        Ok(scores)
+        let radii = exponentials(&self.ln_radii(stream, rows)?);
+        scores.iter_mut().for_each(|z| update!(z in z, r in radii => z * r));
+        Ok((scores, radii))
     }
 
     fn only_correlation(&self) -> Result<f64> {

@@ -8,18 +8,18 @@ use ndarray::{Array2, ArrayView2};
 
 use super::correlation::clear_factor;
 use super::estimator::quotient;
+use super::estimator::skew_t::SKEW;
 use super::observations::checked_columns;
-use crate::copula::dynamic::dcc::{self, Recursion, Series, Weights, mean_falls};
+use crate::copula::dynamic::dcc::{self, Recursion, ScoreLaw, Series, Weights, mean_falls};
 use crate::copula::{Copula, Dcc};
 use crate::fit::inference::covariance::Table;
 use crate::fit::{
     Coordinate, Criterion, Deferred, Fit, Method, Observations, Origin, Selection, of_maximum,
 };
-use crate::numeric::ascent::{self, Objective};
+use crate::numeric::ascent::{self, Maximum, Objective};
 use crate::numeric::linalg::{gram, largest_ratio, to_correlation};
 use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, sum};
-use crate::numeric::student::Student;
 use crate::{Error, Result, check};
 
 /// Above this many variables the likelihood is composite, unless that is set.
@@ -27,12 +27,20 @@ const MOST_FOR_FULL: usize = 10;
 /// About the most pairs in a composite likelihood.
 const MOST_PAIRS: usize = 300;
 const DF: [f64; 2] = [2.1, 1000.0];
-/// Each variant's name, whether it is a t copula, and whether it has the term for joint falls.
-const VARIANTS: [(&str, bool, bool); 4] = [
-    ("gaussian_dcc", false, false),
-    ("gaussian_adcc", false, true),
-    ("student_t_dcc", true, false),
-    ("student_t_adcc", true, true),
+/// Under a skew the shocks depend a little on the long-run correlations, so the two are found in
+/// turn. A fixed number of rounds keeps the likelihood smooth.
+const ROUNDS: usize = 4;
+const GAUSSIAN: &str = "gaussian";
+const STUDENT_T: &str = "student_t";
+const SKEW_T: &str = "skew_t";
+/// Each variant's name, its family, and whether it has the term for joint falls.
+const VARIANTS: [(&str, &str, bool); 6] = [
+    ("gaussian_dcc", GAUSSIAN, false),
+    ("gaussian_adcc", GAUSSIAN, true),
+    ("student_t_dcc", STUDENT_T, false),
+    ("student_t_adcc", STUDENT_T, true),
+    ("skew_t_dcc", SKEW_T, false),
+    ("skew_t_adcc", SKEW_T, true),
 ];
 
 /// How [`fit_dcc`] works. AIC settles the family and the term for joint falls, unless they are set.
@@ -44,7 +52,8 @@ pub struct DccOptions {
 }
 
 impl DccOptions {
-    /// Fixes the family: `"gaussian"` or `"student_t"`.
+    /// Fixes the family: `"gaussian"`, `"student_t"` or `"skew_t"`. AIC chooses only between the
+    /// first two.
     #[must_use]
     pub fn family(self, family: impl Into<String>) -> Self {
         Self { family: Some(family.into()), ..self }
@@ -65,8 +74,8 @@ impl DccOptions {
 
     /// The same, but for the one `variant` alone, if that is the name of one.
     pub(crate) fn held_at(self, variant: &str) -> Option<Self> {
-        let (_, student, asymmetric) = VARIANTS.into_iter().find(|own| own.0 == variant)?;
-        Some(self.family(if student { "student_t" } else { "gaussian" }).asymmetric(asymmetric))
+        let (_, family, asymmetric) = VARIANTS.into_iter().find(|own| own.0 == variant)?;
+        Some(self.family(family).asymmetric(asymmetric))
     }
 }
 
@@ -97,19 +106,20 @@ pub(crate) fn choose_dcc(
     options: &DccOptions,
     method: Method,
 ) -> Result<Selection<Arc<dyn Copula>>> {
-    let (dim, known) = (data.dim(), ["gaussian", "student_t"]);
+    let (dim, known) = (data.dim(), [GAUSSIAN, STUDENT_T, SKEW_T]);
     let own = options.family.as_deref().map(|name| [name]);
     let named = [families, own.as_ref().map(|own| &own[..])].into_iter().flatten().collect_vec();
     if let Some(name) = named.iter().copied().flatten().find(|name| !known.contains(name)) {
         let problem =
-            format!("the correlations of '{name}' cannot move; use gaussian or student_t");
+            format!("the correlations of '{name}' cannot move; use gaussian, student_t or skew_t");
         return Err(Error::input("family", problem));
     }
     dcc::check_dim(dim)?;
     check::rows("u", data.len(), 30, "a fit of moving correlations")?;
     data.check_distinct().and_then(|()| data.check_full_rank())?;
-    let allowed = |&&(_, student, asymmetric): &&(&str, bool, bool)| {
-        named.iter().all(|names| names.contains(&known[usize::from(student)]))
+    let allowed = |&&(_, family, asymmetric): &&(&str, &str, bool)| {
+        named.iter().all(|names| names.contains(&family))
+            && (family != SKEW_T || !named.is_empty())
             && options.asymmetric.is_none_or(|wanted| wanted == asymmetric)
     };
     let composite = options.composite.unwrap_or(dim > MOST_FOR_FULL || data.has_gaps());
@@ -120,11 +130,10 @@ pub(crate) fn choose_dcc(
     }
     let pairs = composite.then(|| pairs_of(dim));
     let fit = |name: &str| {
-        let (_, student, asymmetric) =
+        let (_, family, asymmetric) =
             VARIANTS.into_iter().find(|v| v.0 == name).unwrap_or_default();
         let (data, pairs) = (data.clone(), pairs.clone());
-        Likelihood { data, pairs, student, asymmetric, at: Vec::new(), base: None }
-            .fit(name, method)
+        Likelihood { data, pairs, family, asymmetric, at: Vec::new(), base: None }.fit(name, method)
     };
     let names = VARIANTS.iter().filter(allowed).map(|variant| variant.0).collect_vec();
     let mut selection = Selection::run(&names, Criterion::Aic, fit, None)?;
@@ -143,9 +152,10 @@ fn pairs_of(dim: usize) -> Vec<[usize; 2]> {
     }
 }
 
-/// What depends on the df alone.
+/// What depends on the df and the skew alone.
 struct Base {
     df: f64,
+    skew: Option<f64>,
     series: Series,
     corr: Array2<f64>,
     /// What a unit of γ takes from 1 − α − β, in keeping the intercept positive definite.
@@ -153,13 +163,14 @@ struct Base {
 }
 
 /// The coordinates are α; −ln(1 − b), where β is the share b of what α and γ leave; then γ times
-/// its cost, and ln df, where the variant has them. So every point within the bounds is valid.
+/// its cost, ln df and asinh skew, where the variant has them. So every point within the bounds is
+/// valid.
 #[derive(Clone)]
 struct Likelihood {
     data: Arc<Observations>,
     /// Those of a composite likelihood.
     pairs: Option<Vec<[usize; 2]>>,
-    student: bool,
+    family: &'static str,
     asymmetric: bool,
     /// The last point, and its base.
     at: Vec<f64>,
@@ -172,7 +183,8 @@ impl Likelihood {
             (true, "alpha", [0.0, 0.5], 5e-5),
             (true, "beta", [0.0, 9.0], 2e-3),
             (self.asymmetric, "gamma", [0.0, 0.49], 5e-5),
-            (self.student, "df", DF.map(libm::log), 5e-3),
+            (self.family != GAUSSIAN, "df", DF.map(libm::log), 5e-3),
+            (self.family == SKEW_T, "skew", SKEW.map(libm::asinh), 5e-3),
         ];
         let coordinate = |((_, name, bounds, step), &value): ((bool, &str, _, _), _)| Coordinate {
             name: name.into(),
@@ -184,17 +196,24 @@ impl Likelihood {
     }
 
     fn base_at(&self, x: &[f64]) -> Result<Arc<Base>> {
-        let df = if self.student { Scale::Log.value(x[x.len() - 1], DF) } else { f64::INFINITY };
-        if let Some(base) = self.base.as_ref().filter(|base| base.df == df) {
+        let shape = &x[2 + usize::from(self.asymmetric)..];
+        let df = shape.first().map_or(f64::INFINITY, |&x| Scale::Log.value(x, DF));
+        let skew = shape.get(1).map(|&x| Scale::Asinh.value(x, SKEW));
+        if let Some(base) = self.base.as_ref().filter(|base| (base.df, base.skew) == (df, skew)) {
             return Ok(base.clone());
         }
-        let series = Series::new(&Student::new(df), &self.data.columns);
-        let corr = to_correlation(&gram(&series.shocks, None)?);
         let singular = || Error::fit("u", "the correlations of the scores are singular");
+        let (law, mut corr) = (ScoreLaw::new(df), self.data.score_corr.clone());
+        let law = skew.into_iter().try_fold(law, |law, skew| law.skewed(skew, &corr))?;
+        let mut series = Series::new(&law, &self.data.columns);
+        for _ in 0..if skew.is_some() { ROUNDS } else { 1 } {
+            corr = to_correlation(&gram(&series.shocks, None)?);
+            series.retarget(&corr)?;
+        }
         let factor = clear_factor(&corr).ok_or_else(singular)?;
         let cost_of_falls =
             if self.asymmetric { largest_ratio(&mean_falls(&corr), &factor) } else { 1.0 };
-        Ok(Arc::new(Base { df, series, corr, cost_of_falls }))
+        Ok(Arc::new(Base { df, skew, series, corr, cost_of_falls }))
     }
 
     fn recursion(&self, x: &[f64], base: &Base) -> Recursion {
@@ -220,26 +239,36 @@ impl Likelihood {
     fn model(&self, x: &[f64]) -> Result<Dcc> {
         let base = self.base_at(x)?;
         let Weights { alpha, beta, gamma } = self.recursion(x, &base).weights;
-        Dcc::new(base.corr.view(), alpha, beta, gamma, self.student.then_some(base.df))
+        let df = base.df.is_finite().then_some(base.df);
+        let symmetric = Dcc::new(base.corr.view(), alpha, beta, gamma, df)?;
+        base.skew.into_iter().try_fold(symmetric, Dcc::with_skew)
     }
 
-    /// The best of a few usual points.
+    /// The best of a few usual points. A skew-t starts from the t's maximum, which is cheaper to
+    /// find.
     fn start(&mut self) -> Result<Vec<f64>> {
+        if self.family == SKEW_T {
+            return Ok([Self { family: STUDENT_T, ..self.clone() }.climb()?.x, vec![0.0]].concat());
+        }
         let mut best = (f64::NEG_INFINITY, Vec::new());
         for (alpha, memory) in [(0.02, 3.5), (0.005, 4.5), (0.06, 3.0), (0.05, 1.0), (0.002, 3.0)] {
             let mut x = vec![alpha, memory];
             x.extend(self.asymmetric.then_some(0.2 * alpha));
-            x.extend(self.student.then_some(2.0));
+            x.extend((self.family == STUDENT_T).then_some(2.0));
             let height = self.height(&x)?;
             best = if height > best.0 || best.1.is_empty() { (height, x) } else { best };
         }
         Ok(best.1)
     }
 
-    fn fit(mut self, name: &str, method: Method) -> Result<Fit<Arc<dyn Copula>>> {
+    fn climb(&mut self) -> Result<Maximum> {
         let start = self.start()?;
         let bounds = self.coordinates(&start).iter().map(|c| c.bounds).collect_vec();
-        let maximum = ascent::climb(&mut self, start, &bounds)?;
+        ascent::climb(self, start, &bounds)
+    }
+
+    fn fit(mut self, name: &str, method: Method) -> Result<Fit<Arc<dyn Copula>>> {
+        let maximum = self.climb()?;
         let (mut x, dim) = (maximum.x, self.data.dim());
         // With no weight on the shocks, Q never moves and β means nothing.
         let still = x[0] == 0.0 && (!self.asymmetric || x[2] == 0.0);
@@ -274,8 +303,11 @@ impl Likelihood {
 
 impl Objective for Likelihood {
     fn height(&mut self, x: &[f64]) -> Result<f64> {
-        (self.at, self.base) = (x.to_vec(), Some(self.base_at(x)?));
-        match self.terms(x) {
+        let terms = self.base_at(x).and_then(|base| {
+            (self.at, self.base) = (x.to_vec(), Some(base));
+            self.terms(x)
+        });
+        match terms {
             Err(Error::Numeric(_)) => Ok(f64::NEG_INFINITY),
             terms => Ok(sum(&terms?)),
         }

@@ -51,7 +51,9 @@ pub(crate) struct SearchResult {
 pub(crate) fn check_takes_gaps(name: &str, dim: usize) -> Result<()> {
     let takes = Candidate::named(name, dim).is_ok_and(|found| match found.entry {
         Entry::Parametric(_) => true,
-        Entry::Structured(family) => matches!(family.structure, Structure::Elliptical(_)),
+        Entry::Structured(family) => {
+            matches!(family.structure, Structure::Elliptical(_) | Structure::SkewT)
+        }
     });
     let problem =
         || format!("{NO_GAPS}: {name} needs complete rows; use student_t, or missing=\"drop\"");

@@ -1,5 +1,6 @@
 //! Many small symmetric matrices side by side, so that one vectorised loop works on them all.
 
+use crate::copula::Projection;
 use crate::numeric::checkpoint;
 use crate::numeric::math::ln;
 use crate::numeric::simd::{map, update};
@@ -62,19 +63,53 @@ impl Factors {
         (0..self.dim).map(score).collect()
     }
 
-    /// xᵀR⁻¹x and ln det R, for the correlations R and the scores `x` of each lane.
-    pub(super) fn measure(&self, mut x: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
-        let (mut distances, mut ln_dets) = (vec![0.0; x[0].len()], vec![0.0; x[0].len()]);
+    /// The inverse of [`correlate`](Self::correlate).
+    fn whiten(&self, mut x: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         for i in 0..self.dim {
             let (row, mut y) = (self.row(i), std::mem::take(&mut x[i]));
             for (l, known) in row[..i].iter().zip(&x) {
                 update!(y in y, l in l, known in known => y - l * known);
             }
             update!(y in y, pivot in row[i] => y / pivot);
-            update!(total in distances, y in y => total + y * y);
-            update!(total in ln_dets, pivot in row[i] => total + 2.0 * ln(pivot));
             x[i] = y;
         }
-        [distances, ln_dets]
+        x
     }
+
+    /// ln det R, for the correlations R of each lane.
+    pub(super) fn ln_dets(&self) -> Vec<f64> {
+        let mut ln_dets = vec![0.0; self.entries[0].len()];
+        for i in 0..self.dim {
+            update!(total in ln_dets, pivot in self.row(i)[i] => total + 2.0 * ln(pivot));
+        }
+        ln_dets
+    }
+
+    /// xᵀR⁻¹x, for the scores `x` of each lane.
+    pub(super) fn distances(&self, x: Vec<Vec<f64>>) -> Vec<f64> {
+        let white = self.whiten(x);
+        inner_products(&white, &white)
+    }
+
+    /// The projection of the skew-t scores `v` of each lane, which all have the skew `zeta`.
+    pub(super) fn project(&self, v: Vec<Vec<f64>>, zeta: f64) -> Projection<f64> {
+        let direction = self.whiten(vec![vec![1.0_f64.copysign(zeta); v[0].len()]; self.dim]);
+        let (mut white, squares) = (self.whiten(v), inner_products(&direction, &direction));
+        let shares: Vec<f64> = map!(p in inner_products(&white, &direction), q in squares => p / q);
+        for (y, g) in white.iter_mut().zip(&direction) {
+            update!(y in y, g in g, share in shares => y - share * g);
+        }
+        Projection {
+            along: map!(share in shares, q in squares => share * q.sqrt()),
+            across: inner_products(&white, &white),
+            length: map!(q in squares => zeta.abs() * q.sqrt()),
+        }
+    }
+}
+
+/// The inner product of the vectors `a` and `b` of each lane.
+fn inner_products(a: &[Vec<f64>], b: &[Vec<f64>]) -> Vec<f64> {
+    let mut totals = vec![0.0; a[0].len()];
+    a.iter().zip(b).for_each(|(a, b)| update!(total in totals, a in a, b in b => total + a * b));
+    totals
 }

@@ -1,21 +1,22 @@
-//! Gaussian and t copulas whose correlations follow the returns: Engle's dynamic conditional
-//! correlation, with the term for joint falls of Cappiello, Engle and Sheppard.
+//! Gaussian, t and skew-t copulas whose correlations follow the returns: Engle's dynamic
+//! conditional correlation, with the term for joint falls of Cappiello, Engle and Sheppard.
 
 mod lanes;
 mod paths;
 mod recursion;
+mod scores;
 
 use ndarray::{Array2, Array3, ArrayView2, s};
-pub(crate) use recursion::{Recursion, Series, Weights, decay, mean_falls};
+pub(crate) use recursion::{Recursion, Weights, mean_falls};
+pub(crate) use scores::{ScoreLaw, Series, decay};
 
 use crate::copula::base::dynamic::periods;
 use crate::copula::base::family::{Structure, Structured};
 use crate::copula::base::interface::forward_copula;
-use crate::copula::{Copula, Elliptical};
+use crate::copula::{Copula, Elliptical, MaybeSkewed};
 use crate::numeric::alloc;
 use crate::numeric::linalg::{Cholesky, to_correlation};
 use crate::numeric::simd::{map, sum};
-use crate::numeric::student::Student;
 use crate::numeric::{Column, checkpoint};
 use crate::{Error, Param, Result, Spec, check, limits};
 
@@ -23,7 +24,7 @@ pub(crate) const NAME: &str = "dcc";
 pub(crate) const FAMILY: Structured =
     Structured::new(NAME, Structure::Dynamic, |spec, _| Ok(std::sync::Arc::new(Dcc::build(spec)?)));
 
-/// A Gaussian or t copula whose correlations move from one period to the next.
+/// A Gaussian, t or [skew-t](Self::with_skew) copula whose correlations move from one period to the next.
 ///
 /// They are those of a matrix Q. With z a period's scores, scaled to variance 1, and n their
 /// negative parts, the next Q is (1 − α − β)·S − γ·N + α·zzᵀ + γ·nnᵀ + β·Q. S holds the long-run
@@ -45,7 +46,8 @@ pub(crate) const FAMILY: Structured =
 pub struct Dcc {
     recursion: Recursion,
     state: Array2<f64>,
-    inner: Elliptical,
+    law: ScoreLaw,
+    inner: MaybeSkewed,
 }
 
 pub(crate) fn check_dim(dim: usize) -> Result<()> {
@@ -71,15 +73,31 @@ impl Dcc {
         check::number("alpha + beta", alpha + beta, alpha + beta < 1.0, rule)?;
         let df =
             df.map(|df| check::number("df", df, df > 2.0, "finite and above 2")).transpose()?;
-        let inner = Elliptical::new(corr, Student::new(df.unwrap_or(f64::INFINITY)))?;
-        check_dim(inner.dim())?;
-        let recursion = Recursion::new(inner.corr().to_owned(), Weights { alpha, beta, gamma });
+        let law = ScoreLaw::new(df.unwrap_or(f64::INFINITY));
+        let base = Elliptical::new(corr, law.student().clone())?;
+        check_dim(base.dim())?;
+        let recursion = Recursion::new(base.corr().to_owned(), Weights { alpha, beta, gamma });
         if Cholesky::new(recursion.intercept.view()).is_err() {
             let problem = "is too large beside 1 - alpha - beta: the correlations would not stay \
                            positive definite";
             return Err(Error::input("gamma", problem));
         }
-        Ok(Self { state: recursion.corr.clone(), recursion, inner })
+        let inner = MaybeSkewed::Symmetric(base);
+        Ok(Self { state: recursion.corr.clone(), recursion, law, inner })
+    }
+
+    /// The same with a [skew-t copula](crate::copula::SkewT) in each period, whose variables all
+    /// have this `skew`. It needs a `df`.
+    ///
+    /// The scores that move Q are first cleared of their common term skew·W, so the correlations
+    /// still return to their long-run values.
+    pub fn with_skew(self, skew: f64) -> Result<Self> {
+        if self.law.df().is_infinite() {
+            return Err(Error::input("skew", "needs a df above 2, since a Gaussian has no skew"));
+        }
+        let law = self.law.skewed(skew, &self.recursion.corr)?;
+        let inner = MaybeSkewed::new(self.inner.base().clone(), law.margins().cloned());
+        Ok(Self { law, inner, ..self })
     }
 
     /// The same with this Q for the next period.
@@ -91,8 +109,9 @@ impl Dcc {
             return Err(Error::input("state", problem));
         }
         let state = state.to_owned();
-        let inner =
-            self.inner.with_corr(to_correlation(&state)).map_err(|e| e.in_argument("state"))?;
+        let base = self.inner.base().with_corr(to_correlation(&state));
+        let base = base.map_err(|error| error.in_argument("state"))?;
+        let inner = MaybeSkewed::new(base, self.law.margins().cloned());
         Ok(Self { state, inner, ..self })
     }
 
@@ -100,6 +119,7 @@ impl Dcc {
         let (alpha, beta) = (spec.number("alpha")?, spec.number("beta")?);
         let gamma = spec.optional("gamma")?.unwrap_or(0.0);
         let dcc = Self::new(spec.matrix("corr")?.view(), alpha, beta, gamma, spec.optional("df")?)?;
+        let dcc = spec.optional("skew")?.into_iter().try_fold(dcc, Self::with_skew)?;
         match spec.get(Spec::STATE) {
             Some(_) => dcc.with_state(spec.matrix(Spec::STATE)?.view()),
             None => Ok(dcc),
@@ -108,16 +128,13 @@ impl Dcc {
 
     fn describe(&self) -> Spec {
         let Weights { alpha, beta, gamma } = self.recursion.weights;
-        let numbers = [("alpha", alpha), ("beta", beta), ("gamma", gamma), ("df", self.law().df())];
+        let numbers = [("alpha", alpha), ("beta", beta), ("gamma", gamma), ("df", self.law.df())];
         let spec = Spec::new(NAME).with("corr", Param::Matrix(self.recursion.corr.clone()));
         let finite = numbers.into_iter().filter(|(_, x)| x.is_finite());
         finite
+            .chain(self.law.skew().map(|skew| ("skew", skew)))
             .fold(spec, |spec, (name, x)| spec.with(name, Param::Number(x)))
             .with(Spec::STATE, Param::Matrix(self.state.clone()))
-    }
-
-    fn law(&self) -> &Student {
-        self.inner.law(0)
     }
 
     /// The matrix Q of the next period.
@@ -127,11 +144,11 @@ impl Dcc {
 
     /// The correlations of the next period.
     pub fn next_corr(&self) -> ArrayView2<'_, f64> {
-        self.inner.corr()
+        self.inner.base().corr()
     }
 
     fn series(&self, u: ArrayView2<f64>) -> Result<Series> {
-        Ok(Series::new(self.law(), &periods(u, self.dim())?))
+        Ok(Series::new(&self.law, &periods(u, self.dim())?))
     }
 
     /// The log-likelihood of the series `u`, oldest first. Like
@@ -166,7 +183,7 @@ impl Dcc {
     }
 
     pub(crate) fn moved(&self, u: &[Column]) -> Result<Self> {
-        let state = self.recursion.after(&Series::new(self.law(), u), self.state.clone())?;
+        let state = self.recursion.after(&Series::new(&self.law, u), self.state.clone())?;
         self.clone().with_state(state.view())
     }
 }

@@ -7,7 +7,7 @@ use ndarray::Array2;
 
 use super::Dcc;
 use super::lanes::{Factors, triangle};
-use super::recursion::{Series, shock_scale, shocks};
+use super::scores::Series;
 use crate::copula::Copula;
 use crate::copula::base::dynamic::{Branches, Dynamic};
 use crate::numeric::alloc;
@@ -18,18 +18,19 @@ use crate::numeric::{Column, Stream, checkpoint, random};
 use crate::{Error, Result};
 
 impl Dcc {
-    /// Takes Q through the periods of `white`, and turns those into their correlated scores.
-    fn follow(&self, q: &mut Array2<f64>, white: &mut [Vec<f64>]) -> Result<()> {
-        let ([unit, most], weights) = (shock_scale(self.law()), self.recursion.weights);
-        for period in 0..white[0].len() {
+    /// Takes Q through the periods of `white`, and turns those into their correlated scores. Each
+    /// period has one of the `radii` √W.
+    fn follow(&self, q: &mut Array2<f64>, white: &mut [Vec<f64>], radii: &[f64]) -> Result<()> {
+        let (weights, mut x) = (self.recursion.weights, vec![vec![0.0]; white.len()]);
+        for (period, &radius) in radii.iter().enumerate() {
             let factor = Cholesky::new(to_correlation(q).view()).map_err(|_| {
                 Error::Numeric("the moving correlations became singular".to_owned())
             })?;
-            let mut z = white.iter().map(|y| y[period]).collect_vec();
-            for k in (0..z.len()).rev() {
-                white[k][period] = dot(factor.row(k), &z[..=k]);
-                z[k] = unit * white[k][period].clamp(-most, most);
-            }
+            let y = white.iter().map(|y| y[period]).collect_vec();
+            x.iter_mut().enumerate().for_each(|(k, x)| x[0] = dot(factor.row(k), &y[..=k]));
+            self.law.add_skew(&mut x, &[radius]);
+            white.iter_mut().zip(&x).for_each(|(y, x)| y[period] = x[0]);
+            let z = self.law.shocks(&x).concat();
             for ((i, j), q) in q.indexed_iter_mut() {
                 let news = weights.news(z[i.max(j)], z[i.min(j)]);
                 *q = self.recursion.intercept[[i, j]] + news + weights.beta * *q;
@@ -50,9 +51,9 @@ impl Dynamic for Dcc {
             let mut rows = values.chunks_mut(dim);
             for first in (0..end).step_by(BLOCK_ROWS) {
                 let mut stream = Stream::new(seed, first / BLOCK_ROWS as u64);
-                let mut x = self.inner.spherical(&mut stream, BLOCK_ROWS)?;
-                self.follow(&mut q, &mut x)?;
-                let u = x.iter().map(|x| self.law().cdf(x)).collect_vec();
+                let (mut x, radii) = self.inner.base().spherical(&mut stream, BLOCK_ROWS)?;
+                self.follow(&mut q, &mut x, &radii)?;
+                let u = x.iter().map(|x| self.law.cdf(x)).collect_vec();
                 let wanted = (0..BLOCK_ROWS).filter(|&t| first + t as u64 >= offset);
                 for (period, row) in wanted.zip(&mut rows) {
                     row.iter_mut().zip(&u).for_each(|(value, u)| *value = u[period].open_value());
@@ -64,7 +65,7 @@ impl Dynamic for Dcc {
 
     fn branch(&self, first: &[Column], _: &mut Stream) -> Result<Box<dyn Branches + '_>> {
         let q = triangle(self.dim()).map(|at| vec![self.state[at]; first[0].len()]).collect();
-        Ok(Box::new(Paths { model: self, q, shocks: Series::new(self.law(), first).shocks }))
+        Ok(Box::new(Paths { model: self, q, shocks: Series::new(&self.law, first).shocks }))
     }
 }
 
@@ -83,9 +84,10 @@ impl Branches for Paths<'_> {
             update!(q in q, a in z[i], b in z[j] =>
                 intercept + weights.news(a, b) + weights.beta * q);
         }
-        let white = model.inner.spherical(stream, z[0].len())?;
-        let x = Factors::new(dim, q.clone())?.correlate(&white);
-        *z = shocks(model.law(), &x);
-        Ok(x.iter().map(|x| model.law().cdf(x)).collect())
+        let (white, radii) = model.inner.base().spherical(stream, z[0].len())?;
+        let mut x = Factors::new(dim, q.clone())?.correlate(&white);
+        model.law.add_skew(&mut x, &radii);
+        *z = model.law.shocks(&x);
+        Ok(x.iter().map(|x| model.law.cdf(x)).collect())
     }
 }

@@ -6,63 +6,17 @@ use itertools::Itertools;
 use ndarray::{Array2, Axis};
 
 use super::lanes::{Factors, triangle};
-use crate::copula::Elliptical;
+use super::scores::{Series, decay, skewed_decay};
+use crate::copula::{Elliptical, Projection};
+use crate::numeric::checkpoint;
 use crate::numeric::linalg::{Cholesky, to_correlation};
-use crate::numeric::math::{ln, ln_1p, max, min};
-use crate::numeric::simd::{dot, map, update};
-use crate::numeric::student::Student;
-use crate::numeric::{Column, Prob, checkpoint};
+use crate::numeric::math::{ln, max, min};
+use crate::numeric::simd::{dot, map, sum, update};
 use crate::{Error, Result};
-
-/// A probability nearer to 0 or 1 than this moves Q as if it were this near. A margin with a
-/// short tail can put a new return past its end, and that must not fix the correlations for years.
-const FARTHEST: f64 = 1e-10;
 
 /// The mean of nnᵀ, where n holds the negative parts of scores with the correlations `corr`.
 pub(crate) fn mean_falls(corr: &Array2<f64>) -> Array2<f64> {
     corr.mapv(|rho| (rho * (FRAC_PI_2 + libm::asin(rho)) + (1.0 - rho * rho).sqrt()) / TAU)
-}
-
-/// The scores `x` of `law` as they move Q: with variance 1, and not too far out.
-pub(super) fn shocks(law: &Student, x: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let [unit, most] = shock_scale(law);
-    x.iter().map(|x| map!(x in x => unit * max(min(x, most), -most))).collect()
-}
-
-/// One over the standard deviation of a score, and the largest score that counts.
-pub(super) fn shock_scale(law: &Student) -> [f64; 2] {
-    [(1.0 - 2.0 / law.df()).sqrt(), -law.ppf(&[Prob::new(FARTHEST)])[0]]
-}
-
-/// A series as scores of one law.
-pub(crate) struct Series {
-    df: f64,
-    x: Vec<Vec<f64>>,
-    pub shocks: Vec<Vec<f64>>,
-    /// What each score's own density takes from the log-density of the copula.
-    alone: Vec<Vec<f64>>,
-}
-
-impl Series {
-    pub(crate) fn new(law: &Student, u: &[Column]) -> Self {
-        let scores = |u: &Column| map!(x in law.ppf(u) => max(min(x, 1e100), -1e100));
-        let (x, df): (Vec<Vec<f64>>, f64) = (u.iter().map(scores).collect(), law.df());
-        let alone = x.iter().map(|x| decay(df, 1, &map!(x in x => x * x))).collect();
-        Self { df, shocks: shocks(law, &x), x, alone }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.x[0].len()
-    }
-}
-
-/// How far the log-density of `dim` scores has fallen from its peak at these squared `distances`.
-pub(crate) fn decay(df: f64, dim: usize, distances: &[f64]) -> Vec<f64> {
-    let (power, inverse) = (0.5 * (df + dim as f64), 1.0 / df);
-    match df.is_finite() {
-        true => map!(q in distances => power * ln_1p(q * inverse)),
-        false => map!(q in distances => 0.5 * q),
-    }
 }
 
 /// The weights of the last shocks, of the last Q and of the last falls in the next Q.
@@ -140,12 +94,16 @@ impl Recursion {
         let (dim, len, mut q) = (self.corr.nrows(), series.len(), self.corr.clone());
         // As many periods at a time as stay in the processor's cache.
         let lanes = (100_000 / (dim * dim)).clamp(64, 512);
-        let (peak, mut found) = (Elliptical::ln_normalizer(series.df, dim), Vec::new());
+        let (peak, mut found) = (Elliptical::ln_normalizer(series.law.df(), dim), Vec::new());
         for periods in (0..len).step_by(lanes).map(|from| from..len.min(from + lanes)) {
             let entries = triangle(dim).map(|at| self.run(series, at, periods.clone(), &mut q[at]));
             let x = series.x.iter().map(|x| x[periods.clone()].to_vec()).collect_vec();
-            let [distances, ln_dets] = Factors::new(dim, entries.collect())?.measure(x);
-            let fallen = decay(series.df, dim, &distances);
+            let factors = Factors::new(dim, entries.collect())?;
+            let fallen = match series.law.margins() {
+                Some(own) => skewed_decay(own, dim, &factors.project(x, own.zeta()[0])),
+                None => decay(series.law.df(), dim, &factors.distances(x)),
+            };
+            let ln_dets = factors.ln_dets();
             found.extend(map!(fallen in fallen, ln_det in ln_dets => peak - 0.5 * ln_det - fallen));
         }
         series.alone.iter().for_each(|alone| update!(total in found, x in alone => total + x));
@@ -154,7 +112,7 @@ impl Recursion {
 
     /// The log-likelihood of the values that are `observed` in a whole series.
     pub(crate) fn loglik_with_gaps(&self, series: &Series, observed: &[Vec<bool>]) -> Result<f64> {
-        let (mut q, mut total, df) = (self.corr.clone(), 0.0, series.df);
+        let (mut q, mut total, df) = (self.corr.clone(), 0.0, series.law.df());
         let peaks =
             (0..=observed.len()).map(|dim| Elliptical::ln_normalizer(df, dim)).collect_vec();
         for t in 0..series.len() {
@@ -164,7 +122,16 @@ impl Recursion {
             let singular = |_| Error::Numeric("the correlations have become singular".to_owned());
             let root = Cholesky::new(corr.view()).map_err(singular)?;
             let x = seen.iter().map(|&j| series.x[j][t]).collect_vec();
-            let fallen = decay(df, x.len(), &[dot(&x, &root.solve(&x))])[0];
+            let solved = root.solve(&x);
+            let squares = [dot(&x, &solved)];
+            let fallen = match series.law.margins().filter(|_| !x.is_empty()) {
+                Some(own) => {
+                    let ones = [sum(&root.solve(&vec![1.0; x.len()]))];
+                    let row = Projection::of_forms(&squares, &[sum(&solved)], &ones, own.zeta()[0]);
+                    skewed_decay(own, x.len(), &row)[0]
+                }
+                None => decay(df, x.len(), &squares)[0],
+            };
             let alone: f64 = seen.iter().map(|&j| series.alone[j][t]).sum();
             total += peaks[x.len()] - 0.5 * root.ln_det() - fallen + alone;
             let shocks = series.shocks.iter().map(|shocks| shocks[t]).collect_vec();
@@ -184,17 +151,15 @@ impl Recursion {
         pairs: &[[usize; 2]],
         observed: &[Vec<bool>],
     ) -> Result<Vec<f64>> {
-        let (scales, peak) = (self.scales(series), Elliptical::ln_normalizer(series.df, 2));
+        let (scales, peak) = (self.scales(series), Elliptical::ln_normalizer(series.law.df(), 2));
         let mut totals = vec![peak * pairs.len() as f64; series.len()];
         for &[i, j] in pairs {
             checkpoint()?;
             let mut rho = self.entry(series, [i, j]);
             update!(q in rho, a in scales[i], b in scales[j] => q * a * b);
             let dets: Vec<f64> = map!(rho in rho => max((1.0 - rho) * (1.0 + rho), 1e-16));
-            let distances = map!(x in series.x[i], y in series.x[j], rho in rho, det in dets =>
-                x * x + (y - rho * x) * (y - rho * x) / det);
-            let (fallen, [a, b]) =
-                (decay(series.df, 2, &distances), [i, j].map(|k| &series.alone[k]));
+            let fallen = pair_decay(series, [i, j], &rho, &dets);
+            let [a, b] = [i, j].map(|k| &series.alone[k]);
             if let (Some(first), Some(second)) = (observed.get(i), observed.get(j)) {
                 update!(total in totals, det in dets, fallen in fallen, a in a, b in b, x in first, y in second =>
                     total + if x && y { a + b - fallen - 0.5 * ln(det) } else { -peak });
@@ -205,4 +170,24 @@ impl Recursion {
         }
         Ok(totals)
     }
+}
+
+/// The decay of two variables of `series`, whose correlations `rho` have the determinants `dets`.
+fn pair_decay(series: &Series, pair: [usize; 2], rho: &[f64], dets: &[f64]) -> Vec<f64> {
+    let [x, y] = pair.map(|j| &series.x[j]);
+    let Some(margins) = series.law.margins() else {
+        let distances = map!(x in x, y in y, rho in rho, det in dets =>
+            x * x + (y - rho * x) * (y - rho * x) / det);
+        return decay(series.law.df(), 2, &distances);
+    };
+    // The sum of the two scores lies along the skew, and their difference across it.
+    let zeta = margins.zeta()[0];
+    let (half, size) = (0.5_f64.copysign(zeta), zeta.abs());
+    let roots: Vec<f64> = map!(rho in rho => (2.0 / max(1.0 + rho, 1e-16)).sqrt());
+    let rows = Projection {
+        along: map!(x in x, y in y, root in roots => half * (x + y) * root),
+        across: map!(x in x, y in y, rho in rho => 0.5 * (x - y) * (x - y) / max(1.0 - rho, 1e-16)),
+        length: map!(root in roots => size * root),
+    };
+    skewed_decay(margins, 2, &rows)
 }

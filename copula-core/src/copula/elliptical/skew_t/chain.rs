@@ -9,7 +9,7 @@ use super::SkewMargins;
 use crate::numeric::Column;
 use crate::numeric::bessel::Bessel;
 use crate::numeric::linalg::Cholesky;
-use crate::numeric::math::{ln, ln_1p};
+use crate::numeric::math::{ln, ln_1p, max};
 use crate::numeric::score::Score;
 use crate::numeric::simd::{dot, map, update};
 
@@ -90,21 +90,22 @@ impl<S: Score> Projection<S> {
     }
 
     /// The cdf of variable `k` given the projection of those before it, where its `step` leaves
-    /// these `residuals` across g.
+    /// these `residuals` across g, and the components `along` it.
     pub(super) fn conditional_cdf(
         &self,
         margins: &SkewMargins,
         k: usize,
         step: Step,
         residuals: &[S],
+        along: &[S],
     ) -> Column {
         let [cos, sin] = step.turn();
-        let of_row = |(&p, &q, &residual): (&S, &S, &S)| {
+        let of_row = |(&p, &q, &residual, &after): (&S, &S, &S, &S)| {
             let squares = q + p * p;
             let scale = (S::from(1.0) + squares).sqrt();
             let law = margins.conditional(k, step, 0.5 * squares.ln_1p());
             let offset = match law.ln_zoom() {
-                None => ((S::from(sin) * p + S::from(cos) * residual) / scale).asinh(),
+                None => ((S::from(sin) * after + S::from(cos) * residual) / scale).asinh(),
                 Some(ln_zoom) => {
                     // The offset δ solves sin·(cosh δ − 1) + sinh δ = e. Past the clamp, the cdf
                     // is 0 or 1.
@@ -115,7 +116,17 @@ impl<S: Score> Projection<S> {
             };
             law.cdf_once(margins.bessel(k), offset)
         };
-        itertools::izip!(&self.along, &self.across, residuals).map(of_row).collect()
+        itertools::izip!(&self.along, &self.across, residuals, along).map(of_row).collect()
+    }
+}
+
+impl Projection<f64> {
+    /// That of scores v which all have the skew `zeta`, from vᵀR⁻¹v, 1ᵀR⁻¹v and 1ᵀR⁻¹1 in each row.
+    /// It subtracts squares, so it serves a likelihood but not the far tail.
+    pub(crate) fn of_forms(squares: &[f64], sums: &[f64], ones: &[f64], zeta: f64) -> Self {
+        let along: Vec<f64> = map!(sum in sums, ones in ones => zeta.sign() * sum / ones.sqrt());
+        let across = map!(q in squares, p in along => max(q - p * p, 0.0));
+        Self { along, across, length: map!(ones in ones => zeta.abs() * ones.sqrt()) }
     }
 }
 

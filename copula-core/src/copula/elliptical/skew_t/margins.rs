@@ -87,6 +87,11 @@ impl SkewMargins {
         &self.laws[variable]
     }
 
+    /// The law of a score of the same df whose ζ is `zeta`.
+    pub(crate) fn law_with(&self, zeta: f64) -> SkewStudent {
+        SkewStudent::new(self.df, zeta, self.bessels[1].clone())
+    }
+
     /// The Bessel function of the order (df + `k`)/2, for `k` up to 2 past the dimension.
     pub(crate) fn bessel(&self, k: usize) -> &Bessel {
         &self.bessels[k]

@@ -49,7 +49,7 @@ pub(super) fn kendall_tau(margins: &SkewMargins, rho: f64) -> Result<f64> {
 }
 
 /// E[exp(−c²D²/2)], given the `bessel` of the order df. D² is 2x²/G, where G is gamma of shape df
-/// and x has a density proportional to (1 + x²)^(−df−½). The trapezoidal rule runs over ln x.
+/// and x has a density proportional to (1 + x²)^(−(df + 1)/2). The trapezoidal rule runs over ln x.
 fn transform(bessel: &Bessel, c: f64) -> f64 {
     const STEP: f64 = 0.15;
     if c == 0.0 {
@@ -60,9 +60,9 @@ fn transform(bessel: &Bessel, c: f64) -> f64 {
     let count = (last - last.min(-0.5 * ln(df.max(1.0))) + DEPTH) / STEP;
     let ln_x: Vec<f64> = (0..count as u32).map(|k| last - STEP * f64::from(k)).collect();
     let ln_scaled = bessel.ln_scaled(&map!(ln_x in ln_x => ln_factor + ln_x));
-    let ln_peak = ln_gamma_ratio(df) + 0.5 * ln(df / PI);
+    let ln_peak = ln_gamma_ratio(0.5 * df) + 0.5 * ln(0.5 * df / PI);
     let terms: Vec<f64> = map!(ln_x in ln_x, m in ln_scaled =>
-        exp(ln_peak + ln_x - (df + 0.5) * softplus(2.0 * ln_x) + m - exp(ln_factor + ln_x)));
+        exp(ln_peak + ln_x - 0.5 * (df + 1.0) * softplus(2.0 * ln_x) + m - exp(ln_factor + ln_x)));
     2.0 * STEP * sum(&terms)
 }
 

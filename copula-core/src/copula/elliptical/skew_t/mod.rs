@@ -13,6 +13,7 @@ mod margins;
 mod measures;
 
 use std::f64::consts::LN_2;
+use std::ops::Deref;
 use std::sync::Arc;
 
 pub(crate) use chain::Projection;
@@ -54,7 +55,7 @@ pub(crate) const FAMILY: Structured = Structured {
 /// ```
 #[derive(Debug, Clone)]
 pub struct SkewT {
-    inner: Arc<dyn Copula>,
+    inner: MaybeSkewed,
     spec: Spec,
 }
 
@@ -84,12 +85,7 @@ impl SkewT {
 
     /// The copula that adds the skew of `margins` to the t copula `base`, of the same df.
     pub(crate) fn of(base: Elliptical, margins: SkewMargins) -> Self {
-        let spec = spec_of(&base, &margins);
-        let inner: Arc<dyn Copula> = match margins.is_symmetric() {
-            true => Arc::new(base),
-            false => Arc::new(Skewed::new(base, margins)),
-        };
-        Self { inner, spec }
+        Self { spec: spec_of(&base, &margins), inner: MaybeSkewed::new(base, Some(margins)) }
     }
 
     fn describe(&self) -> Spec {
@@ -106,9 +102,44 @@ fn spec_of(base: &Elliptical, margins: &SkewMargins) -> Spec {
         .with("skew", margins.skew().clone())
 }
 
+/// A skew-t copula, or the faster elliptical one where there is no skew.
+#[derive(Debug, Clone)]
+pub(crate) enum MaybeSkewed {
+    Symmetric(Elliptical),
+    Skewed(Arc<Skewed>),
+}
+
+impl MaybeSkewed {
+    pub(crate) fn new(base: Elliptical, margins: Option<SkewMargins>) -> Self {
+        match margins.filter(|margins| !margins.is_symmetric()) {
+            Some(margins) => Self::Skewed(Arc::new(Skewed::new(base, margins))),
+            None => Self::Symmetric(base),
+        }
+    }
+
+    /// The copula of the same correlations and df, without the skew.
+    pub(crate) fn base(&self) -> &Elliptical {
+        match self {
+            Self::Symmetric(base) => base,
+            Self::Skewed(skewed) => &skewed.base,
+        }
+    }
+}
+
+impl Deref for MaybeSkewed {
+    type Target = dyn Copula;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Symmetric(base) => base,
+            Self::Skewed(skewed) => &**skewed,
+        }
+    }
+}
+
 /// A skew-t copula in which some skew is not 0.
 #[derive(Debug)]
-struct Skewed {
+pub(crate) struct Skewed {
     base: Elliptical,
     margins: SkewMargins,
     steps: Vec<Step>,
@@ -146,9 +177,10 @@ impl Skewed {
             checkpoint()?;
             let before = chain.projection();
             let residuals = chain.push(v);
+            let along = chain.projection().along;
             Ok(match k {
                 0 => u[0].clone(),
-                _ => before.conditional_cdf(&self.margins, k, self.steps[k], &residuals),
+                _ => before.conditional_cdf(&self.margins, k, self.steps[k], &residuals, &along),
             })
         };
         Some(scores.iter().enumerate().map(column).collect())

@@ -8,9 +8,12 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use ndarray::Array2;
 
+use super::elliptical::EllipticalEstimator;
 use super::{Coordinate, Effort, Estimator, Rows, rate, relative};
 use crate::copula::{Copula, Elliptical, SkewMargins, SkewT};
+use crate::fit::Observations;
 use crate::fit::copula::correlation::clear_factor;
+use crate::fit::copula::partial;
 use crate::fit::copula::skew_scores::SkewScores;
 use crate::numeric::Column;
 use crate::numeric::ascent::{Objective, ascend};
@@ -20,7 +23,7 @@ use crate::numeric::simd::update;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result};
 
-const DF: [f64; 2] = [0.25, 1_000.0];
+pub(crate) const DF: [f64; 2] = [0.25, 1_000.0];
 pub(crate) const SKEW: [f64; 2] = [-20.0, 20.0];
 /// Half the span of a difference quotient, in ln df or in a skew.
 const NUDGE: f64 = 1e-4;
@@ -248,6 +251,25 @@ impl Estimator for SkewTEstimator {
         let mut profile = Profile { estimator: self, rows, best, reached: false };
         let reached = ascend(&mut profile, x, &bounds)? && profile.reached;
         Ok(if reached { Ending::Converged } else { Ending::Unfinished })
+    }
+
+    fn solve_with_gaps(&mut self, data: &Observations) -> Result<Option<(f64, Ending)>> {
+        let margins = &self.shape.margins;
+        let (Some(df), Some(_), Param::Number(_)) =
+            (&self.free_df, &self.free_skew, margins.skew())
+        else {
+            return Ok(None);
+        };
+        let mut symmetric = EllipticalEstimator {
+            corr: self.corr.clone(),
+            law: Student::new(margins.df()),
+            free_corr: self.free_corr.clone(),
+            free_df: Some((df.clone(), DF)),
+        };
+        let Some((_, ending)) = symmetric.solve_with_gaps(data)? else { return Ok(None) };
+        let found = partial::skew_t::fit(data, &symmetric.corr, symmetric.law.df())?;
+        (self.corr, self.shape) = (found.corr, Shape::new(found.margins));
+        Ok(Some((found.loglik, if found.converged { ending } else { Ending::Unfinished })))
     }
 
     fn is_degenerate(&self) -> bool {

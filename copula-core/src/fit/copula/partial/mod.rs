@@ -4,6 +4,7 @@
 //! points. A [`Likelihood`] then counts only what was seen, wherever it has a formula.
 
 mod likelihood;
+pub(super) mod skew_t;
 mod ties;
 
 use itertools::Itertools;

@@ -1,0 +1,143 @@
+"""The skew-t copula and its fits, against its definition in SciPy and against simulated data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import cotail as ct
+import skew_t_law
+from helpers import CORR, close, data_file, each
+
+TRUTHS = {"one skew": ct.SkewT(CORR, 7, -0.4), "three": ct.SkewT(CORR, 7, [-0.5, 0.3, 0.0])}
+NORMAL = ct.margins.Normal(0, 0.01)
+
+
+def drawn_by_scipy(rng, n, corr, df, skew):
+    w = stats.invgamma.rvs(df / 2, scale=df / 2, size=(n, 1), random_state=rng)
+    return skew * w + np.sqrt(w) * rng.multivariate_normal(np.zeros(len(corr)), corr, n)
+
+
+def test_the_log_density_has_its_known_value():
+    assert ct.SkewT(0.5, 6, -0.4).logpdf([0.01, 0.02]) == close(2.4794544490, 1e-10)
+
+
+def test_with_no_skew_it_is_the_t_copula(rng):
+    u = rng.random((50, 3))
+    x = stats.t(5).ppf(u)
+    wanted = stats.multivariate_t(shape=CORR, df=5).logpdf(x) - stats.t(5).logpdf(x).sum(1)
+    for skew in (0, 1e-13, [0, -1e-13, 0]):
+        assert ct.SkewT(CORR, 5, skew).logpdf(u) == close(wanted, 0, 1e-9)
+
+
+@each("truth", TRUTHS)
+def test_draws_have_the_joint_tails_of_the_definition(truth, rng):
+    theirs = ct.pseudo_obs(drawn_by_scipy(rng, 400_000, **truth.params))
+    for ours in (truth.sample(400_000, 1), truth.sample(400_000, 1, sampling="sobol")):
+        for corner in (lambda u: u < 0.05, lambda u: u > 0.95):
+            found, wanted = (corner(u).T.astype(float) @ corner(u) for u in (ours, theirs))
+            assert np.all(np.abs(found - wanted) < 5 * np.sqrt(found + wanted))
+
+
+@each("truth", TRUTHS)
+def test_a_fit_is_the_maximum_of_the_defined_likelihood(truth, rng):
+    u = ct.pseudo_obs(drawn_by_scipy(rng, 300, **truth.params))
+    fit = ct.fit_copula(u, truth)
+    assert fit.n_params == 4 + np.size(truth.params["skew"])
+
+    def loglik(corr, df, skew):
+        return skew_t_law.copula_logpdf(skew_t_law.ppf(u, df, skew), corr, df, skew).sum()
+
+    best = fit.params
+    assert fit.loglik == close(loglik(**best), 1e-8)
+    for name, step in [
+        ("corr", np.array([[0, 1, -1], [1, 0, 2], [-1, 2, 0]])),
+        ("df", 10),
+        ("skew", rng.standard_normal(np.shape(best["skew"]))),
+    ]:
+        up, down = (loglik(**best | {name: best[name] + h * step}) for h in (1e-3, -1e-3))
+        # The peak of the parabola through the three points is within a tenth of a step.
+        assert abs(up - down) < 0.2 * (2 * fit.loglik - up - down)
+
+
+def test_a_parameter_can_be_held():
+    u = ct.pseudo_obs(TRUTHS["one skew"].sample(800, seed=1))
+    held = ct.fit_copula(u, "skew_t", fixed={"skew": 0})
+    assert held.loglik == close(ct.fit_copula(u, "student_t").loglik, 1e-7)
+    fit = ct.fit_copula(u, "skew_t", fixed={"df": 7, "corr": CORR})
+    assert fit.n_params == 1
+    assert fit.params["skew"] == close(-0.4, 0, 3 * fit.stderr["skew"])
+
+
+@each("truth", TRUTHS)
+def test_errors_match_the_scatter_of_estimates(truth):
+    fits = [ct.fit_copula(ct.pseudo_obs(truth.sample(2000, seed)), truth) for seed in range(80)]
+    for name in ("corr", "df", "skew"):
+        scatter = np.std([fit.params[name] for fit in fits], axis=0)
+        assert np.mean([fit.stderr[name] for fit in fits], axis=0) == close(scatter, 0.25)
+
+
+def test_with_gaps_the_likelihood_is_that_of_the_values_seen(rng):
+    x = NORMAL.ppf(TRUTHS["one skew"].sample(3000, seed=1))
+    x[:1500, 2] = x[rng.random(x.shape) < 0.1] = np.nan
+    model = ct.fit(x, "normal", "skew_t", missing="keep")
+    fit, seen, total = model.estimation.copula_fit, ~np.isnan(x), 0
+    u = np.column_stack([law.cdf(np.nan_to_num(x[:, j])) for j, law in enumerate(model.margins)])
+    corr, df, skew = fit.params.values()
+    for own in ([0, 1], [0, 2], [1, 2], [0, 1, 2]):
+        rows = (seen == np.isin([0, 1, 2], own)).all(1)
+        total += ct.SkewT(corr[np.ix_(own, own)], df, skew).logpdf(u[rows][:, own]).sum()
+    assert fit.loglik == close(total, 1e-8)
+    assert corr == close(CORR, 0, 0.06)
+    assert (df, skew) == close((7, -0.4), 0.25)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_ties_leave_the_skew_in_sight(dim):
+    u = ct.SkewT(CORR[:dim, :dim], 7, -0.4).sample(3000, seed=1)
+    stale = np.where(np.abs(u - 0.5) < 0.1, 0.5, u)
+    found, wanted = (ct.fit_copula(ct.pseudo_obs(own), "skew_t") for own in (stale, u))
+    assert found.params["skew"] == close(wanted.params["skew"], 0, wanted.stderr["skew"])
+
+
+def test_a_model_chooses_it_and_answers_every_question():
+    truth = ct.Model(ct.SkewT(CORR, 6, -0.6), [NORMAL] * 3, ["a", "b", "c"])
+    model = ct.fit(pd.DataFrame(truth.simulate(3000, seed=1), columns=["a", "b", "c"]))
+    assert model.copula.family == "skew_t"
+    assert ct.from_json(model.to_json()).risk(seed=1) == model.risk(seed=1)
+    for question in ({}, {"given": {"b": -0.03}}, {"below": {"a": 0.05}}, {"sampling": "sobol"}):
+        assert model.risk(seed=1, **question).es == close(truth.risk(seed=2, **question).es, 0.08)
+
+
+def test_the_default_lists_of_selections_and_vines_leave_it_out():
+    u = ct.pseudo_obs(TRUTHS["one skew"].sample(500, seed=1))
+    assert "skew_t" not in str(ct.select_copula(u)) + str(ct.fit_vine(u).model)
+
+
+@pytest.mark.filterwarnings("ignore::cotail.CotailWarning")
+def test_the_default_model_has_the_long_run_tail_of_real_monthly_returns():
+    files = ["edhec.csv", "credit_suisse.csv"]
+    files += ["panels/multi_asset_hf_monthly.csv.gz", "panels/ff30_monthly.csv.gz"]
+    ratios = []
+    for file in files:
+        returns = pd.read_csv(data_file(file), index_col=0).iloc[-420:].dropna()
+        history = ct.risk.es(returns.mean(axis=1), 0.975)
+        ratios.append(ct.fit(returns).risk(level=0.975, seed=1).es / history)
+    assert 0.92 < np.mean(ratios) < 1.15
+
+
+U = TRUTHS["one skew"].sample(100, seed=1)
+INVALID = {
+    "df: must be": lambda: ct.SkewT(0.5, 0, -0.4),
+    "skew: must be one number, or one for each of the 3": lambda: ct.SkewT(CORR, 5, [0.1, 0.2]),
+    "skew: must be finite": lambda: ct.SkewT(0.5, 5, np.nan),
+    "not positive definite": lambda: ct.SkewT(1.9 * np.eye(3) - 0.9, 5, 0.1),
+    "itau does not fit a skew_t": lambda: ct.fit_copula(U, "skew_t", "itau"),
+    "perfectly dependent": lambda: ct.fit_copula(U[:, [0, 1, 1]], "skew_t"),
+}
+
+
+@pytest.mark.parametrize("cause", INVALID)
+def test_a_fault_is_named(cause):
+    with pytest.raises(ct.InputError, match=cause):
+        INVALID[cause]()
