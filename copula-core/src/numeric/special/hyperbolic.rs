@@ -25,9 +25,12 @@ const LN_NORMAL: f64 = 92.0;
 /// The logarithms of the least tails that the usual panels serve, and the deep ones.
 const DEPTHS: [f64; 2] = [28.0, 700.0];
 
+/// It keeps its relative accuracy next to 0, where a large df multiplies it.
 #[inline(always)]
 fn ln_cosh(x: f64) -> f64 {
-    x.abs() + ln_1p(0.5 * exp_m1(-2.0 * x.abs()))
+    let near = min(x.abs(), 20.0);
+    let growth = exp_m1(near);
+    ln_1p(0.5 * growth * growth / (1.0 + growth)) + (x.abs() - near)
 }
 
 /// Its methods take and give the offset of θ from [`origin`](Self::origin).
@@ -117,6 +120,7 @@ impl Hyperbolic {
             let omega = exp(self.ln_omega);
             update!(m in values, c in ln_coshes, x in offsets =>
                 m - power * c + 0.5 * omega * exp_m1(x) * exp_m1(-x));
+            update!(size in sizes, x in offsets => size + omega * x * x);
         } else {
             let left: Vec<f64> = map!(x in offsets => exp(ln_a - 0.5 * x));
             let right: Vec<f64> = map!(x in offsets => exp(ln_b + 0.5 * x));

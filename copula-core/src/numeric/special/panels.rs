@@ -14,6 +14,8 @@ use crate::numeric::simd::{map, vectorize};
 const NODES: usize = 24;
 /// The largest size of a panel's last Chebyshev coefficients, relative to its density.
 const TOLERANCE: f64 = 1e-13;
+/// The most that the tolerance is raised to, where rounding turns out to be above its bound.
+const LOOSEST: f64 = 1e-9;
 /// A density this far below another, in logarithms, adds nothing to its mass.
 const NEGLIGIBLE: f64 = 34.0;
 /// Densities are scaled to start at e to this power, so that the deepest do not underflow.
@@ -104,6 +106,7 @@ fn march(law: &impl Density, start: f64, width: f64, level: f64, depth: f64) -> 
     let (basis, mut panels, mut from, mut width) = (&*BASIS, Vec::<Panel>::new(), start, width);
     let floor = exp(HEADROOM - depth);
     let end = floor * exp(-NEGLIGIBLE) * law.slowest_decay();
+    let (mut tolerance, narrow) = (TOLERANCE, 0.01 * width.abs());
     for _ in 0..MAX_TRIALS {
         let points = basis.nodes.map(|x| from + 0.5 * width * (1.0 + x));
         let (ln_f, noise) = law.ln_density_with_error(&points);
@@ -121,8 +124,12 @@ fn march(law: &impl Density, start: f64, width: f64, level: f64, depth: f64) -> 
         let (first, last) = (f[0], f[NODES - 1]);
         let size = first.max(last).min(50.0 * first.min(last)).max(floor);
         let error = series[NODES - 1].abs() + series[NODES - 2].abs();
+        // On a narrow panel where the density is almost level, the error can only be rounding.
+        if width.abs() < narrow && (last - first).abs() < 0.1 * first {
+            tolerance = tolerance.max(2.0 * error / size).min(LOOSEST);
+        }
         // Rounding is allowed for only where the panel is narrow enough for its bound to hold.
-        let allowed = if last > 1e-6 * first { TOLERANCE.max(noise) } else { TOLERANCE };
+        let allowed = if last > 1e-6 * first { tolerance.max(noise) } else { tolerance };
         let excess = error / (allowed * size);
         if excess.is_nan() {
             return None;
