@@ -48,6 +48,7 @@ pub(crate) use cube::tail_counts::tail_counts;
 pub use dynamic::dcc::Dcc;
 pub use dynamic::regimes::RegimeSwitching;
 pub use elliptical::gaussian::Gaussian;
+pub(crate) use elliptical::skew_t::MARKET as SKEW_T_MARKET;
 pub use elliptical::skew_t::SkewT;
 pub(crate) use elliptical::skew_t::{MaybeSkewed, Projection, SkewMargins};
 pub use elliptical::student_t::StudentT;

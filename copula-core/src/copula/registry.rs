@@ -55,6 +55,11 @@ impl Entry {
         BUILT_IN.iter().copied().find(matches).or_else(|| entries().into_iter().find(matches))
     }
 
+    /// The family whose members a fit called `name` gives.
+    pub(crate) fn fitted_as(name: &str) -> Option<Self> {
+        Self::named(if name == skew_t::MARKET { skew_t::NAME } else { name })
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Parametric(family) => family.name(),
@@ -117,11 +122,11 @@ pub(crate) struct Candidate {
 impl Candidate {
     pub(crate) fn named(name: &str, dim: usize) -> Result<Self> {
         let (base, rotation) = Rotation::split_name(name);
-        let entry = Entry::named(base).filter(|entry| entry.is_fitted_by_name(2));
+        let entry = Entry::fitted_as(base).filter(|entry| entry.is_fitted_by_name(2));
         let entry = entry.ok_or_else(|| {
             let known = entries().into_iter().flat_map(|entry| entry.names(dim));
             let mixtures = "or several joined by + for a mixture".to_owned();
-            Error::unknown("family", name, known.chain([mixtures]))
+            Error::unknown("family", name, known.chain([skew_t::MARKET.to_owned(), mixtures]))
         })?;
         if !entry.is_fitted_by_name(dim) {
             let problem = format!("{name} is for pairs, and there are {dim} variables");
@@ -176,7 +181,8 @@ pub fn register(family: impl Family) -> Result<()> {
     check::described(&member.spec(), &spec_of(&family, &guess, 2))?;
     check_swapped(&*member)?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
-    check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
+    let taken = BUILT_IN.iter().chain(&*registered).map(|entry| entry.name());
+    check::unused_name(name, taken.chain([skew_t::MARKET]))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())
 }

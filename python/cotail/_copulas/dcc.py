@@ -19,8 +19,8 @@ class DCC(Moving, family="dcc"):
     negative parts, the next Q is ``(1 - alpha - beta) corr - gamma N + alpha zz' + gamma nn' +
     beta Q``, where N is the mean of nn' under the long-run correlations ``corr``.
 
-    With a ``df`` and one number for ``skew``, each period's copula is a :class:`SkewT`. The scores
-    are then cleared of their common term ``skew * W`` before they move Q.
+    With a ``df`` and a ``skew``, one number or one for each variable, each period's copula is a
+    :class:`SkewT`. The scores are then cleared of their common term ``skew * W`` before they move Q.
 
     ``state`` is the next period's Q, by default ``corr``. The density, the cdf and the measures
     are those of that period, and a :meth:`sample` is one path through time.
@@ -41,11 +41,14 @@ class DCC(Moving, family="dcc"):
         df: float | None = None,
         state: ArrayLike | None = None,
         *,
-        skew: float | None = None,
+        skew: ArrayLike | None = None,
     ) -> None:
-        shape = {name: x for name, x in (("df", df), ("skew", skew)) if x is not None}
-        numbers = {"alpha": alpha, "beta": beta, "gamma": gamma} | shape
+        numbers = {"alpha": alpha, "beta": beta, "gamma": gamma} | (
+            {} if df is None else {"df": df}
+        )
         params: list[tuple[str, Any]] = [(name, number(name, x)) for name, x in numbers.items()]
+        if skew is not None:
+            params.append(("skew", Labelled("skew", skew).numbers()))
         if state is not None:
             params.append(("state", Labelled("state", state).square()))
         matrix = Labelled("corr", corr)

@@ -87,8 +87,9 @@ class SkewT(Copula, family="skew_t"):
     with shape and scale ``df / 2``. ``skew`` is one number, or one for each variable. Below 0,
     variables fall together more often than they rise together; at 0 this is :class:`StudentT`.
 
-    A fit by the name ``"skew_t"`` estimates one skew. To estimate one for each variable, pass
-    :func:`fit_copula` a copula that has one for each.
+    A fit by the name ``"skew_t"`` estimates one skew. ``"skew_t_market"`` also estimates one
+    number, which multiplies each variable's loading on the first principal component. To estimate
+    one for each variable, pass :func:`fit_copula` a copula that has one for each.
 
     >>> lower, upper = SkewT(0.5, df=6, skew=-0.4).tail_dependence(0.01)
     >>> lower > 2 * upper

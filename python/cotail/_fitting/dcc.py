@@ -45,7 +45,7 @@ def fit_dcc(
     ``composite=True``, the sum of the likelihoods of pairs is maximised; ``loglik`` is always the
     full one. The model is in its state after the last row.
 
-    The family ``"skew_t"``, with one skew for all the variables, is fitted only if it is named.
+    The families ``"skew_t"`` and ``"skew_t_market"`` (see :class:`SkewT`) are fitted only by name.
 
     The standard errors take the margins and the long-run correlations as known.
     """

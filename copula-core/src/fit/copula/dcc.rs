@@ -10,8 +10,9 @@ use super::correlation::clear_factor;
 use super::estimator::quotient;
 use super::estimator::skew_t::SKEW;
 use super::observations::checked_columns;
+use super::skew_loadings::Loadings;
 use crate::copula::dynamic::dcc::{self, Recursion, ScoreLaw, Series, Weights, mean_falls};
-use crate::copula::{Copula, Dcc};
+use crate::copula::{Copula, Dcc, SKEW_T_MARKET};
 use crate::fit::inference::covariance::Table;
 use crate::fit::{
     Coordinate, Criterion, Deferred, Fit, Method, Observations, Origin, Selection, of_maximum,
@@ -20,7 +21,7 @@ use crate::numeric::ascent::{self, Maximum, Objective};
 use crate::numeric::linalg::{gram, largest_ratio, to_correlation};
 use crate::numeric::search::Scale;
 use crate::numeric::simd::{map, sum};
-use crate::{Error, Result, check};
+use crate::{Error, Param, Result, check};
 
 /// Above this many variables the likelihood is composite, unless that is set.
 const MOST_FOR_FULL: usize = 10;
@@ -34,13 +35,15 @@ const GAUSSIAN: &str = "gaussian";
 const STUDENT_T: &str = "student_t";
 const SKEW_T: &str = "skew_t";
 /// Each variant's name, its family, and whether it has the term for joint falls.
-const VARIANTS: [(&str, &str, bool); 6] = [
+const VARIANTS: [(&str, &str, bool); 8] = [
     ("gaussian_dcc", GAUSSIAN, false),
     ("gaussian_adcc", GAUSSIAN, true),
     ("student_t_dcc", STUDENT_T, false),
     ("student_t_adcc", STUDENT_T, true),
     ("skew_t_dcc", SKEW_T, false),
     ("skew_t_adcc", SKEW_T, true),
+    ("skew_t_market_dcc", SKEW_T_MARKET, false),
+    ("skew_t_market_adcc", SKEW_T_MARKET, true),
 ];
 
 /// How [`fit_dcc`] works. AIC settles the family and the term for joint falls, unless they are set.
@@ -52,8 +55,8 @@ pub struct DccOptions {
 }
 
 impl DccOptions {
-    /// Fixes the family: `"gaussian"`, `"student_t"` or `"skew_t"`. AIC chooses only between the
-    /// first two.
+    /// Fixes the family: `"gaussian"`, `"student_t"`, `"skew_t"` or `"skew_t_market"`. AIC chooses
+    /// only between the first two.
     #[must_use]
     pub fn family(self, family: impl Into<String>) -> Self {
         Self { family: Some(family.into()), ..self }
@@ -106,12 +109,12 @@ pub(crate) fn choose_dcc(
     options: &DccOptions,
     method: Method,
 ) -> Result<Selection<Arc<dyn Copula>>> {
-    let (dim, known) = (data.dim(), [GAUSSIAN, STUDENT_T, SKEW_T]);
+    let (dim, known) = (data.dim(), [GAUSSIAN, STUDENT_T, SKEW_T, SKEW_T_MARKET]);
     let own = options.family.as_deref().map(|name| [name]);
     let named = [families, own.as_ref().map(|own| &own[..])].into_iter().flatten().collect_vec();
     if let Some(name) = named.iter().copied().flatten().find(|name| !known.contains(name)) {
         let problem =
-            format!("the correlations of '{name}' cannot move; use gaussian, student_t or skew_t");
+            format!("the correlations of '{name}' cannot move; use one of {}", known.join(", "));
         return Err(Error::input("family", problem));
     }
     dcc::check_dim(dim)?;
@@ -119,7 +122,7 @@ pub(crate) fn choose_dcc(
     data.check_distinct().and_then(|()| data.check_full_rank())?;
     let allowed = |&&(_, family, asymmetric): &&(&str, &str, bool)| {
         named.iter().all(|names| names.contains(&family))
-            && (family != SKEW_T || !named.is_empty())
+            && ([GAUSSIAN, STUDENT_T].contains(&family) || !named.is_empty())
             && options.asymmetric.is_none_or(|wanted| wanted == asymmetric)
     };
     let composite = options.composite.unwrap_or(dim > MOST_FOR_FULL || data.has_gaps());
@@ -132,8 +135,14 @@ pub(crate) fn choose_dcc(
     let fit = |name: &str| {
         let (_, family, asymmetric) =
             VARIANTS.into_iter().find(|v| v.0 == name).unwrap_or_default();
-        let (data, pairs) = (data.clone(), pairs.clone());
-        Likelihood { data, pairs, family, asymmetric, at: Vec::new(), base: None }.fit(name, method)
+        let loadings = match family {
+            SKEW_T => Some(Loadings::Equal),
+            SKEW_T_MARKET => Some(Loadings::market(&data.score_corr)),
+            _ => None,
+        };
+        let (data, pairs, student) = (data.clone(), pairs.clone(), family != GAUSSIAN);
+        Likelihood { data, pairs, student, loadings, asymmetric, at: Vec::new(), base: None }
+            .fit(name, method)
     };
     let names = VARIANTS.iter().filter(allowed).map(|variant| variant.0).collect_vec();
     let mut selection = Selection::run(&names, Criterion::Aic, fit, None)?;
@@ -155,7 +164,7 @@ fn pairs_of(dim: usize) -> Vec<[usize; 2]> {
 /// What depends on the df and the skew alone.
 struct Base {
     df: f64,
-    skew: Option<f64>,
+    skew: Option<Param>,
     series: Series,
     corr: Array2<f64>,
     /// What a unit of γ takes from 1 − α − β, in keeping the intercept positive definite.
@@ -170,7 +179,9 @@ struct Likelihood {
     data: Arc<Observations>,
     /// Those of a composite likelihood.
     pairs: Option<Vec<[usize; 2]>>,
-    family: &'static str,
+    student: bool,
+    /// Those of a skew-t.
+    loadings: Option<Loadings>,
     asymmetric: bool,
     /// The last point, and its base.
     at: Vec<f64>,
@@ -183,8 +194,8 @@ impl Likelihood {
             (true, "alpha", [0.0, 0.5], 5e-5),
             (true, "beta", [0.0, 9.0], 2e-3),
             (self.asymmetric, "gamma", [0.0, 0.49], 5e-5),
-            (self.family != GAUSSIAN, "df", DF.map(libm::log), 5e-3),
-            (self.family == SKEW_T, "skew", SKEW.map(libm::asinh), 5e-3),
+            (self.student, "df", DF.map(libm::log), 5e-3),
+            (self.loadings.is_some(), "skew", SKEW.map(libm::asinh), 5e-3),
         ];
         let coordinate = |((_, name, bounds, step), &value): ((bool, &str, _, _), _)| Coordinate {
             name: name.into(),
@@ -198,13 +209,13 @@ impl Likelihood {
     fn base_at(&self, x: &[f64]) -> Result<Arc<Base>> {
         let shape = &x[2 + usize::from(self.asymmetric)..];
         let df = shape.first().map_or(f64::INFINITY, |&x| Scale::Log.value(x, DF));
-        let skew = shape.get(1).map(|&x| Scale::Asinh.value(x, SKEW));
-        if let Some(base) = self.base.as_ref().filter(|base| (base.df, base.skew) == (df, skew)) {
+        let skew = self.loadings.as_ref().map(|own| own.skew(Scale::Asinh.value(shape[1], SKEW)));
+        if let Some(base) = self.base.as_ref().filter(|base| base.df == df && base.skew == skew) {
             return Ok(base.clone());
         }
         let singular = || Error::fit("u", "the correlations of the scores are singular");
         let (law, mut corr) = (ScoreLaw::new(df), self.data.score_corr.clone());
-        let law = skew.into_iter().try_fold(law, |law, skew| law.skewed(skew, &corr))?;
+        let law = skew.iter().cloned().try_fold(law, |law, skew| law.skewed(skew, &corr))?;
         let mut series = Series::new(&law, &self.data.columns);
         for _ in 0..if skew.is_some() { ROUNDS } else { 1 } {
             corr = to_correlation(&gram(&series.shocks, None)?);
@@ -241,20 +252,20 @@ impl Likelihood {
         let Weights { alpha, beta, gamma } = self.recursion(x, &base).weights;
         let df = base.df.is_finite().then_some(base.df);
         let symmetric = Dcc::new(base.corr.view(), alpha, beta, gamma, df)?;
-        base.skew.into_iter().try_fold(symmetric, Dcc::with_skew)
+        base.skew.iter().cloned().try_fold(symmetric, Dcc::with_skew)
     }
 
     /// The best of a few usual points. A skew-t starts from the t's maximum, which is cheaper to
     /// find.
     fn start(&mut self) -> Result<Vec<f64>> {
-        if self.family == SKEW_T {
-            return Ok([Self { family: STUDENT_T, ..self.clone() }.climb()?.x, vec![0.0]].concat());
+        if self.loadings.is_some() {
+            return Ok([Self { loadings: None, ..self.clone() }.climb()?.x, vec![0.0]].concat());
         }
         let mut best = (f64::NEG_INFINITY, Vec::new());
         for (alpha, memory) in [(0.02, 3.5), (0.005, 4.5), (0.06, 3.0), (0.05, 1.0), (0.002, 3.0)] {
             let mut x = vec![alpha, memory];
             x.extend(self.asymmetric.then_some(0.2 * alpha));
-            x.extend((self.family == STUDENT_T).then_some(2.0));
+            x.extend(self.student.then_some(2.0));
             let height = self.height(&x)?;
             best = if height > best.0 || best.1.is_empty() { (height, x) } else { best };
         }

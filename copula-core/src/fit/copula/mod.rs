@@ -8,6 +8,7 @@ pub(crate) mod observations;
 pub(crate) mod partial;
 pub(crate) mod plan;
 pub(crate) mod regimes;
+mod skew_loadings;
 mod skew_scores;
 pub(crate) mod vine;
 
@@ -30,7 +31,8 @@ use plan::FitPlan;
 pub enum Target<'a> {
     /// A [built-in](crate::copula::families) or [registered](crate::copula::register) family in
     /// any rotation, `"nested_cube"`, a mixture of such names joined by `+`, as in
-    /// `"clayton+gumbel"`, or `"vine"`.
+    /// `"clayton+gumbel"`, or `"vine"`. `"skew_t"` has one skew for all the variables, and
+    /// `"skew_t_market"` has skews in proportion to their first principal component.
     Named(&'a str),
     /// Any copula of known families. Its parameters are where the search starts, and the
     /// thresholds of its Cubes are held. So are a vine's structure and families.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::options::borrowed;
 use crate::copula::dynamic::dcc;
 use crate::copula::registry::listed;
-use crate::copula::{Copula, DefaultList, vine};
+use crate::copula::{Copula, DefaultList, SKEW_T_MARKET, vine};
 use crate::fit::{
     CopulaFitOptions, Criterion, FitPlan, Method, NO_GAPS, Observations, Selection, Target,
     Truncation, VineOptions, check_takes_gaps, choose_copula, choose_dcc, regimes_of,
@@ -28,6 +28,7 @@ const ROWS_TO_MOVE: usize = 60;
 
 fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
     let mut names = listed(DefaultList::Model, dim);
+    names.extend((dim > 2).then(|| SKEW_T_MARKET.into()));
     names.extend((VINE_DIMS.contains(&dim) || options.vine.is_some()).then(|| vine::NAME.into()));
     if dim == 1 { vec!["independence".to_owned()] } else { names }
 }

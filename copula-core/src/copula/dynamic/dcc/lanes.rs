@@ -1,5 +1,6 @@
 //! Many small symmetric matrices side by side, so that one vectorised loop works on them all.
 
+use super::scores::Skew;
 use crate::copula::Projection;
 use crate::numeric::checkpoint;
 use crate::numeric::math::ln;
@@ -91,9 +92,9 @@ impl Factors {
         inner_products(&white, &white)
     }
 
-    /// The projection of the skew-t scores `v` of each lane, which all have the skew `zeta`.
-    pub(super) fn project(&self, v: Vec<Vec<f64>>, zeta: f64) -> Projection<f64> {
-        let direction = self.whiten(vec![vec![1.0_f64.copysign(zeta); v[0].len()]; self.dim]);
+    /// The projection of the skew-t scores `v` of each lane.
+    pub(super) fn project(&self, v: Vec<Vec<f64>>, skew: &Skew) -> Projection<f64> {
+        let direction = self.whiten(skew.direction.iter().map(|&b| vec![b; v[0].len()]).collect());
         let (mut white, squares) = (self.whiten(v), inner_products(&direction, &direction));
         let shares: Vec<f64> = map!(p in inner_products(&white, &direction), q in squares => p / q);
         for (y, g) in white.iter_mut().zip(&direction) {
@@ -102,7 +103,7 @@ impl Factors {
         Projection {
             along: map!(share in shares, q in squares => share * q.sqrt()),
             across: inner_products(&white, &white),
-            length: map!(q in squares => zeta.abs() * q.sqrt()),
+            length: map!(q in squares => skew.size * q.sqrt()),
         }
     }
 }

@@ -13,7 +13,7 @@ pub(crate) use scores::{ScoreLaw, Series, decay};
 use crate::copula::base::dynamic::periods;
 use crate::copula::base::family::{Structure, Structured};
 use crate::copula::base::interface::forward_copula;
-use crate::copula::{Copula, Elliptical, MaybeSkewed};
+use crate::copula::{Copula, Elliptical, MaybeSkewed, SkewMargins};
 use crate::numeric::alloc;
 use crate::numeric::linalg::{Cholesky, to_correlation};
 use crate::numeric::simd::{map, sum};
@@ -86,15 +86,16 @@ impl Dcc {
         Ok(Self { state: recursion.corr.clone(), recursion, law, inner })
     }
 
-    /// The same with a [skew-t copula](crate::copula::SkewT) in each period, whose variables all
-    /// have this `skew`. It needs a `df`.
+    /// The same with a [skew-t copula](crate::copula::SkewT) in each period. The `skew` is one
+    /// number, or a vector with one for each variable. It needs a `df`.
     ///
     /// The scores that move Q are first cleared of their common term skew·W, so the correlations
     /// still return to their long-run values.
-    pub fn with_skew(self, skew: f64) -> Result<Self> {
+    pub fn with_skew(self, skew: Param) -> Result<Self> {
         if self.law.df().is_infinite() {
             return Err(Error::input("skew", "needs a df above 2, since a Gaussian has no skew"));
         }
+        let skew = SkewMargins::skew_of(&Spec::new(NAME).with("skew", skew))?;
         let law = self.law.skewed(skew, &self.recursion.corr)?;
         let inner = MaybeSkewed::new(self.inner.base().clone(), law.margins().cloned());
         Ok(Self { law, inner, ..self })
@@ -119,7 +120,7 @@ impl Dcc {
         let (alpha, beta) = (spec.number("alpha")?, spec.number("beta")?);
         let gamma = spec.optional("gamma")?.unwrap_or(0.0);
         let dcc = Self::new(spec.matrix("corr")?.view(), alpha, beta, gamma, spec.optional("df")?)?;
-        let dcc = spec.optional("skew")?.into_iter().try_fold(dcc, Self::with_skew)?;
+        let dcc = spec.get("skew").cloned().into_iter().try_fold(dcc, Self::with_skew)?;
         match spec.get(Spec::STATE) {
             Some(_) => dcc.with_state(spec.matrix(Spec::STATE)?.view()),
             None => Ok(dcc),
@@ -131,9 +132,10 @@ impl Dcc {
         let numbers = [("alpha", alpha), ("beta", beta), ("gamma", gamma), ("df", self.law.df())];
         let spec = Spec::new(NAME).with("corr", Param::Matrix(self.recursion.corr.clone()));
         let finite = numbers.into_iter().filter(|(_, x)| x.is_finite());
-        finite
-            .chain(self.law.skew().map(|skew| ("skew", skew)))
-            .fold(spec, |spec, (name, x)| spec.with(name, Param::Number(x)))
+        let params = finite.map(|(name, x)| (name, Param::Number(x)));
+        params
+            .chain(self.law.margins().map(|margins| ("skew", margins.skew().clone())))
+            .fold(spec, |spec, (name, value)| spec.with(name, value))
             .with(Spec::STATE, Param::Matrix(self.state.clone()))
     }
 

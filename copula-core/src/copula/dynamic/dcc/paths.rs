@@ -53,7 +53,7 @@ impl Dynamic for Dcc {
                 let mut stream = Stream::new(seed, first / BLOCK_ROWS as u64);
                 let (mut x, radii) = self.inner.base().spherical(&mut stream, BLOCK_ROWS)?;
                 self.follow(&mut q, &mut x, &radii)?;
-                let u = x.iter().map(|x| self.law.cdf(x)).collect_vec();
+                let u = self.law.cdf(&x);
                 let wanted = (0..BLOCK_ROWS).filter(|&t| first + t as u64 >= offset);
                 for (period, row) in wanted.zip(&mut rows) {
                     row.iter_mut().zip(&u).for_each(|(value, u)| *value = u[period].open_value());
@@ -88,6 +88,6 @@ impl Branches for Paths<'_> {
         let mut x = Factors::new(dim, q.clone())?.correlate(&white);
         model.law.add_skew(&mut x, &radii);
         *z = model.law.shocks(&x);
-        Ok(x.iter().map(|x| model.law.cdf(x)).collect())
+        Ok(model.law.cdf(&x))
     }
 }

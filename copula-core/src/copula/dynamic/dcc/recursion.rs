@@ -6,12 +6,12 @@ use itertools::Itertools;
 use ndarray::{Array2, Axis};
 
 use super::lanes::{Factors, triangle};
-use super::scores::{Series, decay, skewed_decay};
+use super::scores::{Series, decay};
 use crate::copula::{Elliptical, Projection};
 use crate::numeric::checkpoint;
 use crate::numeric::linalg::{Cholesky, to_correlation};
 use crate::numeric::math::{ln, max, min};
-use crate::numeric::simd::{dot, map, sum, update};
+use crate::numeric::simd::{dot, map, update};
 use crate::{Error, Result};
 
 /// The mean of nnᵀ, where n holds the negative parts of scores with the correlations `corr`.
@@ -99,8 +99,8 @@ impl Recursion {
             let entries = triangle(dim).map(|at| self.run(series, at, periods.clone(), &mut q[at]));
             let x = series.x.iter().map(|x| x[periods.clone()].to_vec()).collect_vec();
             let factors = Factors::new(dim, entries.collect())?;
-            let fallen = match series.law.margins() {
-                Some(own) => skewed_decay(own, dim, &factors.project(x, own.zeta()[0])),
+            let fallen = match series.law.skew() {
+                Some(skew) => skew.decay(dim, &factors.project(x, skew)),
                 None => decay(series.law.df(), dim, &factors.distances(x)),
             };
             let ln_dets = factors.ln_dets();
@@ -124,11 +124,12 @@ impl Recursion {
             let x = seen.iter().map(|&j| series.x[j][t]).collect_vec();
             let solved = root.solve(&x);
             let squares = [dot(&x, &solved)];
-            let fallen = match series.law.margins().filter(|_| !x.is_empty()) {
-                Some(own) => {
-                    let ones = [sum(&root.solve(&vec![1.0; x.len()]))];
-                    let row = Projection::of_forms(&squares, &[sum(&solved)], &ones, own.zeta()[0]);
-                    skewed_decay(own, x.len(), &row)[0]
+            let fallen = match series.law.skew().filter(|_| !x.is_empty()) {
+                Some(skew) => {
+                    let b = seen.iter().map(|&j| skew.direction[j]).collect_vec();
+                    let (product, length) = ([dot(&b, &solved)], [dot(&b, &root.solve(&b))]);
+                    let row = Projection::of_forms(&squares, &product, &length, skew.size);
+                    skew.decay(x.len(), &row)[0]
                 }
                 None => decay(df, x.len(), &squares)[0],
             };
@@ -175,19 +176,21 @@ impl Recursion {
 /// The decay of two variables of `series`, whose correlations `rho` have the determinants `dets`.
 fn pair_decay(series: &Series, pair: [usize; 2], rho: &[f64], dets: &[f64]) -> Vec<f64> {
     let [x, y] = pair.map(|j| &series.x[j]);
-    let Some(margins) = series.law.margins() else {
+    let Some(skew) = series.law.skew() else {
         let distances = map!(x in x, y in y, rho in rho, det in dets =>
             x * x + (y - rho * x) * (y - rho * x) / det);
         return decay(series.law.df(), 2, &distances);
     };
-    // The sum of the two scores lies along the skew, and their difference across it.
-    let zeta = margins.zeta()[0];
-    let (half, size) = (0.5_f64.copysign(zeta), zeta.abs());
-    let roots: Vec<f64> = map!(rho in rho => (2.0 / max(1.0 + rho, 1e-16)).sqrt());
+    let ([a, b], size) = (pair.map(|j| skew.direction[j]), skew.size);
+    // These are 1/√(det·bᵀR⁻¹b) and 1/√det. A fit's direction has no entry of 0.
+    let units: Vec<f64> =
+        map!(rho in rho, det in dets => 1.0 / (a * a * det + (b - rho * a) * (b - rho * a)).sqrt());
+    let scales: Vec<f64> = map!(det in dets => 1.0 / det.sqrt());
     let rows = Projection {
-        along: map!(x in x, y in y, root in roots => half * (x + y) * root),
-        across: map!(x in x, y in y, rho in rho => 0.5 * (x - y) * (x - y) / max(1.0 - rho, 1e-16)),
-        length: map!(root in roots => size * root),
+        along: map!(x in x, y in y, rho in rho, unit in units, scale in scales =>
+            ((a - rho * b) * x + (b - rho * a) * y) * unit * scale),
+        across: map!(x in x, y in y, unit in units => (a * y - b * x) * (a * y - b * x) * unit * unit),
+        length: map!(unit in units, scale in scales => size * scale / unit),
     };
-    skewed_decay(margins, 2, &rows)
+    skew.decay(2, &rows)
 }

@@ -2,9 +2,9 @@
 //!
 //! Shocks must have the mean 0 and the period's correlations as their covariance, or Q would drift
 //! from its long-run value. Normal and t scores need only a scale. Skew-t scores X also share the
-//! term skew·W, which lies in one combination of them: p = 1ᵀS⁻¹X/s, where s² = 1ᵀS⁻¹1 and S holds
-//! the long-run correlations. That p is skew-t with the skew s·skew, and X − p/s is the same as
-//! without any skew. So p is replaced by the t score of the same probability.
+//! term skew·W, which lies in one combination of them: p = bᵀS⁻¹X/s, where b is the direction of
+//! the skews, S holds the long-run correlations, and s² = bᵀS⁻¹b. That p is skew-t, and X − b·p/s
+//! is the same as without any skew. So p is replaced by the t score of the same probability.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::numeric::hyperbolic::SkewStudent;
 use crate::numeric::linalg::Cholesky;
 use crate::numeric::math::{ln_1p, max, min};
 use crate::numeric::score::{Score, combine};
-use crate::numeric::simd::{map, sum, update};
+use crate::numeric::simd::{dot, largest_size, map, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob};
 use crate::{Error, Param, Result};
@@ -37,22 +37,31 @@ pub(crate) struct ScoreLaw {
 }
 
 #[derive(Debug, Clone)]
-struct Skew {
-    value: f64,
-    margins: SkewMargins,
-    /// The weights of the scores in p, their sum s, and the law of p.
+pub(super) struct Skew {
+    pub margins: SkewMargins,
+    /// The variables' ζ are `size`, which is not negative, times b, the `direction`.
+    pub size: f64,
+    pub direction: Vec<f64>,
+    /// The weights of the scores in p, the length s, and the law of p.
     weights: Vec<f64>,
-    total: f64,
+    length: f64,
     common: Arc<SkewStudent>,
 }
 
 impl Skew {
-    fn new(value: f64, margins: SkewMargins, corr: &Array2<f64>) -> Result<Self> {
+    fn new(margins: SkewMargins, corr: &Array2<f64>) -> Result<Self> {
+        let size = largest_size(margins.zeta());
+        let direction = map!(zeta in margins.zeta() => if size > 0.0 { zeta / size } else { 1.0 });
         let singular = |_| Error::Numeric("the long-run correlations are singular".to_owned());
-        let solved = Cholesky::new(corr.view()).map_err(singular)?.solve(&vec![1.0; corr.nrows()]);
-        let total = sum(&solved).sqrt();
-        let common = Arc::new(margins.law_with(total * margins.zeta()[0]));
-        Ok(Self { value, margins, weights: map!(w in solved => w / total), total, common })
+        let solved = Cholesky::new(corr.view()).map_err(singular)?.solve(&direction);
+        let length = dot(&solved, &direction).sqrt();
+        let (weights, common) = (map!(w in solved => w / length), margins.law_with(length * size));
+        Ok(Self { margins, size, direction, weights, length, common: Arc::new(common) })
+    }
+
+    /// The [`decay`] of `dim` scores, from their projection.
+    pub(super) fn decay(&self, dim: usize, rows: &Projection<f64>) -> Vec<f64> {
+        map!(ln_f in rows.ln_kernel(self.margins.bessel(dim)) => -ln_f)
     }
 }
 
@@ -65,9 +74,9 @@ impl ScoreLaw {
     }
 
     /// The t law with `skew` added, under the long-run correlations `corr`.
-    pub(crate) fn skewed(self, skew: f64, corr: &Array2<f64>) -> Result<Self> {
-        let margins = SkewMargins::new(self.df(), Param::Number(skew), corr.nrows())?;
-        Ok(Self { skew: Some(Skew::new(skew, margins, corr)?), ..self })
+    pub(crate) fn skewed(self, skew: Param, corr: &Array2<f64>) -> Result<Self> {
+        let margins = SkewMargins::new(self.df(), skew, corr.nrows())?;
+        Ok(Self { skew: Some(Skew::new(margins, corr)?), ..self })
     }
 
     pub(super) fn student(&self) -> &Arc<Student> {
@@ -78,17 +87,17 @@ impl ScoreLaw {
         self.student.df()
     }
 
-    pub(super) fn skew(&self) -> Option<f64> {
-        self.skew.as_ref().map(|skew| skew.value)
+    pub(super) fn skew(&self) -> Option<&Skew> {
+        self.skew.as_ref()
     }
 
     pub(super) fn margins(&self) -> Option<&SkewMargins> {
         self.skew.as_ref().map(|skew| &skew.margins)
     }
 
-    /// The scores of `u`, and how far each one's log-density lies below the t law's peak.
-    fn scores(&self, u: &Column) -> (Vec<f64>, Vec<f64>) {
-        let Some(law) = self.margins().map(|margins| margins.law(0)) else {
+    /// The scores of variable `j`, and how far each one's log-density lies below the t law's peak.
+    fn scores(&self, j: usize, u: &Column) -> (Vec<f64>, Vec<f64>) {
+        let Some(law) = self.margins().map(|margins| margins.law(j)) else {
             let x: Vec<f64> = map!(x in self.student.ppf(u) => max(min(x, 1e100), -1e100));
             let fallen = decay(self.df(), 1, &map!(x in x => x * x));
             return (x, fallen);
@@ -99,13 +108,18 @@ impl ScoreLaw {
 
     /// Turns draws of √W·Z into scores, given the `radii` √W.
     pub(super) fn add_skew(&self, x: &mut [Vec<f64>], radii: &[f64]) {
-        let Some(skew) = self.skew() else { return };
-        let scale = 1.0 / self.df().sqrt();
-        x.iter_mut().for_each(|x| update!(x in x, r in radii => scale * (x + skew * r * r)));
+        let (Some(margins), scale) = (self.margins(), 1.0 / self.df().sqrt()) else { return };
+        for (x, &zeta) in x.iter_mut().zip(margins.zeta()) {
+            update!(x in x, r in radii => scale * (x + scale * zeta * r * r));
+        }
     }
 
-    pub(super) fn cdf(&self, x: &[f64]) -> Column {
-        self.margins().map_or_else(|| self.student.cdf(x), |margins| margins.law(0).cdf(x))
+    /// The probabilities of the scores `x`.
+    pub(super) fn cdf(&self, x: &[Vec<f64>]) -> Vec<Column> {
+        match self.margins() {
+            Some(margins) => x.iter().enumerate().map(|(j, v)| margins.law(j).cdf(v)).collect(),
+            None => x.iter().map(|x| self.student.cdf(x)).collect(),
+        }
     }
 
     /// The scores `x` as they move Q: with variance 1, and not too far out.
@@ -115,16 +129,18 @@ impl ScoreLaw {
             return x.iter().map(|x| map!(x in x => unit * max(min(x, most), -most))).collect();
         };
         // Scores are limited before they are combined, or one outlier would shock every variable.
-        let (root, total) = (self.df().sqrt(), skew.total);
-        let (mean, reach) = (skew.margins.zeta()[0] / (self.df() - 2.0), most / root);
-        let limited = |v: &Vec<f64>| map!(v in v => max(min(v, mean + reach), mean - reach));
-        let mut z: Vec<Vec<f64>> = x.iter().map(limited).collect();
+        let (root, length) = (self.df().sqrt(), skew.length);
+        let limited = |(v, zeta): (&Vec<f64>, &f64)| {
+            let (mean, reach) = (zeta / (self.df() - 2.0), most / root);
+            map!(v in v => max(min(v, mean + reach), mean - reach))
+        };
+        let mut z: Vec<Vec<f64>> = x.iter().zip(skew.margins.zeta()).map(limited).collect();
         let p = combine(&skew.weights, &z, z[0].len());
         let symmetric = self.student.ppf(&map!(u in skew.common.cdf(&p) => u.interior()));
         let shift: Vec<f64> =
-            map!(new in symmetric, old in p => (max(min(new, most), -most) - root * old) / total);
-        for z in &mut z {
-            update!(v in z, shift in shift => unit * max(min(root * v + shift, most), -most));
+            map!(new in symmetric, old in p => (max(min(new, most), -most) - root * old) / length);
+        for (z, &b) in z.iter_mut().zip(&skew.direction) {
+            update!(v in z, shift in shift => unit * max(min(root * v + b * shift, most), -most));
         }
         z
     }
@@ -139,11 +155,6 @@ pub(crate) fn decay(df: f64, dim: usize, distances: &[f64]) -> Vec<f64> {
     }
 }
 
-/// The same for `dim` skew-t scores, from their projection.
-pub(super) fn skewed_decay(margins: &SkewMargins, dim: usize, rows: &Projection<f64>) -> Vec<f64> {
-    map!(ln_f in rows.ln_kernel(margins.bessel(dim)) => -ln_f)
-}
-
 /// A series as scores of one law.
 pub(crate) struct Series {
     pub(super) law: ScoreLaw,
@@ -155,14 +166,14 @@ pub(crate) struct Series {
 
 impl Series {
     pub(crate) fn new(law: &ScoreLaw, u: &[Column]) -> Self {
-        let (x, alone): (Vec<_>, _) = u.iter().map(|u| law.scores(u)).unzip();
+        let (x, alone): (Vec<_>, _) = u.iter().enumerate().map(|(j, u)| law.scores(j, u)).unzip();
         Self { law: law.clone(), shocks: law.shocks(&x), x, alone }
     }
 
     /// Gives the shocks other long-run correlations, which matter only under a skew.
     pub(crate) fn retarget(&mut self, corr: &Array2<f64>) -> Result<()> {
-        if let Some(Skew { value, margins, .. }) = self.law.skew.take() {
-            self.law.skew = Some(Skew::new(value, margins, corr)?);
+        if let Some(Skew { margins, .. }) = self.law.skew.take() {
+            self.law.skew = Some(Skew::new(margins, corr)?);
             self.shocks = self.law.shocks(&self.x);
         }
         Ok(())

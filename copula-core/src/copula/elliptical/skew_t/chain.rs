@@ -121,12 +121,12 @@ impl<S: Score> Projection<S> {
 }
 
 impl Projection<f64> {
-    /// That of scores v which all have the skew `zeta`, from vᵀR⁻¹v, 1ᵀR⁻¹v and 1ᵀR⁻¹1 in each row.
-    /// It subtracts squares, so it serves a likelihood but not the far tail.
-    pub(crate) fn of_forms(squares: &[f64], sums: &[f64], ones: &[f64], zeta: f64) -> Self {
-        let along: Vec<f64> = map!(sum in sums, ones in ones => zeta.sign() * sum / ones.sqrt());
+    /// That of scores v whose skews are `zeta`·b, from vᵀR⁻¹v, bᵀR⁻¹v and bᵀR⁻¹b in each row. It
+    /// subtracts squares, so it serves a likelihood but not the far tail.
+    pub(crate) fn of_forms(squares: &[f64], products: &[f64], lengths: &[f64], zeta: f64) -> Self {
+        let along: Vec<f64> = map!(p in products, n in lengths => zeta.sign() * p / n.sqrt());
         let across = map!(q in squares, p in along => max(q - p * p, 0.0));
-        Self { along, across, length: map!(ones in ones => zeta.abs() * ones.sqrt()) }
+        Self { along, across, length: map!(n in lengths => zeta.abs() * n.sqrt()) }
     }
 }
 

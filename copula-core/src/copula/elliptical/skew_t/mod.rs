@@ -33,6 +33,8 @@ use crate::numeric::{Column, Estimate, Stream, checkpoint};
 use crate::{Param, Result, Spec, check};
 
 pub(crate) const NAME: &str = "skew_t";
+/// The name of the fit in which the skews are one multiple of the variables' market loadings.
+pub(crate) const MARKET: &str = "skew_t_market";
 pub(crate) const FAMILY: Structured = Structured {
     default_lists: &[DefaultList::Model],
     ..Structured::new(NAME, Structure::SkewT, |spec, _| {

@@ -19,7 +19,7 @@ use crate::copula::base::family::{Structure, is_one_sided, name_of};
 use crate::copula::base::rotated;
 use crate::copula::cube::{self, nested};
 use crate::copula::registry::{Candidate, Entry};
-use crate::copula::{Cube, Family, Rotation, SkewMargins, Vine, mixture};
+use crate::copula::{Cube, Family, Rotation, SKEW_T_MARKET, SkewMargins, Vine, mixture};
 use crate::numeric::polytope::Constraint;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
@@ -101,7 +101,7 @@ impl<'a> Builder<'a> {
 
     fn estimator(&mut self, spec: &Spec, path: &str) -> Result<Box<dyn Estimator>> {
         let name = spec.family();
-        let structure = match Entry::named(name) {
+        let structure = match Entry::fitted_as(name) {
             Some(Entry::Parametric(family)) => {
                 return Ok(Box::new(self.parametric(family, spec, path)?));
             }
@@ -185,7 +185,12 @@ impl<'a> Builder<'a> {
         let df = check::positive("df", df.map_or(Ok(FIRST_DF), |df| df.number("df"))?)?;
         let skew = skew.map_or(Ok(Param::Number(0.0)), |skew| SkewMargins::skew_of(&skew))?;
         let margins = SkewMargins::new(df, skew, self.dim)?;
-        Ok(SkewTEstimator::new(corr, margins, [free_corr, free_df, free_skew]))
+        let market = spec.family() == SKEW_T_MARKET;
+        if market && free_skew.is_none() {
+            let problem = format!("{SKEW_T_MARKET} estimates its skews; hold them in a skew_t");
+            return Err(Error::input("fixed", problem));
+        }
+        Ok(SkewTEstimator::new(corr, margins, [free_corr, free_df, free_skew], market))
     }
 
     fn cube(&mut self, spec: &Spec, path: &str) -> Result<CubeEstimator> {

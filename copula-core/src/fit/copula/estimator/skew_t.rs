@@ -14,10 +14,12 @@ use crate::copula::{Copula, Elliptical, SkewMargins, SkewT};
 use crate::fit::Observations;
 use crate::fit::copula::correlation::clear_factor;
 use crate::fit::copula::partial;
+use crate::fit::copula::skew_loadings::Loadings;
 use crate::fit::copula::skew_scores::SkewScores;
 use crate::numeric::Column;
 use crate::numeric::ascent::{Objective, ascend};
 use crate::numeric::parallel::get_or_try;
+use crate::numeric::score::combine;
 use crate::numeric::search::{Ending, Scale};
 use crate::numeric::simd::update;
 use crate::numeric::student::Student;
@@ -42,22 +44,23 @@ impl Shape {
         Arc::new(Self { margins, by_df: OnceLock::new(), by_skew: OnceLock::new() })
     }
 
-    /// `skew` has as many values as its own.
-    fn with(&self, df: f64, skew: Vec<f64>) -> Result<SkewMargins> {
-        let common = matches!(self.margins.skew(), Param::Number(_));
-        let skew = if common { Param::Number(skew[0]) } else { Param::Vector(skew) };
+    fn with(&self, df: f64, skew: Param) -> Result<SkewMargins> {
         SkewMargins::new(df, skew, self.margins.zeta().len())
     }
 
     fn beside_in_df(&self) -> Result<&[SkewMargins; 2]> {
-        let at =
-            |step| self.with(self.margins.df() * libm::exp(step), self.margins.skew().entries());
+        let at = |step| self.with(self.margins.df() * libm::exp(step), self.margins.skew().clone());
         get_or_try(&self.by_df, || Ok([at(-NUDGE)?, at(NUDGE)?]))
     }
 
     fn beside_in_skew(&self) -> Result<&[SkewMargins; 2]> {
-        let skew = self.margins.skew().entries();
-        let at = |step: f64| self.with(self.margins.df(), skew.iter().map(|x| x + step).collect());
+        let at = |step: f64| {
+            let moved = match self.margins.skew() {
+                Param::Number(common) => Param::Number(common + step),
+                each => Param::Vector(each.entries().iter().map(|skew| skew + step).collect()),
+            };
+            self.with(self.margins.df(), moved)
+        };
         get_or_try(&self.by_skew, || Ok([at(-NUDGE)?, at(NUDGE)?]))
     }
 }
@@ -70,6 +73,8 @@ pub(super) struct SkewTEstimator {
     free_corr: Option<Arc<str>>,
     free_df: Option<Arc<str>>,
     free_skew: Option<Arc<str>>,
+    /// How one parameter sets the skews, unless each variable has its own.
+    loadings: Option<Loadings>,
 }
 
 fn too_extreme() -> Error {
@@ -78,13 +83,29 @@ fn too_extreme() -> Error {
 
 impl SkewTEstimator {
     /// `free` holds the names of the correlations, the df and the skew, where they are free.
+    /// With `market`, [`start`](Estimator::start) finds the loadings that the skews follow.
     pub(super) fn new(
         corr: Array2<f64>,
         margins: SkewMargins,
         free: [Option<Arc<str>>; 3],
+        market: bool,
     ) -> Self {
         let [free_corr, free_df, free_skew] = free;
-        Self { corr, shape: Shape::new(margins), free_corr, free_df, free_skew }
+        let loadings = match margins.skew() {
+            _ if market => Some(Loadings::Market(vec![1.0; corr.nrows()])),
+            Param::Number(_) => Some(Loadings::Equal),
+            _ => None,
+        };
+        Self { corr, shape: Shape::new(margins), free_corr, free_df, free_skew, loadings }
+    }
+
+    /// The values of the skew's parameters.
+    fn skews(&self) -> Vec<f64> {
+        let each = self.shape.margins.skew().entries();
+        match &self.loadings {
+            Some(loadings) if each.len() > 1 => vec![each[loadings.leader()]],
+            _ => each,
+        }
     }
 
     /// The places of the free correlations.
@@ -103,7 +124,7 @@ impl SkewTEstimator {
         };
         let margins = &self.shape.margins;
         let df = self.free_df.iter().map(|name| coordinate(name, margins.df(), DF, Scale::Log));
-        let skews = self.free_skew.iter().cartesian_product(margins.skew().entries());
+        let skews = self.free_skew.iter().cartesian_product(self.skews());
         df.chain(skews.map(|(name, skew)| coordinate(name, skew, SKEW, Scale::Asinh))).collect()
     }
 
@@ -115,9 +136,11 @@ impl SkewTEstimator {
         }
         let (df, skew) = x.split_at(self.free_df.iter().len());
         let df = df.first().map_or(margins.df(), |&x| Scale::Log.value(x, DF));
-        let skew = match self.free_skew {
-            Some(_) => skew.iter().map(|&x| Scale::Asinh.value(x, SKEW)).collect(),
-            None => margins.skew().entries(),
+        let skews = skew.iter().map(|&x| Scale::Asinh.value(x, SKEW)).collect_vec();
+        let skew = match &self.loadings {
+            _ if skews.is_empty() => margins.skew().clone(),
+            Some(loadings) => loadings.skew(skews[0]),
+            None => Param::Vector(skews),
         };
         self.shape.with(df, skew).map(|margins| self.shape = Shape::new(margins)).is_ok()
     }
@@ -125,7 +148,7 @@ impl SkewTEstimator {
     /// The derivative of each row's log-density by the df and the skews, and if `with_corr` by the
     /// correlations before those.
     fn scores(&self, at: &SkewScores, with_corr: bool) -> Result<Vec<Vec<f64>>> {
-        let (factor, margins) = (clear_factor(&self.corr).ok_or_else(too_extreme)?, at.margins);
+        let factor = clear_factor(&self.corr).ok_or_else(too_extreme)?;
         let gradient = at.gradient(&factor)?;
         let mut scores = if with_corr { gradient.by_corr() } else { Vec::new() };
         if self.free_df.is_some() {
@@ -137,11 +160,11 @@ impl SkewTEstimator {
         }
         if self.free_skew.is_some() {
             let mut each = gradient.by_skew(self.shape.beside_in_skew()?, 2.0 * NUDGE);
-            let skews = margins.skew().entries();
-            while let Some(other) = (each.len() > skews.len()).then(|| each.pop()).flatten() {
-                update!(total in each[0], other in other => total + other);
+            if let Some(loadings) = &self.loadings {
+                let weights = (0..each.len()).map(|j| loadings.of(j)).collect_vec();
+                each = vec![combine(&weights, &each, each[0].len())];
             }
-            for (score, skew) in each.iter_mut().zip(skews) {
+            for (score, skew) in each.iter_mut().zip(self.skews()) {
                 let by_coordinate = libm::hypot(1.0, skew);
                 update!(score in score => score * by_coordinate);
             }
@@ -239,6 +262,13 @@ impl Estimator for SkewTEstimator {
         if self.free_corr.is_some() && clear_factor(score_corr).is_some() {
             self.corr.assign(score_corr);
         }
+        if let Some(loadings @ Loadings::Market(_)) = &mut self.loadings {
+            *loadings = Loadings::market(score_corr);
+            // Skews of 0 are always valid, and have the form of every later estimate.
+            if let Ok(margins) = self.shape.with(self.shape.margins.df(), loadings.skew(0.0)) {
+                self.shape = Shape::new(margins);
+            }
+        }
     }
 
     fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending> {
@@ -255,8 +285,7 @@ impl Estimator for SkewTEstimator {
 
     fn solve_with_gaps(&mut self, data: &Observations) -> Result<Option<(f64, Ending)>> {
         let margins = &self.shape.margins;
-        let (Some(df), Some(_), Param::Number(_)) =
-            (&self.free_df, &self.free_skew, margins.skew())
+        let (Some(df), Some(_), Some(loadings)) = (&self.free_df, &self.free_skew, &self.loadings)
         else {
             return Ok(None);
         };
@@ -267,7 +296,7 @@ impl Estimator for SkewTEstimator {
             free_df: Some((df.clone(), DF)),
         };
         let Some((_, ending)) = symmetric.solve_with_gaps(data)? else { return Ok(None) };
-        let found = partial::skew_t::fit(data, &symmetric.corr, symmetric.law.df())?;
+        let found = partial::skew_t::fit(data, &symmetric.corr, symmetric.law.df(), loadings)?;
         (self.corr, self.shape) = (found.corr, Shape::new(found.margins));
         Ok(Some((found.loglik, if found.converged { ending } else { Ending::Unfinished })))
     }
