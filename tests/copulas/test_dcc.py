@@ -10,6 +10,7 @@ from helpers import CORR, MOVING, close, each
 
 MODELS = {"student_t": MOVING["dcc"], "gaussian": ct.DCC(CORR, 0.05, 0.93)}
 SKEWED = ct.DCC(CORR, 0.04, 0.9, 0.05, df=7, skew=-0.4)
+SKEWS = {"skew_t": SKEWED, "skews": ct.DCC(CORR, 0.04, 0.9, df=7, skew=[-0.4, 0.0, 0.3])}
 
 
 def mean_falls(rho):
@@ -42,11 +43,13 @@ def by_definition(u, corr, alpha, beta, gamma, df=None, state=None):
 def skewed_by_definition(u, corr, alpha, beta, gamma, df, skew, state=None):
     """The same under a skew, whose shocks have a t score in place of their common part."""
     x, q, loglik, matrices = skew_t_law.ppf(u, df, skew), corr, 0, []
-    size = np.sqrt(np.linalg.inv(corr).sum())
-    common = x @ np.linalg.inv(corr).sum(0) / size
-    shift = (stats.t(df).ppf(skew_t_law.cdf(common, df, size * skew)) - common) / size
+    skews = np.broadcast_to(skew, len(corr))
+    weights = np.linalg.solve(corr, skews)
+    size = np.sqrt(skews @ weights)
+    common = x @ weights / size
+    shift = (stats.t(df).ppf(skew_t_law.cdf(common, df, size)) - common) / size
     intercept = (1 - alpha - beta) * corr - gamma * np.vectorize(mean_falls)(corr)
-    for row, z in zip(x, (x + shift[:, None]) / stats.t(df).std(), strict=True):
+    for row, z in zip(x, (x + np.outer(shift, skews)) / stats.t(df).std(), strict=True):
         matrices.append(q / np.sqrt(np.outer(q.diagonal(), q.diagonal())))
         loglik += skew_t_law.copula_logpdf(row, matrices[-1], df, skew)
         falls = np.minimum(z, 0)
@@ -54,10 +57,11 @@ def skewed_by_definition(u, corr, alpha, beta, gamma, df, skew, state=None):
     return loglik, np.array([*matrices, q / np.sqrt(np.outer(q.diagonal(), q.diagonal()))])
 
 
-@each("model", MODELS | {"skew_t": SKEWED})
+@each("model", MODELS | SKEWS)
 def test_the_likelihood_and_the_correlations_follow_the_definition(model):
     u = model.sample(600, seed=1)
-    loglik, matrices = (skewed_by_definition if model is SKEWED else by_definition)(u, **model.params)
+    definition = skewed_by_definition if "skew" in model.params else by_definition
+    loglik, matrices = definition(u, **model.params)
     assert model.loglik(u) == close(loglik)
     assert model.correlations(u) == close(matrices[:-1], 0, 1e-9)
     assert model.update(u[:250]).update(u[250:]).next_corr == close(matrices[-1], 0, 1e-9)
@@ -65,7 +69,7 @@ def test_the_likelihood_and_the_correlations_follow_the_definition(model):
     np.testing.assert_array_equal(model.sample(90, seed=1, offset=510), u[510:])
 
 
-@each("model", MODELS | {"skew_t": SKEWED})
+@each("model", MODELS | SKEWS)
 def test_each_period_of_a_path_follows_the_copula_of_that_period(model):
     start = model.update([[0.01, 0.01, 0.01]] * 3)
     paths = ct.Model(start, [ct.margins.Normal(0, 1)] * 3).paths(3000, seed=1, horizon=6)
@@ -104,6 +108,17 @@ def test_a_skew_is_fitted_only_by_name_and_is_recovered(composite):
     assert fit.loglik == close(fit.model.loglik(u))
 
 
+@pytest.mark.parametrize("composite", [False, True])
+def test_skews_that_follow_the_market_are_recovered(composite):
+    corr, skew = [[1, 0.7, -0.5], [0.7, 1, -0.4], [-0.5, -0.4, 1]], np.array([-0.5, -0.48, 0.41])
+    u = ct.pseudo_obs(ct.DCC(corr, 0.04, 0.9, df=7, skew=skew).sample(6000, seed=2))
+    fit = ct.fit_dcc(u, "skew_t_market", asymmetric=False, composite=composite)
+    assert (fit.family, fit.n_params) == ("skew_t_market_dcc", 7)
+    assert np.all(np.abs(fit.params["skew"] - skew) < 3 * fit.stderr["skew"])
+    assert fit.params["corr"] == close(np.array(corr), 0, 0.05)
+    assert fit.loglik == close(fit.model.loglik(u))
+
+
 def test_a_skew_of_zero_gives_the_t_copulas_path_and_likelihood():
     plain = MOVING["dcc"]
     zero, u = ct.DCC(**plain.params, skew=0), plain.sample(600, seed=1)
@@ -118,10 +133,13 @@ def test_a_skew_does_not_make_the_correlations_drift():
 
 
 def test_a_model_with_a_skew_takes_gaps_and_is_updated_and_saved(rng):
-    x = ct.Model(SKEWED, [ct.margins.Normal(0, 0.01)] * 3).paths(1, seed=1, horizon=4000)[0]
-    x[:1000, 2] = x[rng.random(x.shape) < 0.03] = np.nan
-    model = ct.fit(x, "normal", "skew_t", dynamic=True, missing="keep")
-    assert model.copula.params["skew"] == close(-0.4, 0.3)
+    skews = []
+    for x in ct.Model(SKEWED, [ct.margins.Normal(0, 0.01)] * 3).paths(5, seed=1, horizon=4000):
+        x[:1000, 2] = x[rng.random(x.shape) < 0.03] = np.nan
+        model = ct.fit(x, "normal", "skew_t", dynamic=True, missing="keep")
+        skews.append(model.copula.params["skew"])
+    # One estimate has a standard error of about 0.05.
+    assert np.mean(skews) == close(-0.4, 0, 3 * 0.05 / np.sqrt(5))
     later = model.update([-0.04] * 3)
     assert later.copula.next_corr[0, 2] > model.copula.next_corr[0, 2]
     assert ct.from_json(later.to_json()).risk(seed=1, horizon=3) == later.risk(seed=1, horizon=3)

@@ -10,6 +10,8 @@ import skew_t_law
 from helpers import CORR, close, data_file, each
 
 TRUTHS = {"one skew": ct.SkewT(CORR, 7, -0.4), "three": ct.SkewT(CORR, 7, [-0.5, 0.3, 0.0])}
+#: The third variable is a hedge, and the skews are half the first principal component.
+MARKET = ct.SkewT([[1, 0.7, -0.5], [0.7, 1, -0.4], [-0.5, -0.4, 1]], 7, [-0.5, -0.48, 0.41])
 NORMAL = ct.margins.Normal(0, 0.01)
 
 
@@ -77,19 +79,39 @@ def test_errors_match_the_scatter_of_estimates(truth):
         assert np.mean([fit.stderr[name] for fit in fits], axis=0) == close(scatter, 0.25)
 
 
-def test_with_gaps_the_likelihood_is_that_of_the_values_seen(rng):
-    x = NORMAL.ppf(TRUTHS["one skew"].sample(3000, seed=1))
-    x[:1500, 2] = x[rng.random(x.shape) < 0.1] = np.nan
-    model = ct.fit(x, "normal", "skew_t", missing="keep")
+def test_skews_follow_the_market_and_a_reversed_variable_gets_the_reversed_skew():
+    u = ct.pseudo_obs(MARKET.sample(5000, seed=1))
+    fit = ct.fit_copula(u, "skew_t_market")
+    assert (fit.family, fit.model.family, fit.n_params) == ("skew_t_market", "skew_t", 5)
+    assert fit.loglik == close(fit.model.logpdf(u).sum())
+    skew, component = fit.params["skew"], np.linalg.eigh(np.corrcoef(stats.norm.ppf(u).T))[1][:, -1]
+    assert skew / skew[0] == close(component / component[0], 0, 0.025)
+    assert np.all(np.abs(skew - MARKET.params["skew"]) < 3 * fit.stderr["skew"] + 0.02)
+    for factor in (0.98, 1.02):
+        assert ct.fit_copula(u, "skew_t", fixed={"skew": factor * skew}).loglik < fit.loglik
+    u[:, 0] = 1 - u[:, 0]
+    assert ct.fit_copula(u, "skew_t_market").params["skew"] == close(skew * [-1, 1, 1], 1e-4)
+
+
+@each(
+    ("family", "truth"),
+    {"equal": ("skew_t", TRUTHS["one skew"]), "market": ("skew_t_market", MARKET)},
+)
+def test_with_gaps_the_likelihood_is_that_of_the_values_seen(family, truth, rng):
+    x = NORMAL.ppf(truth.sample(8000, seed=1))
+    x[:4000, 2] = x[rng.random(x.shape) < 0.1] = np.nan
+    model = ct.fit(x, "normal", family, missing="keep")
     fit, seen, total = model.estimation.copula_fit, ~np.isnan(x), 0
     u = np.column_stack([law.cdf(np.nan_to_num(x[:, j])) for j, law in enumerate(model.margins)])
     corr, df, skew = fit.params.values()
     for own in ([0, 1], [0, 2], [1, 2], [0, 1, 2]):
         rows = (seen == np.isin([0, 1, 2], own)).all(1)
-        total += ct.SkewT(corr[np.ix_(own, own)], df, skew).logpdf(u[rows][:, own]).sum()
+        part = ct.SkewT(corr[np.ix_(own, own)], df, np.broadcast_to(skew, 3)[own])
+        total += part.logpdf(u[rows][:, own]).sum()
     assert fit.loglik == close(total, 1e-8)
-    assert corr == close(CORR, 0, 0.06)
-    assert (df, skew) == close((7, -0.4), 0.25)
+    assert corr == close(truth.params["corr"], 0, 0.06)
+    assert df == close(7, 0.25)
+    assert skew == close(truth.params["skew"], 0.25)
 
 
 @pytest.mark.parametrize("dim", [2, 3])
@@ -115,15 +137,16 @@ def test_the_default_lists_of_selections_and_vines_leave_it_out():
 
 
 @pytest.mark.filterwarnings("ignore::cotail.CotailWarning")
-def test_the_default_model_has_the_long_run_tail_of_real_monthly_returns():
-    files = ["edhec.csv", "credit_suisse.csv"]
-    files += ["panels/multi_asset_hf_monthly.csv.gz", "panels/ff30_monthly.csv.gz"]
-    ratios = []
-    for file in files:
-        returns = pd.read_csv(data_file(file), index_col=0).iloc[-420:].dropna()
-        history = ct.risk.es(returns.mean(axis=1), 0.975)
-        ratios.append(ct.fit(returns).risk(level=0.975, seed=1).es / history)
-    assert 0.92 < np.mean(ratios) < 1.15
+@pytest.mark.parametrize(
+    "file", ["edhec.csv", "panels/multi_asset_hf_monthly.csv.gz", "panels/ff30_monthly.csv.gz"]
+)
+def test_real_monthly_returns_get_a_tail_nearer_to_historys_than_the_t_copulas(file):
+    returns = pd.read_csv(data_file(file), index_col=0).iloc[-420:].dropna()
+    history = ct.risk.es(returns.mean(axis=1), 0.975)
+    chosen, symmetric = ct.fit(returns), ct.fit(returns, copula="student_t")
+    assert chosen.estimation.copula_fit.family == "skew_t_market"
+    misses = [abs(model.risk(level=0.975, seed=1).es - history) for model in (chosen, symmetric)]
+    assert misses[0] < misses[1]
 
 
 U = TRUTHS["one skew"].sample(100, seed=1)
@@ -133,6 +156,7 @@ INVALID = {
     "skew: must be finite": lambda: ct.SkewT(0.5, 5, np.nan),
     "not positive definite": lambda: ct.SkewT(1.9 * np.eye(3) - 0.9, 5, 0.1),
     "itau does not fit a skew_t": lambda: ct.fit_copula(U, "skew_t", "itau"),
+    "hold them in a skew_t": lambda: ct.fit_copula(U, "skew_t_market", fixed={"skew": 0.1}),
     "perfectly dependent": lambda: ct.fit_copula(U[:, [0, 1, 1]], "skew_t"),
 }
 

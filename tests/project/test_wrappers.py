@@ -37,7 +37,7 @@ WRAPPERS = {
     "Vine": {"dynamic", "kendall_block", "sample_block", "sequential", "is_exchangeable"},
 }
 #: The types that hold no other, beside those in `marginal/families`. `P` is any `PairCopula`.
-PLAIN = {"Independence", "Elliptical", "Archimedean", "Cube", "P", "Constant"}
+PLAIN = {"Independence", "Elliptical", "Skewed", "Archimedean", "Cube", "P", "Constant"}
 
 CODE = {path: rust_code(path).split("#[cfg(test)]")[0] for path in sorted(CORE.rglob("*.rs"))}
 

@@ -20,7 +20,7 @@ class DCC(Moving, family="dcc"):
     beta Q``, where N is the mean of nn' under the long-run correlations ``corr``.
 
     With a ``df`` and a ``skew``, one number or one for each variable, each period's copula is a
-    :class:`SkewT`. The scores are then cleared of their common term ``skew * W`` before they move Q.
+    :class:`SkewT`. The scores then lose their common term ``skew * W`` before they move Q.
 
     ``state`` is the next period's Q, by default ``corr``. The density, the cdf and the measures
     are those of that period, and a :meth:`sample` is one path through time.
