@@ -33,10 +33,7 @@ impl Model {
             let (ar, ma) = (&garch.params().ar, &garch.params().ma);
             (1.0 + ma.iter().sum::<f64>()) / (1.0 - ar.iter().sum::<f64>())
         });
-        let drifting = all
-            .iter()
-            .filter(|garch| garch.params().mu.abs() > 1e-9 * garch.variance().sqrt())
-            .count();
+        let drifting = all.iter().filter(|garch| garch.params().mu != 0.0).count();
         write!(
             f,
             "\n\nA forecast of the next periods. For the median asset:\n  \

@@ -21,8 +21,8 @@ use crate::{Error, Label, Result};
 const VINE_DIMS: RangeInclusive<usize> = 3..=100;
 /// With more assets, such a vine keeps only the trees that lower the BIC, to save time.
 const MOST_FOR_WHOLE: usize = 30;
-/// The families whose correlations can move. A forecast tries all but the first.
-const MOVING: [&str; 2] = ["gaussian", "student_t"];
+/// The families whose correlations can move.
+const MOVING: [&str; 4] = ["gaussian", "student_t", "skew_t", SKEW_T_MARKET];
 /// With fewer rows, the correlations of a forecast are constant.
 const ROWS_TO_MOVE: usize = 60;
 
@@ -74,7 +74,8 @@ fn for_forecast(
         return Ok(None);
     }
     let own = options.dynamic.clone().unwrap_or_default();
-    let families = named.or_else(|| own.family.is_none().then(|| MOVING[1..].to_vec()));
+    let usual = vec!["student_t", if dim > 2 { SKEW_T_MARKET } else { "skew_t" }];
+    let families = named.or(own.family.is_none().then_some(usual));
     let has_room = dim <= MAX_DYNAMIC_DIM && data.len() >= ROWS_TO_MOVE.max(2 * dim);
     let mut tried = if options.dynamic.is_some() || has_room {
         choose_dcc(data, families.as_deref(), &own, method)?

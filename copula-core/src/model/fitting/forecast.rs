@@ -12,9 +12,9 @@ use crate::numeric::simd::{map, sum};
 use crate::series::{CommonVolatility, Estimates, Garch, GarchParams, Pool, unsure_drift};
 use crate::stats::moments::mean_and_sd;
 
-/// Real returns nearly always have a common volatility, so it is kept unless it costs this much
-/// log-likelihood.
-const DISPROOF: f64 = 2.0;
+/// Real returns nearly always have a common volatility, so it is kept unless half of it already
+/// costs this much log-likelihood.
+const DISPROOF: f64 = 1.0;
 
 /// An asset that gets a GARCH model.
 struct Mover {
@@ -98,23 +98,28 @@ pub(super) fn filter(
     let flat = vec![1.0; table.rows.len()];
     let alone = pool.fit(&movers.factors(&flat), None)?;
     // The common volatility is made of the assets' shocks, and their models allow for it in turn.
-    let refit = |near: &Estimates| pool.fit(&movers.factors(&movers.common(near)?.1), Some(near));
-    let together = refit(&refit(&alone)?)?;
-    let (estimates, common, levels) = if together.height > alone.height - DISPROOF {
+    let refit = |near: &Estimates, power: f64| {
+        let levels = movers.common(near)?.1.iter().map(|&c| libm::pow(c, power)).collect_vec();
+        pool.fit(&movers.factors(&levels), Some(near))
+    };
+    let half = refit(&alone, 0.5)?;
+    let (estimates, common, levels) = if half.height > alone.height - DISPROOF {
+        let together = refit(&half, 1.0)?;
         let (common, levels) = movers.common(&together)?;
         (together, Some(common), levels)
     } else {
         (alone, None, flat)
     };
 
-    let mut drifts = Vec::new();
+    let mut drifts = Vec::<f64>::new();
     for (own, (garch, shocks)) in movers.all.iter().zip(movers.models(&estimates)?) {
         // A twin's mean gives way as its original's does, so that their shocks stay in step.
         let sd = mean_and_sd(&own.returns).1;
-        if own.source == drifts.len() {
-            drifts.push(unsure_drift(&garch, &own.returns)? / sd);
-        }
-        let drift = sd * drifts[own.source] * if own.mirrored { -1.0 } else { 1.0 };
+        let drift = match drifts.get(own.source) {
+            Some(drift) => sd * drift * if own.mirrored { -1.0 } else { 1.0 },
+            None => unsure_drift(&garch, &own.returns)?,
+        };
+        drifts.extend((own.source == drifts.len()).then_some(drift / sd));
         let common = own.rows.iter().map(|&row| levels[row].sqrt()).collect_vec();
         let residuals: Vec<f64> = map!(u in shocks, common in common => u / common);
         let volatility = garch.filter(own.returns.as_slice().into())?.volatility;
