@@ -40,7 +40,7 @@ def test_it_recovers_garch_models_and_moving_correlations():
     assert found.common_volatility is None
     for garch in found.garch:
         assert garch.params["gamma"] == close(0.12, abs=0.04)
-        assert garch.params["beta"] == close(0.88, abs=0.025)
+        assert garch.persistence == close(TRUTH.persistence, abs=0.02)
         assert garch.params["skew"] == close(-0.15, abs=0.05)
     assert found.copula.params["alpha"] == close(0.04, abs=0.015)
     assert found.risk(seed=1).es == close(truth.update(x).risk(seed=1).es, 0.1)
@@ -111,7 +111,7 @@ def test_it_is_saved_whole(model, daily):
         assert loaded.summary() == model.summary()
         later = [own.update(daily[1_400:]).risk(seed=1, horizon=3) for own in (loaded, model)]
         assert later[0] == later[1]
-    with pytest.raises(ct.CotailError, match="common_volatility"):
+    with pytest.raises(ct.InputError, match="common_volatility"):
         ct.from_json(model.to_json().replace('"members":[0,1,2]', '"members":[0,1,7]'))
 
 

@@ -14,6 +14,7 @@ from helpers import CORR, close, thin_margins
 
 pytestmark = thin_margins
 PLAIN = {"margins": "normal", "copula": "gaussian", "seed": 1, "level": 0.95, "window": 300}
+ALONE = PLAIN | {"copula": "auto"}
 VAR, ES = stats.norm.ppf(0.99), stats.norm.pdf(stats.norm.ppf(0.99)) / 0.01
 
 
@@ -100,7 +101,7 @@ def test_the_comparison_is_a_regression_with_newey_and_wests_errors(daily):
 
 def test_the_comparison_names_a_clear_winner(rng):
     x = 0.01 * rng.normal(size=2_000) * np.tile(np.repeat([1, 5], 100), 10)
-    found = ct.backtest(x, **PLAIN).compare()["better"]
+    found = ct.backtest(x, **ALONE).compare()["better"]
     assert (found["gjr"], found["gaussian"]) == ("gjr", "neither")
 
 
@@ -121,7 +122,7 @@ def test_a_horizon_holds_the_assets_and_sees_no_later_row(daily):
 
 def test_every_method_finds_the_root_of_time_in_independent_returns(rng):
     x = 0.01 * rng.normal(size=2_300)
-    found = ct.backtest(x, **PLAIN | {"window": 2_000}, horizon=4, compounding="sum", n=4_000)
+    found = ct.backtest(x, **ALONE | {"window": 2_000}, horizon=4, compounding="sum", n=4_000)
     for own in (found, found.historical, found.gaussian, found.filtered, found.gjr):
         assert own.var.mean() == close(0.02 * stats.norm.ppf(0.95), 0.15)
 
@@ -129,10 +130,10 @@ def test_every_method_finds_the_root_of_time_in_independent_returns(rng):
 def test_weights_by_date_hold_until_the_next_row(daily):
     weights = pd.DataFrame({"c": [1.0, 0.0], "a": [0.0, -2.0]}, daily.index[[400, 600]])
     with pytest.warns(ct.CotailWarning, match="100 of 600 periods are not scored"):
-        found = ct.backtest(daily, weights, **PLAIN, refit=100, garch={"ar": 0, "ma": 0})
+        found = ct.backtest(daily, weights, **PLAIN, refit=100, forecast=True)
     assert found.returns.equals(pd.concat([daily["c"][400:600], -2 * daily["a"][600:]]))
     for held, rows in (({"c": 1}, daily.index[400:600]), ({"a": -2}, daily.index[600:])):
-        fixed = ct.backtest(daily, held, **PLAIN, refit=100, garch={"ar": 0, "ma": 0})
+        fixed = ct.backtest(daily, held, **PLAIN, refit=100, forecast=True)
         assert found.var[rows].equals(fixed.var[rows])
         assert found.gjr.es[rows].equals(fixed.gjr.es[rows])
 

@@ -158,11 +158,16 @@ impl<T> Selection<T> {
         }
     }
 
-    /// Makes it routine that a fit stopped at a bound, as when correlations do not
-    /// move. Each fit still lists its bounds.
-    pub(crate) fn accept_bounds(&mut self) {
+    /// Makes it routine that a fit stopped at a bound, as when correlations do not move, and passes
+    /// over the losers that did not converge. Each fit still lists its bounds.
+    pub(crate) fn accept_routine(&mut self) {
         let routine = |text: &String| text.contains(" bound") || text.contains("no sign of moving");
         self.fits.iter_mut().for_each(|fit| fit.warnings.retain(|text| !routine(text)));
+        while let Some(k) = (1..self.fits.len()).find(|&k| !self.fits[k].converged) {
+            self.values.remove(k);
+            let reason = format!("{PASSED_OVER} did not converge");
+            self.skipped.push(Skipped { family: self.fits.remove(k).family, reason });
+        }
     }
 
     /// Changes the model of each fit.

@@ -255,7 +255,10 @@ def backtest(
     notes = found["warnings"]
     many = f"the fits gave {len(notes)} warnings, which the result lists; the first: "
     warn(implausible + dropped + ([many + notes[0]] if len(notes) > 1 else notes))
-    index = None if given.index is None else given.index[found["rows"]]
+    rows = found["rows"]
+    # A slice keeps the frequency of a pandas index.
+    scored = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+    index = None if given.index is None else given.index[scored]
     fields = partial(_fields, found["returns"], index, level, periods["periods"])
     return Backtest(
         **fields(found["model"]),

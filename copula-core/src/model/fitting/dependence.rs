@@ -84,7 +84,7 @@ fn for_forecast(
         choose_copula(data, families.as_deref(), Criterion::Aic, &how)?
     };
     tried.pass_over(NO_GAPS);
-    tried.accept_bounds();
+    tried.accept_routine();
     Ok(Some(tried))
 }
 
