@@ -25,6 +25,9 @@ const MOST_FOR_WHOLE: usize = 30;
 const MOVING: [&str; 4] = ["gaussian", "student_t", "skew_t", SKEW_T_MARKET];
 /// With fewer rows, the correlations of a forecast are constant.
 const ROWS_TO_MOVE: usize = 60;
+/// The full likelihood moves them less than a composite one, which forecasts better. With more
+/// assets it is too slow.
+const MOST_FOR_FULL: usize = 20;
 
 fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
     let mut names = listed(DefaultList::Model, dim);
@@ -73,7 +76,8 @@ fn for_forecast(
     if named.iter().flatten().any(|name| !MOVING.contains(name)) {
         return Ok(None);
     }
-    let own = options.dynamic.clone().unwrap_or_default();
+    let mut own = options.dynamic.clone().unwrap_or_default();
+    own.composite = own.composite.or(Some(dim > MOST_FOR_FULL || data.has_gaps()));
     let usual = vec!["student_t", if dim > 2 { SKEW_T_MARKET } else { "skew_t" }];
     let families = named.or(own.family.is_none().then_some(usual));
     let has_room = dim <= MAX_DYNAMIC_DIM && data.len() >= ROWS_TO_MOVE.max(2 * dim);

@@ -12,9 +12,9 @@ use crate::numeric::simd::{map, sum};
 use crate::series::{CommonVolatility, Estimates, Garch, GarchParams, Pool, unsure_drift};
 use crate::stats::moments::mean_and_sd;
 
-/// Real returns nearly always have a common volatility, so it is kept unless half of it already
-/// costs this much log-likelihood.
-const DISPROOF: f64 = 1.0;
+/// A common volatility pays in a crisis, and calm years hardly show it. So it is kept unless half of
+/// it already costs this much log-likelihood.
+const DISPROOF: f64 = 10.0;
 
 /// An asset that gets a GARCH model.
 struct Mover {
