@@ -1,6 +1,10 @@
 """``read_returns``: a file reads as its clean twin, or is refused with its cause."""
 
+import bz2
 import datetime
+import gzip
+import lzma
+import warnings
 
 import numpy as np
 import openpyxl
@@ -292,3 +296,18 @@ def test_a_bad_path_or_unit_is_named(tmp_path):
         ct.read_returns(tmp_path, columns=3)
     with pytest.raises(ct.InputError, match="unit: 'bps' is not known"):
         ct.read_returns(tmp_path, "bps")
+
+
+@pytest.mark.parametrize(("module", "suffix"), [(gzip, "gz"), (bz2, "bz2"), (lzma, "xz")])
+def test_a_compressed_file_reads_as_what_it_holds(tmp_path, module, suffix):
+    packed = module.compress(
+        b"Date,Open,Close\n2024-01-02,1,100\n2024-01-03,2,110\n2024-01-04,3,99"
+    )
+    path = tmp_path / f"AAPL.csv.{suffix}"
+    path.write_bytes(packed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ct.CotailWarning)
+        assert ct.read_returns(path)["AAPL"].tolist() == pytest.approx([0.1, -0.1])
+    path.write_bytes(packed[:-12])
+    with pytest.raises(ct.InputError, match="file is damaged"):
+        ct.read_returns(path)

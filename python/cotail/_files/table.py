@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import re
+import zlib
 from dataclasses import dataclass
 from datetime import datetime
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 
@@ -24,6 +27,9 @@ from cotail._support.extras import require
 
 _WHOLE = re.compile(r"([0-9]{1,18})(\.0*)?")
 _CLOCK = re.compile(r"(\d\d?):?(\d\d)(?::?(\d\d))?( ?[ap]m)?", re.IGNORECASE)
+#: How each kind of compressed file starts, and the module that reads it.
+_COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
+_MOST_UNPACKED = 1 << 30
 
 
 @dataclass(frozen=True)
@@ -45,12 +51,28 @@ class Table:
         return dates_of(own, [row.at(column) for row in own], self.reading, epoch)
 
 
+def _unpacked(content: bytes) -> bytes:
+    """What a file holds, if it is compressed."""
+    for mark, name in _COMPRESSED.items():
+        if re.match(mark, content, re.DOTALL):
+            module = import_module(name)
+            try:
+                with module.open(io.BytesIO(content)) as file:
+                    content = file.read(_MOST_UNPACKED + 1)
+            except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+                raise InputError(f"the {name} file is damaged: {error}") from None
+            if len(content) > _MOST_UNPACKED:
+                raise InputError("the file holds over 1 GiB; decompress it first")
+    return content
+
+
 def _grid(path: Path, reading: Reading) -> Grid:
     """The rows of a file, whose kind is known by its content and not by its name."""
     try:
         content = path.read_bytes()
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
+    content = _unpacked(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a locked Excel file; save it as xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
@@ -67,7 +89,8 @@ def table_of(path: Path, reading: Reading) -> Table:
     body = Body(layout.rows, grid.separator, reading.decimal)
     header = header_of(layout, body, grid.separator)
     notes = grid.warnings + header.warnings + layout.warnings
-    return Table(path, reading, body, header, layout.dates, grid.epoch, notes)
+    named = path.with_suffix("") if path.suffix.lower() in (".gz", ".bz2", ".xz") else path
+    return Table(named, reading, body, header, layout.dates, grid.epoch, notes)
 
 
 def whole_numbers(cells: list[str]) -> list[int] | None:

@@ -150,6 +150,9 @@ impl Model {
         }));
         findings.extend(evidence::joint_falls(&periods).map(|evidence| {
             let advice = match evidence.understates {
+                true if Embedded::inside(self.copula()).spec().get("skew").is_some() => {
+                    "the copula is skewed already: try forecast=True, or regimes"
+                }
                 true => r#"try a copula with more joint falls, such as "skew_t" or "student_t+gumbel180""#,
                 false => r#"try a copula with fewer joint falls, such as "student_t" or "gaussian""#,
             };
