@@ -7,8 +7,8 @@ use itertools::Itertools;
 use ndarray::{Array2, ArrayView2};
 
 use super::correlation::clear_factor;
-use super::estimator::quotient;
 use super::estimator::skew_t::SKEW;
+use super::estimator::{forward_quotient, quotient};
 use super::observations::checked_columns;
 use super::skew_loadings::Loadings;
 use crate::copula::dynamic::dcc::{self, Recursion, ScoreLaw, Series, Weights, mean_falls};
@@ -325,12 +325,18 @@ impl Objective for Likelihood {
     }
 
     fn scores(&mut self) -> Result<Table> {
+        // A skew-t's likelihood costs several times a t's, so it takes one-sided differences.
+        let here = self.loadings.is_some().then(|| self.terms(&self.at)).transpose()?;
         let score = |(k, coordinate): (usize, &Coordinate)| {
-            quotient(coordinate, &|value| {
+            let moved = |value| {
                 let mut x = self.at.clone();
                 x[k] = value;
                 self.terms(&x)
-            })
+            };
+            match &here {
+                Some(here) => forward_quotient(coordinate, here, &moved),
+                None => quotient(coordinate, &moved),
+            }
         };
         self.coordinates(&self.at).iter().enumerate().map(score).collect()
     }

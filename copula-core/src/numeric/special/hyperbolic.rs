@@ -150,9 +150,10 @@ impl Hyperbolic {
         }
     }
 
-    /// The θ at which the cdf is `p`.
-    pub(crate) fn quantile(&self, p: Prob) -> f64 {
-        self.origin() + self.panels(p.tail() < exp(-DEPTHS[0])).quantile(p.interior())
+    /// The θ at which the cdf is each of `p`.
+    pub(crate) fn quantiles<const N: usize>(&self, p: [Prob; N]) -> [f64; N] {
+        let deep = p.iter().any(|p| p.tail() < exp(-DEPTHS[0]));
+        self.panels(deep).quantiles(p.map(Prob::interior)).map(|offset| self.origin() + offset)
     }
 }
 
@@ -203,10 +204,12 @@ impl SkewStudent {
             let upper = if tail * UPPER < 1.0 { -tail } else { tail * UPPER };
             if p.is_upper() { upper } else { tail }
         });
-        self.angles.evaluate(&keys, &|key| {
+        let of_key = |key: f64| {
             let tail = if key >= 1.0 { key / UPPER } else { key };
-            self.law.quantile(Prob::from_tail(tail, !(0.0..1.0).contains(&key)))
-        })
+            Prob::from_tail(tail, !(0.0..1.0).contains(&key))
+        };
+        let one = |key| self.law.quantiles([of_key(key)])[0];
+        self.angles.evaluate_with(&keys, &one, &|keys| self.law.quantiles(keys.map(of_key)))
     }
 
     /// The log-density at sinh of each of `angles`, less that of the unskewed law at 0.
@@ -222,7 +225,7 @@ impl SkewStudent {
         }
         let [median, stretch] = *self.middle.get_or_init(|| {
             let [low, median, high] =
-                [0.15, 0.5, 0.85].map(|p| libm::sinh(self.law.quantile(Prob::new(p))));
+                self.law.quantiles([0.15, 0.5, 0.85].map(Prob::new)).map(libm::sinh);
             [median, 3.0 / (median - low).min(high - median)]
         });
         let keys: Vec<f64> = map!(x in x => {

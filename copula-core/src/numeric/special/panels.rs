@@ -74,30 +74,55 @@ impl Panel {
         Self { from, width, series, mass, beyond: 0.0 }
     }
 
-    /// The mass per unit of `x`, and all the mass past `x`, by Clenshaw's recurrence.
-    fn at(&self, x: f64) -> [f64; 2] {
-        let (mut last, mut before) = ([0.0; 2], [0.0; 2]);
-        for c in self.series[1..].iter().rev() {
-            (last, before) = (from_fn(|k| (c[k] - before[k]) + 2.0 * x * last[k]), last);
-        }
-        let [density, mass] = from_fn(|k| (self.series[0][k] - before[k]) + x * last[k]);
-        [density, mass + self.beyond]
+    /// All the mass past `x`, by Clenshaw's recurrence.
+    fn mass_past(&self, x: f64) -> f64 {
+        clenshaw(&self.series.map(|c| [c[1]]), [x])[0] + self.beyond
     }
+}
 
-    /// The point past which lies `mass`, by Newton's method on the logarithm.
-    fn solve(&self, mass: f64) -> f64 {
-        let whole = self.mass + self.beyond;
-        let mut x = (2.0 * ln(mass / whole) / ln(self.beyond / whole) - 1.0).clamp(-1.0, 1.0);
-        for _ in 0..30 {
-            let [density, past] = self.at(x);
-            let step = ln(past / mass) * past / density;
-            x = (x + step).clamp(-1.0, 1.0);
-            if step.abs() < 2e-8 {
-                break;
-            }
+/// The sums of `N` Chebyshev series, each at its own `x`.
+#[inline(always)]
+fn clenshaw<const N: usize>(series: &[[f64; N]; NODES + 1], x: [f64; N]) -> [f64; N] {
+    let (mut last, mut before) = ([0.0; N], [0.0; N]);
+    for c in series[1..].iter().rev() {
+        for k in 0..N {
+            (last[k], before[k]) = ((c[k] - before[k]) + 2.0 * x[k] * last[k], last[k]);
         }
-        self.from + 0.5 * self.width * (1.0 + x)
     }
+    for k in 0..N {
+        last[k] = (series[0][k] - before[k]) + x[k] * last[k];
+    }
+    last
+}
+
+/// The point of each panel past which lies its `mass`, by Newton's method on the logarithm. One
+/// search is a long chain of dependent steps, so several side by side take little longer.
+fn solve<const N: usize>(panels: [&Panel; N], mass: [f64; N]) -> [f64; N] {
+    let [densities, masses]: [[[f64; N]; NODES + 1]; 2] =
+        from_fn(|which| from_fn(|k| panels.map(|panel| panel.series[k][which])));
+    let (own, beyond) = (panels.map(|panel| panel.mass), panels.map(|panel| panel.beyond));
+    let (mut x, mut steps) = ([0.0; N], [0.0; N]);
+    vectorize(
+        #[inline(always)]
+        || {
+            for k in 0..N {
+                let whole = own[k] + beyond[k];
+                x[k] = (2.0 * ln(mass[k] / whole) / ln(beyond[k] / whole) - 1.0).clamp(-1.0, 1.0);
+            }
+            for _ in 0..30 {
+                let (density, past) = (clenshaw(&densities, x), clenshaw(&masses, x));
+                for k in 0..N {
+                    let past = past[k] + beyond[k];
+                    steps[k] = ln(past / mass[k]) * past / density[k];
+                    x[k] = (x[k] + steps[k]).clamp(-1.0, 1.0);
+                }
+                if steps.iter().all(|step| step.abs() < 2e-8) {
+                    break;
+                }
+            }
+        },
+    );
+    from_fn(|k| panels[k].from + 0.5 * panels[k].width * (1.0 + x[k]))
 }
 
 /// The panels from `start` outward, in the direction and at first of the size of `width`. The
@@ -189,17 +214,23 @@ impl Panels {
         let side = &self.sides[usize::from(upper)];
         let place = |panel: &Panel| (x - panel.from) / panel.width;
         let mass = match side.get(side.partition_point(|panel| place(panel) > 1.0)) {
-            Some(panel) => panel.at(2.0 * place(panel) - 1.0)[1],
+            Some(panel) => panel.mass_past(2.0 * place(panel) - 1.0),
             None => 0.0,
         };
         Prob::new((mass / self.total()).clamp(0.0, 1.0)).flip_if(upper)
     }
 
-    pub(super) fn quantile(&self, p: Prob) -> f64 {
-        let upper = p.value() * self.total() > self.masses[0];
-        let (side, mass) =
-            (&self.sides[usize::from(upper)], p.flip_if(upper).value() * self.total());
-        let panel = side.get(side.partition_point(|panel| panel.beyond > mass));
-        panel.map_or(f64::NAN, |panel| panel.solve(mass))
+    pub(super) fn quantiles<const N: usize>(&self, p: [Prob; N]) -> [f64; N] {
+        if self.total().is_nan() {
+            return [f64::NAN; N];
+        }
+        let found = p.map(|p| {
+            let upper = p.value() * self.total() > self.masses[0];
+            let (side, mass) =
+                (&self.sides[usize::from(upper)], p.flip_if(upper).value() * self.total());
+            // Nothing lies beyond the last panel, so the search ends within the side.
+            (&side[side.partition_point(|panel| panel.beyond > mass)], mass)
+        });
+        solve(found.map(|own| own.0), found.map(|own| own.1))
     }
 }

@@ -48,6 +48,16 @@ impl Piecewise {
     /// The values at `keys` of `exact`, which must be the same function in every call, and stay
     /// away from zero unless it has a [least size](Self::down_to).
     pub(super) fn evaluate(&self, keys: &[f64], exact: &dyn Fn(f64) -> f64) -> Vec<f64> {
+        self.evaluate_with(keys, exact, &|nodes| nodes.map(exact))
+    }
+
+    /// The same, for a function that has a faster way to give its values `at_nodes` of one piece.
+    pub(super) fn evaluate_with(
+        &self,
+        keys: &[f64],
+        exact: &dyn Fn(f64) -> f64,
+        at_nodes: &dyn Fn(Piece) -> Piece,
+    ) -> Vec<f64> {
         let pieces =
             self.pieces.get_or_init(|| self.numbers.clone().map(|_| OnceLock::new()).collect());
         let (shift, first) = (self.shift, self.numbers.start);
@@ -61,7 +71,7 @@ impl Piecewise {
         let cubics: Vec<[f64; 4]> = map!(key in keys, x4 in fourth_powers => {
             let number = key.to_bits() >> shift;
             let c = match pieces.get(number.wrapping_sub(first) as usize) {
-                Some(piece) => piece.get_or_init(|| self.build(number, exact)),
+                Some(piece) => piece.get_or_init(|| self.build(number, at_nodes)),
                 None => &UNFIT,
             };
             from_fn(|k| c[k] + x4 * (c[k + 4] + x4 * c[k + 8]))
@@ -76,12 +86,12 @@ impl Piecewise {
         values
     }
 
-    /// Interpolates `exact` at the Chebyshev nodes of one piece.
+    /// Interpolates the function at the Chebyshev nodes of one piece.
     #[cold]
-    fn build(&self, number: u64, exact: &dyn Fn(f64) -> f64) -> Piece {
+    fn build(&self, number: u64, at_nodes: &dyn Fn(Piece) -> Piece) -> Piece {
         let [from, to] = [number, number + 1].map(|n| f64::from_bits(n << self.shift));
         let basis = &*CHEBYSHEV;
-        let values = basis.at_nodes[1].map(|x| exact(from + 0.5 * (to - from) * (1.0 + x)));
+        let values = at_nodes(basis.at_nodes[1].map(|x| from + 0.5 * (to - from) * (1.0 + x)));
         // Taking out one value keeps the rounding of the sums relative to the variation.
         let level = values[TERMS / 2];
         let series: Piece = from_fn(|k| {

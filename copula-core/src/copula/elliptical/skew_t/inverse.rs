@@ -47,7 +47,7 @@ impl Table {
                     let strip = strips.get(i).filter(|_| y >= 0.0);
                     *angle = match strip.and_then(|own| own.get_or_init(|| build(law, i)).get(j)) {
                         Some(Some(tile)) => evaluate(tile, x - i as f64, y - j as f64),
-                        _ => law(ln_scale).quantile(w),
+                        _ => law(ln_scale).quantiles([w])[0],
                     };
                 }
             },
@@ -92,7 +92,7 @@ fn build(law: Law, number: usize) -> Strip {
     let width = laws.iter().map(|law| law.bulk()[1]).fold(1.0, f64::min);
     let tile = |place: usize| {
         let w = Student::normal().cdf(&ys.map(|y| place as f64 - REACH + y));
-        let values: Tile = from_fn(|i| from_fn(|j| laws[i].quantile(w[j])));
+        let values: Tile = from_fn(|i| laws[i].quantiles(from_fn(|j| w[j])));
         // Taking out one value keeps the rounding of the sums relative to the variation.
         let level = values[ROWS / 2][COLUMNS / 2];
         let half: Tile = from_fn(|i| {

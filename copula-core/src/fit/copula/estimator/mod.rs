@@ -160,6 +160,18 @@ pub(crate) fn quotient(
     Ok(rate(&f(below)?, &f(above)?, above - below))
 }
 
+/// The same from one further value of `f`, which is `here` at the coordinate's own. The step is
+/// short, so `f` must be good to nearly the last digits.
+pub(crate) fn forward_quotient(
+    coordinate: &Coordinate,
+    here: &[f64],
+    f: &dyn Fn(f64) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    let step = 2e-4 * coordinate.step;
+    let step = if coordinate.value + step <= coordinate.bounds[1] { step } else { -step };
+    Ok(rate(here, &f(coordinate.value + step)?, step))
+}
+
 /// `high` − `low` over `span`; 0 where that is not finite.
 pub(crate) fn rate(low: &[f64], high: &[f64], span: f64) -> Vec<f64> {
     map!(low in low, high in high => {

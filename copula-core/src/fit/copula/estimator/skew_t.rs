@@ -9,13 +9,13 @@ use itertools::Itertools;
 use ndarray::Array2;
 
 use super::elliptical::EllipticalEstimator;
-use super::{Coordinate, Effort, Estimator, Rows, rate, relative};
+use super::{Coordinate, Effort, Estimator, Rows, relative};
 use crate::copula::{Copula, Elliptical, SkewMargins, SkewT};
 use crate::fit::Observations;
 use crate::fit::copula::correlation::clear_factor;
 use crate::fit::copula::partial;
 use crate::fit::copula::skew_loadings::Loadings;
-use crate::fit::copula::skew_scores::SkewScores;
+use crate::fit::copula::skew_scores::{SkewScores, excess};
 use crate::numeric::Column;
 use crate::numeric::ascent::{Objective, ascend};
 use crate::numeric::parallel::get_or_try;
@@ -27,16 +27,16 @@ use crate::{Error, Param, Result};
 
 pub(crate) const DF: [f64; 2] = [0.25, 1_000.0];
 pub(crate) const SKEW: [f64; 2] = [-20.0, 20.0];
-/// Half the span of a difference quotient, in ln df or in a skew.
-const NUDGE: f64 = 1e-4;
-const MAX_STEPS: usize = 500;
+/// The step of a one-sided difference quotient, in ln df or in a skew.
+const NUDGE: f64 = 1e-6;
+const MAX_STEPS: usize = 100;
 
-/// Margins, and those on either side of them in the df and in the skews. Making their tables costs
+/// Margins, and those next to them in the df and in the skews. Making their tables costs
 /// more than a likelihood does, so estimators that differ in their correlations share them.
 struct Shape {
     margins: SkewMargins,
-    by_df: OnceLock<[SkewMargins; 2]>,
-    by_skew: OnceLock<[SkewMargins; 2]>,
+    by_df: OnceLock<SkewMargins>,
+    by_skew: OnceLock<SkewMargins>,
 }
 
 impl Shape {
@@ -48,20 +48,17 @@ impl Shape {
         SkewMargins::new(df, skew, self.margins.zeta().len())
     }
 
-    fn beside_in_df(&self) -> Result<&[SkewMargins; 2]> {
-        let at = |step| self.with(self.margins.df() * libm::exp(step), self.margins.skew().clone());
-        get_or_try(&self.by_df, || Ok([at(-NUDGE)?, at(NUDGE)?]))
+    fn beside_in_df(&self) -> Result<&SkewMargins> {
+        let df = self.margins.df() * libm::exp(NUDGE);
+        get_or_try(&self.by_df, || self.with(df, self.margins.skew().clone()))
     }
 
-    fn beside_in_skew(&self) -> Result<&[SkewMargins; 2]> {
-        let at = |step: f64| {
-            let moved = match self.margins.skew() {
-                Param::Number(common) => Param::Number(common + step),
-                each => Param::Vector(each.entries().iter().map(|skew| skew + step).collect()),
-            };
-            self.with(self.margins.df(), moved)
+    fn beside_in_skew(&self) -> Result<&SkewMargins> {
+        let skew = match self.margins.skew() {
+            Param::Number(common) => Param::Number(common + NUDGE),
+            each => Param::Vector(each.entries().iter().map(|skew| skew + NUDGE).collect()),
         };
-        get_or_try(&self.by_skew, || Ok([at(-NUDGE)?, at(NUDGE)?]))
+        get_or_try(&self.by_skew, || self.with(self.margins.df(), skew))
     }
 }
 
@@ -152,14 +149,11 @@ impl SkewTEstimator {
         let gradient = at.gradient(&factor)?;
         let mut scores = if with_corr { gradient.by_corr() } else { Vec::new() };
         if self.free_df.is_some() {
-            let at = |margins| {
-                SkewScores::new(at.rows, margins).ok_or_else(too_extreme)?.ln_densities(&factor)
-            };
-            let [below, above] = self.shape.beside_in_df()?;
-            scores.push(rate(&at(below)?, &at(above)?, 2.0 * NUDGE));
+            let beside = SkewScores::new(at.rows, self.shape.beside_in_df()?);
+            scores.push(gradient.by_df(&beside.ok_or_else(too_extreme)?, NUDGE, &factor)?);
         }
         if self.free_skew.is_some() {
-            let mut each = gradient.by_skew(self.shape.beside_in_skew()?, 2.0 * NUDGE);
+            let mut each = gradient.by_skew(self.shape.beside_in_skew()?, NUDGE);
             if let Some(loadings) = &self.loadings {
                 let weights = (0..each.len()).map(|j| loadings.of(j)).collect_vec();
                 each = vec![combine(&weights, &each, each[0].len())];
@@ -173,16 +167,26 @@ impl SkewTEstimator {
         Ok(scores)
     }
 
-    /// Takes up to `steps` toward the best correlations. Gives the log-likelihood, and says whether
-    /// it got there.
+    /// Whether a search could make the skew so strong that the correlations have no maximum.
+    fn may_run_off(&self) -> bool {
+        self.free_corr.is_some() && self.free_skew.is_some()
+    }
+
+    /// The scores that a search works with.
+    fn penalised<'a>(&self, rows: Rows<'a>, shape: &'a Shape) -> Option<SkewScores<'a>> {
+        Some(SkewScores::new(rows, &shape.margins)?.penalised(self.may_run_off()))
+    }
+
+    /// Takes up to `steps` toward the best correlations. Gives the log-likelihood less any penalty,
+    /// and says whether it got there.
     fn climb_corr(&mut self, rows: Rows, steps: usize) -> Result<(f64, bool)> {
-        let Some(scores) = SkewScores::new(rows, &self.shape.margins) else {
+        let Some(scores) = self.penalised(rows, &self.shape) else {
             return Ok((f64::NEG_INFINITY, false));
         };
         let reached = self.free_corr.is_none() || scores.climb(&mut self.corr, steps)?;
-        let terms =
-            clear_factor(&self.corr).map(|factor| scores.ln_densities(&factor)).transpose()?;
-        Ok((terms.map_or(f64::NEG_INFINITY, |terms| rows.add_up(&terms)), reached))
+        let Some(factor) = clear_factor(&self.corr) else { return Ok((f64::NEG_INFINITY, false)) };
+        let penalty = rows.total_weight() * scores.penalty(&factor);
+        Ok((rows.add_up(&scores.ln_densities(&factor)?) - penalty, reached))
     }
 }
 
@@ -211,7 +215,7 @@ impl Objective for Profile<'_> {
     }
 
     fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
-        let at = SkewScores::new(self.rows, &self.estimator.shape.margins);
+        let at = self.estimator.penalised(self.rows, &self.estimator.shape);
         let mut scores = self.estimator.scores(&at.ok_or_else(too_extreme)?, false)?;
         for (score, weights) in scores.iter_mut().zip(self.rows.weights.iter().cycle()) {
             update!(score in score, weight in weights => score * weight);
@@ -306,6 +310,12 @@ impl Estimator for SkewTEstimator {
             (0..self.corr.nrows()).any(|k| factor.row(k)[k] < 1e-3)
         };
         self.free_corr.is_some() && clear_factor(&self.corr).is_none_or(thin)
+    }
+
+    fn roughness(&self) -> Option<&'static str> {
+        let factor = clear_factor(&self.corr).filter(|_| self.may_run_off())?;
+        (excess(&self.shape.margins, &factor) > 0.0)
+            .then_some("the skew is so strong that it hides the correlations, and was held back")
     }
 
     fn match_tau(&mut self, _: Rows) -> Result<Option<String>> {

@@ -13,7 +13,7 @@ use crate::copula::{Elliptical, Projection, SkewMargins};
 use crate::fit::Observations;
 use crate::fit::copula::correlation::clear_factor;
 use crate::fit::copula::estimator::skew_t::{DF, SKEW};
-use crate::fit::copula::estimator::{Coordinate, quotient};
+use crate::fit::copula::estimator::{Coordinate, forward_quotient};
 use crate::fit::copula::skew_loadings::Loadings;
 use crate::numeric::ascent::{self, Objective};
 use crate::numeric::linalg::to_correlation;
@@ -68,14 +68,15 @@ struct Likelihood<'a> {
     length: f64,
     /// The rows that have each number of values, from 2 up.
     by_count: Vec<(usize, Vec<usize>)>,
-    /// The parts of the last point.
+    /// The last point, with its parts and its terms.
     shape: Option<Arc<Shape>>,
     correlations: Option<Arc<Correlations>>,
     at: Vec<f64>,
+    here: Vec<f64>,
 }
 
 fn bounds() -> [[f64; 2]; 3] {
-    [DF.map(libm::log), SKEW.map(libm::asinh), [-3.0, 10.0]]
+    [DF.map(libm::log), SKEW.map(libm::asinh), [-3.0, 6.0]]
 }
 
 /// Fits `data`, starting from the t copula that fits them, with the correlations `start` and `df`.
@@ -103,6 +104,7 @@ pub(crate) fn fit(
         shape: None,
         correlations: None,
         at: Vec::new(),
+        here: Vec::new(),
     };
     let best = ascent::climb(&mut own, vec![Scale::Log.coordinate(df), 0.0, 0.0], &bounds())?;
     Ok(SkewFit {
@@ -177,14 +179,15 @@ impl Objective for Likelihood<'_> {
     fn height(&mut self, x: &[f64]) -> Result<f64> {
         self.shape = Some(self.shape_at([x[0], x[1]])?);
         (self.correlations, self.at) = (Some(self.correlations_at(x[2])?), x.to_vec());
-        let height = sum(&self.terms(x)?);
+        self.here = self.terms(x)?;
+        let height = sum(&self.here);
         Ok(if height.is_nan() { f64::NEG_INFINITY } else { height })
     }
 
     fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
         let score = |(k, bounds): (usize, [f64; 2])| {
             let coordinate = Coordinate { name: "".into(), value: self.at[k], bounds, step: 5e-3 };
-            quotient(&coordinate, &|value| {
+            forward_quotient(&coordinate, &self.here, &|value| {
                 let mut x = self.at.clone();
                 x[k] = value;
                 self.terms(&x)
