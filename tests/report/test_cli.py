@@ -159,11 +159,11 @@ def test_log_returns_by_the_quarter(report, returns):
         ("french_mom.txt", "--unit percent", 1),
         ("F-F_Research_Data_Factors.CSV", "--unit percent", 4),
         ("edhec-hedgefundindices.csv", "--unit percent", 13),
-        ("NAVROR_full.csv", "--missing drop", 13),
-        ("managers.csv", "--missing drop", 10),
-        ("credit_suisse_hf.csv", "--missing drop", 25),
-        ("crsp_stata_long.csv", "--missing drop", 4),
-        ("etf_monthly_sheet.csv", "--unit percent --missing drop --columns XIC XIU XBB XSB", 4),
+        ("NAVROR_full.csv", "", 13),
+        ("managers.csv", "", 10),
+        ("credit_suisse_hf.csv", "", 25),
+        ("crsp_stata_long.csv", "", 4),
+        ("etf_monthly_sheet.csv", "--unit percent --columns XIC XIU XBB XSB", 4),
     ],
 )
 def test_real_files_give_a_report(name, flags, count, capsys):
@@ -332,3 +332,20 @@ def test_the_module_runs_as_the_command(tmp_path):
     assert python("-m", "cotail", "--version").stdout.strip() == f"cotail {ct.__version__}"
     done = python("-m", "cotail", "report", tmp_path / "absent.csv")
     assert (done.returncode, "cannot read the file" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("credit_suisse.csv", ""),
+        ("managers.csv", "--forecast"),
+        ("panels/ragged_etfs_daily.csv.gz", ""),
+        ("panels/multi_asset_hf_monthly.csv.gz", ""),
+        ("panels/case_shiller_cities_monthly.csv.gz", ""),
+        ("as-saved/ecb_hist.csv", "--unit prices"),
+    ],
+)
+def test_ragged_panels_give_a_report(name, flags, capsys):
+    assert main(["report", str(data_file(name)), "--json", *flags.split()]) == 0
+    var, es = figures(json.loads(capsys.readouterr().out), "model")
+    assert 0.001 < var < es < 0.15

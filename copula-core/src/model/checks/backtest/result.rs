@@ -153,3 +153,36 @@ impl fmt::Display for Backtest {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::Stream;
+
+    /// The share of samples in which the test tells apart two forecasts of a 95% VaR over `horizon`
+    /// periods. Both are off by the same noise, and one by a `bias` too.
+    fn rejected(horizon: usize, bias: f64) -> f64 {
+        let sample = |seed: u64| {
+            let stream = &mut Stream::new(seed, 0);
+            let mut draw = |scale: f64, shift: f64| -> Array1<f64> {
+                let (z, root) = (stream.normals(1_024), (horizon as f64).sqrt());
+                z.windows(horizon).map(|z| shift + scale * z.iter().sum::<f64>() / root).collect()
+            };
+            let (x, fair, biased) = (draw(1.0, 0.0), draw(0.2, 1.645), draw(0.2, 1.645 - bias));
+            let [a, b] = [fair, biased].map(|var| pinball_losses(x.view(), var.view(), 0.95));
+            let differences: Vec<f64> = map!(a in a, b in b => a - b);
+            f64::from(diebold_mariano(&differences, horizon).pvalue < 0.05)
+        };
+        mean(&(0..2_000).map(sample).collect_vec())
+    }
+
+    #[test]
+    fn the_comparison_has_its_size_and_finds_a_low_var() {
+        for horizon in [1, 10] {
+            let size = rejected(horizon, 0.0);
+            assert!((0.03..0.07).contains(&size), "{size} over {horizon}");
+        }
+        let power = rejected(1, 0.5);
+        assert!(power > 0.85, "{power}");
+    }
+}
