@@ -207,6 +207,8 @@ def _margins(report: Report, fitted: Estimation, x: Any) -> str:
     if fitted.garch and all(tried is None or len(tried.fits) == 1 for tried in fitted.garch):
         how = "a GARCH model that has learnt from those of the others"
     text = f"Each asset has {how}. One period in 20 should fall in its worst 5%."
+    if report.model.common_volatility is not None:
+        text += " The counts leave out the volatility that the assets have in common."
     return _p(text) + _table(["asset", "span", "family", "parameters", "in worst 5%"], rows)
 
 
