@@ -124,3 +124,24 @@ def test_the_cube_alone_is_fitted_only_if_it_is_named():
         tried = {fit.family for fit in ct.fit(returns, "normal").estimation.copula.fits}
     assert {name for name in tried if "cube" in name} == {"cube_gaussian"}
     assert ct.fit(returns, "normal", ["gaussian", "cube"]).copula.family == "cube"
+
+
+def test_a_skew_that_the_assets_share_counts_for_each():
+    def chosen(skew):
+        truth = ct.Model(ct.Independence(30), [ct.margins.SkewT(4, skew, 0, 0.02)] * 30)
+        x = truth.simulate(300, seed=1)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ct.CotailWarning)
+            together, alone = ct.fit(x, copula="independence"), map(ct.select_margin, x.T)
+            return together, [margin.best.family for margin in alone]
+
+    together, alone = chosen(-0.15)
+    assert (
+        sum(margin.family == "skew_t" for margin in together.margins)
+        >= 27
+        > 22
+        > alone.count("skew_t")
+    )
+    assert "skewed alike" in together.summary()
+    together, alone = chosen(0.0)
+    assert [margin.family for margin in together.margins] == alone

@@ -9,6 +9,7 @@ use super::fitting::history::Span;
 use super::{Estimation, Model};
 use crate::copula::base::embedded::Embedded;
 use crate::copula::{RegimeSwitching, Vine};
+use crate::fit::margin::shared_skew::NOT_SKEWED;
 use crate::fit::{Fitted, Method};
 use crate::label::label_of;
 use crate::series::Garch;
@@ -115,6 +116,7 @@ impl fmt::Display for Model {
         if let Some(floor) = self.floor() {
             write!(f, "\n  No return is below {}.", short(floor))?;
         }
+        let mut skewed = 0;
         for column in 0..dim {
             let name = label(column).quoted();
             if let Some((of, mirrored)) = twins.and_then(|twins| twins.original_of(column)) {
@@ -122,9 +124,17 @@ impl fmt::Display for Model {
                 write!(f, "\n  {name} moves {how} {}.", label(of).quoted())?;
             }
             let tried = estimation.map(|fitted| &fitted.margins[column]);
-            if let Some(line) = tried.and_then(|tried| tried.passed_over().into_iter().next()) {
-                write!(f, "\n  For {name}, the best by AIC was {line}.")?;
+            match tried.and_then(|tried| tried.passed_over().into_iter().next()) {
+                Some(line) if line.ends_with(NOT_SKEWED) => skewed += 1,
+                Some(line) => write!(f, "\n  For {name}, the best by AIC was {line}.")?,
+                None => {}
             }
+        }
+        if skewed > 0 {
+            write!(
+                f,
+                "\n  The assets are skewed alike, so skew_t replaces a symmetric family for {skewed}."
+            )?;
         }
         if let Some(fitted) = estimation.filter(|fitted| fitted.history.has_gaps()) {
             f.write_str("\n\nSpans of the assets")?;

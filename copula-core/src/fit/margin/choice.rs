@@ -19,7 +19,7 @@ use crate::{Error, Result, check};
 /// all but impossible. The true law does so to one sample in 200, in each tail.
 const IMPOSSIBLE: f64 = 0.005;
 /// A family that trails the best by this much of the criterion has no support in the data.
-const FAR_BEHIND: f64 = 10.0;
+pub(super) const FAR_BEHIND: f64 = 10.0;
 
 type MarginFit = Fit<Arc<dyn Marginal>>;
 

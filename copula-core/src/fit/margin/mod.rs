@@ -4,6 +4,7 @@ pub(crate) mod atom;
 pub(crate) mod backfill;
 pub(crate) mod choice;
 pub(crate) mod data;
+pub(crate) mod shared_skew;
 
 use std::sync::Arc;
 

@@ -33,10 +33,10 @@ pub(super) struct Filtered {
     pub own_law: Option<Fit<Arc<dyn Marginal>>>,
 }
 
-/// An asset's margin, and its innovations on the copula's scale.
+/// The margins tried for an asset, and the values that stood for the periods it missed.
 pub(super) struct Margin {
     pub tried: Selection<Arc<dyn Marginal>>,
-    pub column: (Column, Origin),
+    backfill: Vec<f64>,
 }
 
 /// The margin that is named for `column`, if it is a law of innovations, and so can be fitted
@@ -134,7 +134,7 @@ impl Filtered {
         let (seen, full) = (present(&self.innovations), options.method == Stages::Full);
         if table.roles[column] == Role::Constant {
             let tried = MarginChoice::of(&seen).among(Some(&[Constant::NAME]), Criterion::Aic)?;
-            return Ok(Margin { tried, column: (Vec::new(), Origin::Known) });
+            return Ok(Margin { tried, backfill });
         }
         if !backfill.is_empty() && Atom::of(&seen).is_some_and(|atom| atom.is_zero()) {
             // The price is taken to have been stale as often in the periods that it missed.
@@ -158,9 +158,20 @@ impl Filtered {
             }
             .among(options.margin_families(column).as_deref(), Criterion::Aic)?,
         };
+        Ok(Margin { tried, backfill })
+    }
+
+    /// Its innovations on the copula's scale, under the best `margin`.
+    pub(super) fn uniforms(
+        &self,
+        Margin { tried, backfill }: &Margin,
+        column: usize,
+        options: &FitOptions,
+    ) -> Result<(Column, Origin)> {
+        let (seen, full) = (present(&self.innovations), options.method == Stages::Full);
         let law = &*tried.best().model;
         let data = MarginData::new(law, seen.clone()).filter(|data| data.is_regular());
-        let column = match data {
+        Ok(match data {
             None if full => {
                 let problem = format!(
                     "full needs a density with smooth parameters, and this margin is {}; use ifm \
@@ -173,11 +184,10 @@ impl Filtered {
                 (probabilities(law, &self.innovations)?, Origin::Fitted(data))
             }
             _ => {
-                let ranks = Empirical::new([seen, backfill].concat().as_slice().into())?;
+                let ranks = Empirical::new([&seen[..], backfill].concat().as_slice().into())?;
                 (probabilities(&ranks, &self.innovations)?, Origin::Ranks)
             }
-        };
-        Ok(Margin { tried, column })
+        })
     }
 }
 

@@ -12,6 +12,7 @@ use super::{Estimation, dependence, forecast};
 use crate::copula::base::embedded::Embedded;
 use crate::fit::margin::backfill::backfill;
 use crate::fit::margin::choice::impossible_value;
+use crate::fit::margin::shared_skew::{prefer_skew, shared_skew};
 use crate::fit::{Observations, Origin, refine};
 use crate::label::label_of;
 use crate::model::asset::AssetModel;
@@ -143,15 +144,27 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
     }
 
     let fills = if learns { backfills(&table, &assets, options)? } else { vec![Vec::new(); dim] };
-    let margins = parallel::map(fills.into_iter().enumerate(), |(j, fill)| {
+    let mut margins = parallel::map(fills.into_iter().enumerate(), |(j, fill)| {
         assets[j].margin(&table, j, fill, options).map_err(locate(j))
     })?;
-    let (margins, mut columns): (Vec<_>, Vec<_>) =
-        margins.into_iter().map(|own| (own.tried, own.column)).unzip();
-    let columns = distinct
-        .iter()
-        .map(|&j| (std::mem::take(&mut columns[j].0), columns[j].1.clone()))
-        .collect_vec();
+    // A mirror leans the other way, and must keep the mirror of its original's margin.
+    let is_open = |&j: &usize| options.margin_families(j).is_none() && !table.is_mirrored(j);
+    if let Some(side) =
+        shared_skew(distinct.iter().copied().filter(is_open).map(|j| &margins[j].tried))
+    {
+        for j in (0..dim).filter(is_open) {
+            prefer_skew(&mut margins[j].tried, side, &present(&assets[j].innovations))?;
+        }
+    }
+    let columns = parallel::map(0..dim, |j| match table.roles[j] {
+        Role::Constant => Ok(None),
+        role => {
+            let column = assets[j].uniforms(&margins[j], j, options).map_err(locate(j))?;
+            Ok((role == Role::Distinct).then_some(column))
+        }
+    })?;
+    let columns = columns.into_iter().flatten().collect_vec();
+    let margins = margins.into_iter().map(|own| own.tried).collect();
     let fitted_data = |(_, origin): &(_, Origin)| {
         if let Origin::Fitted(data) = origin { Some(data.clone()) } else { None }
     };
