@@ -1,7 +1,8 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others``, ``machine``, ``scaling``, ``reading``, ``large`` and ``gaps`` each keep one later table.
+``others``, ``skewed``, ``machine``, ``scaling``, ``reading``, ``large`` and ``gaps`` each keep one
+later table.
 """
 
 import os
@@ -24,6 +25,7 @@ import models
 import pairs
 import reading
 import scaling
+import skewed
 import vines
 from cotail import _core
 from timing import best_times, milliseconds
@@ -32,6 +34,7 @@ PEERS = ("pyvinecopulib", "rscopulas", "rcopula", "arch", "skfolio")
 LATER = {
     "vine": vines.print_aic,
     "others": pairs.print_others,
+    "skewed": skewed.print_table,
     "machine": machine.print_table,
     "scaling": scaling.print_table,
     "reading": reading.print_table,

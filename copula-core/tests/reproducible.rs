@@ -20,7 +20,11 @@ fn everything() -> Result<Vec<f64>> {
     all.extend(cotail::stats::kendall_tau(funds.view())?);
     for dim in [2, 3] {
         let u = cotail::stats::pseudo_obs(funds.slice(ndarray::s![.., ..dim]), Default::default())?;
-        for fit in cotail::fit::select_copula(u.view(), None, Default::default())?.fits() {
+        let mut families = copula::families(dim);
+        families.extend(["skew_t", "skew_t_market"].map(String::from));
+        let families: Vec<&str> = families.iter().map(String::as_str).collect();
+        let selection = cotail::fit::select_copula(u.view(), Some(&families), Default::default())?;
+        for fit in selection.fits() {
             let draws = fit.model.sample(17_000, 3)?;
             all.push(fit.loglik);
             all.extend(fit.stderr()?.number("theta"));

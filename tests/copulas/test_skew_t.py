@@ -62,6 +62,33 @@ def test_a_fit_is_the_maximum_of_the_defined_likelihood(truth, rng):
         assert abs(up - down) < 0.2 * (2 * fit.loglik - up - down)
 
 
+def test_a_strong_skew_is_fitted_as_well_as_the_truth():
+    truth = ct.SkewT(0.5 + 0.5 * np.eye(5), 6, -3)
+    u = truth.sample(1000, seed=1)
+    fit = ct.fit_copula(u, "skew_t", "ml")
+    assert fit.converged
+    # Twice the gain is chi-squared, with a degree of freedom for each parameter.
+    assert 0 < 2 * (fit.loglik - truth.logpdf(u).sum()) < stats.chi2(12).ppf(0.999)
+
+
+def test_a_skew_that_would_make_the_correlations_singular_is_held_back_with_a_warning(rng):
+    # Z has no part along the skew, so the true correlation is -1.
+    u = ct.pseudo_obs(drawn_by_scipy(rng, 2000, np.array([[1, -1], [-1, 1]]), 6, -5))
+    with pytest.warns(ct.CotailWarning, match="hides the correlations"):
+        fit = ct.fit_copula(u, "skew_t")
+    assert fit.converged
+    assert fit.model.kendall_tau() == close(stats.kendalltau(*u.T).statistic, 0, 0.02)
+
+
+@pytest.mark.parametrize("df", [0.3, 2, 1e7])
+@pytest.mark.parametrize("skew", [-0.3, [-2, 5]])
+def test_the_conditional_quantile_rises_out_to_the_edges(df, skew):
+    levels = [1e-300, 1e-30, 1e-10, 0.5, 1 - 1e-10]
+    for first in levels:
+        found = ct.SkewT(0.6, df, skew).cond_ppf([[first, w] for w in levels], 0)
+        assert np.all(np.diff(found) >= -1e-9 * found[1:])
+
+
 def test_a_parameter_can_be_held():
     u = ct.pseudo_obs(TRUTHS["one skew"].sample(800, seed=1))
     held = ct.fit_copula(u, "skew_t", fixed={"skew": 0})
@@ -127,6 +154,9 @@ def test_a_model_chooses_it_and_answers_every_question():
     model = ct.fit(pd.DataFrame(truth.simulate(3000, seed=1), columns=["a", "b", "c"]))
     assert model.copula.family == "skew_t"
     assert ct.from_json(model.to_json()).risk(seed=1) == model.risk(seed=1)
+    interval = model.risk_interval(n_boot=20, seed=1)
+    assert interval.es[0] < model.risk(seed=1).es < interval.es[1] < 1.3 * interval.es[0]
+    assert "skew_t" in model.summary()
     for question in ({}, {"given": {"b": -0.03}}, {"below": {"a": 0.05}}, {"sampling": "sobol"}):
         assert model.risk(seed=1, **question).es == close(truth.risk(seed=2, **question).es, 0.08)
 

@@ -98,8 +98,12 @@ fn clenshaw<const N: usize>(series: &[[f64; N]; NODES + 1], x: [f64; N]) -> [f64
 /// The point of each panel past which lies its `mass`, by Newton's method on the logarithm. One
 /// search is a long chain of dependent steps, so several side by side take little longer.
 fn solve<const N: usize>(panels: [&Panel; N], mass: [f64; N]) -> [f64; N] {
-    let [densities, masses]: [[[f64; N]; NODES + 1]; 2] =
-        from_fn(|which| from_fn(|k| panels.map(|panel| panel.series[k][which])));
+    let (mut densities, mut masses) = ([[0.0; N]; NODES + 1], [[0.0; N]; NODES + 1]);
+    for (k, panel) in panels.iter().enumerate() {
+        for (density, mass, c) in itertools::izip!(&mut densities, &mut masses, &panel.series) {
+            [density[k], mass[k]] = *c;
+        }
+    }
     let (own, beyond) = (panels.map(|panel| panel.mass), panels.map(|panel| panel.beyond));
     let (mut x, mut steps) = ([0.0; N], [0.0; N]);
     vectorize(
