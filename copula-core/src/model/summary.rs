@@ -13,7 +13,7 @@ use crate::fit::margin::shared_skew::NOT_SKEWED;
 use crate::fit::{Fitted, Method};
 use crate::label::label_of;
 use crate::series::Garch;
-use crate::stats::moments::sorted;
+use crate::stats::moments::median;
 use crate::text::{self, short};
 
 /// How many of the copulas tried are listed.
@@ -26,10 +26,7 @@ impl Model {
         if all.is_empty() {
             return Ok(());
         }
-        let median = |of: &dyn Fn(&Garch) -> f64| {
-            let rising = sorted(all.iter().map(|garch| of(garch)).collect());
-            0.5 * (rising[rising.len() / 2] + rising[(rising.len() - 1) / 2])
-        };
+        let median = |of: &dyn Fn(&Garch) -> f64| median(all.iter().map(|own| of(own)).collect());
         let echo = median(&|garch| {
             let (ar, ma) = (&garch.params().ar, &garch.params().ma);
             (1.0 + ma.iter().sum::<f64>()) / (1.0 - ar.iter().sum::<f64>())

@@ -14,7 +14,7 @@ pub(crate) fn mean_and_sd(x: &[f64]) -> (f64, f64) {
 }
 
 /// The middle value, or the mean of the two middle ones.
-fn median(mut x: Vec<f64>) -> f64 {
+pub(crate) fn median(mut x: Vec<f64>) -> f64 {
     let n = x.len();
     let upper = *x.select_nth_unstable_by(n / 2, f64::total_cmp).1;
     let lower = *x.select_nth_unstable_by((n - 1) / 2, f64::total_cmp).1;

@@ -10,7 +10,7 @@ use super::choice::{FAR_BEHIND, impossible_value};
 use crate::Result;
 use crate::fit::{Fit, PASSED_OVER, Selection};
 use crate::marginal::Marginal;
-use crate::numeric::simd::mean;
+use crate::stats::moments::median;
 
 /// The assets move together, so all of them are taken to hold the evidence of this many.
 const EFFECTIVE_ASSETS: usize = 3;
@@ -41,9 +41,10 @@ fn evidence(tried: &Margins) -> Option<(usize, f64)> {
 
 /// The side to which the assets lean together, as 1 or −1, if they clearly do.
 pub(crate) fn shared_skew<'a>(all: impl Iterator<Item = &'a Margins>) -> Option<f64> {
-    let roots: Vec<f64> = all.filter_map(evidence).map(|(_, root)| root).collect();
-    let pooled = mean(&roots) * (EFFECTIVE_ASSETS as f64).sqrt();
-    (roots.len() >= EFFECTIVE_ASSETS && pooled.abs() > CLEAR).then_some(pooled.signum())
+    let roots = Some(all.filter_map(evidence).map(|(_, root)| root).collect::<Vec<_>>());
+    // By the median, so that no one asset decides, such as cash that never loses.
+    let typical = median(roots.filter(|roots| roots.len() >= EFFECTIVE_ASSETS)?);
+    (typical.abs() * (EFFECTIVE_ASSETS as f64).sqrt() > CLEAR).then_some(typical.signum())
 }
 
 /// Puts the skewed t ahead of the symmetric families `tried`, if it leans to that `side` too and is
