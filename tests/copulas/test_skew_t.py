@@ -154,8 +154,9 @@ def test_a_model_chooses_it_and_answers_every_question():
     model = ct.fit(pd.DataFrame(truth.simulate(3000, seed=1), columns=["a", "b", "c"]))
     assert model.copula.family == "skew_t"
     assert ct.from_json(model.to_json()).risk(seed=1) == model.risk(seed=1)
-    interval = model.risk_interval(n_boot=20, seed=1)
-    assert interval.es[0] < model.risk(seed=1).es < interval.es[1] < 1.3 * interval.es[0]
+    refits = model.risk_interval(n_boot=40, seed=1).replicates[:, 1]
+    own = model.risk(n=1_000_000, seed=1).es
+    assert refits.mean() == close(own, 0, 4 * refits.std() / np.sqrt(40))
     assert "skew_t" in model.summary()
     for question in ({}, {"given": {"b": -0.03}}, {"below": {"a": 0.05}}, {"sampling": "sobol"}):
         assert model.risk(seed=1, **question).es == close(truth.risk(seed=2, **question).es, 0.08)
