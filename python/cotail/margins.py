@@ -58,8 +58,8 @@ class Margin(Parametric[_core.Margin], wraps=_core.Margin):
     def _build_around(self, margin: Margin, name: str, value: float) -> None:
         if not isinstance(margin, Margin) or isinstance(margin, SciPy):
             raise InputError("margin: must be one of cotail.margins, other than SciPy")
-        params = [("margin", margin._core), (name, number(name, value))]
-        self._core = _core.Margin.build(self._family, params)
+        own = number(name, value)
+        self._core = _core.Margin.build(self._family, [("margin", margin._core), (name, own)])
 
     @property
     def support(self) -> tuple[float, float]:

@@ -173,9 +173,10 @@ def test_real_files_give_a_report(name, flags, count, capsys):
     assert 0.5 < figures(found, "model")[0] / figures(found, "historical")[0] < 2
 
 
-def test_gaps_are_refused_with_the_way_out_or_dropped_with_a_warning(run, report, returns):
+def test_gaps_are_kept_or_refused_with_the_way_out_or_dropped_with_a_warning(run, report, returns):
     returns.iloc[2, 1] = np.nan
-    status, _, err = run()
+    assert report()["rows"] == 400
+    status, _, err = run("--missing", "raise")
     assert status == 2
     assert re.search(r"1990-03-01.*'bonds'.*--missing drop", err)
     found = report("--missing", "drop")
@@ -347,5 +348,5 @@ def test_the_module_runs_as_the_command(tmp_path):
 )
 def test_ragged_panels_give_a_report(name, flags, capsys):
     assert main(["report", str(data_file(name)), "--json", *flags.split()]) == 0
-    var, es = figures(json.loads(capsys.readouterr().out), "model")
+    var, es = figures(json.loads(capsys.readouterr().out), "model")[-2:]
     assert 0.001 < var < es < 0.15
