@@ -2,7 +2,7 @@
 //! Python layer is the public interface; nothing here is.
 //!
 //! Records cross the border as dicts, which `cotail._records` types: arguments as the `...Args` structs,
-//! and results through [`convert::record`].
+//! and results through `convert::record`.
 
 mod backtest;
 mod call;
