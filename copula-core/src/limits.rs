@@ -2,8 +2,18 @@
 
 use crate::{Error, Result, Spec};
 
-/// The most variables in a copula or a model.
+/// The most variables in a copula of any other family than those of [`MAX_FACTOR_DIM`], in a matrix
+/// that is estimated from data, and in a Sobol point.
 pub const MAX_DIM: usize = 2_000;
+
+/// The most variables in a factor copula, in the independence copula, and in a model.
+pub const MAX_FACTOR_DIM: usize = 100_000;
+
+/// The most factors in a factor copula.
+pub const MAX_FACTORS: usize = 500;
+
+/// The most variables of a factor copula whose whole matrix can be asked for. That takes 3.2 GB.
+pub const MAX_MATRIX_DIM: usize = 20_000;
 
 /// The most copulas that can stand one inside another.
 pub const MAX_DEPTH: usize = 64;
@@ -44,11 +54,27 @@ pub const MAX_RESULT_BYTES: u64 = 1 << 40;
 
 /// Checks that `dim` lies between `least` and [`MAX_DIM`].
 pub(crate) fn check_dim(dim: usize, least: usize) -> Result<()> {
+    check_between(dim, least, MAX_DIM)
+}
+
+/// Checks that `dim` lies between `least` and [`MAX_FACTOR_DIM`].
+pub(crate) fn check_factor_dim(dim: usize, least: usize) -> Result<()> {
+    check_between(dim, least, MAX_FACTOR_DIM)
+}
+
+pub(crate) fn check_matrix(dim: usize) -> Result<()> {
+    let problem = format!(
+        "a matrix of {dim} variables is past the limit of {MAX_MATRIX_DIM}; take a subset of them"
+    );
+    if dim <= MAX_MATRIX_DIM { Ok(()) } else { Err(Error::TooLarge(problem)) }
+}
+
+fn check_between(dim: usize, least: usize, most: usize) -> Result<()> {
     if dim < least {
         return Err(Error::input("dim", format!("must be at least {least}, got {dim}")));
     }
-    if dim > MAX_DIM {
-        return Err(Error::TooLarge(format!("dimension {dim} is past the limit of {MAX_DIM}")));
+    if dim > most {
+        return Err(Error::TooLarge(format!("dimension {dim} is past the limit of {most}")));
     }
     Ok(())
 }

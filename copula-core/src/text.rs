@@ -37,3 +37,27 @@ pub(crate) fn table(
 pub(crate) fn warnings(f: &mut fmt::Formatter<'_>, warnings: &[String]) -> fmt::Result {
     warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
 }
+
+/// The most assets that a table lists in full, and that get a warning each.
+pub(crate) const MOST_LISTED: usize = 40;
+
+/// Warnings about single `things`, with a count in place of most of them if they are many.
+pub(crate) fn first_few(mut warnings: Vec<String>, things: &str) -> Vec<String> {
+    if warnings.len() > MOST_LISTED {
+        let more = warnings.split_off(MOST_LISTED / 4).len();
+        warnings.push(format!("and {more} more warnings about other {things}"));
+    }
+    warnings
+}
+
+/// A [`table`] with a row for each asset. Of many, it lists the first and counts the rest.
+pub(crate) fn assets(
+    f: &mut fmt::Formatter<'_>,
+    header: &[&str],
+    rows: impl Iterator<Item: Into<Vec<String>>>,
+) -> fmt::Result {
+    let mut rows: Vec<_> = rows.collect();
+    let more = if rows.len() > MOST_LISTED { rows.split_off(MOST_LISTED / 4).len() } else { 0 };
+    table(f, header, rows.into_iter())?;
+    if more > 0 { write!(f, "\n  and {more} more") } else { Ok(()) }
+}

@@ -1,7 +1,7 @@
-//! What regimes and DCC copulas have beside the methods of every copula, and the options of their
+//! What regimes, DCC and factor copulas have beside the methods of every copula, and the options of their
 //! fits.
 
-use cotail::copula::{Dcc, RegimeSwitching};
+use cotail::copula::{Dcc, FactorCopula, RegimeSwitching};
 use cotail::fit::{DccOptions, RegimeOptions};
 use numpy::PyArray3;
 use pyo3::prelude::*;
@@ -54,10 +54,19 @@ pub fn dynamic_loglik(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResu
 #[pyfunction]
 pub fn dynamic_update(py: Python<'_>, copula: &PyCopula, u: Table<'_>) -> PyResult<PyCopula> {
     let u = u.as_array();
+    if let Some(factors) = copula.0.downcast_ref::<FactorCopula>() {
+        return run(py, || factors.update(u).map(shared));
+    }
     match copula.0.downcast_ref::<Dcc>() {
         Some(dcc) => run(py, || dcc.update(u).map(shared)),
         None => copula.as_a::<RegimeSwitching>().and_then(|r| run(py, || r.update(u).map(shared))),
     }
+}
+
+#[pyfunction]
+pub fn factor_corr<'py>(py: Python<'py>, copula: &PyCopula) -> NewTable<'py> {
+    let copula = copula.as_a::<FactorCopula>()?;
+    array(py, || copula.corr())
 }
 
 #[pyfunction]

@@ -17,6 +17,7 @@ use crate::dynamic::{DccArgs, RegimeArgs};
 use crate::fit::{AnyFit, PyFit};
 use crate::margin::PyMargin;
 use crate::plausibility;
+use crate::risk::PyRisk;
 use crate::selection::{AnySelection, PySelection};
 use crate::series::{GarchArgs, PyGarch, UnsmoothArgs};
 use crate::vine::VineArgs;
@@ -106,10 +107,12 @@ impl PyModel {
         margins: Vec<PyRef<'_, PyMargin>>,
         garch: Vec<Option<PyRef<'_, PyGarch>>>,
         names: Option<Vec<PyLabel>>,
+        losses: bool,
     ) -> PyResult<Self> {
         let garch = garch.iter().map(|garch| garch.as_ref().map(|garch| garch.0.clone())).collect();
         let model = Model::new(copula.0.clone(), margins.iter().map(|m| m.0.clone()).collect())
-            .and_then(|model| model.with_garch(garch));
+            .and_then(|model| model.with_garch(garch))
+.map(|model| if losses { model.of_losses() } else { model });
         let named = match names {
             Some(names) => model.and_then(|model| model.with_names(names)),
             None => model,
@@ -213,6 +216,14 @@ impl PyModel {
             unsmooth: unsmooth.map(|(method, order)| UnsmoothArgs { method: method.to_string(), order }),
         )
         .map(Some)
+    }
+
+    fn is_of_losses(&self) -> bool {
+        self.0.is_of_losses()
+    }
+
+    fn es_by_factor(&self, py: Python<'_>, risk: &PyRisk) -> PyResult<Vec<f64>> {
+        run(py, || self.0.es_by_factor(&risk.0))
     }
 
     fn floor(&self) -> Option<f64> {

@@ -47,6 +47,8 @@ pub use cube::nested::NestedCube;
 pub(crate) use cube::tail_counts::tail_counts;
 pub use dynamic::dcc::Dcc;
 pub use dynamic::regimes::RegimeSwitching;
+pub use elliptical::factor::FactorCopula;
+pub(crate) use elliptical::factor::{Motion, NAME as FACTOR, SHRUNK, checked_factors};
 pub use elliptical::gaussian::Gaussian;
 pub(crate) use elliptical::skew_t::MARKET as SKEW_T_MARKET;
 pub use elliptical::skew_t::SkewT;

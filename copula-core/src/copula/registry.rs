@@ -9,7 +9,7 @@ use super::base::family::{DefaultList, Family, Structure, Structured, matching_t
 use super::base::{embedded, independence, rotated};
 use super::cube::{self, gaussian as cube_gaussian, nested};
 use super::dynamic::{dcc, regimes};
-use super::elliptical::{gaussian, skew_t, student_t};
+use super::elliptical::{factor, gaussian, skew_t, student_t};
 use super::{Copula, Rotated, Rotation, bivariate, mixture, vine};
 use crate::{Error, Result, Spec, check, limits};
 
@@ -18,6 +18,7 @@ const BUILT_IN: &[Entry] = &[
     Entry::Structured(&gaussian::FAMILY),
     Entry::Structured(&student_t::FAMILY),
     Entry::Structured(&skew_t::FAMILY),
+    Entry::Structured(&factor::FAMILY),
     Entry::Parametric(&clayton::FAMILY),
     Entry::Parametric(&gumbel::FAMILY),
     Entry::Parametric(&frank::FAMILY),
@@ -37,6 +38,9 @@ const BUILT_IN: &[Entry] = &[
     Entry::Structured(&embedded::FAMILY),
 ];
 
+/// Names of fits that are no family's own, each with the family that makes it.
+const FITS: [(&str, &str); 2] = [(skew_t::MARKET, skew_t::NAME), (factor::SHRUNK, factor::NAME)];
+
 static REGISTERED: RwLock<Vec<Entry>> = RwLock::new(Vec::new());
 
 #[derive(Clone, Copy)]
@@ -55,9 +59,9 @@ impl Entry {
         BUILT_IN.iter().copied().find(matches).or_else(|| entries().into_iter().find(matches))
     }
 
-    /// The family whose members a fit called `name` gives.
+    /// The family that makes the fit called `name`.
     pub(crate) fn fitted_as(name: &str) -> Option<Self> {
-        Self::named(if name == skew_t::MARKET { skew_t::NAME } else { name })
+        Self::named(FITS.iter().find(|fit| fit.0 == name).map_or(name, |fit| fit.1))
     }
 
     fn name(self) -> &'static str {
@@ -126,7 +130,7 @@ impl Candidate {
         let entry = entry.ok_or_else(|| {
             let known = entries().into_iter().flat_map(|entry| entry.names(dim));
             let mixtures = "or several joined by + for a mixture".to_owned();
-            Error::unknown("family", name, known.chain([skew_t::MARKET.to_owned(), mixtures]))
+            Error::unknown("family", name, known.chain(FITS.map(|fit| fit.0.to_owned())).chain([mixtures]))
         })?;
         if !entry.is_fitted_by_name(dim) {
             let problem = format!("{name} is for pairs, and there are {dim} variables");
@@ -182,7 +186,7 @@ pub fn register(family: impl Family) -> Result<()> {
     check_swapped(&*member)?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
     let taken = BUILT_IN.iter().chain(&*registered).map(|entry| entry.name());
-    check::unused_name(name, taken.chain([skew_t::MARKET]))?;
+    check::unused_name(name, taken.chain(FITS.map(|fit| fit.0)))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())
 }

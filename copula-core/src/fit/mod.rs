@@ -23,6 +23,7 @@ pub(crate) use copula::choose_copula;
 pub(crate) use copula::dcc::choose_dcc;
 pub use copula::dcc::{DccOptions, fit_dcc};
 pub(crate) use copula::estimator::Coordinate;
+pub(crate) use copula::factor::fit_moving;
 pub(crate) use copula::joint::refine;
 pub(crate) use copula::observations::{Observations, Origin};
 pub(crate) use copula::partial::NO_GAPS;

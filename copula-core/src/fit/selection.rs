@@ -150,6 +150,11 @@ impl<T> Selection<T> {
         Self::new(vec![(fit, None)], self.skipped, self.criterion)
     }
 
+    /// Lists families that were not tried among those skipped.
+    pub(crate) fn note_skipped(&mut self, skipped: Vec<Skipped>) {
+        self.skipped.extend(skipped);
+    }
+
     /// Makes it routine that families were skipped for this `reason`, which starts with "it".
     pub(crate) fn pass_over(&mut self, reason: &str) {
         for skipped in self.skipped.iter_mut().filter(|skipped| skipped.reason.starts_with(reason))

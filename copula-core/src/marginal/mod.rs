@@ -10,7 +10,7 @@ use std::fmt::Debug;
 
 use ndarray::{Array1, ArrayView1, Axis};
 
-pub use atoms::{Constant, Floored, ZeroInflated};
+pub use atoms::{Bernoulli, Constant, Floored, ZeroInflated};
 pub use families::empirical::Empirical;
 pub use families::gev::Gev;
 pub use families::gpd::Gpd;

@@ -6,7 +6,7 @@ use super::families::{
     empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t, student_t,
 };
 use super::family::{Family, Nonparametric, spec_of};
-use super::{Constant, Floored, Marginal, ZeroInflated};
+use super::{Bernoulli, Constant, Floored, Marginal, ZeroInflated};
 use crate::numeric::parameter::Parameter;
 use crate::{Error, Result, Spec, check, limits};
 
@@ -83,7 +83,7 @@ pub fn register(family: impl Family) -> Result<()> {
     check::new_family(name, &family.parameters(), guess.len())?;
     check::described(&family.member(&guess)?.spec(), &spec_of(&family, &guess))?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
-    check::unused_name(name, [Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter())?;
+    check::unused_name(name, [Bernoulli::NAME, Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter())?;
     check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())
@@ -94,6 +94,7 @@ pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
     limits::check_nesting(spec)?;
     let inner = || from_spec(spec.nested("margin")?);
     let margin: Arc<dyn Marginal> = match spec.family() {
+        Bernoulli::NAME => Arc::new(Bernoulli::new(spec.number("p")?)?),
         Constant::NAME => Arc::new(Constant::new(spec.number("value")?)?),
         ZeroInflated::NAME => Arc::new(ZeroInflated::new(inner()?, spec.number("share")?)?),
         Floored::NAME => Arc::new(Floored::new(inner()?, spec.number("floor")?)?),

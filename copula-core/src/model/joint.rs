@@ -38,6 +38,7 @@ pub struct Model {
     common: Option<CommonVolatility>,
     views: Views,
     names: Option<Vec<Label>>,
+    losses: bool,
     pub(super) calendar: Calendar,
     pub(super) estimation: Option<Arc<Estimation>>,
 }
@@ -61,7 +62,7 @@ impl Views {
 }
 
 fn check_sizes(dim: usize, found: usize) -> Result<()> {
-    limits::check_dim(dim, 1)?;
+    limits::check_factor_dim(dim, 1)?;
     let problem = || format!("the copula has {dim} variables, but there are {found} margins");
     if found == dim { Ok(()) } else { Err(Error::input("margins", problem())) }
 }
@@ -75,7 +76,7 @@ impl Model {
     pub(super) fn of(copula: Arc<dyn Copula>, assets: Vec<AssetModel>) -> Result<Self> {
         check_sizes(copula.dim(), assets.len())?;
         let (views, calendar) = (Views::of(&assets)?, Calendar::default());
-        Ok(Self { copula, assets, common: None, views, names: None, calendar, estimation: None })
+        Ok(Self { copula, assets, common: None, views, names: None, losses: false, calendar, estimation: None })
     }
 
     pub(super) fn assets(&self) -> &[AssetModel] {
@@ -143,6 +144,29 @@ impl Model {
     /// The least return of any asset in one period, if one was [set](Self::with_floor).
     pub fn floor(&self) -> Option<f64> {
         self.assets[0].floor
+    }
+
+    /// The same model, whose margins are of amounts lost and not of returns. In its
+    /// [risk](Self::risk) each weight is then 1 by default, and the periods of a horizon add up.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use cotail::model::{Model, RiskOptions};
+    /// use cotail::{copula::Independence, marginal::Bernoulli};
+    ///
+    /// let loans = vec![Arc::new(Bernoulli::new(0.1)?) as _; 3];
+    /// let book = Model::new(Arc::new(Independence::new(3)?), loans)?.of_losses();
+    /// assert_eq!(book.risk(0.99, &RiskOptions::new(1))?.var, 2.0);
+    /// # Ok::<(), cotail::Error>(())
+    /// ```
+    #[must_use]
+    pub fn of_losses(self) -> Self {
+        Self { losses: true, ..self }
+    }
+
+    /// Whether its margins are [of amounts lost](Self::of_losses).
+    pub fn is_of_losses(&self) -> bool {
+        self.losses
     }
 
     /// The number of assets.

@@ -70,6 +70,7 @@ impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (dim, estimation) = (self.dim(), self.estimation());
         write!(f, "Model of {dim} asset{}", if dim == 1 { "" } else { "s" })?;
+        f.write_str(if self.is_of_losses() { ", whose margins are of amounts lost" } else { "" })?;
         if let Some(estimation) = estimation {
             write!(f, ", fitted to {} rows by {}", estimation.n_obs, estimation.method)?;
             if let Some((method, order)) = estimation.unsmoothing {
@@ -94,7 +95,7 @@ impl fmt::Display for Model {
                 Some([name, volatility, garch.fitted_spec().estimates_text()])
             };
             let rows = self.garch().iter().enumerate().filter_map(row);
-            text::table(f, &["asset", ">next volatility", "parameters"], rows)?;
+            text::assets(f, &["asset", ">next volatility", "parameters"], rows)?;
         }
         let title = if has_garch { "Margins of the next period" } else { "Margins" };
         write!(f, "\n\n{title}{}", if compared { ", chosen by AIC" } else { "" })?;
@@ -109,23 +110,33 @@ impl fmt::Display for Model {
             Some([label(column).to_string(), family, spec.estimates_text()])
         };
         let rows = self.assets().iter().enumerate().filter_map(row);
-        text::table(f, &["asset", "family", "parameters"], rows)?;
+        text::assets(f, &["asset", "family", "parameters"], rows)?;
+        if dim > text::MOST_LISTED {
+            let counts = self.assets().iter().enumerate().filter_map(row).map(|[_, family, _]| family).counts();
+            let common = counts.into_iter().sorted_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(&b.0)));
+            write!(f, "\n  In all: {}.", common.map(|(family, n)| format!("{n} {family}")).join(", "))?;
+        }
         if let Some(floor) = self.floor() {
             write!(f, "\n  No return is below {}.", short(floor))?;
         }
-        let mut skewed = 0;
+        let (mut skewed, mut notes) = (0, Vec::new());
         for column in 0..dim {
             let name = label(column).quoted();
             if let Some((of, mirrored)) = twins.and_then(|twins| twins.original_of(column)) {
                 let how = if mirrored { "exactly against" } else { "exactly with" };
-                write!(f, "\n  {name} moves {how} {}.", label(of).quoted())?;
+                notes.push(format!("{name} moves {how} {}.", label(of).quoted()));
             }
             let tried = estimation.map(|fitted| &fitted.margins[column]);
             match tried.and_then(|tried| tried.passed_over().into_iter().next()) {
                 Some(line) if line.ends_with(NOT_SKEWED) => skewed += 1,
-                Some(line) => write!(f, "\n  For {name}, the best by AIC was {line}.")?,
+                Some(line) => notes.push(format!("For {name}, the best by AIC was {line}.")),
                 None => {}
             }
+        }
+        let shown = if dim > text::MOST_LISTED { 3 } else { usize::MAX };
+        notes.iter().take(shown).try_for_each(|note| write!(f, "\n  {note}"))?;
+        if notes.len() > shown {
+            write!(f, "\n  There are {} more such notes.", notes.len() - shown)?;
         }
         if skewed > 0 {
             write!(
@@ -140,7 +151,7 @@ impl fmt::Display for Model {
                 [label(column).to_string(), first, last, span.count.to_string()]
             };
             let rows = fitted.history.spans.iter().enumerate().map(row);
-            text::table(f, &["asset", "first", "last", ">values"], rows)?;
+            text::assets(f, &["asset", "first", "last", ">values"], rows)?;
         }
 
         match estimation {

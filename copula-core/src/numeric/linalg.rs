@@ -4,10 +4,14 @@ use nalgebra::DMatrix;
 use ndarray::{Array2, ArrayView2};
 
 use super::parallel;
+use super::product::combinations;
 use super::runtime::alloc;
 use super::score::{Score, combine};
 use super::simd::{dot, map, update};
 use crate::{Error, Result};
+
+/// The rows of an inverse that one product makes.
+const BLOCK: usize = 64;
 
 /// The lower triangular L with L·Lᵀ equal to a positive definite matrix.
 ///
@@ -47,6 +51,10 @@ impl Cholesky {
         &self.rows[k]
     }
 
+    pub(crate) fn rows(&self) -> &[Vec<f64>] {
+        &self.rows
+    }
+
     /// For a correlation matrix: the first variable that those before it explain all but 1e-12 of.
     pub(crate) fn first_nearly_dependent(&self) -> Option<usize> {
         (0..self.rows.len()).find(|&k| self.rows[k][k] < 1e-6)
@@ -59,10 +67,20 @@ impl Cholesky {
 
     /// The x at which the matrix times x is `b`.
     pub(crate) fn solve(&self, b: &[f64]) -> Vec<f64> {
+        self.solve_transposed(self.whitened(b))
+    }
+
+    /// L⁻¹b.
+    pub(crate) fn whitened(&self, b: &[f64]) -> Vec<f64> {
         let mut x = Vec::with_capacity(b.len());
         for (k, row) in self.rows.iter().enumerate() {
             x.push((b[k] - dot(&row[..k], &x)) / row[k]);
         }
+        x
+    }
+
+    /// The inverse of Lᵀ, times `x`.
+    pub(crate) fn solve_transposed(&self, mut x: Vec<f64>) -> Vec<f64> {
         for k in (0..x.len()).rev() {
             let (left, diagonal) = (&self.rows[k][..k], self.rows[k][k]);
             let value = x[k] / diagonal;
@@ -72,8 +90,55 @@ impl Cholesky {
         x
     }
 
+    /// The rows of L⁻¹, each up to and with the diagonal.
+    pub(crate) fn inverse_rows(&self) -> Vec<Vec<f64>> {
+        let mut inverse = Vec::<Vec<f64>>::with_capacity(self.rows.len());
+        for block in self.rows.chunks(BLOCK) {
+            let (start, mut sums) = (inverse.len(), vec![Vec::new(); block.len()]);
+            // A stretch of columns is 0 in the rows above it.
+            for from in (0..start).step_by(4 * BLOCK) {
+                let weights: Vec<_> = block.iter().map(|row| &row[from..start]).collect();
+                let columns: Vec<_> = inverse[from..].iter().map(|row| &row[from..]).collect();
+                let found = combinations(&weights, &columns, (start - from).min(4 * BLOCK));
+                sums.iter_mut().zip(found).for_each(|(sums, found)| sums.extend(found));
+            }
+            for (row, mut sums) in block.iter().zip(sums) {
+                let k = inverse.len();
+                sums.resize(k, 0.0);
+                for (&weight, earlier) in row[start..].iter().zip(&inverse[start..]) {
+                    update!(sum in sums, x in earlier => sum + weight * x);
+                }
+                sums.push(-1.0);
+                let unit = -1.0 / row[k];
+                update!(sum in sums => unit * sum);
+                inverse.push(sums);
+            }
+        }
+        inverse
+    }
+
+    /// The inverse of the matrix, as the product of the transpose of L⁻¹ with L⁻¹.
+    fn inverse_by_blocks(&self) -> Array2<f64> {
+        let (dim, rows) = (self.rows.len(), self.inverse_rows());
+        let mut inverse = Array2::zeros((dim, dim));
+        for start in (0..dim).step_by(BLOCK) {
+            let (end, below) = (dim.min(start + BLOCK), &rows[start..]);
+            let column = |i: usize| below.iter().map(|row| row.get(i).map_or(0.0, |&x| x)).collect();
+            let weights: Vec<Vec<f64>> = (start..end).map(column).collect();
+            for (i, row) in (start..).zip(combinations(&weights, below, end)) {
+                for (j, &value) in row[..=i].iter().enumerate() {
+                    (inverse[[i, j]], inverse[[j, i]]) = (value, value);
+                }
+            }
+        }
+        inverse
+    }
+
     pub(crate) fn inverse(&self) -> Array2<f64> {
         let dim = self.rows.len();
+        if dim > BLOCK {
+            return self.inverse_by_blocks();
+        }
         let column = |j| self.solve(&Vec::from_iter((0..dim).map(|i| f64::from(i == j))));
         let columns: Vec<Vec<f64>> = (0..dim).map(column).collect();
         Array2::from_shape_fn((dim, dim), |(i, j)| columns[i.min(j)][i.max(j)])
@@ -162,4 +227,23 @@ pub(crate) fn raise_eigenvalues(matrix: &Array2<f64>, least: f64) -> Result<Arra
     let lifts: Vec<(usize, f64)> = low.map(|(k, value)| (k, (least - value).sqrt())).collect();
     let row = |i| lifts.iter().map(|&(k, lift)| eigen.eigenvectors[(i, k)] * lift).collect();
     Ok(matrix + gram(&(0..dim).map(row).collect::<Vec<Vec<f64>>>(), None)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::Stream;
+
+    #[test]
+    fn the_inverse_in_blocks_is_the_inverse() -> Result<()> {
+        for dim in [BLOCK + 1, 5 * BLOCK + 7] {
+            let mut stream = Stream::new(dim as u64, 0);
+            let columns: Vec<_> = (0..dim).map(|_| stream.normals(2 * dim)).collect();
+            let matrix = gram(&columns, None)?;
+            let inverse = Cholesky::new(matrix.view()).unwrap().inverse();
+            let misses = matrix.dot(&inverse) - Array2::<f64>::eye(dim);
+            assert!(misses.iter().all(|miss| miss.abs() < 1e-12));
+        }
+        Ok(())
+    }
 }

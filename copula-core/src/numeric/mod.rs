@@ -5,10 +5,13 @@
 //! [`Marginal`](crate::marginal::Marginal) written outside this crate needs, and the controls of
 //! how work runs.
 
+pub(crate) mod factors;
 pub(crate) mod linalg;
 mod prob;
+pub(crate) mod product;
 pub(crate) mod quadrature;
 pub(crate) mod random;
+pub(crate) mod root;
 mod runtime;
 pub(crate) mod sobol;
 mod solve;

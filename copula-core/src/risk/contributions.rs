@@ -180,7 +180,7 @@ pub(crate) fn holdings(
     returns: ArrayView2<f64>,
     weights: Option<&[f64]>,
 ) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
-    crate::limits::check_dim(returns.ncols(), 1)
+    crate::limits::check_factor_dim(returns.ncols(), 1)
         .map_err(|e| e.renamed("dim", "the number of assets"))?;
     check::rows("returns", returns.nrows(), 2, "a portfolio's risk")?;
     check::finite_table("returns", returns)?;

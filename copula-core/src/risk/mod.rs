@@ -21,6 +21,7 @@ mod performance;
 mod sample;
 mod tail;
 mod thresholds;
+mod weighted;
 mod window;
 
 pub use contributions::{Attribution, Contributions, contributions};
@@ -33,4 +34,5 @@ pub use sample::{Measured, Method, es, measure, var};
 pub(crate) use sample::{historical, tail_size};
 pub use tail::{Tail, fit_tail};
 pub use thresholds::{OverThreshold, hill, mean_excess, tail_stability};
+pub(crate) use weighted::WeightedTail;
 pub(crate) use window::{TailEstimate, TailWindow};

@@ -126,11 +126,6 @@ impl Gaps {
         Self { counts: columns.iter().map(|&j| count(j)).collect(), columns, rows, reach, patterns }
     }
 
-    /// The table's columns, from the longest to the shortest.
-    pub(crate) fn order(&self) -> &[usize] {
-        &self.columns
-    }
-
     /// Each column of `table`, over the rows that reach it.
     fn arranged(&self, table: &[Vec<f64>]) -> Table {
         let column = |(&j, &reach): (&usize, &usize)| {

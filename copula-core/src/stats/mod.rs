@@ -8,6 +8,7 @@ mod correlation;
 mod criterion;
 mod describe;
 pub(crate) mod empirical;
+pub(crate) mod factors;
 mod hypothesis;
 pub(crate) mod incomplete;
 pub(crate) mod kendall;

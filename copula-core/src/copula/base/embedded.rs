@@ -1,5 +1,6 @@
 //! A copula among more variables than its own: copies and mirrors of them, and independent ones.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -8,6 +9,7 @@ use ndarray::{Array2, Axis};
 use super::dynamic::{Branches, Dynamic};
 use super::evaluate::check_variables;
 use super::family::{Structure, Structured};
+use super::latent::{Direction, Latent};
 use super::measures::no_common_value;
 use super::sequential::{Condition, impossible};
 use crate::copula::{Copula, Independence, Rotated, Rotation};
@@ -55,10 +57,10 @@ fn flipped(u: &[Prob], flip: bool) -> Column {
 
 impl Embedded {
     fn new(inner: Arc<dyn Copula>, links: Vec<Link>) -> Result<Self> {
-        limits::check_dim(links.len(), 1)?;
+        limits::check_factor_dim(links.len(), 1)?;
         let count = links.iter().map(|link| link.source).unique().count().max(inner.dim());
-        let first = |source| links.iter().position(|link| link.source == source);
-        match (0..count).map(first).collect::<Option<Vec<_>>>() {
+        let firsts: HashMap<_, _> = links.iter().map(|link| link.source).zip(0..links.len()).rev().collect();
+        match (0..count).map(|source| firsts.get(&source).copied()).collect::<Option<Vec<_>>>() {
             Some(leaders) if leaders[..inner.dim()].is_sorted() => {
                 Ok(Self { inner, links, leaders })
             }
@@ -83,6 +85,12 @@ impl Embedded {
     /// What `copula` embeds, or else itself.
     pub(crate) fn inside(copula: &Arc<dyn Copula>) -> &Arc<dyn Copula> {
         copula.downcast_ref::<Self>().map_or(copula, |embedded| &embedded.inner)
+    }
+
+    /// How each variable of `copula` follows from what is [inside](Self::inside) it.
+    pub(crate) fn links_of(copula: &Arc<dyn Copula>) -> Vec<Link> {
+        let plain = || (0..copula.dim()).map(|source| Link { source, mirrored: false }).collect();
+        copula.downcast_ref::<Self>().map_or_else(plain, |embedded| embedded.links.clone())
     }
 
     /// The variable that variable `j` is a copy or a mirror (`true`) of, if any.
@@ -160,10 +168,8 @@ impl Copula for Embedded {
             [_] => Arc::new(Independence::new(1)?),
             _ => self.inner.subset(&own)?,
         };
-        let link = |&j: &usize| {
-            let before = own.iter().chain(&others).take_while(|&&k| k != self.links[j].source);
-            Link { source: before.count(), ..self.links[j] }
-        };
+        let places: HashMap<_, _> = own.iter().chain(&others).zip(0..).collect();
+        let link = |&j: &usize| Link { source: places[&self.links[j].source], ..self.links[j] };
         Self::wrap(inner, variables.iter().map(link).collect())
     }
 
@@ -254,6 +260,10 @@ impl Copula for Embedded {
         self.inner.dynamic().map(|_| self as _)
     }
 
+    fn latent(&self) -> Option<&dyn Latent> {
+        self.inner.latent().map(|_| self as _)
+    }
+
     fn jumps(&self, variable: usize) -> Vec<Prob> {
         let Link { source, mirrored } = self.links[variable];
         if source < self.inner.dim() {
@@ -274,6 +284,34 @@ impl Copula for Embedded {
 
     fn spearman_rho(&self) -> Result<f64> {
         self.sign()
+    }
+}
+
+/// Only for an inner copula that is latent itself.
+impl Latent for Embedded {
+    fn df(&self) -> f64 {
+        self.inner.latent().map_or(f64::INFINITY, Latent::df)
+    }
+
+    fn direction(&self, weights: &[f64]) -> Direction {
+        let mut own = vec![0.0; self.leaders.len()];
+        for (link, weight) in self.links.iter().zip(weights) {
+            own[link.source] += if link.mirrored { -weight } else { *weight };
+        }
+        let inner = self.inner.latent().map(|inner| inner.direction(&own[..self.inner.dim()]));
+        inner.unwrap_or_else(|| Direction::new(&[], &[]))
+    }
+
+    fn draws(
+        &self,
+        stream: &mut Stream,
+        direction: &Direction,
+        along: &[f64],
+        ln_gammas: &[f64],
+    ) -> Result<Vec<Column>> {
+        let none = || Error::Unsupported("this copula cannot be steered".to_owned());
+        let inner = self.inner.latent().ok_or_else(none)?.draws(stream, direction, along, ln_gammas)?;
+        Ok(self.spread(inner, |_| stream.uniforms(along.len())))
     }
 }
 

@@ -232,6 +232,8 @@ pub(crate) enum Structure {
     Elliptical(Option<[f64; 2]>),
     /// A correlation matrix, degrees of freedom, and one skew or one for each variable.
     SkewT,
+    /// Loadings, or a matrix that is shrunk toward theirs, which no composite can fit.
+    Factor,
     Cube,
     CubeGaussian,
     Rotated,

@@ -24,7 +24,7 @@ pub struct Independence {
 impl Independence {
     /// `dim` independent variables. One is allowed, so that a model can hold a single asset.
     pub fn new(dim: usize) -> Result<Self> {
-        limits::check_dim(dim, 1)?;
+        limits::check_factor_dim(dim, 1)?;
         Ok(Self { dim })
     }
 }

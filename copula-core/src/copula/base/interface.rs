@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::dynamic::Dynamic;
+use super::latent::Latent;
 use super::sequential::{BySubsets, Condition, Sequential};
 use super::{evaluate, kendall, measures, rotated_cdf, sampling, simulated};
 use crate::copula::{Rotation, SampleOptions, TailDependence};
@@ -79,6 +80,12 @@ pub trait Copula: Any + Debug + Send + Sync {
     /// Itself, if it changes from one period to the next. Only this crate overrides it.
     #[doc(hidden)]
     fn dynamic(&self) -> Option<&dyn Dynamic> {
+        None
+    }
+
+    /// Itself, if importance sampling can steer it. Only this crate overrides it.
+    #[doc(hidden)]
+    fn latent(&self) -> Option<&dyn Latent> {
         None
     }
 
@@ -261,13 +268,35 @@ impl dyn Copula {
 }
 
 /// Implements [`Copula`] for a type with a copula in its field `inner` and a method `describe`.
-/// With `, dynamic` after the type, the type's own [`Dynamic`] stands in for that of `inner`.
+/// With `, dynamic` after the type, the type's own [`Dynamic`] stands in for that of `inner`. With
+/// a block after it, that holds the type's own `subset`, `condition` and `dynamic`.
 macro_rules! forward_copula {
+    (@methods $($method:ident($($argument:ident: $kind:ty),*) -> $output:ty;)+) => {
+        $(fn $method(&self $(, $argument: $kind)*) -> $output {
+            self.inner.$method($($argument),*)
+        })+
+    };
     (@impl $type:ty, $this:ident => $dynamic:expr) => {
+        $crate::copula::base::interface::forward_copula!($type, {
+            fn dynamic(&self) -> Option<&dyn Dynamic> {
+                let $this = self;
+                $dynamic
+            }
+
+            $crate::copula::base::interface::forward_copula! {
+                @methods
+                subset(variables: &[usize]) -> Result<Arc<dyn Copula>>;
+                condition(given: &[Prob]) -> Result<Condition>;
+            }
+        });
+    };
+    ($type:ty, { $($own:tt)* }) => {
         const _: () = {
             use std::sync::Arc;
 
             use $crate::copula::{Copula, Rotation};
+            use $crate::copula::base::dynamic::Dynamic;
+            use $crate::copula::base::latent::Latent;
             use $crate::copula::base::sequential::{Condition, Sequential};
             use $crate::numeric::{Column, Estimate, Prob, Stream};
             use $crate::{Result, Spec};
@@ -277,15 +306,11 @@ macro_rules! forward_copula {
                     self.describe()
                 }
 
-                fn dynamic(&self) -> Option<&dyn $crate::copula::base::dynamic::Dynamic> {
-                    let $this = self;
-                    $dynamic
-                }
+                $($own)*
 
                 $crate::copula::base::interface::forward_copula! {
                     @methods
                     dim() -> usize;
-                    subset(variables: &[usize]) -> Result<Arc<dyn Copula>>;
                     logpdf_block(u: &[Column]) -> Result<Vec<f64>>;
                     cdf_block(u: &[Column]) -> Result<Vec<Estimate>>;
                     rosenblatt_block(u: &[Column]) -> Result<Vec<Column>>;
@@ -295,7 +320,7 @@ macro_rules! forward_copula {
                     sample_given_block(stream: &mut Stream, rows: usize, given: &[Prob])
                         -> Result<Vec<Column>>;
                     sequential(rows: usize) -> Box<dyn Sequential + '_>;
-                    condition(given: &[Prob]) -> Result<Condition>;
+                    latent() -> Option<&dyn Latent>;
                     kendall_block(t: &[Prob]) -> Option<Vec<f64>>;
                     jumps(variable: usize) -> Vec<Prob>;
                     is_exchangeable() -> bool;
@@ -305,11 +330,6 @@ macro_rules! forward_copula {
                 }
             }
         };
-    };
-    (@methods $($method:ident($($argument:ident: $kind:ty),*) -> $output:ty;)+) => {
-        $(fn $method(&self $(, $argument: $kind)*) -> $output {
-            self.inner.$method($($argument),*)
-        })+
     };
     ($type:ty) => {
         $crate::copula::base::interface::forward_copula!(@impl $type, this => this.inner.dynamic());

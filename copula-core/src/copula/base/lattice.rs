@@ -23,6 +23,7 @@ type Integrand<'a> = &'a dyn Fn(&[Vec<f64>]) -> Result<Vec<f64>>;
 
 /// The mean of `f` in `dim` dimensions, from about `most` points in each shift or fewer.
 pub(crate) fn integrate(dim: usize, most: usize, f: Integrand) -> Result<Estimate> {
+    crate::limits::check_dim(dim, 0)?;
     let prime = |n: &u32| (2..).take_while(|k| k * k <= *n).all(|k| !n.is_multiple_of(k));
     let steps: Vec<f64> =
         (2..).filter(prime).take(dim).map(|p| f64::from(p).sqrt().fract()).collect();

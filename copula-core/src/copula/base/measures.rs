@@ -50,6 +50,7 @@ fn of_pairs(
     of: &(dyn Fn(usize, usize) -> Result<Option<f64>> + Sync),
     drawn: &dyn Fn() -> Result<Array2<f64>>,
 ) -> Result<Array2<f64>> {
+    crate::limits::check_matrix(dim)?;
     // No measure is infinite, so that marks the entries still to be filled.
     let of = |i, j| Ok(of(i, j)?.unwrap_or(f64::INFINITY));
     let common = (dim > 1 && exchangeable).then(|| of(1, 0)).transpose()?;

@@ -9,6 +9,7 @@ pub(crate) mod family;
 pub(crate) mod independence;
 pub(crate) mod interface;
 pub(crate) mod kendall;
+pub(crate) mod latent;
 pub(crate) mod lattice;
 pub(crate) mod measures;
 pub(crate) mod pair;

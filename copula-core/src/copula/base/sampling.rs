@@ -8,6 +8,7 @@ use ndarray::Array2;
 use super::conditioned::Conditioned;
 use super::evaluate::check_variables;
 use crate::copula::Copula;
+use crate::limits::MAX_DIM;
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::{Column, Prob, Stream, random};
 use crate::text::short;
@@ -26,6 +27,9 @@ pub enum Sampling {
     /// `"sobol"`: the same transform of scrambled Sobol points, which fill the cube more evenly.
     /// The blocks of 512 rows belong in turn to 32 independent scramblings.
     Sobol,
+    /// `"importance"`: draws that are steered into a portfolio's tail and weighted back. They serve
+    /// only a [risk run](crate::model::Model::risk), under an elliptical, skew-t or factor copula.
+    Importance,
 }
 
 impl fmt::Display for Sampling {
@@ -34,6 +38,7 @@ impl fmt::Display for Sampling {
             Self::Random => "random",
             Self::Inversion => "inversion",
             Self::Sobol => "sobol",
+            Self::Importance => "importance",
         })
     }
 }
@@ -42,7 +47,7 @@ impl FromStr for Sampling {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Error::choose("sampling", name, [Self::Random, Self::Inversion, Self::Sobol])
+        Error::choose("sampling", name, [Self::Random, Self::Inversion, Self::Sobol, Self::Importance])
     }
 }
 
@@ -124,6 +129,13 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
         given: Vec<(usize, Prob)>,
         options: &SampleOptions,
     ) -> Result<Self> {
+        if options.sampling == Sampling::Importance {
+            let problem = "importance gives its draws weights, so it serves only a model's risk";
+            return Err(Error::input("sampling", problem));
+        } else if options.sampling == Sampling::Sobol && copula.dim() > MAX_DIM {
+            let problem = format!("sobol takes at most {MAX_DIM} variables; use random");
+            return Err(Error::input("sampling", problem));
+        }
         let plain =
             given.is_empty() && options.below.is_empty() && options.sampling == Sampling::Random;
         let conditioned =

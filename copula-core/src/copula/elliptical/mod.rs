@@ -5,23 +5,27 @@
 //! ones, yₖ is a t variable with df + k degrees of freedom, times √((df + Σ yⱼ²)/(df + k)).
 
 mod cdf;
+pub(crate) mod factor;
 pub(crate) mod gaussian;
 pub(crate) mod skew_t;
 pub(crate) mod student_t;
 
 use std::f64::consts::{LN_2, PI};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayView2, Axis};
 
 use super::base::evaluate::check_variables;
+use super::base::latent::{Direction, Latent};
 use super::base::sequential::{BySubsets, Sequential};
 use super::base::{measures, sampling};
 use super::{Copula, Independence, Rotation};
+use crate::numeric::factors::{FactorRoot, Factors};
 use crate::numeric::linalg::Cholesky;
 use crate::numeric::math::{exponentials, ln, ln_1p};
-use crate::numeric::score::{Score, combine};
-use crate::numeric::simd::{map, update};
+use crate::numeric::root::{Root, Whitener};
+use crate::numeric::score::Score;
+use crate::numeric::simd::{dot, map, update};
 use crate::numeric::student::{Student, ln_gamma_ratio};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::stats::{Repaired, check_unit_matrix, nearest_correlation};
@@ -48,10 +52,36 @@ pub(crate) fn correlation_from_tau(tau: ArrayView2<f64>) -> Result<Repaired<Arra
     nearest_correlation(corr.view())
 }
 
+/// A correlation matrix and its Cholesky factor. That of factors is built only when it is asked for.
+#[derive(Debug)]
+enum Correlations {
+    Dense(Array2<f64>, Cholesky),
+    Factor(OnceLock<Array2<f64>>, FactorRoot),
+}
+
+impl Correlations {
+    fn root(&self) -> Root<'_> {
+        match self {
+            Self::Dense(_, root) => Root::Dense(root),
+            Self::Factor(_, root) => Root::Factor(root),
+        }
+    }
+
+    fn of_factors(factors: Factors) -> Self {
+        Self::Factor(OnceLock::new(), FactorRoot::new(factors))
+    }
+}
+
+/// `law`, and those with up to `dim` − 1 more degrees of freedom.
+fn laws_from(law: Arc<Student>, dim: usize) -> Arc<[Arc<Student>]> {
+    let df = law.df();
+    std::iter::once(law).chain((1..dim).map(|k| Student::new(df + k as f64))).collect()
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Elliptical {
-    corr: Array2<f64>,
-    factor: Cholesky,
+    dim: usize,
+    correlations: Arc<Correlations>,
     /// The t distributions with df, df + 1, … degrees of freedom. Subsets share their tables.
     laws: Arc<[Arc<Student>]>,
     /// The log-density at the centre.
@@ -62,9 +92,18 @@ impl Elliptical {
     /// The copula whose scores each follow `law`.
     pub(crate) fn new(corr: ArrayView2<f64>, law: Arc<Student>) -> Result<Self> {
         let corr = check_unit_matrix("corr", corr)?;
-        let df = law.df();
-        let later = (1..corr.nrows()).map(|k| Student::new(df + k as f64));
-        Self::with_laws(corr, std::iter::once(law).chain(later).collect())
+        let laws = laws_from(law, corr.nrows());
+        Self::with_laws(corr, laws)
+    }
+
+    fn of_factors(factors: Factors, law: Arc<Student>) -> Self {
+        let dim = factors.dim();
+        Self::of(dim, Correlations::of_factors(factors), laws_from(law, dim))
+    }
+
+    /// The copula of the same df with the correlations of `factors`, and no more variables.
+    fn with_factors(&self, factors: Factors) -> Self {
+        Self::of(factors.dim(), Correlations::of_factors(factors), self.laws.clone())
     }
 
     /// The copula of the same df and size with other correlations, which make a unit matrix.
@@ -78,20 +117,44 @@ impl Elliptical {
                            cannot hold beside those before it; nearest_correlation repairs it";
             Error::input("corr", problem).in_column(row)
         })?;
-        let ln_centre = Self::ln_normalizer(laws[0].df(), corr.nrows()) - 0.5 * factor.ln_det();
-        Ok(Self { corr, factor, laws, ln_centre })
+        Ok(Self::of(corr.nrows(), Correlations::Dense(corr, factor), laws))
+    }
+
+    fn of(dim: usize, correlations: Correlations, laws: Arc<[Arc<Student>]>) -> Self {
+        let ln_centre = Self::ln_normalizer(laws[0].df(), dim) - 0.5 * correlations.root().ln_det();
+        Self { dim, correlations: Arc::new(correlations), laws, ln_centre }
     }
 
     /// The log-density at the centre with no correlation: 0 for the Gaussian.
     pub(crate) fn ln_normalizer(df: f64, dim: usize) -> f64 {
-        let step = |k: f64| {
+        Self::ln_normalizers(df).nth(dim).unwrap_or(0.0)
+    }
+
+    /// The same for each number of variables, from 0 up.
+    pub(crate) fn ln_normalizers(df: f64) -> impl Iterator<Item = f64> {
+        let step = move |k: f64| {
             ln_gamma_ratio(0.5 * (df + k)) - ln_gamma_ratio(0.5 * df) + 0.5 * ln_1p(k / df)
         };
-        if df.is_finite() { (1..dim).map(|k| step(k as f64)).sum() } else { 0.0 }
+        let later = (1_u32..).scan(0.0, move |total, k| {
+            *total += if df.is_finite() { step(f64::from(k)) } else { 0.0 };
+            Some(*total)
+        });
+        [0.0; 2].into_iter().chain(later)
     }
 
     pub(super) fn corr(&self) -> ArrayView2<'_, f64> {
-        self.corr.view()
+        match &*self.correlations {
+            Correlations::Dense(corr, _) => corr.view(),
+            Correlations::Factor(corr, root) => corr.get_or_init(|| root.factors.matrix()).view(),
+        }
+    }
+
+    fn root(&self) -> Root<'_> {
+        self.correlations.root()
+    }
+
+    fn factors(&self) -> Option<&Factors> {
+        if let Root::Factor(root) = self.root() { Some(&root.factors) } else { None }
     }
 
     /// The distribution of a standardised score, given `earlier` ones.
@@ -101,7 +164,10 @@ impl Elliptical {
 
     /// The copula of two or more distinct `variables`.
     pub(super) fn select(&self, variables: &[usize]) -> Result<Self> {
-        let corr = self.corr.select(Axis(0), variables).select(Axis(1), variables);
+        if let Some(factors) = self.factors() {
+            return Ok(self.with_factors(factors.select(variables)));
+        }
+        let corr = self.corr().select(Axis(0), variables).select(Axis(1), variables);
         Self::with_laws(corr, self.laws.clone())
     }
 
@@ -145,9 +211,9 @@ impl Elliptical {
             chain.push(chain.innovation(&S::ppf(self.law(0), u)?));
         }
         for w in &w[u.len()..] {
-            chain.push(chain.quantile(w)?);
-            let x = combine(self.factor.row(u.len()), &chain.innovations, w.len());
-            u.push(S::cdf(self.law(0), &x)?);
+            let y = chain.quantile(w)?;
+            u.push(S::cdf(self.law(0), &chain.whitener.score(&y))?);
+            chain.push(y);
         }
         Some(u)
     }
@@ -161,20 +227,35 @@ impl Elliptical {
     }
 
     fn correlated_normals(&self, stream: &mut Stream, rows: usize) -> Vec<Vec<f64>> {
-        let mut scores: Vec<Vec<f64>> = (0..self.dim()).map(|_| stream.normals(rows)).collect();
-        // From the last, so that each takes the place of a column that no other needs. The first
-        // is right as it is.
-        for k in (1..self.dim()).rev() {
-            scores[k] = combine(self.factor.row(k), &scores, rows);
-        }
-        scores
+        self.root().normals(self.dim, stream, rows)
+    }
+
+    /// The logarithms of draws of a gamma variable of shape df/2; none for the Gaussian.
+    fn ln_gammas(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
+        let law = self.law(0);
+        if law.is_normal() { Ok(Vec::new()) } else { stream.ln_gammas(0.5 * law.df(), rows) }
     }
 
     /// The logarithms of the factors that make normal scores into t scores.
-    fn ln_radii(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
-        // The radius is √(df/χ²), and χ² is twice a gamma variable of shape df/2.
-        let (df, ln_shape) = (self.law(0).df(), ln(self.law(0).df()) - LN_2);
-        Ok(map!(ln_g in stream.ln_gammas(0.5 * df, rows)? => 0.5 * (ln_shape - ln_g)))
+    fn ln_radii(&self, ln_gammas: &[f64]) -> Vec<f64> {
+        // The radius is √(df/χ²), and χ² is twice the gamma variable.
+        let ln_shape = ln(self.law(0).df()) - LN_2;
+        map!(ln_g in ln_gammas => 0.5 * (ln_shape - ln_g))
+    }
+
+    /// The copula's draws from correlated `normals` and from [`ln_gammas`](Self::ln_gammas).
+    fn mixed(&self, normals: Vec<Vec<f64>>, ln_gammas: &[f64]) -> Result<Vec<Column>> {
+        if self.law(0).is_normal() {
+            return Ok(normals.into_iter().map(|z| self.law(0).cdf(&z)).collect());
+        }
+        with_scores!(self.stretch(&normals, &self.ln_radii(ln_gammas)))
+    }
+
+    /// Correlated normals, given their values `along` a `direction`.
+    fn steered(&self, stream: &mut Stream, direction: &Direction, along: &[f64]) -> Vec<Vec<f64>> {
+        let mut normals = self.correlated_normals(stream, along.len());
+        direction.steer(&mut normals, along);
+        normals
     }
 
     /// Scores with no correlation, and the factor √W of each row, for a df at which they cannot
@@ -188,14 +269,14 @@ impl Elliptical {
         if self.law(0).is_normal() {
             return Ok((scores, vec![1.0; rows]));
         }
-        let radii = exponentials(&self.ln_radii(stream, rows)?);
+        let radii = exponentials(&self.ln_radii(&self.ln_gammas(stream, rows)?));
         scores.iter_mut().for_each(|z| update!(z in z, r in radii => z * r));
         Ok((scores, radii))
     }
 
     fn only_correlation(&self) -> Result<f64> {
         match self.dim() {
-            2 => Ok(self.corr[[0, 1]]),
+            2 => Ok(self.corr()[[0, 1]]),
             dim => Err(measures::no_common_value(dim)),
         }
     }
@@ -204,31 +285,31 @@ impl Elliptical {
 /// Walks through the variables in order, holding the innovations y of those passed.
 pub(super) struct Chain<'a, S> {
     copula: &'a Elliptical,
-    innovations: Vec<Vec<S>>,
+    whitener: Whitener<'a, S>,
     /// Σ yⱼ².
     squares: Vec<S>,
 }
 
 impl<'a, S: Score> Chain<'a, S> {
     pub(super) fn new(copula: &'a Elliptical, rows: usize) -> Self {
-        Self { copula, innovations: Vec::new(), squares: vec![S::default(); rows] }
+        Self { copula, whitener: Whitener::new(copula.root(), rows), squares: vec![S::default(); rows] }
     }
 
     pub(super) fn push(&mut self, y: Vec<S>) {
         update!(sum in self.squares, y in y => sum + y * y);
-        self.innovations.push(y);
+        self.whitener.push(y);
     }
 
     /// The innovations that give the next variable the scores `x`.
     pub(super) fn innovation(&self, x: &[S]) -> Vec<S> {
-        self.copula.factor.whiten(&self.innovations, x)
+        self.whitener.innovation(x)
     }
 
     /// The next variable's law, and the scale of its innovation where that is not 1.
     fn next_law(&self) -> (&'a Student, Option<Vec<S>>) {
-        let law = self.copula.law(self.innovations.len());
+        let law = self.copula.law(self.whitener.passed());
         let (df, inverse) = (S::from(self.copula.law(0).df()), S::from(1.0 / law.df()));
-        let scaled = !law.is_normal() && !self.innovations.is_empty();
+        let scaled = !law.is_normal() && self.whitener.passed() > 0;
         (law, scaled.then(|| map!(q in self.squares => ((df + q) * inverse).sqrt())))
     }
 
@@ -258,21 +339,42 @@ impl Sequential for Chain<'_, f64> {
     }
 
     fn pass(&mut self, u: &[Prob]) -> Result<Vec<f64>> {
-        let (k, x) = (self.innovations.len(), Student::normal().ppf(u));
-        let (y, ln_scale) = (self.innovation(&x), ln(self.copula.factor.row(k)[k]));
+        let (k, x) = (self.whitener.passed(), Student::normal().ppf(u));
+        let (y, ln_scale) = (self.innovation(&x), ln(self.copula.root().pivot(k)));
         let ln_density = map!(x in x, y in y => 0.5 * (x - y) * (x + y) - ln_scale);
         self.push(y);
         Ok(ln_density)
     }
 }
 
+impl Latent for Elliptical {
+    fn df(&self) -> f64 {
+        self.law(0).df()
+    }
+
+    fn direction(&self, weights: &[f64]) -> Direction {
+        let dense = || self.corr().outer_iter().map(|row| dot(&row.to_vec(), weights)).collect();
+        Direction::new(weights, &self.factors().map_or_else(dense, |own| own.times(weights)))
+    }
+
+    fn draws(
+        &self,
+        stream: &mut Stream,
+        direction: &Direction,
+        along: &[f64],
+        ln_gammas: &[f64],
+    ) -> Result<Vec<Column>> {
+        self.mixed(self.steered(stream, direction, along), ln_gammas)
+    }
+}
+
 impl Copula for Elliptical {
     fn dim(&self) -> usize {
-        self.corr.nrows()
+        self.dim
     }
 
     fn spec(&self) -> Spec {
-        let with_corr = |name| Spec::new(name).with("corr", Param::Matrix(self.corr.clone()));
+        let with_corr = |name| Spec::new(name).with("corr", Param::Matrix(self.corr().to_owned()));
         match self.law(0) {
             law if law.is_normal() => with_corr(GAUSSIAN),
             law => with_corr(STUDENT_T).with("df", Param::Number(law.df())),
@@ -308,18 +410,17 @@ impl Copula for Elliptical {
         if dim == 2 && !law.is_normal() {
             return sampling::by_inversion(self, stream, rows);
         }
-        let scores = self.correlated_normals(stream, rows);
-        if law.is_normal() {
-            return Ok(scores.into_iter().map(|z| law.cdf(&z)).collect());
-        }
-        let ln_radius = self.ln_radii(stream, rows)?;
-        with_scores!(self.stretch(&scores, &ln_radius))
+        self.mixed(self.correlated_normals(stream, rows), &self.ln_gammas(stream, rows)?)
+    }
+
+    fn latent(&self) -> Option<&dyn Latent> {
+        Some(self)
     }
 
     fn rotated_cdf_block(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
         rotation.check(self.dim())?;
         match self.dim() {
-            2 => cdf::of_pair(self.law(0), rotation.sign() * self.corr[[0, 1]], u),
+            2 => cdf::of_pair(self.law(0), rotation.sign() * self.corr()[[0, 1]], u),
             _ => cdf::of_many(self, u),
         }
     }

@@ -137,7 +137,7 @@ pub(crate) fn choose_dcc(
             VARIANTS.into_iter().find(|v| v.0 == name).unwrap_or_default();
         let loadings = match family {
             SKEW_T => Some(Loadings::Equal),
-            SKEW_T_MARKET => Some(Loadings::market(&data.score_corr)),
+            SKEW_T_MARKET => Some(Loadings::market(data.score_corr()?)),
             _ => None,
         };
         let (data, pairs, student) = (data.clone(), pairs.clone(), family != GAUSSIAN);
@@ -146,7 +146,7 @@ pub(crate) fn choose_dcc(
     };
     let names = VARIANTS.iter().filter(allowed).map(|variant| variant.0).collect_vec();
     let mut selection = Selection::run(&names, Criterion::Aic, fit, None)?;
-    selection.pair = data.median_pair();
+    selection.pair = data.median_pair()?;
     Ok(selection)
 }
 
@@ -214,7 +214,7 @@ impl Likelihood {
             return Ok(base.clone());
         }
         let singular = || Error::fit("u", "the correlations of the scores are singular");
-        let (law, mut corr) = (ScoreLaw::new(df), self.data.score_corr.clone());
+        let (law, mut corr) = (ScoreLaw::new(df), self.data.score_corr()?.clone());
         let law = skew.iter().cloned().try_fold(law, |law, skew| law.skewed(skew, &corr))?;
         let mut series = Series::new(&law, &self.data.columns);
         for _ in 0..if skew.is_some() { ROUNDS } else { 1 } {

@@ -3,6 +3,7 @@
 mod correlation;
 pub(crate) mod dcc;
 pub(crate) mod estimator;
+pub(crate) mod factor;
 pub(crate) mod joint;
 pub(crate) mod observations;
 pub(crate) mod partial;
@@ -32,7 +33,9 @@ pub enum Target<'a> {
     /// A [built-in](crate::copula::families) or [registered](crate::copula::register) family in
     /// any rotation, `"nested_cube"`, a mixture of such names joined by `+`, as in
     /// `"clayton+gumbel"`, or `"vine"`. `"skew_t"` has one skew for all the variables, and
-    /// `"skew_t_market"` has skews in proportion to their first principal component.
+    /// `"skew_t_market"` has skews in proportion to their first principal component. `"factor"` is a
+    /// [factor copula](crate::copula::FactorCopula) whose number of `"factors"`, df and skew the data
+    /// choose, and `"shrunk"` has a dense matrix that is shrunk toward that copula's.
     Named(&'a str),
     /// Any copula of known families. Its parameters are where the search starts, and the
     /// thresholds of its Cubes are held. So are a vine's structure and families.
@@ -83,6 +86,14 @@ impl CopulaFitOptions {
     #[must_use]
     pub fn vine(mut self, vine: VineOptions) -> Self {
         self.vine = vine;
+        self
+    }
+
+    /// Gives the variables of a vine or a factor copula these names. Set it after
+    /// [`vine`](Self::vine).
+    #[must_use]
+    pub fn names(mut self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.vine = self.vine.names(names);
         self
     }
 
@@ -153,6 +164,6 @@ pub(crate) fn choose_copula(
     };
     let distance = |copula: &Arc<dyn Copula>| goodness::kendall_distance(data, &**copula);
     let mut selection = Selection::run(families, criterion, fit, Some(&distance))?;
-    selection.pair = data.median_pair();
+    selection.pair = data.median_pair()?;
     Ok(selection)
 }

@@ -1,22 +1,27 @@
 //! Data on the copula's scale, checked and transformed once for all the families fitted to them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayView2};
 
 use super::correlation::first_dependent;
+use super::factor;
 use super::partial::Partial;
 use crate::copula::Copula;
 use crate::fit::MarginData;
 use crate::numeric::block::{self, BLOCK_ROWS};
+use crate::numeric::parallel::get_or_try;
 use crate::numeric::simd::{map, sum, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob, parallel};
 use crate::stats::empirical::Sample;
+use crate::stats::factors::needs_factors;
 use crate::stats::{correlation_of, kendall_tau};
 use crate::{Error, Result, check, limits};
 
 const MIN_ROWS: usize = 5;
+/// The median pair is sought among at most so many columns.
+const MOST_PAIRED: usize = 100;
 
 /// How a column came to the copula's scale, which decides how sure an estimate is.
 #[derive(Clone)]
@@ -31,8 +36,9 @@ pub(crate) enum Origin {
 pub(crate) struct Observations {
     pub(crate) columns: Vec<Column>,
     pub(crate) origins: Vec<Origin>,
-    /// The correlations of the normal scores, from which every search starts.
-    pub(super) score_corr: Array2<f64>,
+    score_corr: OnceLock<Array2<f64>>,
+    /// What the fits of factors and of a shrunk matrix share, when they hold nothing.
+    pub(super) factor_estimate: OnceLock<factor::Estimate>,
     /// Which of the values are only drawn points, in place of a tie or a gap.
     pub(super) partial: Partial,
 }
@@ -78,17 +84,35 @@ impl Observations {
         let partial = Partial::new(&columns, observed);
         let mut data = Self::of(columns, origins, partial)?;
         // Drawn points would hide that a column is a copy, which each fit refuses.
-        if data.partial.has_gaps() || (data.partial.has_ties() && data.check_distinct().is_ok()) {
+        let is_distinct = || needs_factors(data.dim(), data.len()) || data.check_distinct().is_ok();
+        if data.partial.has_gaps() || (data.partial.has_ties() && is_distinct()) {
             data.partial.complete(&mut data.columns)?;
-            data.score_corr = normal_score_corr(&data.columns)?;
+            data.score_corr = OnceLock::new();
         }
         Ok(Arc::new(data))
     }
 
     fn of(mut columns: Vec<Column>, origins: Vec<Origin>, partial: Partial) -> Result<Self> {
-        limits::check_dim(columns.len(), 1)?;
+        limits::check_factor_dim(columns.len(), 1)?;
         columns.iter_mut().for_each(|u| update!(u in u => u.interior()));
-        Ok(Self { score_corr: normal_score_corr(&columns)?, columns, origins, partial })
+        let (score_corr, factor_estimate) = Default::default();
+        Ok(Self { columns, origins, score_corr, factor_estimate, partial })
+    }
+
+    /// The correlations of the normal scores, from which the search of a dense matrix starts.
+    pub(super) fn score_corr(&self) -> Result<&Array2<f64>> {
+        get_or_try(&self.score_corr, || normal_score_corr(&self.columns))
+    }
+
+    /// Up to `most` of the columns, evenly spread.
+    pub(crate) fn spread_columns(&self, most: usize) -> Vec<usize> {
+        let count = most.min(self.dim());
+        (0..count).map(|k| k * self.dim() / count).collect()
+    }
+
+    /// The points of some `columns`, drawn or not.
+    pub(crate) fn of_columns(&self, columns: &[usize]) -> Result<Arc<Self>> {
+        Self::of_points(columns.iter().map(|&j| self.columns[j].clone()).collect(), Origin::Ranks)
     }
 
     /// For a pair with gaps, the rows that have both values: the others say nothing of a copula
@@ -125,7 +149,7 @@ impl Observations {
 
     /// Refuses two columns of which one fixes the other: no copula with a density fits them.
     pub(super) fn check_distinct(&self) -> Result<()> {
-        match self.score_corr.indexed_iter().find(|&((i, j), r)| i < j && r.abs() > 1.0 - 1e-12) {
+        match self.score_corr()?.indexed_iter().find(|&((i, j), r)| i < j && r.abs() > 1.0 - 1e-12) {
             Some(((i, j), _)) => Err(perfectly_dependent(i, j)),
             None => Ok(()),
         }
@@ -134,17 +158,29 @@ impl Observations {
     /// Refuses data on which the likelihood of a correlation matrix has no maximum.
     pub(super) fn check_full_rank(&self) -> Result<()> {
         let purpose = format!("the correlation matrix of {} columns", self.dim());
-        check::rows("u", self.len(), self.dim() + 1, &purpose)?;
+        if self.len() <= self.dim() {
+            let problem = format!(
+                "too few rows: {purpose} needs at least {}, got {}; a factor copula takes any number",
+                self.dim() + 1,
+                self.len()
+            );
+            return Err(Error::input("u", problem));
+        }
         let problem = "this is a linear combination of the columns before it; leave it out";
-        first_dependent(&self.score_corr)
+        first_dependent(self.score_corr()?)
             .map_or(Ok(()), |j| Err(Error::input("u", problem).in_column(j)))
     }
 
-    /// The two columns whose dependence is the median of all pairs'.
-    pub(crate) fn median_pair(&self) -> Option<[usize; 2]> {
+    /// The two columns whose dependence is the median of all pairs', or of those of many.
+    pub(crate) fn median_pair(&self) -> Result<Option<[usize; 2]>> {
+        if self.dim() > MOST_PAIRED {
+            let some = self.spread_columns(MOST_PAIRED);
+            return Ok(self.of_columns(&some)?.median_pair()?.map(|pair| pair.map(|k| some[k])));
+        }
+        let corr = self.score_corr()?;
         let mut pairs: Vec<_> = (0..self.dim()).flat_map(|j| (0..j).map(move |i| [i, j])).collect();
-        pairs.sort_by(|&a, &b| self.score_corr[a].total_cmp(&self.score_corr[b]));
-        pairs.get(pairs.len() / 2).copied()
+        pairs.sort_by(|&a, &b| corr[a].total_cmp(&corr[b]));
+        Ok(pairs.get(pairs.len() / 2).copied())
     }
 }
 

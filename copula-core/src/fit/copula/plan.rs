@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::estimator::{Builder, Effort, Estimator, structure_named};
 use super::partial::{Likelihood, NO_GAPS};
-use super::vine;
+use super::{factor, vine};
 use crate::copula::base::family::Structure;
 use crate::copula::base::family::name_of;
 use crate::copula::registry::{Candidate, Entry};
@@ -14,6 +14,7 @@ use crate::copula::{self, Copula};
 use crate::fit::inference::covariance;
 use crate::fit::inference::stderr::Deferred;
 use crate::fit::{CopulaFitOptions, Fit, Method, Observations, Target};
+use crate::limits::MAX_DIM;
 use crate::numeric::parallel;
 use crate::numeric::search::Ending;
 use crate::{Error, Result, Spec};
@@ -53,6 +54,7 @@ pub(crate) fn check_takes_gaps(name: &str, dim: usize) -> Result<()> {
         Entry::Parametric(_) => true,
         Entry::Structured(family) => {
             matches!(family.structure, Structure::Elliptical(_) | Structure::SkewT)
+ || name == copula::FACTOR
         }
     });
     let problem =
@@ -77,6 +79,12 @@ impl<'a> FitPlan<'a> {
                 return Err(Error::input("family", problem));
             }
         };
+        if ![copula::FACTOR, "independence"].contains(&spec.family()) && dim > MAX_DIM {
+            return Err(Error::TooLarge(format!(
+                "dimension {dim} is past the limit of {MAX_DIM} for {}; use the factor copula",
+                name_of(&spec)
+            )));
+        }
         Ok(Self { name: name_of(&spec), spec, started, part: false, options })
     }
 
@@ -93,7 +101,7 @@ impl<'a> FitPlan<'a> {
         if !estimator.coordinates().is_empty() {
             data.check_distinct()?;
             if !self.started {
-                estimator.start(&data.score_corr);
+                estimator.start(data.score_corr()?);
             }
             if self.options.method == Method::TauInversion {
                 warning = estimator.match_tau(data.rows())?;
@@ -148,6 +156,14 @@ impl<'a> FitPlan<'a> {
             .fold(first, |best, next| if merit(&next) > merit(&best) { next } else { best }))
     }
 
+    /// The fitted copula alone.
+    pub(crate) fn copula(&self, data: &Observations) -> Result<Arc<dyn Copula>> {
+        match factor::is_own(&self.spec) {
+            true => Ok(factor::fit(data, &self.spec, self.options)?.model),
+            false => self.search(data)?.estimator.copula(),
+        }
+    }
+
     /// `to_compare` refuses a fit whose likelihood has no maximum, since its value could beat any
     /// other. It also counts the choice of each pair of a vine as a parameter: those choices fit
     /// noise, and without the charge a vine would beat the true copula of most samples.
@@ -156,6 +172,9 @@ impl<'a> FitPlan<'a> {
         data: &Arc<Observations>,
         to_compare: bool,
     ) -> Result<Fit<Arc<dyn Copula>>> {
+        if factor::is_own(&self.spec) {
+            return factor::fit(data, &self.spec, self.options);
+        }
         let SearchResult { estimator, ending, loglik, profiled, warning, sequential } =
             self.search(data)?;
         let (coordinates, unbounded, method) =

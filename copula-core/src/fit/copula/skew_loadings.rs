@@ -35,6 +35,17 @@ impl Loadings {
             let unit = if next.contains(&size) { size } else { -size };
             component = map!(x in next => x / unit);
         }
+        Self::along(&component)
+    }
+
+    /// Those in proportion to `component`.
+    pub(crate) fn along(component: &[f64]) -> Self {
+        let size = largest_size(component);
+        if size == 0.0 {
+            return Self::Equal;
+        }
+        let unit = if component.contains(&size) { size } else { -size };
+        let component: Vec<f64> = map!(x in component => x / unit);
         let rounded = |x: &f64| ((LEVELS * x.abs()).round().max(1.0) / LEVELS).copysign(*x);
         Self::Market(component.iter().map(rounded).collect())
     }

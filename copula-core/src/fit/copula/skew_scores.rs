@@ -19,7 +19,7 @@ use crate::copula::{Elliptical, Projection, SkewMargins};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::checkpoint;
 use crate::numeric::linalg::{Cholesky, gram};
-use crate::numeric::math::{exp, exp_m1};
+use crate::numeric::root::Root;
 use crate::numeric::score::{Score, combine};
 use crate::numeric::simd::{dot, map, update};
 
@@ -75,7 +75,7 @@ impl<'a> SkewScores<'a> {
             checkpoint()?;
             let to = self.alone.len().min(from + BLOCK_ROWS);
             let block = self.columns.iter().map(|v| &v[from..to]).collect_vec();
-            let own = Projection::of(factor, self.margins.zeta(), &block);
+            let own = Projection::of(Root::Dense(factor), self.margins.zeta(), &block);
             all.along.extend(own.along);
             all.across.extend(own.across);
             all.length.extend(own.length);
@@ -91,26 +91,13 @@ impl<'a> SkewScores<'a> {
         Ok(map!(joint in joint, alone in self.alone => peak + joint - alone))
     }
 
-    /// δ and η for each row. They are tied by (1 + |y|²)·δ − |g|²·η = df + d.
-    fn mixing_means(&self, rows: &Projection<f64>) -> [Vec<f64>; 2] {
-        let ([ln_chi, ln_z], dim) = (rows.logarithms(), self.columns.len());
-        let [own, next] = [dim, dim + 2].map(|k| self.margins.bessel(k).ln_scaled(&ln_z));
-        let count = self.margins.df() + dim as f64;
-        let delta =
-            map!(own in own, next in next, ln_chi in ln_chi => count * exp(next - own - ln_chi));
-        // Under so slight a skew η has lost its digits, and nothing depends on it.
-        let eta = map!(own in own, next in next, n in rows.length =>
-            if n < 1e-7 { 0.0 } else { count * exp_m1(next - own) / (n * n) });
-        [delta, eta]
-    }
-
     /// The t copula's scoring step, from the mean of ZZᵀ given the scores. The scores hold less
     /// information than Z would, about as much as a t copula has at R + τ·ζζᵀ, so the step is that
     /// matrix's.
     fn step(&self, trial: &Trial<(Projection<f64>, Cholesky)>) -> Result<Option<Array2<f64>>> {
         let ((rows, factor), zeta, n) =
             (&trial.rows, self.margins.zeta(), self.rows.total_weight());
-        let [delta, eta] = self.mixing_means(rows);
+        let [delta, eta] = rows.mixing_means(self.margins, self.columns.len());
         let mean = |terms: &[f64]| self.rows.add_up(terms) / n;
         let mut weights: Vec<f64> = map!(delta in delta => delta / n);
         if let Some(own) = self.rows.weights {

@@ -221,7 +221,7 @@ pub fn gof_test<'a>(
                 .for_each(|(to, from)| columns[j][to.1] = data.columns[j][from.1]);
         }
         let drawn = Observations::of_points(columns, Origin::Ranks)?;
-        kind.of(&drawn.columns, &*plan.search(&drawn)?.estimator.copula()?, &mut stream)
+        kind.of(&drawn.columns, &*plan.copula(&drawn)?, &mut stream)
     };
     let cause = "the rows are too few for so strong a dependence";
     let (replicates, lost) = bootstrap::run(n_boot, &replicate, "u", cause)?;

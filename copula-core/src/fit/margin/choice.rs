@@ -72,12 +72,17 @@ impl<'a> MarginChoice<'a> {
         Self { seen, backfill: &[], smooth: false, mirrored: false }
     }
 
-    fn fit(self, family: &str) -> Result<MarginFit> {
+    fn values(self) -> Arc<[f64]> {
+        [self.seen, self.backfill].concat().into()
+    }
+
+    /// The fit to its [`values`](Self::values).
+    fn fit(self, values: &Arc<[f64]>, family: &str) -> Result<MarginFit> {
+        let fit = fit_named(values, family)?;
         if self.backfill.is_empty() {
-            return fit_named(self.seen.into(), family);
+            return Ok(fit);
         }
         // The backfill shapes the margin, but it is no evidence for one family over another.
-        let fit = fit_named([self.seen, self.backfill].concat().as_slice().into(), family)?;
         let loglik = fit.loglik * self.seen.len() as f64 / fit.n_obs as f64;
         Ok(Fit {
             loglik,
@@ -92,7 +97,8 @@ impl<'a> MarginChoice<'a> {
         families: &[&str],
         criterion: Criterion,
     ) -> Result<Selection<Arc<dyn Marginal>>> {
-        let mut tried = Selection::run(families, criterion, |family| self.fit(family), None)?;
+        let values = self.values();
+        let mut tried = Selection::run(families, criterion, |family| self.fit(&values, family), None)?;
         while tried.fits().len() > 1 && has_sharp_end(&tried.best().model.spec()) {
             let reason = format!(
                 "it leads only by ending its support at the values seen ({}), where AIC and BIC do \
@@ -183,7 +189,7 @@ impl<'a> MarginChoice<'a> {
                 return Ok(tried);
             }
         }
-        match (!self.smooth).then(|| self.fit(&format!("{prefix}semiparametric"))) {
+        match (!self.smooth).then(|| self.fit(&self.values(), &format!("{prefix}semiparametric"))) {
             Some(Err(Error::Interrupted)) => Err(Error::Interrupted),
             Some(Ok(fit)) if impossible_value(&*fit.model, self.seen)?.is_none() => {
                 first.replaced_by(fit, reason)

@@ -24,7 +24,7 @@ type Values = Vec<(Parameter, f64)>;
 
 /// A location is measured from its estimate in units of the estimated scale, and a scale in logs.
 pub(crate) struct MarginData {
-    pub(crate) x: Vec<f64>,
+    pub(crate) x: Arc<[f64]>,
     family: &'static dyn Family,
     estimate: Values,
     unit: f64,
@@ -40,12 +40,12 @@ fn parameters_of(margin: &Spec) -> Option<(&'static dyn Family, Values)> {
 
 impl MarginData {
     /// `None` for a margin without parameters.
-    pub(crate) fn new(margin: &dyn Marginal, x: Vec<f64>) -> Option<Arc<Self>> {
+    pub(crate) fn new(margin: &dyn Marginal, x: impl Into<Arc<[f64]>>) -> Option<Arc<Self>> {
         let (family, estimate) = parameters_of(&margin.spec())?;
-        Some(Arc::new(Self::at(family, estimate, x)))
+        Some(Arc::new(Self::at(family, estimate, x.into())))
     }
 
-    fn at(family: &'static dyn Family, estimate: Values, x: Vec<f64>) -> Self {
+    fn at(family: &'static dyn Family, estimate: Values, x: Arc<[f64]>) -> Self {
         let scale = estimate.iter().find(|(own, _)| own.role == Role::Scale);
         let unit = scale.map_or_else(|| mean_and_sd(&x).1, |&(_, value)| value);
         Self { x, family, estimate, unit, influence: OnceLock::new() }
@@ -175,7 +175,7 @@ pub(super) fn search(family: &'static dyn Family, x: &[f64]) -> Result<Estimated
     check::each_parameter("guess", guess.len(), parameters.len())?;
     let within = |(own, x): (&Parameter, f64)| (*own, x.clamp(own.bounds[0], own.bounds[1]));
     let data =
-        MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), x.to_vec());
+        MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), x.into());
     let mut likelihood = Likelihood { data: &data, at: Vec::new() };
     if !likelihood.height(&data.point())?.is_finite() {
         let start = data.margin(&data.point())?.spec();

@@ -34,14 +34,16 @@ const MIN_ROWS: usize = 4;
 /// # Ok::<(), cotail::Error>(())
 /// ```
 pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Marginal>>> {
-    let mut fit = fit_named(x, family)?;
+    let mut fit = fit_named(&x.to_vec().into(), family)?;
     if Entry::named(family).is_ok_and(|entry| entry.parametric().is_some()) {
         fit.warnings.extend(Atom::of(&x.to_vec()).map(|atom| atom.ignored_by(family)));
     }
     Ok(fit)
 }
 
-fn fit_named(x: ArrayView1<f64>, name: &str) -> Result<Fit<Arc<dyn Marginal>>> {
+/// The fits of several families share their `values`, which their standard errors need.
+fn fit_named(values: &Arc<[f64]>, name: &str) -> Result<Fit<Arc<dyn Marginal>>> {
+    let x = ndarray::aview1(values);
     if name == Constant::NAME {
         check::rows("x", x.len(), 1, "fitting a margin")?;
         let margin = Arc::new(Constant::new(x[0]).map_err(|error| error.in_argument("x"))?);
@@ -52,16 +54,16 @@ fn fit_named(x: ArrayView1<f64>, name: &str) -> Result<Fit<Arc<dyn Marginal>>> {
         };
     }
     let Some(rest) = name.strip_prefix(ZERO_INFLATED) else {
-        return fit_family(x, Entry::named(name)?);
+        return fit_family(values.clone(), Entry::named(name)?);
     };
     check::finite_series("x", x)?;
-    let others = without_zeros(&x.to_vec());
-    with_zeros(fit_family(others.as_slice().into(), Entry::named(rest)?)?, x.len() - others.len())
+    let others = without_zeros(values);
+    with_zeros(fit_family(others[..].into(), Entry::named(rest)?)?, x.len() - others.len())
 }
 
-fn fit_family(x: ArrayView1<f64>, family: Entry) -> Result<Fit<Arc<dyn Marginal>>> {
-    check::series("x", x, MIN_ROWS, "fitting a margin")?;
-    let (values, n_obs) = (x.to_vec(), x.len());
+fn fit_family(values: Arc<[f64]>, family: Entry) -> Result<Fit<Arc<dyn Marginal>>> {
+    check::series("x", ndarray::aview1(&values), MIN_ROWS, "fitting a margin")?;
+    let n_obs = values.len();
     let estimated = estimate(family, &values)?;
     let margin = estimated.margin;
     let spec = margin.spec();

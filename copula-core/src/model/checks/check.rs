@@ -98,6 +98,10 @@ impl Model {
     /// # Ok::<(), cotail::Error>(())
     /// ```
     pub fn check(&self, returns: ArrayView2<f64>, weights: Option<&[f64]>) -> Result<Check> {
+        if self.is_of_losses() {
+            let problem = "check tests a model of returns, and this one is of losses";
+            return Err(crate::Error::Unsupported(problem.to_owned()));
+        }
         check::rows("returns", returns.nrows(), MIN_ROWS, "checking a model")?;
         let weights =
             checked_weights(weights, self.dim()).map_err(|e| e.with_names(self.names()))?;

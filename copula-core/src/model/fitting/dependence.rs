@@ -6,14 +6,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::options::borrowed;
+use super::wide::{is_wide, outgrows_dcc, shortlist};
 use crate::copula::dynamic::dcc;
 use crate::copula::registry::listed;
-use crate::copula::{Copula, DefaultList, SKEW_T_MARKET, vine};
+use crate::copula::{Copula, DefaultList, FACTOR, SHRUNK, SKEW_T_MARKET, vine};
 use crate::fit::{
-    CopulaFitOptions, Criterion, FitPlan, Method, NO_GAPS, Observations, Selection, Target,
-    Truncation, VineOptions, check_takes_gaps, choose_copula, choose_dcc, regimes_of,
+    CopulaFitOptions, Criterion, Fit, FitPlan, Method, NO_GAPS, Observations, Selection, Target,
+    Truncation, VineOptions, check_takes_gaps, choose_copula, choose_dcc, fit_moving, regimes_of,
 };
-use crate::limits::MAX_DYNAMIC_DIM;
+use crate::limits::{self, MAX_DIM, MAX_DYNAMIC_DIM};
 use crate::model::{FitOptions, Stages};
 use crate::{Error, Label, Result};
 
@@ -36,10 +37,37 @@ fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
     if dim == 1 { vec!["independence".to_owned()] } else { names }
 }
 
+/// Whether it is a factor copula whose correlations move, in a table of so many `rows`.
+fn moves_by_factors(dim: usize, rows: usize, options: &FitOptions) -> bool {
+    let dcc = options.dynamic.as_ref();
+    let asks_dcc = dcc.is_some_and(|own| own.family.is_some() || own.asymmetric.or(own.composite).is_some());
+    let is_open = options.regimes.is_none() && options.vine.is_none() && dim > 1 && !asks_dcc;
+    let moves = dcc.is_some() || (options.forecast && rows >= ROWS_TO_MOVE);
+    let wanted = match dcc {
+        _ if options.copulas.is_some() => options.names_only(FACTOR),
+        Some(_) => dim > MAX_DYNAMIC_DIM || dim >= rows,
+        None => outgrows_dcc(dim, rows),
+    };
+    is_open && moves && wanted
+}
+
 /// Refuses options that contradict each other, before any work is done.
-pub(crate) fn check(dim: usize, has_gaps: bool, options: &FitOptions) -> Result<()> {
+pub(crate) fn check([rows, dim]: [usize; 2], has_gaps: bool, options: &FitOptions) -> Result<()> {
     let (regimes, dynamic) = (options.regimes.is_some(), options.dynamic.is_some());
-    if dynamic && dim > 1 {
+    let named = || options.copulas.iter().flatten();
+    if dim > MAX_DIM {
+        let plain = CopulaFitOptions::default();
+        named().try_for_each(|name| FitPlan::new(name.into(), dim, &plain).map(drop))
+            .map_err(|error| error.renamed("family", "copula"))?;
+        if regimes || options.vine.is_some() || options.method == Stages::Full {
+            limits::check_dim(dim, 1)?;
+        }
+    }
+    let unrefined = named().find(|name| [FACTOR, SHRUNK].contains(&name.as_str()));
+    if let Some(name) = unrefined.filter(|_| options.method == Stages::Full) {
+        let problem = format!("full does not take the {name} copula; use ifm or pseudo");
+        return Err(Error::input("method", problem));
+    } else if dynamic && dim > 1 && !moves_by_factors(dim, rows, options) {
         dcc::check_dim(dim)?;
     } else if let (true, Some([name])) = (has_gaps, options.copulas.as_deref()) {
         FitPlan::new(name.into(), dim, &CopulaFitOptions::default())
@@ -73,7 +101,8 @@ fn for_forecast(
     method: Method,
 ) -> Result<Option<Selection<Arc<dyn Copula>>>> {
     let named = borrowed(options.copulas.as_deref());
-    if named.iter().flatten().any(|name| !MOVING.contains(name)) {
+    let is_short = named.is_none() && options.dynamic.is_none() && outgrows_dcc(dim, data.len());
+    if is_short || named.iter().flatten().any(|name| !MOVING.contains(name)) {
         return Ok(None);
     }
     let mut own = options.dynamic.clone().unwrap_or_default();
@@ -92,6 +121,12 @@ fn for_forecast(
     Ok(Some(tried))
 }
 
+fn only(fit: Fit<Arc<dyn Copula>>, data: &Observations) -> Result<Selection<Arc<dyn Copula>>> {
+    let mut only = Selection::new(vec![(fit, None)], Vec::new(), Criterion::Aic)?;
+    only.pair = data.median_pair()?;
+    Ok(only)
+}
+
 pub(crate) fn choose(
     data: &Arc<Observations>,
     dim: usize,
@@ -102,6 +137,14 @@ pub(crate) fn choose(
     let names =
         options.names.as_ref().map(|names| names.iter().map(Label::to_string).collect_vec());
     let names = names.filter(|names| names.iter().all_unique());
+    if moves_by_factors(dim, data.len(), options) {
+        let how = names.into_iter().fold(CopulaFitOptions::default(), CopulaFitOptions::names);
+        let mut tried = only(fit_moving(data, &how.method(method))?, data)?;
+        if options.forecast {
+ tried.accept_routine();
+}
+        return Ok(tried);
+    }
     let is_open = options.regimes.is_none() && options.vine.is_none() && dim > 1;
     if options.forecast
         && is_open
@@ -117,21 +160,26 @@ pub(crate) fn choose(
             (families.iter().map(Target::from).chain(like).collect_vec(), own.clone());
         (own.method, own.names) = (method, names);
         let fit = regimes_of(data, &targets, &own).map_err(|e| e.renamed("families", "regimes"))?;
-        let mut only = Selection::new(vec![(fit, None)], Vec::new(), Criterion::Aic)?;
-        only.pair = data.median_pair();
-        return Ok(only);
+        return only(fit, data);
     }
     let brief = options.copulas.is_none() && dim > MOST_FOR_WHOLE;
     let usual =
         VineOptions::default().truncate(if brief { Truncation::Chosen } else { Truncation::None });
     let mut vine = options.vine.clone().unwrap_or(usual);
     vine.names = names;
-    let families = options.copulas.clone().unwrap_or_else(|| automatic(dim, options));
+    let (families, skipped) = match &options.copulas {
+        Some(named) => (named.clone(), Vec::new()),
+        None if is_wide(dim, data.len()) && options.method != Stages::Full => {
+            shortlist(data, automatic(dim, options), options.vine.is_some())?
+        }
+        None => (automatic(dim, options), Vec::new()),
+    };
     let how = CopulaFitOptions::default().method(method).vine(vine);
     let mut tried =
         choose_copula(data, borrowed(Some(&families)).as_deref(), Criterion::Aic, &how)?;
     if options.copulas.is_none() && options.vine.is_none() {
         tried.pass_over(NO_GAPS);
     }
+    tried.note_skipped(skipped);
     Ok(tried)
 }

@@ -8,6 +8,7 @@ pub(crate) mod options;
 mod refit;
 mod stages;
 pub(crate) mod table;
+mod wide;
 
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ use crate::fit::{Fit, Selection};
 use crate::label::label_of;
 use crate::marginal::Marginal;
 use crate::series::{Garch, Unsmoothing};
+use crate::text::first_few;
 use history::History;
 
 /// How a model was fitted: every family that was tried, and on what.
@@ -130,10 +132,9 @@ impl Model {
         } = fitted;
         let unsmoothed = fitted.unsmoothing.map_or(0, |(_, order)| order);
         let total = n_obs.saturating_add(*n_dropped).saturating_add(unsmoothed);
-        let mut warnings =
-            Vec::from_iter((*n_dropped > 0).then(|| {
-                format!("{n_dropped} of {total} rows have a missing value and were dropped")
-            }));
+        let dropped = (*n_dropped > 0)
+            .then(|| format!("{n_dropped} of {total} rows have a missing value and were dropped"));
+        let mut warnings = Vec::new();
         for (column, tried) in margins.iter().enumerate() {
             let name = label_of(self.names(), column).quoted();
             let left = notes.iter().filter(|note| note.0 == column);
@@ -146,7 +147,8 @@ impl Model {
                 margin_fits[column].warnings.iter().cloned().chain(tried.warnings_of_others());
             warnings.extend(own.map(|text| format!("margin of {name}: {text}")));
         }
-        warnings.extend(fitted.remarks.iter().cloned());
+        let each = [warnings, fitted.remarks.clone()].map(|own| first_few(own, "assets"));
+        let mut warnings: Vec<String> = dropped.into_iter().chain(each.concat()).collect();
         let own = copula_fit.warnings.iter().cloned().chain(copula.warnings_of_others());
         warnings.extend(own.map(|text| format!("copula: {text}")));
         warnings

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::copula::base::embedded::Embedded;
-use crate::copula::{RegimeSwitching, Vine, name_of, vine};
+use crate::copula::{FACTOR, RegimeSwitching, Vine, name_of, vine};
 use crate::fit::{Truncation, VineKind, VineOptions};
 use crate::model::{Estimation, FitOptions};
 use crate::series::GarchOptions;
@@ -29,6 +29,8 @@ impl Estimation {
         if let Some(chosen) = copula.downcast_ref::<RegimeSwitching>() {
             options.own_regimes = chosen.copulas().to_vec();
             options.regimes([""; 0], regimes.unwrap_or_default().1.starts(0))
+        } else if family == FACTOR && copula.dynamic().is_some() {
+            options.copulas([family]).dynamic(Default::default())
         } else if let Some(held) = dynamic.unwrap_or_default().held_at(family) {
             options.dynamic(held)
         } else if let Some(chosen) = copula.downcast_ref::<Vine>() {

@@ -48,7 +48,7 @@ fn check(table: &Table, has_gaps: bool, options: &FitOptions) -> Result<()> {
         let problem = r#"cannot be fitted where there are gaps; use dynamic, or missing="drop""#;
         return Err(Error::input("regimes", problem));
     }
-    dependence::check(table.distinct().len(), has_gaps, options)
+    dependence::check([table.rows.len(), table.distinct().len()], has_gaps, options)
 }
 
 /// For each asset, values that stand for its gaps.

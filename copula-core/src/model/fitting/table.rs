@@ -39,6 +39,8 @@ pub(super) struct Table {
     /// The place of each row in the table that was given.
     pub rows: Vec<usize>,
     pub n_dropped: usize,
+    /// The columns that have a mirror.
+    mirrored: Vec<usize>,
 }
 
 /// Refuses a return below the `floor`.
@@ -85,18 +87,28 @@ fn twin(x: &[f64], y: &[f64], from: usize) -> Option<bool> {
     (same_gaps && count >= SURE_ORDER && in_step).then_some(mirrored)
 }
 
+/// Whether `x` rises, and whether it falls, at each of up to 128 steps that are evenly spread.
+fn steps_of(x: &[f64]) -> [u128; 2] {
+    let steps = x.windows(2).step_by(x.len().div_ceil(128));
+    steps.fold([0; 2], |[up, down], x| [up << 1 | u128::from(x[1] > x[0]), down << 1 | u128::from(x[1] < x[0])])
+}
+
 fn roles_of(columns: &[Vec<f64>]) -> Result<Vec<Role>> {
     let starts = columns.iter().map(|x| x.iter().take_while(|x| x.is_nan()).count()).collect_vec();
-    let mut roles = Vec::new();
+    let (mut roles, steps) = (Vec::new(), columns.iter().map(|x| steps_of(x)).collect_vec());
     for (j, y) in columns.iter().enumerate() {
         checkpoint()?;
+        let may_be_twin = |&of: &usize| {
+            let ([a, b], [c, d]) = (steps[of], steps[j]);
+            (a & c) | (b & d) == 0 || (a & d) | (b & c) == 0
+        };
         let as_twin = |of: usize| {
             twin(&columns[of], y, starts[of].max(starts[j]))
                 .map(|mirrored| Role::Twin { of, mirrored })
         };
         let role = match y.iter().filter(|y| !y.is_nan()).all_equal() {
             true => Some(Role::Constant),
-            false => roles.iter().positions(|&role| role == Role::Distinct).find_map(as_twin),
+            false => roles.iter().positions(|&role| role == Role::Distinct).filter(may_be_twin).find_map(as_twin),
         };
         roles.push(role.unwrap_or(Role::Distinct));
     }
@@ -109,7 +121,7 @@ impl Table {
         if returns.ncols() == 0 {
             return Err(Error::input("returns", "the table has no columns"));
         }
-        limits::check_dim(returns.ncols(), 1)?;
+        limits::check_factor_dim(returns.ncols(), 1)?;
         options.floor.map(|floor| check::finite_number("floor", floor)).transpose()?;
         check_floor(returns, options.floor)?;
         let counts = |&row: &usize| match options.missing {
@@ -136,7 +148,10 @@ impl Table {
                 return Err(Error::input("returns", problem).in_column(j));
             }
         }
-        let mut table = Self { roles: roles_of(&columns)?, columns, rows, n_dropped };
+        let roles = roles_of(&columns)?;
+        let original = |role: &Role| if let Role::Twin { of, mirrored: true } = role { Some(*of) } else { None };
+        let mirrored = roles.iter().filter_map(original).collect();
+        let mut table = Self { roles, columns, rows, n_dropped, mirrored };
         if table.distinct().is_empty() {
             let first = present(&table.columns[0]);
             check::varies("returns", first.as_slice().into())
@@ -165,10 +180,8 @@ impl Table {
 
     /// Whether `column` is a mirror, or has one.
     pub(super) fn is_mirrored(&self, column: usize) -> bool {
-        let of_mirror = |(j, role): (usize, &Role)| matches!(*role, Role::Twin { of, mirrored: true } if [j, of].contains(&column));
         let original = if let Role::Twin { of, .. } = self.roles[column] { of } else { column };
-        self.roles.iter().enumerate().any(of_mirror)
-            || (original != column && self.is_mirrored(original))
+        self.mirrored.contains(&original)
     }
 
     /// How each column follows from the copula of the [distinct](Self::distinct) ones.
@@ -204,11 +217,13 @@ impl Table {
         let common = |i: usize, j: usize| -> u32 {
             seen[i].iter().zip(&seen[j]).map(|(a, b)| (a & b).count_ones()).sum()
         };
-        let apart = (0..seen.len())
-            .array_combinations()
-            .filter(|&[i, j]| common(i, j) < LEAST_OVERLAP)
-            .collect_vec();
-        let Some(&[i, j]) = apart.first() else { return Ok(None) };
+        // Two assets whose values outnumber the rows by enough must overlap.
+        let counts = (0..seen.len()).map(|j| common(j, j)).collect_vec();
+        let enough = self.rows.len() as u32 + LEAST_OVERLAP;
+        let mut apart = (0..seen.len())
+            .flat_map(|i| (i + 1..seen.len()).map(move |j| [i, j]))
+            .filter(|&[i, j]| counts[i] + counts[j] < enough && common(i, j) < LEAST_OVERLAP);
+        let Some([i, j]) = apart.next() else { return Ok(None) };
         let (mut linked, mut left) = (vec![0], (1..seen.len()).collect_vec());
         while let Some(k) = linked.pop() {
             linked.extend(left.extract_if(.., |other| common(k, *other) >= LEAST_OVERLAP));
@@ -228,10 +243,9 @@ impl Table {
                 .in_column(distinct[cut]));
         }
         let [first, second] = [i, j].map(|k| label_of(names, distinct[k]).quoted());
-        let more = if apart.len() > 1 {
-            format!("; so it is with {} more pairs", apart.len() - 1)
-        } else {
-            String::new()
+        let more = match apart.count() {
+            0 => String::new(),
+            more => format!("; so it is with {more} more pairs"),
         };
         Ok(Some(format!(
             "{first} and {second} {}, so they are taken to move together only as far as the other \

@@ -1,6 +1,8 @@
 //! What is asked of a model's risk, and what comes back.
 
 mod doubts;
+mod exposure;
+mod importance;
 pub(crate) mod interval;
 pub(crate) mod replicate;
 pub(crate) mod run;
@@ -71,7 +73,8 @@ impl RiskOptions {
     }
 
     /// Sets where the randomness comes from. Sobol points serve the first period, and their
-    /// standard errors are from the spread of the 32 scramblings.
+    /// standard errors are from the spread of the 32 scramblings. Importance sampling takes one period,
+    /// with nothing given.
     #[must_use]
     pub fn sampling(self, sampling: Sampling) -> Self {
         Self { draws: self.draws.sampling(sampling), ..self }

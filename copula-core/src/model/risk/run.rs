@@ -6,16 +6,17 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::doubts;
+use super::importance::Importance;
 use super::scenarios::Scenarios;
 use crate::copula::{SampleOptions, Sampling, inexact_warning};
 use crate::label::label_of;
 use crate::limits::MAX_SCENARIOS;
-use crate::model::{Model, Risk, RiskOptions};
+use crate::model::{Horizon, Model, Risk, RiskOptions};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::sobol::SCRAMBLINGS;
 use crate::numeric::{Stream, checkpoint, parallel};
-use crate::risk::{Contributions, TailEstimate, TailWindow, checked_weights, losses_of, tail_size};
-use crate::text::short;
+use crate::risk::{Contributions, TailEstimate, TailWindow, WeightedTail, checked_weights, losses_of, tail_size};
+use crate::text::{self, short};
 use crate::{Error, Label, Result, check};
 
 /// A run has about this many parts, within these numbers of blocks for each. The last bits of its
@@ -25,11 +26,18 @@ const PART_BLOCKS: [u64; 2] = [16, 8_192];
 /// With fewer scenarios in the tail, the standard errors are themselves unsure.
 const ENOUGH_IN_TAIL: f64 = 50.0;
 
+/// What scenarios say of the tail, as they are drawn plainly or by importance.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+enum Seen {
+    Plain(TailWindow),
+    Weighted(WeightedTail),
+}
+
 /// What some consecutive parts of a [`RiskRun`] say of its tail.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct RiskPart {
     numbers: Range<usize>,
-    window: TailWindow,
+    seen: Seen,
     /// For Sobol points, the figures of each scrambling alone.
     alone: Vec<TailEstimate>,
 }
@@ -40,8 +48,12 @@ impl RiskPart {
         if next.numbers.start != self.numbers.end {
             return Err(Error::input("next", "the parts of a run must be merged in order"));
         }
+        match (&mut self.seen, next.seen) {
+            (Seen::Plain(own), Seen::Plain(more)) => own.merge(more),
+            (Seen::Weighted(own), Seen::Weighted(more)) => own.merge(more),
+            _ => return Err(Error::input("next", "is a part of another run")),
+        }
         self.numbers.end = next.numbers.end;
-        self.window.merge(next.window);
         self.alone.extend(next.alone);
         Ok(())
     }
@@ -68,14 +80,18 @@ pub struct RiskRun<'a> {
     level: f64,
     options: &'a RiskOptions,
     weights: Vec<f64>,
+    horizon: Horizon,
     scenarios: Scenarios<'a>,
+    importance: Option<Importance<'a>>,
     warnings: Vec<String>,
 }
 
 impl<'a> RiskRun<'a> {
     /// Checks the arguments of [`Model::risk`].
     pub fn new(model: &'a Model, level: f64, options: &'a RiskOptions) -> Result<Self> {
-        let mut warnings = check_scenarios(options.n, check::level(level)?)?;
+        let steers = options.draws.sampling == Sampling::Importance;
+        // Steered scenarios reach any level.
+        let mut warnings = check_scenarios(options.n, if steers { 0.5 } else { check::level(level)? })?;
         let least =
             (SCRAMBLINGS as f64 * (5.0 / level.min(1.0 - level)).max(BLOCK_ROWS as f64)).round();
         if options.draws.sampling == Sampling::Sobol && (options.n as f64) < least {
@@ -83,11 +99,16 @@ impl<'a> RiskRun<'a> {
                 format!("sobol needs {least} scenarios or more to measure its error here");
             return Err(Error::input("n", problem));
         }
-        let weights = checked_weights(options.weights.as_deref(), model.dim())
+        let whole = model.is_of_losses().then(|| vec![1.0; model.dim()]);
+        let weights = checked_weights(options.weights.as_deref().or(whole.as_deref()), model.dim())
             .map_err(|error| error.with_names(model.names()))?;
-        let scenarios = Scenarios::new(model, &options.draws, options.horizon)?;
+        let importance = || Importance::new(model, check::level(level)?, options, &weights);
+        let importance = steers.then(importance).transpose()?;
+        let draws = if steers { &SampleOptions::new(0) } else { &options.draws };
+        let horizon = model.horizon_of(options.horizon);
+        let scenarios = Scenarios::new(model, draws, horizon)?;
         warnings.extend(inexact_warning(scenarios.error()?));
-        Ok(Self { model, level, options, weights, scenarios, warnings })
+        Ok(Self { model, level, options, weights, horizon, scenarios, importance, warnings })
     }
 
     fn is_sobol(&self) -> bool {
@@ -114,36 +135,47 @@ impl<'a> RiskRun<'a> {
             true => (k..all).step_by(SCRAMBLINGS as usize),
             false => (k * each..all.min((k + 1) * each)).step_by(1),
         };
+        let rows = |block: u64| (self.options.n - block * BLOCK_ROWS as u64).min(BLOCK_ROWS as u64);
+        let (blocks, numbers) = (blocks.map(|block| (block, rows(block) as usize)), number..number + 1);
+        if let Some(importance) = &self.importance {
+            let seen = Seen::Weighted(importance.part(&self.scenarios, blocks)?);
+            return Ok(RiskPart { numbers, seen, alone: Vec::new() });
+        }
         let mut window = TailWindow::new(self.level, self.weights.len());
-        for block in blocks {
+        for (block, rows) in blocks {
             checkpoint()?;
-            let returns =
-                self.scenarios.block(block, &mut Stream::new(self.options.draws.seed, block))?;
-            let rows = (self.options.n - block * BLOCK_ROWS as u64).min(BLOCK_ROWS as u64);
-            window.extend(&losses_of(&self.weights, &returns, rows as usize)?, &returns);
+            let stream = &mut Stream::new(self.options.draws.seed, block);
+            let returns = self.scenarios.profits(self.scenarios.block(block, stream)?);
+            window.extend(&losses_of(&self.weights, &returns, rows)?, &returns);
         }
         window.narrow();
         let alone = self
             .is_sobol()
             .then(|| window.clone().finish_as_one_of(SCRAMBLINGS as f64))
             .transpose()?;
-        Ok(RiskPart { numbers: number..number + 1, window, alone: Vec::from_iter(alone) })
+        Ok(RiskPart { numbers, seen: Seen::Plain(window), alone: Vec::from_iter(alone) })
     }
 
     /// Makes every part on this machine's threads.
     pub(super) fn here(&self) -> Result<Risk> {
-        let (parts, together) = (self.parts(), 8 * parallel::threads());
-        let window = TailWindow::new(self.level, self.weights.len());
-        let mut all = RiskPart { numbers: 0..0, window, alone: Vec::new() };
+        // A part holds each asset's loss in some hundreds of scenarios.
+        let each = (8_000 / self.weights.len()).clamp(1, 8);
+        let (parts, together, mut all) = (self.parts(), each * parallel::threads(), None::<RiskPart>);
+        self.importance.iter().try_for_each(|own| own.prepare(&self.scenarios))?;
         parallel::with_progress(|report| {
             for first in (0..parts).step_by(together) {
                 report(first as f64 / parts as f64);
                 let made = parallel::map(first..parts.min(first + together), |k| self.part(k))?;
-                made.into_iter().try_for_each(|part| all.merge(part))?;
+                for part in made {
+                    match &mut all {
+                        Some(all) => all.merge(part)?,
+                        None => all = Some(part),
+                    }
+                }
             }
             Ok::<_, Error>(())
         })?;
-        self.finish(all)
+        self.finish(all.ok_or_else(|| Error::input("n", "must be above 0"))?)
     }
 
     /// The risk, from `all` the parts.
@@ -151,13 +183,23 @@ impl<'a> RiskRun<'a> {
         if all.numbers != (0..self.parts()) {
             return Err(Error::input("all", format!("must hold each of {} parts", self.parts())));
         }
-        let mut tail = all.window.finish()?;
+        let (mut tail, worth) = match all.seen {
+            Seen::Plain(window) => (window.finish()?, f64::INFINITY),
+            Seen::Weighted(weighted) => weighted.finish()?,
+        };
+        let few = Vec::from_iter((worth < ENOUGH_IN_TAIL).then(|| {
+            format!(
+                "the weighted scenarios are worth only {} in the tail, so the figures and their \
+                 standard errors are unsure; use a larger n",
+                short(worth)
+            )
+        }));
         if self.is_sobol() {
             tail.var_stderr = error_between(&all.alone, |own| &own.var);
             tail.es_stderr = error_between(&all.alone, |own| &own.es);
         }
         let warnings =
-            [self.warnings.clone(), self.weigh_margins(&mut tail)?, self.doubts(&tail)?].concat();
+            [self.warnings.clone(), few, self.weigh_margins(&mut tail)?, self.doubts(&tail)?].concat();
         let [to_var, to_es] = Contributions::of(&self.weights, &tail).map(Some);
         let SampleOptions { seed, given, below, sampling, .. } = self.options.draws.clone();
         Ok(Risk {
@@ -168,7 +210,7 @@ impl<'a> RiskRun<'a> {
             to_var,
             to_es,
             level: self.level,
-            horizon: self.options.horizon,
+            horizon: self.horizon,
             n: self.options.n,
             seed,
             weights: self.weights.clone(),
@@ -192,12 +234,12 @@ impl<'a> RiskRun<'a> {
 
     /// Warns of margins whose tails the scenarios cannot show, and makes an infinite ES so.
     fn weigh_margins(&self, tail: &mut TailEstimate) -> Result<Vec<String>> {
-        let (model, weights, horizon) = (self.model, &self.weights, self.options.horizon);
+        let (model, weights, horizon) = (self.model, &self.weights, self.horizon);
         let (SampleOptions { given, below, .. }, mut warnings) = (&self.options.draws, Vec::new());
         let held = |j: usize| given.iter().any(|&(column, _)| column == j) && horizon.periods == 1;
         for column in (0..model.dim()).filter(|&j| weights[j] != 0.0 && !held(j)) {
             let (margin, name) = (&model.margins()[column], label_of(model.names(), column));
-            let side = usize::from(weights[column] < 0.0);
+            let side = usize::from((weights[column] < 0.0) != model.is_of_losses());
             let chosen = model.estimation().is_some_and(|e| e.margins[column].fits().len() > 1);
             let most = if chosen && side == 1 { margin.support()?[1] } else { f64::INFINITY };
             warnings.extend(most.is_finite().then(|| {
@@ -224,7 +266,7 @@ impl<'a> RiskRun<'a> {
             };
             warnings.push(format!("the margin of {} has {consequence}", name.quoted()));
         }
-        Ok(warnings)
+        Ok(text::first_few(warnings, "margins"))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::marginal::Marginal;
 use crate::model::Model;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::simd::{all, map, update};
-use crate::numeric::{Prob, Stream, checkpoint, random};
+use crate::numeric::{Column, Prob, Stream, checkpoint, random};
 use crate::series::{Paths, check_horizon};
 use crate::text::short;
 use crate::{Error, Result, check};
@@ -87,6 +87,11 @@ impl From<usize> for Horizon {
 }
 
 impl Model {
+    /// The `horizon` as this model takes it: amounts lost add up.
+    pub(super) fn horizon_of(&self, horizon: Horizon) -> Horizon {
+        if self.is_of_losses() { Horizon::new(horizon.periods, Compounding::Sum) } else { horizon }
+    }
+
     /// The first `n` scenarios of the endless sample that `seed` names, one row of returns each.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Array2<f64>> {
         self.simulate_with(n, &SampleOptions::new(seed))
@@ -150,6 +155,11 @@ impl<'a> Scenarios<'a> {
         let given = &options.given;
         check_given(given, model.dim())?;
         check_horizon(horizon.periods)?;
+        let horizon = model.horizon_of(horizon);
+        if model.is_of_losses() && !options.below.is_empty() {
+            let problem = "picks out low returns, and this model is of losses; use given";
+            return Err(Error::input("below", problem));
+        }
         let (mut returns, mut probabilities) = (vec![None; model.dim()], Vec::new());
         for &(asset, value) in given {
             let locate =
@@ -204,7 +214,7 @@ impl<'a> Scenarios<'a> {
             if period > 0 {
                 checkpoint()?;
             }
-            let u = match &mut branches {
+            let mut u = match &mut branches {
                 Some(branches) => branches.next(stream)?,
                 None => self.samplers[period.min(1)].block(number, stream)?,
             };
@@ -215,7 +225,8 @@ impl<'a> Scenarios<'a> {
             let mut returns = Vec::new();
             for (asset, path) in &mut assets {
                 let given = self.given[*asset].filter(|_| period == 0);
-                let draw = |law: &dyn Marginal| self.draws(*asset, law, &u[*asset]);
+                let u = std::mem::take(&mut u[*asset]);
+                let draw = |law: &dyn Marginal| self.draws(*asset, law, &u);
                 let mut step = |paths: &mut Paths, z: &[f64]| match &mut common {
                     Some(common) => paths.step(&common.shocks(*asset, z)),
                     None => paths.step(z),
@@ -242,6 +253,20 @@ impl<'a> Scenarios<'a> {
             return Ok(x);
         }
         Err(Error::input("margins", TOO_HEAVY).in_column(asset).with_names(self.model.names()))
+    }
+
+    /// `values` of the margins as profits, which amounts lost are the negatives of.
+    pub(crate) fn profits(&self, mut values: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        if self.model.is_of_losses() {
+            values.iter_mut().for_each(|x| update!(x in x => -x));
+        }
+        values
+    }
+
+    /// The profits of one period, from a block `u` of the copula.
+    pub(crate) fn profits_of(&self, u: Vec<Column>) -> Result<Vec<Vec<f64>>> {
+        let draws = |(j, u): (usize, Column)| self.draws(j, &*self.model.margins()[j], &u);
+        Ok(self.profits(u.into_iter().enumerate().map(draws).collect::<Result<_>>()?))
     }
 
     /// The returns over the horizon, in the block with this `number` and `stream`.

@@ -95,6 +95,8 @@ pub(super) struct ModelRecord {
     floor: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     common_volatility: Option<CommonVolatility>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    losses: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -159,6 +161,7 @@ impl ModelRecord {
             last_date: model.last_date().map(|date| date.to_string()),
             frequency: model.frequency().map(|step| step.to_string()),
             floor: model.floor(),
+            losses: model.is_of_losses(),
             common_volatility: model.common().cloned(),
             names: model.names().map(<[Label]>::to_vec),
             margins: model.innovations().iter().map(Stored::store).try_collect()?,
@@ -188,6 +191,9 @@ impl ModelRecord {
         if let Some(floor) = self.floor {
             model = model.with_floor(floor)?;
         }
+        if self.losses {
+ model = model.of_losses();
+}
         model.calendar.last = self.last_date.map(|date| date.parse()).transpose()?;
         model.calendar.frequency = self.frequency.map(|step| step.parse()).transpose()?;
         if let Some(record) = self.estimation {

@@ -80,7 +80,7 @@ impl RiskRecord {
 
     pub(super) fn load(self) -> Result<Risk> {
         let dim = self.weights.len();
-        limits::check_dim(dim, 1)?;
+        limits::check_factor_dim(dim, 1)?;
         check_given(&[&self.given[..], &self.below].concat(), dim)?;
         self.names.as_ref().map_or(Ok(()), |names| check::names(names, dim))?;
         Ok(Risk {

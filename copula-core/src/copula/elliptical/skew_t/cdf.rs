@@ -13,6 +13,7 @@ use crate::copula::base::lattice;
 use crate::copula::{Copula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_add_exp, max, min};
 use crate::numeric::quadrature::{DEPTH, integrate};
+use crate::numeric::root::Whitener;
 use crate::numeric::score::{Score, Wide};
 use crate::numeric::simd::{map, update};
 use crate::numeric::student::Student;
@@ -69,7 +70,7 @@ fn mixing_density(margins: &SkewMargins, t: &[f64]) -> Vec<f64> {
 /// the correlation, so Plackett's identity holds. Every term is positive, and a tiny probability
 /// keeps its digits.
 pub(super) fn of_pair(copula: &Skewed, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {
-    let (margins, rho) = (&copula.margins, rotation.sign() * copula.base.corr[[0, 1]]);
+    let (margins, rho) = (&copula.margins, rotation.sign() * copula.base.corr()[[0, 1]]);
     let end = libm::atanh(rho);
     let breaks = [end.min(0.0) - DEPTH, end.min(0.0) - 4.0, end.min(0.0), end];
     let point = |(&u, &v, x, y): (&Prob, &Prob, Limit, Limit)| {
@@ -153,7 +154,7 @@ pub(super) fn of_many(copula: &Skewed, rotation: Rotation, u: &[Column]) -> Resu
 /// Genz's separation of variables for Z, given W′. The first coordinate draws ln W′ from a logistic
 /// law around its likeliest value.
 fn by_lattice(copula: &Skewed, rotation: Rotation, point: &[Column]) -> Result<Estimate> {
-    let (margins, factor, df) = (&copula.margins, &copula.base.factor, copula.margins.df());
+    let (margins, root, df) = (&copula.margins, copula.base.root(), copula.margins.df());
     let limit = |(k, u): (usize, &Column)| Limit::all(margins, k, rotation, u)[0];
     let limits = point.iter().enumerate().map(limit).collect_vec();
     let centre = if point[0][0].is_upper() { -ln(df) } else { limits[0].likeliest(df) };
@@ -162,13 +163,13 @@ fn by_lattice(copula: &Skewed, rotation: Rotation, point: &[Column]) -> Result<E
         let p: Column = map!(w in points[0] => Prob::new(min(max(w, 1e-16), 1.0 - 1e-16)));
         let t: Vec<f64> = map!(p in p => centre + scale * p.logit());
         let mut weights: Vec<f64> = map!(f in mixing_density(margins, &t), p in p => f * scale / (p.value() * p.complement()));
-        let mut innovations = Vec::new();
+        let mut whitener = Whitener::new(root, t.len());
         for (k, limit) in limits.iter().enumerate() {
-            let inside = Student::normal().cdf(&factor.whiten(&innovations, &limit.on_normal(&t)));
+            let inside = Student::normal().cdf(&whitener.innovation(&limit.on_normal(&t)));
             update!(weight in weights, p in inside => weight * p.value());
             if let Some(w) = points.get(k + 1) {
                 let drawn = map!(w in w, p in inside => Prob::new(w * p.value()).interior());
-                innovations.push(Student::normal().ppf(&drawn));
+                whitener.push(Student::normal().ppf(&drawn));
             }
         }
         Ok(weights)

@@ -8,10 +8,10 @@
 use super::SkewMargins;
 use crate::numeric::Column;
 use crate::numeric::bessel::Bessel;
-use crate::numeric::linalg::Cholesky;
-use crate::numeric::math::{ln, ln_1p, max};
+use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max};
+use crate::numeric::root::{Root, Whitener};
 use crate::numeric::score::Score;
-use crate::numeric::simd::{dot, map, update};
+use crate::numeric::simd::{map, update};
 
 /// One variable's entry of g, and the length of g before that entry and with it.
 #[derive(Debug, Clone, Copy)]
@@ -22,16 +22,14 @@ pub(super) struct Step {
 }
 
 impl Step {
-    pub(super) fn all(factor: &Cholesky, zeta: &[f64]) -> Vec<Self> {
-        let (mut g, mut after) = (Vec::new(), 0.0);
-        let step = |(k, zeta): (usize, &f64)| {
-            let (row, before) = (factor.row(k), after);
-            let skew = (zeta - dot(&row[..k], &g)) / row[k];
-            g.push(skew);
+    pub(super) fn all(root: Root, zeta: &[f64]) -> Vec<Self> {
+        let mut after = 0.0;
+        let step = |skew: f64| {
+            let before = after;
             after = libm::hypot(before, skew);
             Self { skew, before, after }
         };
-        zeta.iter().enumerate().map(step).collect()
+        root.whitened(zeta).into_iter().map(step).collect()
     }
 
     /// The cosine and sine of the turn that g takes.
@@ -61,11 +59,11 @@ fn gap<S: Score>(along: S, across: S) -> S {
 
 impl<S: Score> Projection<S> {
     /// That of all the `scores`, which have the skews `zeta`.
-    pub(crate) fn of(factor: &Cholesky, zeta: &[f64], scores: &[&[S]]) -> Self {
-        let steps = Step::all(factor, zeta);
+    pub(crate) fn of(root: Root, zeta: &[f64], scores: &[&[S]]) -> Self {
+        let steps = Step::all(root, zeta);
         let most = (0..zeta.len()).max_by(|&i, &j| zeta[i].abs().total_cmp(&zeta[j].abs()));
         let reference = most.filter(|&k| zeta[k] != 0.0).map(|k| (zeta[k], scores[k]));
-        let mut chain = Chain::new(factor, zeta, &steps, reference, scores[0].len());
+        let mut chain = Chain::new(root, zeta, &steps, reference, scores[0].len());
         for v in scores {
             chain.push(v);
         }
@@ -128,31 +126,44 @@ impl Projection<f64> {
         let across = map!(q in squares, p in along => max(q - p * p, 0.0));
         Self { along, across, length: map!(n in lengths => zeta.abs() * n.sqrt()) }
     }
+
+    /// δ = E[1/W′] and η = E[W′] for each row of `dim` scores. They are tied by
+    /// (1 + |y|²)·δ − |g|²·η = df + `dim`.
+    pub(crate) fn mixing_means(&self, margins: &SkewMargins, dim: usize) -> [Vec<f64>; 2] {
+        let [ln_chi, ln_z] = self.logarithms();
+        let [own, next] = [dim, dim + 2].map(|k| margins.bessel(k).ln_scaled(&ln_z));
+        let count = margins.df() + dim as f64;
+        let delta =
+            map!(own in own, next in next, ln_chi in ln_chi => count * exp(next - own - ln_chi));
+        // Under so slight a skew η has lost its digits, and nothing depends on it.
+        let eta = map!(own in own, next in next, n in self.length =>
+            if n < 1e-7 { 0.0 } else { count * exp_m1(next - own) / (n * n) });
+        [delta, eta]
+    }
 }
 
 /// Walks through the variables in order.
 pub(super) struct Chain<'a, S> {
-    factor: &'a Cholesky,
     zeta: &'a [f64],
     steps: &'a [Step],
     /// One variable's ζ and scores. The multiple of ζ that matches those scores is taken out of all
     /// the scores before they are whitened, which is exact where the skews are equal.
     reference: Option<(f64, &'a [S])>,
-    innovations: Vec<Vec<S>>,
+    whitener: Whitener<'a, S>,
     along: Vec<S>,
     across: Vec<S>,
 }
 
 impl<'a, S: Score> Chain<'a, S> {
     pub(super) fn new(
-        factor: &'a Cholesky,
+        root: Root<'a>,
         zeta: &'a [f64],
         steps: &'a [Step],
         reference: Option<(f64, &'a [S])>,
         rows: usize,
     ) -> Self {
         let (along, across) = (vec![S::default(); rows], vec![S::default(); rows]);
-        Self { factor, zeta, steps, reference, innovations: Vec::new(), along, across }
+        Self { zeta, steps, reference, whitener: Whitener::new(root, rows), along, across }
     }
 
     /// `x` plus the reference's scores, scaled to the skew `zeta`.
@@ -164,20 +175,20 @@ impl<'a, S: Score> Chain<'a, S> {
 
     /// Passes the next variable, whose scores are `v`, and gives what it adds across g.
     pub(super) fn push(&mut self, v: &[S]) -> Vec<S> {
-        let k = self.innovations.len();
-        let y = self.factor.whiten(&self.innovations, &self.shifted(v, -self.zeta[k]));
+        let k = self.whitener.passed();
+        let y = self.whitener.innovation(&self.shifted(v, -self.zeta[k]));
         let [cos, sin] = self.steps[k].turn();
         let (cos, sin, minus_sin) = (S::from(cos), S::from(sin), S::from(-sin));
         let residuals: Vec<S> = map!(y in y, p in self.along => cos * y + minus_sin * p);
         update!(p in self.along, y in y => cos * p + sin * y);
         update!(q in self.across, r in residuals => q + r * r);
-        self.innovations.push(y);
+        self.whitener.push(y);
         residuals
     }
 
     /// That of the variables passed.
     pub(super) fn projection(&self) -> Projection<S> {
-        let length = self.steps[..self.innovations.len()].last().map_or(0.0, |step| step.after);
+        let length = self.steps[..self.whitener.passed()].last().map_or(0.0, |step| step.after);
         let (along, across) = (self.shifted(&self.along, length), self.across.clone());
         Projection { length: vec![length; along.len()], along, across }
     }

@@ -1,5 +1,6 @@
 //! All of a skew-t copula that does not depend on its correlations: the laws of its scores.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::chain::Step;
@@ -44,20 +45,20 @@ impl SkewMargins {
         let bessel = |k: usize| Arc::new(Bessel::new(0.5 * (df + k as f64)));
         let bessels: Arc<[_]> = (0..dim + 3).map(bessel).collect();
         let (mut zeta, mut laws) = (Vec::<f64>::new(), Vec::<Arc<SkewStudent>>::new());
+        let mut known = HashMap::new();
         for skew in each {
             // Beside so large a df, the skew moves nothing by as much as rounding would.
             let size = check::number("skew", skew, true, "finite")?.abs();
             let lost = df > 1e6 && size * (1.0 + size) < 1e-13 * df;
             let own = if lost || size < f64::MIN_POSITIVE { 0.0 } else { skew * df.sqrt() };
-            let known = zeta.iter().position(|&other| other == own).map(|k| laws[k].clone());
             let new = || Arc::new(SkewStudent::new(df, own, Arc::clone(&bessels[1])));
-            laws.push(known.unwrap_or_else(new));
+            laws.push(known.entry(own.to_bits()).or_insert_with(new).clone());
             zeta.push(own);
         }
         Ok(Self { df, skew, zeta, laws, bessels })
     }
 
-    pub(super) fn select(&self, variables: &[usize]) -> Self {
+    pub(crate) fn select(&self, variables: &[usize]) -> Self {
         let pick = |all: &[f64]| variables.iter().map(|&k| all[k]).collect();
         let skew = match &self.skew {
             Param::Vector(each) => Param::Vector(pick(each)),

@@ -25,8 +25,10 @@ use super::{Elliptical, with_scores};
 use crate::copula::base::evaluate::check_variables;
 use crate::copula::base::family::{DefaultList, Structure, Structured};
 use crate::copula::base::interface::forward_copula;
+use crate::copula::base::latent::{Direction, Latent};
 use crate::copula::{Copula, Independence, Rotation};
-use crate::numeric::score::{Score, combine};
+use crate::numeric::root::Whitener;
+use crate::numeric::score::Score;
 use crate::numeric::simd::{map, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Estimate, Stream, checkpoint};
@@ -99,7 +101,7 @@ forward_copula!(SkewT);
 
 fn spec_of(base: &Elliptical, margins: &SkewMargins) -> Spec {
     Spec::new(NAME)
-        .with("corr", Param::Matrix(base.corr.clone()))
+        .with("corr", Param::Matrix(base.corr().to_owned()))
         .with("df", Param::Number(margins.df()))
         .with("skew", margins.skew().clone())
 }
@@ -124,6 +126,15 @@ impl MaybeSkewed {
         match self {
             Self::Symmetric(base) => base,
             Self::Skewed(skewed) => &skewed.base,
+        }
+    }
+
+    /// The copula's draws from correlated `normals`, and from the logarithm of each row's gamma
+    /// variable.
+    pub(super) fn mixed(&self, normals: Vec<Vec<f64>>, ln_gammas: &[f64]) -> Result<Vec<Column>> {
+        match self {
+            Self::Symmetric(base) => base.mixed(normals, ln_gammas),
+            Self::Skewed(skewed) => skewed.mixed(&normals, ln_gammas),
         }
     }
 }
@@ -151,7 +162,7 @@ pub(crate) struct Skewed {
 
 impl Skewed {
     fn new(base: Elliptical, margins: SkewMargins) -> Self {
-        let steps = Step::all(&base.factor, margins.zeta());
+        let steps = Step::all(base.root(), margins.zeta());
         let inverses = steps.iter().map(|_| inverse::Table::default()).collect();
         Self { base, margins, steps, inverses }
     }
@@ -163,7 +174,7 @@ impl Skewed {
     fn log_density<S: Score>(&self, u: &[Column]) -> Option<Vec<f64>> {
         let (scores, alone) = self.margins.scores::<S>(u)?;
         let scores: Vec<&[S]> = scores.iter().map(Vec::as_slice).collect();
-        let joint = Projection::of(&self.base.factor, self.margins.zeta(), &scores)
+        let joint = Projection::of(self.base.root(), self.margins.zeta(), &scores)
             .ln_kernel(self.margins.bessel(u.len()));
         let ln_centre = self.base.ln_centre;
         Some(map!(joint in joint, alone in alone => ln_centre + joint - alone))
@@ -174,7 +185,7 @@ impl Skewed {
         // Only an earlier variable can be the reference, and a much smaller skew makes a poor one.
         let leads = zeta.iter().all(|other| other.abs() <= 100.0 * zeta[0].abs());
         let reference = leads.then_some((zeta[0], &scores[0][..]));
-        let mut chain = Chain::new(&self.base.factor, zeta, &self.steps, reference, u[0].len());
+        let mut chain = Chain::new(self.base.root(), zeta, &self.steps, reference, u[0].len());
         let column = |(k, v): (usize, &Vec<S>)| {
             checkpoint()?;
             let before = chain.projection();
@@ -189,14 +200,14 @@ impl Skewed {
     }
 
     fn to_dependent<S: Score>(&self, w: &[Column], known: usize) -> Option<Result<Vec<Column>>> {
-        let (factor, rows, mut u) = (&self.base.factor, w[0].len(), w[..known.max(1)].to_vec());
-        let (mut innovations, mut squares) = (Vec::new(), vec![S::default(); rows]);
+        let (rows, mut u) = (w[0].len(), w[..known.max(1)].to_vec());
+        let (mut whitener, mut squares) = (Whitener::new(self.base.root(), rows), vec![S::default(); rows]);
         for (k, w) in w.iter().enumerate() {
             if let Err(stop) = checkpoint() {
                 return Some(Err(stop));
             }
             let y: Vec<S> = if k < u.len() {
-                factor.whiten(&innovations, &map!(x in self.margins.law(k).angles(w) => S::sinh(x)))
+                whitener.innovation(&map!(x in self.margins.law(k).angles(w) => S::sinh(x)))
             } else {
                 let law = |ln_scale| self.margins.conditional(k, self.steps[k], ln_scale);
                 let ln_scales: Vec<f64> = map!(q in squares => 0.5 * q.ln_1p());
@@ -205,10 +216,10 @@ impl Skewed {
             };
             S::fits(&y).then_some(())?;
             update!(q in squares, y in y => q + y * y);
-            innovations.push(y);
             if k == u.len() {
-                u.push(self.margins.law(k).cdf(&combine(factor.row(k), &innovations, rows)));
+                u.push(self.margins.law(k).cdf(&whitener.score(&y)));
             }
+            whitener.push(y);
         }
         Some(Ok(u))
     }
@@ -222,6 +233,31 @@ impl Skewed {
             S::fits(&v).then(|| self.margins.law(k).cdf(&v))
         };
         normals.iter().enumerate().map(column).collect()
+    }
+
+    fn mixed(&self, normals: &[Vec<f64>], ln_gammas: &[f64]) -> Result<Vec<Column>> {
+        let ln_roots: Vec<f64> = map!(ln_g in ln_gammas => -0.5 * (LN_2 + ln_g));
+        with_scores!(self.mix(normals, &ln_roots))
+    }
+}
+
+impl Latent for Skewed {
+    fn df(&self) -> f64 {
+        self.margins.df()
+    }
+
+    fn direction(&self, weights: &[f64]) -> Direction {
+        self.base.direction(weights)
+    }
+
+    fn draws(
+        &self,
+        stream: &mut Stream,
+        direction: &Direction,
+        along: &[f64],
+        ln_gammas: &[f64],
+    ) -> Result<Vec<Column>> {
+        self.mixed(&self.base.steered(stream, direction, along), ln_gammas)
     }
 }
 
@@ -259,10 +295,11 @@ impl Copula for Skewed {
     }
 
     fn sample_block(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Column>> {
-        let normals = self.base.correlated_normals(stream, rows);
-        let ln_gammas = stream.ln_gammas(0.5 * self.margins.df(), rows)?;
-        let ln_roots: Vec<f64> = map!(ln_g in ln_gammas => -0.5 * (LN_2 + ln_g));
-        with_scores!(self.mix(&normals, &ln_roots))
+        self.mixed(&self.base.correlated_normals(stream, rows), &self.base.ln_gammas(stream, rows)?)
+    }
+
+    fn latent(&self) -> Option<&dyn Latent> {
+        Some(self)
     }
 
     fn rotated_cdf_block(&self, rotation: Rotation, u: &[Column]) -> Result<Vec<Estimate>> {

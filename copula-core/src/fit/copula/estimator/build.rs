@@ -131,6 +131,10 @@ impl<'a> Builder<'a> {
                 let problem = "has copies among its variables; fit the copula that it embeds";
                 return Err(Error::input("family", problem));
             }
+            Structure::Factor => {
+                let problem = format!("{name} is fitted by itself, and not as a part of another copula");
+                return Err(Error::input("family", problem));
+            }
             Structure::Dynamic => {
                 let problem = format!("{name} changes with time; use fit_regimes or fit_dcc");
                 return Err(Error::input("family", problem));

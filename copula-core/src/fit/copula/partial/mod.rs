@@ -15,9 +15,10 @@ use ties::Interval;
 
 use crate::Result;
 use crate::numeric::linalg::{Cholesky, to_correlation};
-use crate::numeric::simd::{dot, map};
+use crate::numeric::simd::{dot, map, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob, Stream};
+use crate::stats::factors::{Analysis, OPEN_ROUNDS, Regression, needs_factors};
 use crate::stats::incomplete::{Gaps, Target};
 
 /// Why a family is left out of a selection among data with gaps.
@@ -72,24 +73,11 @@ impl Partial {
                 u[row] = between(low, high, w);
             }
         }
-        let mut scores = self.scores(columns, normal);
-        let (gaps, mut scatter) = (Gaps::of(&scores), None);
-        let most_tied = self.intervals.iter().map(Vec::len).max().unwrap_or(0);
-        let mut drawn = Vec::new();
-        // The more is hidden, the more slowly the rounds forget their start.
-        for _ in 0..=(40 * most_tied).div_ceil(len) {
-            let target = Target { df: f64::INFINITY, centred: true, shrunk: false };
-            let found = gaps.fit(&scores, target, scatter.take(), 0.01)?.0;
-            let shock = |seen: &Vec<bool>| stream.normals(seen.len());
-            drawn = gaps.draw(&scores, &found, &self.observed.iter().map(shock).collect_vec())?;
-            if most_tied > 0 {
-                self.sweep(&mut drawn, &to_correlation(&gaps.moments(&found)?.1), &mut stream);
-            }
-            for (j, tied) in self.intervals.iter().enumerate() {
-                tied.iter().for_each(|&(row, _)| scores[j][row] = drawn[j][row]);
-            }
-            scatter = Some(found);
-        }
+        let scores = self.scores(columns, normal);
+        let drawn = match needs_factors(columns.len(), len) {
+            true => self.draw_by_factors(scores, &mut stream)?,
+            false => self.draw_densely(scores, &mut stream)?,
+        };
         for (j, u) in columns.iter_mut().enumerate() {
             let missing = self.observed.get(j).into_iter().flatten().positions(|seen| !seen);
             let rows = self.intervals[j].iter().map(|&(row, _)| row).chain(missing).collect_vec();
@@ -99,10 +87,53 @@ impl Partial {
         Ok(())
     }
 
+    /// The rounds of draws of the ties. The more is hidden, the more slowly they forget their start.
+    fn rounds(&self, len: usize) -> usize {
+        (40 * self.intervals.iter().map(Vec::len).max().unwrap_or(0)).div_ceil(len)
+    }
+
+    fn draw_densely(&self, mut scores: Vec<Vec<f64>>, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
+        let (gaps, mut scatter, mut drawn) = (Gaps::of(&scores), None, Vec::new());
+        for _ in 0..=self.rounds(scores[0].len()) {
+            let target = Target { df: f64::INFINITY, centred: true, shrunk: false };
+            let found = gaps.fit(&scores, target, scatter.take(), 0.01)?.0;
+            let shock = |seen: &Vec<bool>| stream.normals(seen.len());
+            drawn = gaps.draw(&scores, &found, &self.observed.iter().map(shock).collect_vec())?;
+            if self.has_ties() {
+                self.sweep(&mut drawn, &to_correlation(&gaps.moments(&found)?.1), stream);
+            }
+            for (j, tied) in self.intervals.iter().enumerate() {
+                tied.iter().for_each(|&(row, _)| scores[j][row] = drawn[j][row]);
+            }
+            scatter = Some(found);
+        }
+        Ok(drawn)
+    }
+
+    fn draw_by_factors(&self, mut z: Vec<Vec<f64>>, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
+        let len = z[0].len();
+        let mut analysis = Analysis::new([len, z.len()], &self.observed, None);
+        z.iter_mut().for_each(|z| update!(z in z => if z.is_nan() { 0.0 } else { z }));
+        let least = if self.has_gaps() { OPEN_ROUNDS / 2 } else { 3 };
+        for _ in 0..least.max(self.rounds(len) / 2) {
+            analysis.step(&z)?;
+            analysis.fill(&mut z, false)?;
+            let Some(drawn) = self.has_ties().then(|| analysis.drawn(&z, false)).transpose()? else {
+                continue;
+            };
+            for (j, tied) in self.intervals.iter().enumerate().filter(|own| !own.1.is_empty()) {
+                let Regression { fitted, sd } = drawn.regress(j, &z[j])?;
+                let means = tied.iter().map(|&(row, _)| fitted[row]).collect_vec();
+                redraw(&mut z[j], tied, &means, sd, stream);
+            }
+        }
+        Ok(z)
+    }
+
     /// Draws each tied score again within its interval, given the others in its row.
     fn sweep(&self, scores: &mut [Vec<f64>], corr: &Array2<f64>, stream: &mut Stream) {
         // With few rows for each variable the correlations are mostly noise, which draws would copy.
-        let (dim, normal) = (scores.len(), Student::normal());
+        let dim = scores.len();
         let doubt = ((dim - 1) as f64 / scores[0].len() as f64).min(0.5);
         let shrunk = corr * (1.0 - doubt) + Array2::<f64>::eye(dim) * doubt;
         let Ok(root) = Cholesky::new(shrunk.view()) else { return };
@@ -114,6 +145,14 @@ impl Partial {
                 x[j] - dot(&precision, &x) / precision[j]
             };
             let means = tied.iter().map(mean).collect_vec();
+            redraw(&mut scores[j], tied, &means, sd, stream);
+        }
+    }
+}
+
+/// Draws each of the `tied` scores again within its interval, from a normal law with these `means`.
+fn redraw(scores: &mut [f64], tied: &[(usize, Interval)], means: &[f64], sd: f64, stream: &mut Stream) {
+    let normal = Student::normal();
             let ends = [0, 1].map(|side| {
                 normal.ppf(&tied.iter().map(|(_, ends)| ends[side].interior()).collect_vec())
             });
@@ -123,10 +162,8 @@ impl Partial {
             let shocks =
                 normal.ppf(&map!(low in low, high in high, w in w => between(low, high, w)));
             for (k, &(row, _)) in tied.iter().enumerate() {
-                scores[j][row] = (means[k] + sd * shocks[k]).max(ends[0][k]).min(ends[1][k]);
+                scores[row] = (means[k] + sd * shocks[k]).max(ends[0][k]).min(ends[1][k]);
             }
-        }
-    }
 }
 
 /// The point that is the share `w` of the way from `low` to `high`.

@@ -122,7 +122,7 @@ fn means_vine(target: Target<'_>, dim: usize) -> Option<&str> {
 
 /// The canonical vine with `family` in its first tree, fitted to all periods.
 fn canonical(data: &Observations, family: &str, options: &RegimeOptions) -> Result<SearchResult> {
-    let (dim, pull) = (data.dim(), data.score_corr.abs().sum_axis(Axis(0)));
+    let (dim, pull) = (data.dim(), data.score_corr()?.abs().sum_axis(Axis(0)));
     let strongest = (0..dim).sorted_by(|&i, &j| pull[j].total_cmp(&pull[i]));
     let order = options.order.iter().copied().chain(strongest).unique().collect_vec();
     let structure = VineStructure::canonical(&order, dim)?;
@@ -134,7 +134,7 @@ fn canonical(data: &Observations, family: &str, options: &RegimeOptions) -> Resu
     let spec =
         options.names.iter().fold(spec, |s, names| s.with("names", Param::Words(names.clone())));
     let mut estimator = Builder::new(dim, &[], f64::NAN).build(&spec)?;
-    estimator.start(&data.score_corr);
+    estimator.start(data.score_corr()?);
     estimator.improve(data.rows(), Effort::Near)?;
     let loglik = data.rows().loglik(&*estimator.copula()?)?;
     Ok(SearchResult {
