@@ -81,7 +81,12 @@ pub struct PyFit(pub AnyFit);
 #[pymethods]
 impl PyFit {
     #[staticmethod]
-    fn of_copula(py: Python<'_>, u: Table<'_>, names: Option<Vec<String>>, args: CopulaFitArgs<'_>) -> PyResult<Self> {
+    fn of_copula(
+        py: Python<'_>,
+        u: Table<'_>,
+        names: Option<Vec<String>>,
+        args: CopulaFitArgs<'_>,
+    ) -> PyResult<Self> {
         let (u, (family, options)) = (u.as_array(), args.read()?);
         let options = names.into_iter().fold(options, CopulaFitOptions::names);
         run(py, || fit::fit_copula(u, family.target(), &options))

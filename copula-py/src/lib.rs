@@ -42,8 +42,8 @@ mod _core {
             rolling_correlation,
         },
         dynamic::{
-            dcc_correlations, dcc_next_corr, dynamic_loglik, dynamic_update, factor_corr, regime_figures,
-            regime_forecast, regime_path, regime_probabilities, regime_summary,
+            dcc_correlations, dcc_next_corr, dynamic_loglik, dynamic_update, factor_corr,
+            regime_figures, regime_forecast, regime_path, regime_probabilities, regime_summary,
         },
         factors::PyRegression,
         fit::PyFit,

@@ -112,7 +112,7 @@ impl PyModel {
         let garch = garch.iter().map(|garch| garch.as_ref().map(|garch| garch.0.clone())).collect();
         let model = Model::new(copula.0.clone(), margins.iter().map(|m| m.0.clone()).collect())
             .and_then(|model| model.with_garch(garch))
-.map(|model| if losses { model.of_losses() } else { model });
+            .map(|model| if losses { model.of_losses() } else { model });
         let named = match names {
             Some(names) => model.and_then(|model| model.with_names(names)),
             None => model,

@@ -121,7 +121,7 @@ def test_a_horizon_holds_the_assets_and_sees_no_later_row(daily):
 
 
 def test_every_method_finds_the_root_of_time_in_independent_returns(rng):
-    x = 0.01 * rng.normal(size=2_300)
+    x = 0.01 * rng.normal(size=4_000)
     found = ct.backtest(x, **ALONE | {"window": 2_000}, horizon=4, compounding="sum", n=4_000)
     for own in (found, found.historical, found.gaussian, found.filtered, found.gjr):
         assert own.var.mean() == close(0.02 * stats.norm.ppf(0.95), 0.15)

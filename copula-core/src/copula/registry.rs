@@ -130,7 +130,11 @@ impl Candidate {
         let entry = entry.ok_or_else(|| {
             let known = entries().into_iter().flat_map(|entry| entry.names(dim));
             let mixtures = "or several joined by + for a mixture".to_owned();
-            Error::unknown("family", name, known.chain(FITS.map(|fit| fit.0.to_owned())).chain([mixtures]))
+            Error::unknown(
+                "family",
+                name,
+                known.chain(FITS.map(|fit| fit.0.to_owned())).chain([mixtures]),
+            )
         })?;
         if !entry.is_fitted_by_name(dim) {
             let problem = format!("{name} is for pairs, and there are {dim} variables");

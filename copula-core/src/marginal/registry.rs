@@ -83,7 +83,10 @@ pub fn register(family: impl Family) -> Result<()> {
     check::new_family(name, &family.parameters(), guess.len())?;
     check::described(&family.member(&guess)?.spec(), &spec_of(&family, &guess))?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
-    check::unused_name(name, [Bernoulli::NAME, Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter())?;
+    check::unused_name(
+        name,
+        [Bernoulli::NAME, Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter(),
+    )?;
     check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())

@@ -76,7 +76,16 @@ impl Model {
     pub(super) fn of(copula: Arc<dyn Copula>, assets: Vec<AssetModel>) -> Result<Self> {
         check_sizes(copula.dim(), assets.len())?;
         let (views, calendar) = (Views::of(&assets)?, Calendar::default());
-        Ok(Self { copula, assets, common: None, views, names: None, losses: false, calendar, estimation: None })
+        Ok(Self {
+            copula,
+            assets,
+            common: None,
+            views,
+            names: None,
+            losses: false,
+            calendar,
+            estimation: None,
+        })
     }
 
     pub(super) fn assets(&self) -> &[AssetModel] {

@@ -112,9 +112,19 @@ impl fmt::Display for Model {
         let rows = self.assets().iter().enumerate().filter_map(row);
         text::assets(f, &["asset", "family", "parameters"], rows)?;
         if dim > text::MOST_LISTED {
-            let counts = self.assets().iter().enumerate().filter_map(row).map(|[_, family, _]| family).counts();
+            let counts = self
+                .assets()
+                .iter()
+                .enumerate()
+                .filter_map(row)
+                .map(|[_, family, _]| family)
+                .counts();
             let common = counts.into_iter().sorted_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(&b.0)));
-            write!(f, "\n  In all: {}.", common.map(|(family, n)| format!("{n} {family}")).join(", "))?;
+            write!(
+                f,
+                "\n  In all: {}.",
+                common.map(|(family, n)| format!("{n} {family}")).join(", ")
+            )?;
         }
         if let Some(floor) = self.floor() {
             write!(f, "\n  No return is below {}.", short(floor))?;

@@ -123,7 +123,8 @@ impl Cholesky {
         let mut inverse = Array2::zeros((dim, dim));
         for start in (0..dim).step_by(BLOCK) {
             let (end, below) = (dim.min(start + BLOCK), &rows[start..]);
-            let column = |i: usize| below.iter().map(|row| row.get(i).map_or(0.0, |&x| x)).collect();
+            let column =
+                |i: usize| below.iter().map(|row| row.get(i).map_or(0.0, |&x| x)).collect();
             let weights: Vec<Vec<f64>> = (start..end).map(column).collect();
             for (i, row) in (start..).zip(combinations(&weights, below, end)) {
                 for (j, &value) in row[..=i].iter().enumerate() {

@@ -6,7 +6,7 @@ use super::simd::vectorize;
 
 /// The results and the rows of one tile, whose sums stay in registers.
 const RESULTS: usize = 4;
-const ROWS: usize = 16;
+const ROWS: usize = 8;
 
 type Tile = [[f64; ROWS]; RESULTS];
 

@@ -79,7 +79,15 @@ impl WeightedTail {
     /// Tails can be merged if they have the same `guess` at VaR and at the mean `excess` over it.
     pub(crate) fn new(level: f64, assets: usize, guess: f64, excess: f64) -> Self {
         let scale = (SCALE * excess).max(1e-9 * guess.abs()).max(1e-300);
-        Self { level, guess, scale, assets, seen: 0, fine: BTreeMap::new(), coarse: BTreeMap::new() }
+        Self {
+            level,
+            guess,
+            scale,
+            assets,
+            seen: 0,
+            fine: BTreeMap::new(),
+            coarse: BTreeMap::new(),
+        }
     }
 
     fn place(&self, loss: f64, bins: f64) -> i32 {
@@ -90,7 +98,8 @@ impl WeightedTail {
     pub(crate) fn extend(&mut self, losses: &[f64], weights: &[f64], returns: &[Vec<f64>]) {
         self.seen += losses.len() as u64;
         for (row, (&loss, &w)) in losses.iter().zip(weights).enumerate() {
-            let (y, [fine, coarse]) = (loss - self.guess, [FINE, COARSE].map(|n| self.place(loss, n)));
+            let (y, [fine, coarse]) =
+                (loss - self.guess, [FINE, COARSE].map(|n| self.place(loss, n)));
             self.fine.entry(fine).or_insert_with(|| Bin::empty(0)).take(loss, y, w);
             let bin = self.coarse.entry(coarse).or_insert_with(|| Bin::empty(self.assets));
             bin.take(loss, y, w);

@@ -59,7 +59,8 @@ impl Embedded {
     fn new(inner: Arc<dyn Copula>, links: Vec<Link>) -> Result<Self> {
         limits::check_factor_dim(links.len(), 1)?;
         let count = links.iter().map(|link| link.source).unique().count().max(inner.dim());
-        let firsts: HashMap<_, _> = links.iter().map(|link| link.source).zip(0..links.len()).rev().collect();
+        let firsts: HashMap<_, _> =
+            links.iter().map(|link| link.source).zip(0..links.len()).rev().collect();
         match (0..count).map(|source| firsts.get(&source).copied()).collect::<Option<Vec<_>>>() {
             Some(leaders) if leaders[..inner.dim()].is_sorted() => {
                 Ok(Self { inner, links, leaders })
@@ -310,7 +311,8 @@ impl Latent for Embedded {
         ln_gammas: &[f64],
     ) -> Result<Vec<Column>> {
         let none = || Error::Unsupported("this copula cannot be steered".to_owned());
-        let inner = self.inner.latent().ok_or_else(none)?.draws(stream, direction, along, ln_gammas)?;
+        let inner =
+            self.inner.latent().ok_or_else(none)?.draws(stream, direction, along, ln_gammas)?;
         Ok(self.spread(inner, |_| stream.uniforms(along.len())))
     }
 }

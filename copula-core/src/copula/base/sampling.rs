@@ -47,7 +47,11 @@ impl FromStr for Sampling {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Error::choose("sampling", name, [Self::Random, Self::Inversion, Self::Sobol, Self::Importance])
+        Error::choose(
+            "sampling",
+            name,
+            [Self::Random, Self::Inversion, Self::Sobol, Self::Importance],
+        )
     }
 }
 

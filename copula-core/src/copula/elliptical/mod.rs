@@ -292,7 +292,11 @@ pub(super) struct Chain<'a, S> {
 
 impl<'a, S: Score> Chain<'a, S> {
     pub(super) fn new(copula: &'a Elliptical, rows: usize) -> Self {
-        Self { copula, whitener: Whitener::new(copula.root(), rows), squares: vec![S::default(); rows] }
+        Self {
+            copula,
+            whitener: Whitener::new(copula.root(), rows),
+            squares: vec![S::default(); rows],
+        }
     }
 
     pub(super) fn push(&mut self, y: Vec<S>) {

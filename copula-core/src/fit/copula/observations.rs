@@ -149,7 +149,8 @@ impl Observations {
 
     /// Refuses two columns of which one fixes the other: no copula with a density fits them.
     pub(super) fn check_distinct(&self) -> Result<()> {
-        match self.score_corr()?.indexed_iter().find(|&((i, j), r)| i < j && r.abs() > 1.0 - 1e-12) {
+        match self.score_corr()?.indexed_iter().find(|&((i, j), r)| i < j && r.abs() > 1.0 - 1e-12)
+        {
             Some(((i, j), _)) => Err(perfectly_dependent(i, j)),
             None => Ok(()),
         }

@@ -54,7 +54,7 @@ pub(crate) fn check_takes_gaps(name: &str, dim: usize) -> Result<()> {
         Entry::Parametric(_) => true,
         Entry::Structured(family) => {
             matches!(family.structure, Structure::Elliptical(_) | Structure::SkewT)
- || name == copula::FACTOR
+                || name == copula::FACTOR
         }
     });
     let problem =

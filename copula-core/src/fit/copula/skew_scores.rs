@@ -149,7 +149,10 @@ impl<'a> SkewScores<'a> {
     }
 
     pub(super) fn gradient(&self, factor: &Cholesky) -> Result<Gradient<'_>> {
-        let ([delta, eta], inverse) = (self.mixing_means(&self.project(factor)?), factor.inverse());
+        let ([delta, eta], inverse) = (
+            self.project(factor)?.mixing_means(self.margins, self.columns.len()),
+            factor.inverse(),
+        );
         let solved = |row: ndarray::ArrayView1<f64>| {
             checkpoint().map(|()| combine(&row.to_vec(), &self.columns, delta.len()))
         };

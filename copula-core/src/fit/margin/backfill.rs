@@ -47,13 +47,15 @@ impl Links {
     fn of(table: &[Vec<f64>], normal: bool) -> Result<Self> {
         let (len, dim) = (table[0].len(), table.len());
         if !needs_factors(dim, len) {
-            let (gaps, target) = (Gaps::of(table), Target { df: f64::INFINITY, centred: false, shrunk: !normal });
+            let (gaps, target) =
+                (Gaps::of(table), Target { df: f64::INFINITY, centred: false, shrunk: !normal });
             let tolerance = (1e-10 * (len * dim.pow(2)) as f64).clamp(1e-10, 1e-3);
             let scatter = gaps.fit(table, target, None, tolerance)?.0;
             return Ok(Self::Dense(gaps, scatter));
         }
         let seen = table.iter().map(|x| map!(x in x => !x.is_nan())).collect_vec();
-        let mut z = table.iter().map(|x| map!(x in x => if x.is_nan() { 0.0 } else { x })).collect_vec();
+        let mut z =
+            table.iter().map(|x| map!(x in x => if x.is_nan() { 0.0 } else { x })).collect_vec();
         let (mut analysis, mut shifts) = (Analysis::new([len, dim], &seen, None), vec![0.0; dim]);
         for _ in 0..OPEN_ROUNDS / 2 {
             analysis.fill(&mut z, true)?;

@@ -98,7 +98,8 @@ impl<'a> MarginChoice<'a> {
         criterion: Criterion,
     ) -> Result<Selection<Arc<dyn Marginal>>> {
         let values = self.values();
-        let mut tried = Selection::run(families, criterion, |family| self.fit(&values, family), None)?;
+        let mut tried =
+            Selection::run(families, criterion, |family| self.fit(&values, family), None)?;
         while tried.fits().len() > 1 && has_sharp_end(&tried.best().model.spec()) {
             let reason = format!(
                 "it leads only by ending its support at the values seen ({}), where AIC and BIC do \

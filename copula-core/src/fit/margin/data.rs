@@ -174,8 +174,7 @@ pub(super) fn search(family: &'static dyn Family, x: &[f64]) -> Result<Estimated
     let (parameters, guess) = (family.parameters(), family.guess(x));
     check::each_parameter("guess", guess.len(), parameters.len())?;
     let within = |(own, x): (&Parameter, f64)| (*own, x.clamp(own.bounds[0], own.bounds[1]));
-    let data =
-        MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), x.into());
+    let data = MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), x.into());
     let mut likelihood = Likelihood { data: &data, at: Vec::new() };
     if !likelihood.height(&data.point())?.is_finite() {
         let start = data.margin(&data.point())?.spec();

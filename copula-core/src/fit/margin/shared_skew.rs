@@ -12,7 +12,8 @@ use crate::fit::{Fit, PASSED_OVER, Selection};
 use crate::marginal::Marginal;
 use crate::stats::moments::median;
 
-/// The assets move together, so all of them are taken to hold the evidence of this many.
+/// The assets move together, so all of them are taken to hold the evidence of this many, or of
+/// half their number if that is less. Fewer have no shared skew.
 const EFFECTIVE_ASSETS: usize = 3;
 /// The standard errors by which their skew must stand clear of 0.
 const CLEAR: f64 = 2.0;
@@ -43,8 +44,9 @@ fn evidence(tried: &Margins) -> Option<(usize, f64)> {
 pub(crate) fn shared_skew<'a>(all: impl Iterator<Item = &'a Margins>) -> Option<f64> {
     let roots = Some(all.filter_map(evidence).map(|(_, root)| root).collect::<Vec<_>>());
     // By the median, so that no one asset decides, such as cash that never loses.
-    let typical = median(roots.filter(|roots| roots.len() >= EFFECTIVE_ASSETS)?);
-    (typical.abs() * (EFFECTIVE_ASSETS as f64).sqrt() > CLEAR).then_some(typical.signum())
+    let roots = roots.filter(|roots| roots.len() >= EFFECTIVE_ASSETS)?;
+    let (worth, typical) = ((0.5 * roots.len() as f64).min(EFFECTIVE_ASSETS as f64), median(roots));
+    (typical.abs() * worth.sqrt() > CLEAR).then_some(typical.signum())
 }
 
 /// Puts the skewed t ahead of the symmetric families `tried`, if it leans to that `side` too and is

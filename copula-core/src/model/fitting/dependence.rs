@@ -40,7 +40,8 @@ fn automatic(dim: usize, options: &FitOptions) -> Vec<String> {
 /// Whether it is a factor copula whose correlations move, in a table of so many `rows`.
 fn moves_by_factors(dim: usize, rows: usize, options: &FitOptions) -> bool {
     let dcc = options.dynamic.as_ref();
-    let asks_dcc = dcc.is_some_and(|own| own.family.is_some() || own.asymmetric.or(own.composite).is_some());
+    let asks_dcc =
+        dcc.is_some_and(|own| own.family.is_some() || own.asymmetric.or(own.composite).is_some());
     let is_open = options.regimes.is_none() && options.vine.is_none() && dim > 1 && !asks_dcc;
     let moves = dcc.is_some() || (options.forecast && rows >= ROWS_TO_MOVE);
     let wanted = match dcc {
@@ -57,7 +58,8 @@ pub(crate) fn check([rows, dim]: [usize; 2], has_gaps: bool, options: &FitOption
     let named = || options.copulas.iter().flatten();
     if dim > MAX_DIM {
         let plain = CopulaFitOptions::default();
-        named().try_for_each(|name| FitPlan::new(name.into(), dim, &plain).map(drop))
+        named()
+            .try_for_each(|name| FitPlan::new(name.into(), dim, &plain).map(drop))
             .map_err(|error| error.renamed("family", "copula"))?;
         if regimes || options.vine.is_some() || options.method == Stages::Full {
             limits::check_dim(dim, 1)?;
@@ -141,8 +143,8 @@ pub(crate) fn choose(
         let how = names.into_iter().fold(CopulaFitOptions::default(), CopulaFitOptions::names);
         let mut tried = only(fit_moving(data, &how.method(method))?, data)?;
         if options.forecast {
- tried.accept_routine();
-}
+            tried.accept_routine();
+        }
         return Ok(tried);
     }
     let is_open = options.regimes.is_none() && options.vine.is_none() && dim > 1;

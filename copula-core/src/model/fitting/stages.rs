@@ -147,12 +147,13 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
     let mut margins = parallel::map(fills.into_iter().enumerate(), |(j, fill)| {
         assets[j].margin(&table, j, fill, options).map_err(locate(j))
     })?;
-    // A mirror leans the other way, and must keep the mirror of its original's margin.
-    let is_open = |&j: &usize| options.margin_families(j).is_none() && !table.is_mirrored(j);
+    let is_open = |&j: &usize| options.margin_families(j).is_none();
     if let Some(side) =
         shared_skew(distinct.iter().copied().filter(is_open).map(|j| &margins[j].tried))
     {
         for j in (0..dim).filter(is_open) {
+            let mirrored = matches!(table.roles[j], Role::Twin { mirrored: true, .. });
+            let side = if mirrored { -side } else { side };
             prefer_skew(&mut margins[j].tried, side, &present(&assets[j].innovations))?;
         }
     }

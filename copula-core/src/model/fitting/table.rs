@@ -90,7 +90,9 @@ fn twin(x: &[f64], y: &[f64], from: usize) -> Option<bool> {
 /// Whether `x` rises, and whether it falls, at each of up to 128 steps that are evenly spread.
 fn steps_of(x: &[f64]) -> [u128; 2] {
     let steps = x.windows(2).step_by(x.len().div_ceil(128));
-    steps.fold([0; 2], |[up, down], x| [up << 1 | u128::from(x[1] > x[0]), down << 1 | u128::from(x[1] < x[0])])
+    steps.fold([0; 2], |[up, down], x| {
+        [up << 1 | u128::from(x[1] > x[0]), down << 1 | u128::from(x[1] < x[0])]
+    })
 }
 
 fn roles_of(columns: &[Vec<f64>]) -> Result<Vec<Role>> {
@@ -108,7 +110,11 @@ fn roles_of(columns: &[Vec<f64>]) -> Result<Vec<Role>> {
         };
         let role = match y.iter().filter(|y| !y.is_nan()).all_equal() {
             true => Some(Role::Constant),
-            false => roles.iter().positions(|&role| role == Role::Distinct).filter(may_be_twin).find_map(as_twin),
+            false => roles
+                .iter()
+                .positions(|&role| role == Role::Distinct)
+                .filter(may_be_twin)
+                .find_map(as_twin),
         };
         roles.push(role.unwrap_or(Role::Distinct));
     }
@@ -149,7 +155,9 @@ impl Table {
             }
         }
         let roles = roles_of(&columns)?;
-        let original = |role: &Role| if let Role::Twin { of, mirrored: true } = role { Some(*of) } else { None };
+        let original = |role: &Role| {
+            if let Role::Twin { of, mirrored: true } = role { Some(*of) } else { None }
+        };
         let mirrored = roles.iter().filter_map(original).collect();
         let mut table = Self { roles, columns, rows, n_dropped, mirrored };
         if table.distinct().is_empty() {

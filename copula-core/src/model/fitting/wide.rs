@@ -44,7 +44,8 @@ fn promising(data: &Observations, rivals: &[String]) -> Result<Vec<String>> {
     let names = [rivals, &[STUDENT_T.to_owned()]].concat();
     let few = data.of_columns(&data.spread_columns(TRIAL))?;
     let plain = CopulaFitOptions::default();
-    let tried = match choose_copula(&few, borrowed(Some(&names)).as_deref(), Criterion::Aic, &plain) {
+    let tried = match choose_copula(&few, borrowed(Some(&names)).as_deref(), Criterion::Aic, &plain)
+    {
         Err(error @ crate::Error::Interrupted) => return Err(error),
         Err(_) => return Ok(Vec::new()),
         Ok(tried) => tried,
@@ -54,7 +55,8 @@ fn promising(data: &Observations, rivals: &[String]) -> Result<Vec<String>> {
     };
     let lead = |name: &str| if name == vine::NAME { 2.0 * VINE_LEAD * t.loglik } else { 0.0 };
     let dependent = tried.fits().iter().any(|fit| fit.aic() < -2.0 * TRIAL as f64);
-    let ahead = tried.fits().iter().filter(|fit| dependent && fit.aic() + lead(&fit.family) < t.aic());
+    let ahead =
+        tried.fits().iter().filter(|fit| dependent && fit.aic() + lead(&fit.family) < t.aic());
     Ok(ahead.map(|fit| fit.family.clone()).collect())
 }
 
@@ -70,16 +72,20 @@ pub(super) fn shortlist(
     names.extend((dim <= DENSE[0] && data.len() >= DENSE[1] * dim).then(|| STUDENT_T.to_owned()));
     names.extend(asked.then(|| vine::NAME.to_owned()));
     let is_sparse = |name: &String| {
-        name == vine::NAME || Candidate::named(name, dim).is_ok_and(|own| own.entry.parametric().is_some())
+        name == vine::NAME
+            || Candidate::named(name, dim).is_ok_and(|own| own.entry.parametric().is_some())
     };
     let (rivals, dense): (Vec<_>, Vec<_>) =
         usual.into_iter().filter(|name| !names.contains(name)).partition(is_sparse);
     let (ahead, why) = match dim {
-        ..=MAX_DIM => (promising(data, &rivals)?, format!("has no lead over the t on {TRIAL} of the assets")),
+        ..=MAX_DIM => {
+            (promising(data, &rivals)?, format!("has no lead over the t on {TRIAL} of the assets"))
+        }
         _ => (Vec::new(), format!("takes at most {MAX_DIM} assets")),
     };
     let skip = |family, why: &str| Skipped { family, reason: format!("{PASSED_OVER} {why}") };
-    let behind = rivals.into_iter().filter(|name| !ahead.contains(name)).map(|name| skip(name, &why));
+    let behind =
+        rivals.into_iter().filter(|name| !ahead.contains(name)).map(|name| skip(name, &why));
     let noisy = dense.into_iter().map(|name| skip(name, "would fit noise in so many correlations"));
     let skipped = noisy.chain(behind).collect_vec();
     Ok(([names, ahead].concat(), skipped))

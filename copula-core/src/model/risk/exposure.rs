@@ -1,10 +1,13 @@
 //! How a portfolio is exposed to the normal variables behind its copula, and its ES by factor.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::Risk;
 use crate::copula::base::embedded::{Embedded, Link};
 use crate::copula::{FactorCopula, name_of};
+use crate::marginal::Marginal;
 use crate::model::Model;
 use crate::numeric::parallel;
 use crate::numeric::simd::{dot, map};
@@ -21,8 +24,11 @@ pub(super) fn slopes(model: &Model) -> Result<Vec<f64>> {
     let normal = Student::normal();
     let weights: Vec<f64> = map!(z in z, ln_f in normal.logpdf(&z) => STEP * z * libm::exp(ln_f));
     let u = normal.cdf(&z);
-    let of_margins = |margins: &[std::sync::Arc<dyn crate::marginal::Marginal>]| {
-        let slope = |x: Vec<f64>| dot(&weights, &map!(own in x => own - x[STEPS as usize]));
+    let of_margins = |margins: &[Arc<dyn Marginal>]| {
+        let slope = |x: Vec<f64>| {
+            let median = x[STEPS as usize];
+            dot(&weights, &map!(x in x => x - median))
+        };
         margins.iter().map(|margin| margin.ppf_block(&u).map(slope)).collect::<Result<Vec<_>>>()
     };
     let slopes = parallel::map(model.margins().chunks(64), of_margins)?.concat();
@@ -55,7 +61,8 @@ impl Model {
     /// ```
     pub fn es_by_factor(&self, risk: &Risk) -> Result<Vec<f64>> {
         let inner = Embedded::inside(self.copula());
-        let Some(factors) = inner.downcast_ref::<FactorCopula>().map(FactorCopula::next_factors) else {
+        let Some(factors) = inner.downcast_ref::<FactorCopula>().map(FactorCopula::next_factors)
+        else {
             return Err(Error::Unsupported(format!(
                 "ES by factor needs a factor copula, and this one is {}; fit with copula=\"factor\"",
                 name_of(&inner.spec())
@@ -71,7 +78,8 @@ impl Model {
         };
         let marginal = marginal.map_err(|problem| Error::input("risk", problem))?;
         let (mut exposures, mut scores) = (vec![0.0; factors.dim()], vec![0.0; factors.dim()]);
-        let each = Embedded::links_of(self.copula()).into_iter().zip(slopes(self)?).enumerate().rev();
+        let each =
+            Embedded::links_of(self.copula()).into_iter().zip(slopes(self)?).enumerate().rev();
         for (j, (Link { source, mirrored }, slope)) in each {
             if source < factors.dim() && slope > 0.0 {
                 let slope = if mirrored { -slope } else { slope };

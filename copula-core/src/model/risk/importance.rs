@@ -26,8 +26,8 @@ use crate::{Error, Result};
 /// The share of the scenarios that are not steered.
 const PLAIN: f64 = 0.1;
 /// The blocks in a round of the pilot, its most rounds, and the share of the worst that each learns from.
-const PILOT_BLOCKS: u64 = 2;
-const PILOT_ROUNDS: u64 = 16;
+const PILOT_BLOCKS: u32 = 2;
+const PILOT_ROUNDS: u32 = 16;
 const ELITE: f64 = 0.1;
 /// The fewest scenarios whose standard errors can be trusted.
 const LEAST_SCENARIOS: u64 = 1_000;
@@ -72,7 +72,12 @@ fn latent(copula: &dyn Copula) -> Result<&dyn Latent> {
 
 impl<'a> Importance<'a> {
     /// `holdings` are the weights of the assets' returns.
-    pub(super) fn new(model: &'a Model, level: f64, options: &RiskOptions, holdings: &[f64]) -> Result<Self> {
+    pub(super) fn new(
+        model: &'a Model,
+        level: f64,
+        options: &RiskOptions,
+        holdings: &[f64],
+    ) -> Result<Self> {
         let refused = [
             (!options.draws.given.is_empty(), "given"),
             (!options.draws.below.is_empty(), "below"),
@@ -88,7 +93,8 @@ impl<'a> Importance<'a> {
         }
         let (copula, unit) = (&**model.copula(), largest_size(holdings));
         let (latent, sign) = (latent(copula)?, if model.is_of_losses() { 1.0 } else { -1.0 });
-        let exposures: Vec<f64> = map!(w in holdings, slope in slopes(model)? => sign * w / unit * slope);
+        let exposures: Vec<f64> =
+            map!(w in holdings, slope in slopes(model)? => sign * w / unit * slope);
         let unit = largest_size(&exposures).max(1e-300);
         let direction = latent.direction(&map!(x in exposures => x / unit));
         let (seed, holdings) = (options.draws.seed, holdings.to_vec());
@@ -98,8 +104,10 @@ impl<'a> Importance<'a> {
     fn draw(&self, scenarios: &Scenarios, tilt: Tilt, stream: &mut Stream) -> Result<Steered> {
         checkpoint()?;
         let (latent, Tilt { shift, ln_scale, .. }) = (latent(self.copula)?, tilt);
-        let steered: Vec<f64> = map!(u in stream.uniforms(BLOCK_ROWS) => f64::from(u.value() > PLAIN));
-        let along: Vec<f64> = map!(z in stream.normals(BLOCK_ROWS), on in steered => z + on * shift);
+        let steered: Vec<f64> =
+            map!(u in stream.uniforms(BLOCK_ROWS) => f64::from(u.value() > PLAIN));
+        let along: Vec<f64> =
+            map!(z in stream.normals(BLOCK_ROWS), on in steered => z + on * shift);
         let mut ln_ratios: Vec<f64> = map!(t in along => shift * (t - 0.5 * shift));
         let (shape, mut ln_gammas) = (0.5 * latent.df(), Vec::new());
         if shape.is_finite() {
@@ -114,18 +122,22 @@ impl<'a> Importance<'a> {
     }
 
     /// The tilt that suits the worst of the scenarios under `tilt`, and whether they are the tail.
-    fn improve(&self, scenarios: &Scenarios, tilt: Tilt, round: u64) -> Result<(Tilt, bool)> {
-        let block = |k: u64| {
-            let stream = &mut Stream::new(self.seed, u64::MAX - round * PILOT_BLOCKS - k);
+    fn improve(&self, scenarios: &Scenarios, tilt: Tilt, round: u32) -> Result<(Tilt, bool)> {
+        let block = |k: u32| {
+            let stream =
+                &mut Stream::new(self.seed, u64::MAX - u64::from(round * PILOT_BLOCKS + k));
             let own = self.draw(scenarios, tilt, stream)?;
             let losses = losses_of(&self.holdings, &own.returns, BLOCK_ROWS)?;
             let gamma = |row: usize| own.ln_gammas.get(row).map_or(0.0, |&ln_g| exp(ln_g));
-            Ok((0..BLOCK_ROWS).map(|k| [losses[k], own.weights[k], own.along[k], gamma(k)]).collect_vec())
+            Ok((0..BLOCK_ROWS)
+                .map(|k| [losses[k], own.weights[k], own.along[k], gamma(k)])
+                .collect_vec())
         };
         let mut rows = parallel::map(0..PILOT_BLOCKS, block)?.concat();
         // Where losses are equal, as when nothing defaults, the larger T is nearer to the tail.
         rows.sort_by(|a, b| b[0].total_cmp(&a[0]).then(b[2].total_cmp(&a[2])));
-        let (mut left, least) = (rows.len() as f64 * (1.0 - self.level), (ELITE * rows.len() as f64) as usize);
+        let (mut left, least) =
+            (rows.len() as f64 * (1.0 - self.level), (ELITE * rows.len() as f64) as usize);
         let in_tail = rows.iter().take_while(|row| (left -= row[1], left > 0.0).1).count();
         let elite = &rows[..in_tail.max(least)];
         let mass: f64 = elite.iter().map(|row| row[1]).sum();

@@ -15,7 +15,9 @@ use crate::model::{Horizon, Model, Risk, RiskOptions};
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::sobol::SCRAMBLINGS;
 use crate::numeric::{Stream, checkpoint, parallel};
-use crate::risk::{Contributions, TailEstimate, TailWindow, WeightedTail, checked_weights, losses_of, tail_size};
+use crate::risk::{
+    Contributions, TailEstimate, TailWindow, WeightedTail, checked_weights, losses_of, tail_size,
+};
 use crate::text::{self, short};
 use crate::{Error, Label, Result, check};
 
@@ -91,7 +93,8 @@ impl<'a> RiskRun<'a> {
     pub fn new(model: &'a Model, level: f64, options: &'a RiskOptions) -> Result<Self> {
         let steers = options.draws.sampling == Sampling::Importance;
         // Steered scenarios reach any level.
-        let mut warnings = check_scenarios(options.n, if steers { 0.5 } else { check::level(level)? })?;
+        let mut warnings =
+            check_scenarios(options.n, if steers { 0.5 } else { check::level(level)? })?;
         let least =
             (SCRAMBLINGS as f64 * (5.0 / level.min(1.0 - level)).max(BLOCK_ROWS as f64)).round();
         if options.draws.sampling == Sampling::Sobol && (options.n as f64) < least {
@@ -136,7 +139,8 @@ impl<'a> RiskRun<'a> {
             false => (k * each..all.min((k + 1) * each)).step_by(1),
         };
         let rows = |block: u64| (self.options.n - block * BLOCK_ROWS as u64).min(BLOCK_ROWS as u64);
-        let (blocks, numbers) = (blocks.map(|block| (block, rows(block) as usize)), number..number + 1);
+        let (blocks, numbers) =
+            (blocks.map(|block| (block, rows(block) as usize)), number..number + 1);
         if let Some(importance) = &self.importance {
             let seen = Seen::Weighted(importance.part(&self.scenarios, blocks)?);
             return Ok(RiskPart { numbers, seen, alone: Vec::new() });
@@ -160,7 +164,8 @@ impl<'a> RiskRun<'a> {
     pub(super) fn here(&self) -> Result<Risk> {
         // A part holds each asset's loss in some hundreds of scenarios.
         let each = (8_000 / self.weights.len()).clamp(1, 8);
-        let (parts, together, mut all) = (self.parts(), each * parallel::threads(), None::<RiskPart>);
+        let (parts, together, mut all) =
+            (self.parts(), each * parallel::threads(), None::<RiskPart>);
         self.importance.iter().try_for_each(|own| own.prepare(&self.scenarios))?;
         parallel::with_progress(|report| {
             for first in (0..parts).step_by(together) {
@@ -199,7 +204,8 @@ impl<'a> RiskRun<'a> {
             tail.es_stderr = error_between(&all.alone, |own| &own.es);
         }
         let warnings =
-            [self.warnings.clone(), few, self.weigh_margins(&mut tail)?, self.doubts(&tail)?].concat();
+            [self.warnings.clone(), few, self.weigh_margins(&mut tail)?, self.doubts(&tail)?]
+                .concat();
         let [to_var, to_es] = Contributions::of(&self.weights, &tail).map(Some);
         let SampleOptions { seed, given, below, sampling, .. } = self.options.draws.clone();
         Ok(Risk {

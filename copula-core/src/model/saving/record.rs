@@ -192,8 +192,8 @@ impl ModelRecord {
             model = model.with_floor(floor)?;
         }
         if self.losses {
- model = model.of_losses();
-}
+            model = model.of_losses();
+        }
         model.calendar.last = self.last_date.map(|date| date.parse()).transpose()?;
         model.calendar.frequency = self.frequency.map(|step| step.parse()).transpose()?;
         if let Some(record) = self.estimation {

@@ -76,7 +76,8 @@ impl Analysis<'_> {
             return Ok(());
         }
         let drawn = self.drawn(z, intercept)?;
-        let with_gaps = z.iter_mut().zip(self.seen).enumerate().filter(|own| own.1.1.contains(&false));
+        let with_gaps =
+            z.iter_mut().zip(self.seen).enumerate().filter(|own| own.1.1.contains(&false));
         parallel::map(with_gaps.collect_vec().into_iter(), |(j, (z, seen))| {
             let Regression { fitted, sd } = drawn.regress(j, z)?;
             let noise = Stream::new(16, j as u64).normals(z.len());
@@ -98,7 +99,8 @@ impl Drawn<'_> {
             if k == whole {
                 rows(true).for_each(|row| add_products(&mut sums, &self.columns, k * STRIDE + row));
             } else if seen.contains(&true) {
-                rows(false).for_each(|row| add_products(&mut missed, &self.columns, k * STRIDE + row));
+                rows(false)
+                    .for_each(|row| add_products(&mut missed, &self.columns, k * STRIDE + row));
             } else {
                 missed += &self.running.slice(s![k + 1, .., ..]);
                 missed -= &self.running.slice(s![k, .., ..]);

@@ -10,7 +10,7 @@
 mod fill;
 mod posterior;
 
-pub(crate) use fill::{Drawn, Regression};
+pub(crate) use fill::Regression;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 pub(crate) use posterior::{Posterior, Sums};
@@ -133,17 +133,21 @@ impl<'a> Analysis<'a> {
         let units: Vec<f64> = map!(root in roots, scale in self.scales => 1.0 / (root * scale));
         self.basis.iter_mut().for_each(|v| update!(v in v, root in roots => v / root));
         orthonormalise(&mut self.basis);
-        let weights = self.basis.iter().map(|v| map!(v in v, unit in units => v * unit)).collect_vec();
+        let weights =
+            self.basis.iter().map(|v| map!(v in v, unit in units => v * unit)).collect_vec();
         let together = if dim * len > 1 << 18 { 16 } else { weights.len() };
-        let scores = parallel::map(weights.chunks(together), |w| Ok(combinations(w, z, len)))?.concat();
+        let scores =
+            parallel::map(weights.chunks(together), |w| Ok(combinations(w, z, len)))?.concat();
 
         let (inner, size) = (gram(&scores, None)? / self.rows as f64, scores.len());
         let eigen = DMatrix::from_fn(size, size, |i, j| inner[[i, j]])
             .try_symmetric_eigen(f64::EPSILON, 100 * size)
             .ok_or_else(|| Error::Numeric("an eigendecomposition did not converge".to_owned()))?;
-        let falling = |&i: &usize, &j: &usize| eigen.eigenvalues[j].total_cmp(&eigen.eigenvalues[i]);
+        let falling =
+            |&i: &usize, &j: &usize| eigen.eigenvalues[j].total_cmp(&eigen.eigenvalues[i]);
         let order = (0..size).sorted_by(falling).collect_vec();
-        let turns = order.iter().map(|&k| eigen.eigenvectors.column(k).iter().copied().collect_vec());
+        let turns =
+            order.iter().map(|&k| eigen.eigenvectors.column(k).iter().copied().collect_vec());
         let scores = combinations(&turns.collect_vec(), &scores, len);
         let pulled = |own: &[Vec<f64>]| {
             let mut vectors = vec![Vec::with_capacity(dim); own.len()];
@@ -161,12 +165,14 @@ impl<'a> Analysis<'a> {
         let strengths = self.strengths(&order.iter().map(|&k| eigen.eigenvalues[k]).collect_vec());
         let row = |j: usize| {
             let row = self.basis.iter().zip(&strengths).map(|(v, s)| v[j] * s.sqrt()).collect_vec();
-            let room = ((1.0 - LEAST_OWN) / (1.0 - Factors::left_by(&row)).max(0.5)).min(1.0).sqrt();
+            let room =
+                ((1.0 - LEAST_OWN) / (1.0 - Factors::left_by(&row)).max(0.5)).min(1.0).sqrt();
             row.into_iter().map(|b| room * b).collect()
         };
         let old = std::mem::replace(&mut self.factors, Factors::new((0..dim).map(row).collect()));
         self.rounds += 1;
-        let changes: Vec<f64> = map!(new in self.factors.own(), old in old.own() => new / old - 1.0);
+        let changes: Vec<f64> =
+            map!(new in self.factors.own(), old in old.own() => new / old - 1.0);
         Ok(mean(&map!(x in changes => x * x)).sqrt())
     }
 }

@@ -79,7 +79,8 @@ impl<'a> Posterior<'a> {
         let mut terms = vec![0.0; self.len];
         for j in variables.clone() {
             let ((mut own, mut term), weight) = (columns(j), 1.0 / self.factors.own()[j]);
-            for (x, seen) in own.iter_mut().chain([&mut term]).zip(self.seen.get(j).iter().cycle()) {
+            for (x, seen) in own.iter_mut().chain([&mut term]).zip(self.seen.get(j).iter().cycle())
+            {
                 update!(x in x, seen in seen => if seen { x } else { 0.0 });
             }
             update!(total in terms, term in term => total + term);
@@ -114,7 +115,8 @@ impl<'a> Posterior<'a> {
     pub(crate) fn sums(&self, columns: Columns) -> Result<Sums> {
         let dim = self.factors.dim();
         let width = (dim / 32).max(65_536 / self.len).max(32);
-        let part = |from: usize| checkpoint().map(|()| self.part(from..dim.min(from + width), columns));
+        let part =
+            |from: usize| checkpoint().map(|()| self.part(from..dim.min(from + width), columns));
         let mut parts = parallel::map((0..dim).step_by(width), part)?;
         let mut all = parts.remove(0);
         for part in parts {

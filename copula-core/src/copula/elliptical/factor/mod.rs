@@ -96,7 +96,11 @@ impl FactorCopula {
         }
         let skew = SkewMargins::skew_of(&Spec::new(NAME).with("skew", skew))?;
         let margins = Some(SkewMargins::new(self.df(), skew, self.dim())?);
-        Ok(Self { inner: MaybeSkewed::new(self.inner.base().clone(), margins.clone()), margins, ..self })
+        Ok(Self {
+            inner: MaybeSkewed::new(self.inner.base().clone(), margins.clone()),
+            margins,
+            ..self
+        })
     }
 
     /// The same with a distinct name for each variable.
@@ -109,9 +113,9 @@ impl FactorCopula {
     /// The same with correlations that move, because the first factor's variance h does.
     ///
     /// With s the square of a period's estimate of that factor, the next h is
-    /// 1 − α − β − γ/2 + (α + γ·[it fell])·s + β·h. Each variable is then scaled back to variance
-    /// 1. As a [`Copula`] it is that of the next period, in which h is the `state`, except that a
-    /// [sample](Copula::sample) with nothing given is one path through time.
+    /// 1 − α − β − γ/2 + (α + γ·[it fell])·s + β·h. Each variable is then scaled back to a
+    /// variance of 1. As a [`Copula`] it is that of the next period, in which h is the `state`, except
+    /// that a [sample](Copula::sample) with nothing given is one path through time.
     pub fn with_dynamics(self, alpha: f64, beta: f64, gamma: f64, state: f64) -> Result<Self> {
         let motion = Motion::new(&self.factors)?.with_weights([alpha, beta, gamma])?;
         Ok(self.at(Arc::new(motion), Motion::check_state(state)?))
@@ -201,7 +205,10 @@ impl FactorCopula {
         let factors = self.next_factors().select(variables);
         let margins = self.margins.as_ref().map(|margins| margins.select(variables));
         Ok(Arc::new(Self {
-            inner: MaybeSkewed::new(self.inner.base().with_factors(factors.clone()), margins.clone()),
+            inner: MaybeSkewed::new(
+                self.inner.base().with_factors(factors.clone()),
+                margins.clone(),
+            ),
             factors: Arc::new(factors),
             margins,
             motion: None,

@@ -85,9 +85,7 @@ impl Motion {
 
     /// The normal scores of `u`, period by period.
     pub(crate) fn scores(u: &[Column]) -> Vec<Vec<f64>> {
-        let period = |t: usize| {
-            map!(z in Student::normal().ppf(&u.iter().map(|u| u[t]).collect_vec()) => limited(z))
-        };
+        let period = |t: usize| map!(z in Student::normal().ppf(&u.iter().map(|u| u[t]).collect_vec()) => limited(z));
         (0..u[0].len()).map(period).collect()
     }
 

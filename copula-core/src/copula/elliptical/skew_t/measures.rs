@@ -85,7 +85,7 @@ fn conditional_mean<S: Score>(pair: &Skewed, rho: f64, angle: f64, tolerance: f6
     let law = margins.conditional(1, pair.steps[1], 0.5 * (v * v).ln_1p());
     let (ln_mass, origin, [peak, width]) =
         (law.ln_mass(margins.bessel(1)), law.origin(), law.bulk());
-    let scale = S::from(pair.base.factor.row(1)[1]) * (S::from(1.0) + v * v).sqrt();
+    let scale = S::from(pair.base.root().pivot(1)) * (S::from(1.0) + v * v).sqrt();
     let weighted = |offsets: &[f64]| {
         let scores: Vec<S> = map!(x in offsets => S::from(rho) * v + scale * S::sinh(origin + x));
         Ok(map!(p in margins.law(1).cdf(&scores), ln_f in law.ln_density(offsets) =>

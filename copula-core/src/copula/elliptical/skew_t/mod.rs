@@ -201,7 +201,8 @@ impl Skewed {
 
     fn to_dependent<S: Score>(&self, w: &[Column], known: usize) -> Option<Result<Vec<Column>>> {
         let (rows, mut u) = (w[0].len(), w[..known.max(1)].to_vec());
-        let (mut whitener, mut squares) = (Whitener::new(self.base.root(), rows), vec![S::default(); rows]);
+        let (mut whitener, mut squares) =
+            (Whitener::new(self.base.root(), rows), vec![S::default(); rows]);
         for (k, w) in w.iter().enumerate() {
             if let Err(stop) = checkpoint() {
                 return Some(Err(stop));

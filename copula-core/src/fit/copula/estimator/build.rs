@@ -132,7 +132,8 @@ impl<'a> Builder<'a> {
                 return Err(Error::input("family", problem));
             }
             Structure::Factor => {
-                let problem = format!("{name} is fitted by itself, and not as a part of another copula");
+                let problem =
+                    format!("{name} is fitted by itself, and not as a part of another copula");
                 return Err(Error::input("family", problem));
             }
             Structure::Dynamic => {

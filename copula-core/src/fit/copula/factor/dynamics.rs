@@ -50,8 +50,12 @@ impl Objective for Search<'_> {
 
     fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
         let score = |k: usize| {
-            let coordinate =
-                Coordinate { name: "".into(), value: self.at[k], bounds: BOUNDS[k], step: STEPS[k] };
+            let coordinate = Coordinate {
+                name: "".into(),
+                value: self.at[k],
+                bounds: BOUNDS[k],
+                step: STEPS[k],
+            };
             forward_quotient(&coordinate, &self.here, &|value| {
                 let mut x = self.at.clone();
                 x[k] = value;

@@ -81,7 +81,12 @@ impl<'a> Likelihood<'a> {
 
     /// The inner products of the scores and any skews. The terms are those of each variable alone,
     /// less the margins' if the `scores` are given. `variances` are the first factor's, if it moves.
-    fn sums(&self, law: &Law, scores: Option<&[Vec<f64>]>, variances: Option<&[f64]>) -> Result<Sums> {
+    fn sums(
+        &self,
+        law: &Law,
+        scores: Option<&[Vec<f64>]>,
+        variances: Option<&[f64]>,
+    ) -> Result<Sums> {
         let len = self.data.len();
         let mut sums = self.posterior.sums(&|j| {
             let fresh = || law.scores(j, &self.data.columns[j]);
@@ -123,11 +128,15 @@ impl<'a> Likelihood<'a> {
         for run in &self.posterior.runs {
             let (rows, peak) = (run.rows.clone(), peaks[run.count] - 0.5 * run.ln_det);
             let joint: Vec<f64> = match law.margins() {
-                None => map!(x in decay(law.df(), run.count, &sums.inner[0][0][rows.clone()]) => -x),
+                None => {
+                    map!(x in decay(law.df(), run.count, &sums.inner[0][0][rows.clone()]) => -x)
+                }
                 Some(margins) => projection(&sums, &rows).ln_kernel(margins.bessel(run.count)),
             };
             let alone = joint.iter().zip(&sums.terms[rows]);
-            terms.extend(alone.map(|(joint, alone)| if run.count > 0 { peak + joint - alone } else { 0.0 }));
+            terms.extend(
+                alone.map(|(joint, alone)| if run.count > 0 { peak + joint - alone } else { 0.0 }),
+            );
         }
         Ok(terms)
     }
@@ -145,7 +154,8 @@ impl<'a> Likelihood<'a> {
                 continue;
             };
             let [delta, eta] = projection(&sums, &run.rows).mixing_means(margins, run.count);
-            mixing.excess += delta.iter().zip(eta).map(|(d, eta)| (eta - 1.0 / d).max(0.0)).sum::<f64>();
+            mixing.excess +=
+                delta.iter().zip(eta).map(|(d, eta)| (eta - 1.0 / d).max(0.0)).sum::<f64>();
             mixing.inverse.extend(delta);
         }
         Ok(mixing)
@@ -161,7 +171,13 @@ fn projection(sums: &Sums, rows: &std::ops::Range<usize>) -> Projection<f64> {
 impl Mixing {
     /// Writes the normal variables Z behind the `scores` into `z`, wherever they were `seen`. With a
     /// further row of [`leftover`](Self::leftover), their products are those that EM expects.
-    pub(super) fn unmix(&self, law: &Law, scores: &[Vec<f64>], seen: &[Vec<bool>], z: &mut [Vec<f64>]) {
+    pub(super) fn unmix(
+        &self,
+        law: &Law,
+        scores: &[Vec<f64>],
+        seen: &[Vec<bool>],
+        z: &mut [Vec<f64>],
+    ) {
         let (roots, all) = (map!(x in self.inverse => x.sqrt()), vec![true; self.inverse.len()]);
         for (j, (z, x)) in z.iter_mut().zip(scores).enumerate() {
             let zeta = law.margins().map_or(0.0, |margins| margins.zeta()[j]);

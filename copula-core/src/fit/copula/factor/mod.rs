@@ -14,7 +14,8 @@ use search::{DF, SKEW};
 
 use super::partial::NO_GAPS;
 use crate::copula::{
-    Copula, Elliptical, FACTOR, FactorCopula, SHRUNK, SkewMargins, SkewT, checked_factors, from_spec,
+    Copula, Elliptical, FACTOR, FactorCopula, SHRUNK, SkewMargins, SkewT, checked_factors,
+    from_spec,
 };
 use crate::fit::{CopulaFitOptions, Deferred, Fit, Method, Observations};
 use crate::numeric::factors::Factors;
@@ -63,7 +64,8 @@ impl Wanted {
                 "skew" => wanted.skew = Some(SkewMargins::skew_of(&held)?),
                 _ => {
                     let known = r#"["factors", "loadings", "df", "skew"]"#;
-                    let problem = format!("{} cannot hold '{name}'; it takes {known}", spec.family());
+                    let problem =
+                        format!("{} cannot hold '{name}'; it takes {known}", spec.family());
                     return Err(Error::input("fixed", problem));
                 }
             }
@@ -118,7 +120,10 @@ pub(crate) fn fit(
 ) -> Result<Fit<Arc<dyn Copula>>> {
     let (family, moves) = (spec.family(), spec.get("alpha").is_some());
     if options.method == Method::TauInversion {
-        return Err(Error::input("method", format!("itau does not fit a {family} copula; use mpl")));
+        return Err(Error::input(
+            "method",
+            format!("itau does not fit a {family} copula; use mpl"),
+        ));
     } else if family == SHRUNK && data.has_gaps() {
         return Err(Error::fit("family", format!("{NO_GAPS}: use {FACTOR}, or missing=\"drop\"")));
     } else if moves {

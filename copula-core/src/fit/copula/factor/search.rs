@@ -177,7 +177,8 @@ pub(super) fn estimate(data: &Observations, wanted: &Wanted) -> Result<Estimate>
     };
     search.rounds(OPEN_ROUNDS / 3)?;
     let symmetric = search.settle()?;
-    let may_be_normal = wanted.df.is_none() && !wanted.keeps_shape && search.law(FIRST_DF)?.margins().is_none();
+    let may_be_normal =
+        wanted.df.is_none() && !wanted.keeps_shape && search.law(FIRST_DF)?.margins().is_none();
     if may_be_normal && search.height(f64::INFINITY)? > symmetric - WORTH {
         search.df = f64::INFINITY;
         search.rounds(MOST_ROUNDS)?;

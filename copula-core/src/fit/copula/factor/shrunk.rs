@@ -8,6 +8,7 @@ use ndarray::Array2;
 
 use super::likelihood::Likelihood;
 use super::search::{Estimate, peak};
+use crate::Result;
 use crate::copula::dynamic::dcc::decay;
 use crate::fit::Observations;
 use crate::numeric::factors::root_of;
@@ -16,7 +17,6 @@ use crate::numeric::math::{ln_1p, max};
 use crate::numeric::product::combinations;
 use crate::numeric::simd::{map, sum, update};
 use crate::numeric::{Prob, checkpoint};
-use crate::Result;
 
 /// Those of the logit of λ.
 const BOUNDS: [f64; 2] = [-6.0, 5.0];

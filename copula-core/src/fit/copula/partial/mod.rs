@@ -92,7 +92,11 @@ impl Partial {
         (40 * self.intervals.iter().map(Vec::len).max().unwrap_or(0)).div_ceil(len)
     }
 
-    fn draw_densely(&self, mut scores: Vec<Vec<f64>>, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
+    fn draw_densely(
+        &self,
+        mut scores: Vec<Vec<f64>>,
+        stream: &mut Stream,
+    ) -> Result<Vec<Vec<f64>>> {
         let (gaps, mut scatter, mut drawn) = (Gaps::of(&scores), None, Vec::new());
         for _ in 0..=self.rounds(scores[0].len()) {
             let target = Target { df: f64::INFINITY, centred: true, shrunk: false };
@@ -118,7 +122,8 @@ impl Partial {
         for _ in 0..least.max(self.rounds(len) / 2) {
             analysis.step(&z)?;
             analysis.fill(&mut z, false)?;
-            let Some(drawn) = self.has_ties().then(|| analysis.drawn(&z, false)).transpose()? else {
+            let Some(drawn) = self.has_ties().then(|| analysis.drawn(&z, false)).transpose()?
+            else {
                 continue;
             };
             for (j, tied) in self.intervals.iter().enumerate().filter(|own| !own.1.is_empty()) {
@@ -151,19 +156,23 @@ impl Partial {
 }
 
 /// Draws each of the `tied` scores again within its interval, from a normal law with these `means`.
-fn redraw(scores: &mut [f64], tied: &[(usize, Interval)], means: &[f64], sd: f64, stream: &mut Stream) {
+fn redraw(
+    scores: &mut [f64],
+    tied: &[(usize, Interval)],
+    means: &[f64],
+    sd: f64,
+    stream: &mut Stream,
+) {
     let normal = Student::normal();
-            let ends = [0, 1].map(|side| {
-                normal.ppf(&tied.iter().map(|(_, ends)| ends[side].interior()).collect_vec())
-            });
-            let [low, high] = [0, 1]
-                .map(|side| normal.cdf(&map!(z in ends[side], mean in means => (z - mean) / sd)));
-            let w = stream.uniforms(tied.len());
-            let shocks =
-                normal.ppf(&map!(low in low, high in high, w in w => between(low, high, w)));
-            for (k, &(row, _)) in tied.iter().enumerate() {
-                scores[row] = (means[k] + sd * shocks[k]).max(ends[0][k]).min(ends[1][k]);
-            }
+    let ends = [0, 1]
+        .map(|side| normal.ppf(&tied.iter().map(|(_, ends)| ends[side].interior()).collect_vec()));
+    let [low, high] =
+        [0, 1].map(|side| normal.cdf(&map!(z in ends[side], mean in means => (z - mean) / sd)));
+    let w = stream.uniforms(tied.len());
+    let shocks = normal.ppf(&map!(low in low, high in high, w in w => between(low, high, w)));
+    for (k, &(row, _)) in tied.iter().enumerate() {
+        scores[row] = (means[k] + sd * shocks[k]).max(ends[0][k]).min(ends[1][k]);
+    }
 }
 
 /// The point that is the share `w` of the way from `low` to `high`.
