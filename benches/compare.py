@@ -1,8 +1,8 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others``, ``skewed``, ``machine``, ``scaling``, ``reading``, ``large`` and ``gaps`` each keep one
-later table.
+``others``, ``skewed``, ``machine``, ``scaling``, ``reading``, ``large``, ``wide`` and ``gaps`` each
+keep later tables.
 """
 
 import os
@@ -27,6 +27,7 @@ import reading
 import scaling
 import skewed
 import vines
+import wide
 from cotail import _core
 from timing import best_times, milliseconds
 
@@ -39,6 +40,7 @@ LATER = {
     "scaling": scaling.print_table,
     "reading": reading.print_table,
     "large": large.print_table,
+    "wide": wide.print_tables,
     "gaps": late_starts.print_table,
 }
 

@@ -11,6 +11,7 @@ from cotail import factors, margins, plot, risk, stats
 from cotail._copulas.base import Copula, TailDependence
 from cotail._copulas.cubes import Cube, CubeGaussian, NestedCube
 from cotail._copulas.dcc import DCC
+from cotail._copulas.factor import FactorCopula
 from cotail._copulas.families import (
     BB1,
     BB7,
@@ -40,8 +41,9 @@ from cotail._fitting.results import Fit, Selection
 from cotail._fitting.vine import fit_vine
 from cotail._models.backtest import Backtest, backtest
 from cotail._models.check import Check
+from cotail._models.estimation import Estimation
 from cotail._models.fitting import fit
-from cotail._models.model import Estimation, Model
+from cotail._models.model import Model
 from cotail._models.simulated import simulated_funds
 from cotail._risk.optimize import Frontier, Portfolio, frontier, optimize
 from cotail._risk.results import Risk, RiskInterval, Sweep
@@ -67,6 +69,7 @@ __all__ = [
     "Cube",
     "CubeGaussian",
     "Estimation",
+    "FactorCopula",
     "Fit",
     "FitError",
     "Frank",

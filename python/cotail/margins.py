@@ -21,6 +21,7 @@ from cotail._support.errors import InputError
 __all__ = [
     "GEV",
     "GPD",
+    "Bernoulli",
     "Constant",
     "Empirical",
     "Floored",
@@ -236,6 +237,21 @@ class Constant(Margin, family="constant"):
 
     def __init__(self, value: float) -> None:
         self._build(value=value)
+
+
+class Bernoulli(Margin, family="bernoulli"):
+    """1 with the probability ``p`` and otherwise 0, such as whether a borrower defaults.
+
+    Its :meth:`pdf` is the probability of a value.
+
+    >>> Bernoulli(0.02).ppf([0.97, 0.99]).tolist()
+    [0.0, 1.0]
+    """
+
+    __slots__ = ()
+
+    def __init__(self, p: float) -> None:
+        self._build(p=p)
 
 
 class ZeroInflated(Margin, family="zero_inflated"):

@@ -47,7 +47,9 @@ def test_a_process_pool(returns, model):
         shared, local = (ct.backtest(returns, executor=how, **BACKTEST) for how in (pool, None))
         assert (list(shared.es), shared.summary()) == (list(local.es), local.summary())
         returns.iloc[:200, 1] = 0.0
-        with pytest.raises(ct.FitError, match=r"column 'bonds': .* 180 of the 200 values are equal"):
+        with pytest.raises(
+            ct.FitError, match=r"column 'bonds': .* 180 of the 200 values are equal"
+        ):
             ct.backtest(returns, executor=pool, **BACKTEST)
 
 

@@ -13,10 +13,13 @@ from cotail._fitting.results import Fit, Selection, announced
 from cotail._records.args import CopulaFitArgs
 from cotail._support.arguments import choice, family_names, items, text
 from cotail._support.arrays import Array, Labelled
+from cotail._support.names import as_words, column_names
 
 
 def _held(name: str, value: Any) -> tuple[str, float | Array]:
     given = Labelled(f"fixed[{name!r}]", value)
+    if name == "loadings":
+        return name, given.table()
     return name, given.square() if name.endswith("corr") else given.numbers()
 
 
@@ -39,6 +42,10 @@ def fit_copula(
     ``"clayton+gumbel"``, ``"vine"`` for the default of :func:`fit_vine`, or any copula, whose
     structure is then fitted from its own values on.
 
+    For many variables, ``"factor"`` is a :class:`FactorCopula`. The data choose its ``"factors"``,
+    its ``"df"`` (``inf`` for a Gaussian) and its ``"skew"``, unless those are ``fixed``.
+    ``"shrunk"`` has a whole correlation matrix, shrunk toward that copula's.
+
     ``method`` is ``"mpl"`` (likelihood, where ``u`` holds ranks from :func:`pseudo_obs`), ``"ml"``
     (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau).
 
@@ -52,7 +59,8 @@ def fit_copula(
     2
     """
     given, wanted = Labelled("u", u), copula_fit_of(family, method, fixed)
-    core = given.run(lambda u: _core.Fit.of_copula(u, wanted), given.table())
+    names = as_words(column_names(given)) if family == "factor" else None
+    core = given.run(lambda u: _core.Fit.of_copula(u, names, wanted), given.table())
     return cast(Fit[Copula], announced(core))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, cast
 
@@ -12,22 +11,21 @@ from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._copulas.base import Copula, core_of
-from cotail._copulas.dynamic import Moving
 from cotail._copulas.embedded import inside
-from cotail._fitting.results import Fit, Selection
+from cotail._copulas.factor import factor_names
 from cotail._models.check import Check
+from cotail._models.estimation import Estimation
 from cotail._records.args import RiskArgs
 from cotail._risk.results import Risk, RiskInterval, Sweep
 from cotail._series.garch import Garch
 from cotail._support import scipy_margins
-from cotail._support.arguments import Seed, keywords, number, text, whole
+from cotail._support.arguments import Seed, flag, keywords, number, text, whole
 from cotail._support.arrays import Array, Labelled, shown
 from cotail._support.base import Wrapper, wrap
 from cotail._support.dates import check_order, new_timestamps, timestamps
 from cotail._support.draws import Assets, horizon_of, warn_if_implausible, warn_if_inexact
 from cotail._support.errors import InputError, warn
 from cotail._support.executors import risk_by
-from cotail._support.html import Shown
 from cotail._support.names import Name, are_labels, names_of, order_of, with_names
 from cotail.margins import Margin
 
@@ -39,34 +37,6 @@ _SCENARIOS: dict[str, Any] = {
     "horizon": 1,
     "compounding": "simple",
 }
-
-
-@dataclass(frozen=True, repr=False)
-class Estimation(Shown):
-    """How a model was fitted: every family that was tried, and on what."""
-
-    margins: tuple[Selection[Margin], ...]
-    """The fits tried for each asset's margin; with GARCH models, for its residuals."""
-    copula: Selection[Copula]
-    """The fits tried for the copula."""
-    method: str
-    """How they were estimated: ``"ifm"``, ``"pseudo"`` or ``"full"``."""
-    n_obs: int
-    """The number of rows used."""
-    n_dropped: int
-    """The number of rows left out for a missing value."""
-    margin_fits: tuple[Fit[Margin], ...]
-    """The fit of each of the model's margins: the best one tried, refined if by ``"full"``."""
-    copula_fit: Fit[Copula]
-    """Likewise the fit of its copula, with standard errors that allow for the margins'."""
-    garch: tuple[Selection[Garch] | None, ...] = ()
-    """The GARCH models tried for each asset, if any were; None for one such as cash."""
-    unsmooth: tuple[str, int] | None = None
-    """How the returns were unsmoothed, and to which lag."""
-
-    def __repr__(self) -> str:
-        margins = ", ".join(fit.family for fit in self.margin_fits)
-        return f"Fitted to {self.n_obs} rows by {self.method}\nMargins: {margins}\n{self.copula!r}"
 
 
 def _moment(micros: int | None) -> datetime | None:
@@ -87,6 +57,9 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
 
     A :class:`Garch` or a frozen SciPy distribution can stand for a margin.
 
+    With ``losses=True`` the margins are of amounts lost, such as defaults or claims. In
+    :meth:`risk` each weight is then 1 by default, and the periods of a horizon add up.
+
     >>> import cotail as ct
     >>> margins = [ct.margins.Normal(0.005, 0.04), ct.margins.StudentT(4, 0.006, 0.01)]
     >>> model = ct.Model(ct.Clayton(2.0), margins, names=["stocks", "fund"])
@@ -102,12 +75,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         copula: Copula,
         margins: Iterable[Margin | Garch | Any],
         names: Iterable[Hashable] | None = None,
+        *,
+        losses: bool = False,
     ) -> None:
         core = core_of("copula", copula)
         listed = list(margins) if isinstance(margins, Iterable) else [None]
         laws = [_law(margin) for margin in listed]
         garch = [m._core if isinstance(m, Garch) else None for m in listed]
-        self._core = _core.Model.build(core, laws, garch, names_of(names))
+        self._core = _core.Model.build(core, laws, garch, names_of(names), flag("losses", losses))
 
     @property
     def dim(self) -> int:
@@ -151,6 +126,11 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     def floor(self) -> float | None:
         """The least return of any asset in one period, if :func:`cotail.fit` was given one."""
         return self._core.floor()
+
+    @property
+    def losses(self) -> bool:
+        """Whether the margins are of amounts lost, and not of returns."""
+        return self._core.is_of_losses()
 
     @property
     def last_date(self) -> datetime | None:
@@ -356,6 +336,10 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         amounts of money, and they are not rebalanced within the ``horizon``. Memory stays small
         however large ``n`` is.
 
+        ``sampling="importance"`` steers the scenarios into the tail and weights them back, for
+        levels such as 0.999 and beyond. It takes a Gaussian, t, skew-t, factor or DCC copula, and
+        one period with nothing given.
+
         Any ``concurrent.futures`` ``executor``, or a Dask client, can make the scenarios. It gets
         the model and the numbers of its rows, and the result is the same to the last bit.
         """
@@ -366,6 +350,17 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         warn_if_implausible(self._core, args["draws"])
         warn(core.warnings())
         return cast(Risk, wrap(core))
+
+    def es_by_factor(self, risk: Risk) -> Any:
+        """Each factor's part in the ES of this model's ``risk``, and last the ``"specific"`` rest.
+
+        They add up to the ES. It needs a :class:`FactorCopula`, and gives a Series if the assets
+        have names.
+        """
+        if not isinstance(risk, Risk):
+            raise InputError(f"risk: must be a result of this model's risk, got {risk!r}")
+        parts = np.array(self._core.es_by_factor(risk._core))
+        return with_names(parts, self.names and [*factor_names(len(parts) - 1), "specific"])
 
     def sweep(
         self,
@@ -409,7 +404,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
 
     def _history_warnings(self, given: Labelled) -> list[str]:
         """What suggests that ``given`` are not the returns that led to the model's state."""
-        if not (any(self._core.garch()) or isinstance(inside(self.copula), Moving)):
+        if not (any(self._core.garch()) or "state" in inside(self.copula).params):
             return []
         found, dates = self._core.update_warning(given.table()), timestamps(given.dates)
         notes = [] if found is None else [found]

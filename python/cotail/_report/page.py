@@ -15,8 +15,9 @@ import numpy as np
 
 from cotail import _core, plot, risk
 from cotail._copulas.embedded import inside
+from cotail._copulas.factor import FactorCopula
 from cotail._copulas.vine import Vine
-from cotail._models.model import Estimation
+from cotail._models.estimation import Estimation
 from cotail._report import figures
 from cotail._report.figures import Report
 from cotail._report.pictures import picture
@@ -77,7 +78,7 @@ def _headline(report: Report) -> str:
 
 
 def _has_state(report: Report) -> bool:
-    return any(report.model.garch) or hasattr(inside(report.model.copula), "state")
+    return any(report.model.garch) or "state" in inside(report.model.copula).params
 
 
 def _losses(report: Report, simulated: Any) -> str:
@@ -131,6 +132,17 @@ def _sources(own: Risk) -> str:
     caption = f"Each asset's part in the expected shortfall at {level_of(own.level)}."
     size = 5.2, 1.0 + 0.27 * min(len(rows), _ROWS + 1)
     return _row(table, picture(lambda ax: plot.contributions(own, ax=ax), caption, size, "x"))
+
+
+def _factors(report: Report) -> str:
+    own = report.risk
+    if not (isinstance(inside(report.model.copula), FactorCopula) and 0 < own.es < math.inf):
+        return ""
+    parts = report.model.es_by_factor(own).sort_values(ascending=False)
+    rows = [[str(name), percent(es), f"{es / own.es:.0%}"] for name, es in parts.items()]
+    caption = "Each asset's correlation with each factor."
+    drawn = picture(lambda ax: plot.loadings(report.model, ax=ax), caption, (5.2, 6.0))
+    return _row(_table(["source", "of ES", "share"], rows, 10), drawn)
 
 
 def _changed(own: Risk, usual: Risk) -> str:
@@ -247,7 +259,7 @@ def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
         # Only the pair is drawn, and the other columns may be constant or have gaps.
         both = both.assign(**{name: both[names[0]] for name in both if name not in names})
         caption = "How often a typical pair of assets is extreme together."
-        if hasattr(inside(report.model.copula), "state"):
+        if "state" in inside(report.model.copula).params:
             caption += " The copula is today's, and the data are of all periods."
         pictures.append(
             picture(
@@ -263,7 +275,7 @@ def _sections(report: Report) -> dict[str, str]:
     x = _residuals(report, fitted)
     sections = {
         "What it can lose": _losses(report, simulated),
-        "Who contributes": _sources(report.risk),
+        "Who contributes": _sources(report.risk) + _factors(report),
     }
     if own := report.stressed:
         sections["Under stress"] = _p(

@@ -137,7 +137,7 @@ class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
 
     @property
     def sampling(self) -> str:
-        """Where the randomness came from: ``"random"``, ``"inversion"`` or ``"sobol"``."""
+        """Where the randomness came from, as in :meth:`Model.risk`."""
         return self._core.figures()["sampling"]
 
     def _part(self, to_es: bool, kind: Part) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -19,8 +20,10 @@ T = TypeVar("T")
 _IN_FLIGHT = 256
 
 
-def in_order(executor: Any, task: Callable[[Any], T], inputs: Sequence[Any]) -> Iterator[T]:
-    """The result of ``task`` on each of ``inputs``. What is left is cancelled if one fails."""
+def in_order(
+    executor: Any, task: Callable[..., T], inputs: Sequence[Any], *shared: Any
+) -> Iterator[T]:
+    """The result of ``task`` on ``shared`` and each of ``inputs``. A failure cancels the rest."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     if isinstance(executor, type) or not hasattr(executor, "submit"):
@@ -29,7 +32,9 @@ def in_order(executor: Any, task: Callable[[Any], T], inputs: Sequence[Any]) -> 
     waiting, out = iter(inputs), deque[Any]()
     try:
         for done in range(len(inputs)):
-            out.extend(executor.submit(task, x) for x in islice(waiting, _IN_FLIGHT - len(out)))
+            out.extend(
+                executor.submit(task, *shared, x) for x in islice(waiting, _IN_FLIGHT - len(out))
+            )
             progress.show(done / len(inputs))
             yield out[0].result()
             out.popleft()
@@ -39,20 +44,23 @@ def in_order(executor: Any, task: Callable[[Any], T], inputs: Sequence[Any]) -> 
             future.cancel()
 
 
-class _RiskTask:
-    """Makes one part of a risk run. All that it carries is the model and the arguments."""
+@lru_cache(maxsize=1)
+def _loaded(document: str) -> Any:
+    """A worker loads a model once for all its tasks."""
+    return _core.from_json(document)
 
-    def __init__(self, model: _core.Model, args: RiskArgs) -> None:
-        self.document, self.args = model.with_copula(model.copula()).to_json(), args
 
-    def __call__(self, number: int) -> str:
-        model: Any = _core.from_json(self.document)
-        return _core.make_part(model, self.args, number)
+def _make_part(document: str, args: RiskArgs, number: int) -> str:
+    return _core.make_part(_loaded(document), args, number)
 
 
 def risk_by(executor: Any, model: _core.Model, args: RiskArgs) -> _core.Risk:
     """The risk that ``args`` asks for, from parts that ``executor`` makes."""
     numbers = range(_core.count_parts(model, args))
-    parts: Any = in_order(executor, _RiskTask(model, args), numbers)
+    document: Any = model.with_copula(model.copula()).to_json()
+    if hasattr(executor, "get_executor"):
+        # As a task's result it reaches each worker once, and is made again if a worker is lost.
+        document = executor.submit(str.join, "", (document,), pure=False)
+    parts: Any = in_order(executor, _make_part, numbers, document, args)
     with closing(parts):
         return _core.join_parts(model, args, parts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -66,8 +67,11 @@ def by_position(
 ) -> Mapping[int, Any]:
     """A dict or a Series that is keyed by asset, keyed by column instead."""
     found: dict[int, Any] = {}
+    places = {name: k for k, name in enumerate(names or ())}
     for key, value in items(argument, keyed, example):
-        column = position(argument, key, names, dim)
+        column = places.get(name_of(key))
+        if column is None:
+            column = position(argument, key, names, dim)
         if column in found:
             raise InputError(f"{argument}: {key!r} stands twice")
         found[column] = value
@@ -83,7 +87,7 @@ def positions(argument: str, keys: object, names: Sequence[Name] | None, dim: in
 
 
 def as_words(names: Sequence[Name] | None) -> list[str] | None:
-    """The names as a vine keeps them, if they are distinct."""
+    """The names as a copula keeps them, if they are distinct."""
     words = None if names is None else list(map(str, names))
     return words if words and len(set(words)) == len(words) else None
 
@@ -94,17 +98,19 @@ def in_place(given: Labelled, names: Sequence[str] | None) -> Labelled:
     if names is not None and labels is not None:
         found = list(map(str, labels))
         if found != names and sorted(found) == sorted(names):
-            raise InputError(f"{given.argument}: the columns must be in the order {names}")
+            order = f"{names[:40]}{' and so on' if len(names) > 40 else ''}"
+            raise InputError(f"{given.argument}: the columns must be in the order {order}")
     return given
 
 
 def order_of(argument: str, labels: Iterable[object], names: Sequence[Name]) -> list[int]:
     """Where each of ``names`` stands among ``labels``, which must hold each once."""
     found = [name_of(label) for label in labels]
+    counts, places = Counter(found), {name: k for k, name in enumerate(found)}
     for name in names:
-        if found.count(name) != 1:
-            raise InputError(f"{argument}: must have one column {name!r}, has {found.count(name)}")
-    return [found.index(name) for name in names]
+        if counts[name] != 1:
+            raise InputError(f"{argument}: must have one column {name!r}, has {counts[name]}")
+    return [places[name] for name in names]
 
 
 def in_order_like(given: Labelled, other: Labelled) -> None:

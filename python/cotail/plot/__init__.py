@@ -13,7 +13,7 @@ from cotail.plot._dependence import (
 )
 from cotail.plot._portfolio import backtest, contributions, distribution, frontier, omega
 from cotail.plot._series import acf, hill, margin, mean_excess, qq
-from cotail.plot._structure import regimes, vine
+from cotail.plot._structure import loadings, regimes, vine
 
 __all__ = [
     "acf",
@@ -25,6 +25,7 @@ __all__ = [
     "frontier",
     "hill",
     "kendall_function",
+    "loadings",
     "margin",
     "mean_excess",
     "omega",

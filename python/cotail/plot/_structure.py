@@ -1,4 +1,4 @@
-"""Plots of the trees of a vine, and of the chances of regimes."""
+"""Plots of the trees of a vine, of the loadings of factors, and of the chances of regimes."""
 
 from __future__ import annotations
 
@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
+from cotail._copulas.embedded import inside
+from cotail._copulas.factor import FactorCopula
 from cotail._copulas.regimes import RegimeSwitching
 from cotail._copulas.vine import Vine
 from cotail._fitting.results import Fit
+from cotail._models.model import Model
 from cotail._support.arguments import whole
 from cotail._support.arrays import Labelled
 from cotail._support.base import wrap
@@ -84,6 +87,33 @@ def vine(vine: Vine | Fit[Any], tree: int = 1, *, ax: Axes | None = None) -> Axe
         ax.text(*places[node], label, ha="center", va="center", size=8, bbox=look)
     ax.set(xlim=(-0.4, width - 0.6), ylim=(-0.6, height - 0.4), title=f"Tree {tree}")
     ax.set_axis_off()
+    return ax
+
+
+def loadings(copula: FactorCopula | Fit[Any] | Model, *, ax: Axes | None = None) -> Axes:
+    """The loadings of a factor copula, or of a model's, with a row for each variable.
+
+    Variables are grouped by the factor after the first that they load on most, so that sectors show
+    as blocks. Of many variables, some are named.
+    """
+    law = of_kind(
+        "copula", inside(copula.copula) if isinstance(copula, Model) else copula, FactorCopula
+    )
+    values, names = law.params["loadings"], law.names or list(map(str, range(law.dim)))
+    count = values.shape[1]
+    group = np.abs(values[:, 1:]).argmax(axis=1) + 1 if count > 1 else np.zeros(law.dim, int)
+    own = values[np.arange(law.dim), group]
+    order = np.lexsort((-own, group))
+    size = (min(4.5 + 0.2 * count, 11), min(1.6 + 0.2 * law.dim, 8))
+    ax, most = axes(ax, x="factor", size=size), np.abs(values).max() or 1.0
+    extent = (0.5, count + 0.5, law.dim - 0.5, -0.5)
+    style: Any = {"cmap": "RdBu", "vmin": -most, "vmax": most, "aspect": "auto", "extent": extent}
+    # Rows that share a pixel are averaged, and columns keep their edges.
+    image = ax.imshow(values[order].repeat(24, axis=1), interpolation_stage="data", **style)
+    named = np.unique(np.linspace(0, law.dim - 1, 36).round().astype(int))
+    ax.set_yticks(named, [literal(names[j], 24) for j in order[named]], size=8)
+    ax.set_xticks(range(1, count + 1, 1 + count // 21))
+    ax.figure.colorbar(image, ax=ax, label="loading", aspect=30)
     return ax
 
 
