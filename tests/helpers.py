@@ -93,6 +93,14 @@ MARGINS = {
 MARGINS |= dict(_first_of_each_other_family("margin", MARGINS))
 
 
+def sectors(dim, count):
+    """Loadings on a market, and on one of so many sectors."""
+    loadings = np.zeros((dim, 1 + count))
+    loadings[:, 0] = np.linspace(0.7, 0.4, dim)
+    loadings[np.arange(dim), 1 + np.arange(dim) % count] = 0.45
+    return loadings
+
+
 def each(argument, cases):
     """Parametrize a test over the values of a dict, with its keys as the ids."""
     return pytest.mark.parametrize(argument, cases.values(), ids=cases.keys())

@@ -18,6 +18,15 @@ fn everything() -> Result<Vec<f64>> {
     let mut all = vec![risk.var, risk.es, risk.var_stderr, risk.es_stderr];
     all.extend(model.simulate_with(9_000, &SampleOptions::new(2).given(1, -0.05))?);
     all.extend(cotail::stats::kendall_tau(funds.view())?);
+    let loadings =
+        ndarray::Array2::from_shape_fn((300, 2), |(j, k)| 0.5 - 0.3 * (j % 3 * k) as f64);
+    let u = copula::FactorCopula::new(loadings.view(), Some(6.0))?.sample(900, 4)?;
+    for family in ["factor", "shrunk"] {
+        let fit = cotail::fit::fit_copula(u.view(), family, &Default::default())?;
+        all.extend(fit.model.sample(20, 5)?.into_iter().chain([fit.loglik]));
+    }
+    let steered = RiskOptions::new(1).sampling(copula::Sampling::Importance);
+    all.push(model.risk(0.999, &steered)?.es);
     for dim in [2, 3] {
         let u = cotail::stats::pseudo_obs(funds.slice(ndarray::s![.., ..dim]), Default::default())?;
         let mut families = copula::families(dim);

@@ -90,6 +90,23 @@ def test_dask_gives_the_local_risk_though_a_worker_is_ended(client, model):
     assert shared == model.risk(n=10**7, seed=2)
 
 
+def test_dask_gets_a_model_of_5_000_assets_once(client, monkeypatch):
+    model = ct.Model(
+        ct.FactorCopula([0.5] * 5_000), [ct.margins.Bernoulli(0.01)] * 5_000, losses=True
+    )
+    sizes, submit = [], client.submit
+
+    def noting(task, *arguments, **options):
+        sizes.append(len(repr(arguments)))
+        return submit(task, *arguments, **options)
+
+    monkeypatch.setattr(client, "submit", noting)
+    options = {"n": 17_000, "seed": 1, "sampling": "importance"}
+    assert model.risk(executor=client, **options) == model.risk(**options)
+    assert sizes[0] > 100_000 > 1_000 > max(sizes[1:])
+    assert len(sizes) == 4
+
+
 @thin_margins
 def test_dask_gives_the_local_backtest_though_a_worker_is_ended(client, returns):
     options = BACKTEST | {"refit": 5, "n": 200_000}

@@ -8,7 +8,6 @@ mod shrunk;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use likelihood::Likelihood;
 pub(super) use search::Estimate;
 use search::{DF, SKEW};
 
@@ -20,7 +19,6 @@ use crate::copula::{
 use crate::fit::{CopulaFitOptions, Deferred, Fit, Method, Observations};
 use crate::numeric::factors::Factors;
 use crate::numeric::parallel::get_or_try;
-use crate::numeric::simd::sum;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
 
@@ -99,16 +97,21 @@ pub(crate) fn is_own(spec: &Spec) -> bool {
 }
 
 /// The dense copula with the `estimate`'s law, its log-likelihood, and its number of parameters past
-/// the factors'. That number makes AIC the likelihood of each row under the others.
-fn dense(data: &Observations, estimate: &Estimate) -> Result<(Arc<dyn Copula>, f64, usize)> {
-    let shrunk::Shrunk { corr, optimism } = shrunk::fit(data, estimate)?;
+/// the factors'. That number makes the gap in AIC between the two their gap on rows not seen.
+fn dense(
+    data: &Observations,
+    estimate: &Estimate,
+    wanted: &Wanted,
+) -> Result<(Arc<dyn Copula>, f64, usize)> {
+    let shrunk::Shrunk { corr, gain } = shrunk::fit(data, estimate, wanted)?;
     let base = Elliptical::new(corr.view(), Student::new(estimate.law.df()))?;
     let model: Arc<dyn Copula> = match estimate.law.margins() {
         Some(margins) => Arc::new(SkewT::of(base, margins.clone())),
         None => from_spec(&base.spec())?,
     };
     let loglik = data.rows().loglik(&*model)?;
-    Ok((model, loglik, 1 + optimism.round() as usize))
+    let optimism = loglik - estimate.loglik(data)? - gain;
+    Ok((model, loglik, 1 + optimism.max(0.0).round() as usize))
 }
 
 /// Fits the copula called `"factor"` or `"shrunk"`, or one with the structure of a factor copula's
@@ -137,7 +140,7 @@ pub(crate) fn fit(
     };
     let (Estimate { factors, law, skew, converged }, mut warnings) = (&*estimate, Vec::new());
     let (model, loglik, more) = if family == SHRUNK {
-        dense(data, &estimate)?
+        dense(data, &estimate, &wanted)?
     } else {
         let names = spec.words("names").ok().or(options.vine.names.as_deref());
         let mut copula = FactorCopula::of(factors.clone(), law.df(), law.margins().cloned());
@@ -149,8 +152,7 @@ pub(crate) fn fit(
             let copula = copula.with_dynamics(alpha, beta, gamma, 1.0)?.moved(&data.columns)?;
             (Arc::new(copula) as _, loglik, 3)
         } else {
-            let loglik = sum(&Likelihood::new(data, factors)?.terms(law, None, None)?);
-            (Arc::new(copula) as _, loglik, 0)
+            (Arc::new(copula) as _, estimate.loglik(data)?, 0)
         }
     };
     let bounds = [
@@ -169,7 +171,7 @@ pub(crate) fn fit(
     Ok(fit.with_warnings())
 }
 
-/// The factor copula whose correlations move, as a selection of one would hold it.
+/// Fits the factor copula whose correlations move.
 pub(crate) fn fit_moving(
     data: &Observations,
     options: &CopulaFitOptions,

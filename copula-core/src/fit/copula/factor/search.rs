@@ -18,6 +18,8 @@ use crate::{Param, Result};
 pub(super) const DF: [f64; 2] = [1.0, 1_000.0];
 pub(super) const SKEW: [f64; 2] = [-5.0, 5.0];
 const FIRST_DF: f64 = 8.0;
+/// With a larger df, a skew would only stand in for one more factor.
+const MOST_SKEWED: f64 = 100.0;
 /// The log-likelihood that one more parameter must gain, as under AIC.
 const WORTH: f64 = 1.0;
 /// The most rounds of the analysis at one law, and the most turns between those and the law.
@@ -34,6 +36,12 @@ pub(crate) struct Estimate {
     /// The number that scales the skews, if it was estimated.
     pub(super) skew: Option<f64>,
     pub(super) converged: bool,
+}
+
+impl Estimate {
+    pub(super) fn loglik(&self, data: &Observations) -> Result<f64> {
+        loglik(&Likelihood::new(data, &self.factors)?, &self.law)
+    }
 }
 
 /// The maximum of `f` near `start`, to a small part of a unit of log-likelihood.
@@ -93,6 +101,8 @@ impl Search<'_> {
         let scores = law.all_scores(self.data)?;
         // The loadings go to the last digits only where that costs next to nothing.
         let fine = (3e-8 * (self.data.len() * self.data.dim()) as f64).clamp(1e-5, 2e-3);
+        // Factors that are held may be weak, and then each round moves them little.
+        let fine = if self.wanted.count.is_some() { 0.05 * fine } else { fine };
         for _ in 0..most {
             let mixing = self.likelihood()?.mixing(&law, &scores)?;
             mixing.unmix(&law, &scores, seen, &mut self.z);
@@ -184,7 +194,8 @@ pub(super) fn estimate(data: &Observations, wanted: &Wanted) -> Result<Estimate>
         search.rounds(MOST_ROUNDS)?;
     }
     let plain = search.estimate()?;
-    if wanted.skew.is_some() || search.df.is_infinite() {
+    if wanted.skew.is_some() || search.df > if wanted.keeps_shape { f64::MAX } else { MOST_SKEWED }
+    {
         return Ok(plain);
     }
     search.skew = Some((0.0, Loadings::along(&plain.factors.column(0))));
