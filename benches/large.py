@@ -61,10 +61,30 @@ def print_table() -> None:
         subprocess.run([sys.executable, __file__, name], check=True)
 
 
-if __name__ == "__main__":
-    ct.set_threads(1)
-    job = JOBS[sys.argv[1]]
+def _run(job: Callable[[], Callable[[], Any]]) -> None:
     call, start = job(), time.perf_counter()
     call()
     seconds = time.perf_counter() - start
     print(f"| {str(job.__doc__).rstrip('.')} | {seconds:.1f} | {megabytes():.0f} |")
+
+
+def _run_wide(assets: int) -> None:
+    """A row of ``wide.growth``: the default fit to a market and nine sectors, and a risk run."""
+    loadings = np.zeros((assets, 10))
+    loadings[:, 0] = np.random.default_rng(1).uniform(0.3, 0.7, assets)
+    loadings[np.arange(assets), 1 + np.arange(assets) % 9] = 0.4
+    truth = ct.Model(ct.FactorCopula(loadings, 10), [ct.margins.StudentT(4, 0, 0.01)] * assets)
+    x, start = truth.simulate(1_000, seed=1), time.perf_counter()
+    warnings.simplefilter("ignore", ct.CotailWarning)
+    model, fitted = ct.fit(x), time.perf_counter()
+    model.risk(seed=1)
+    times = f"{fitted - start:.1f} | {time.perf_counter() - fitted:.1f}"
+    print(f"| {assets:,} | {times} | {megabytes():.0f} | {model.copula.loadings.shape[1]} |")
+
+
+if __name__ == "__main__":
+    ct.set_threads(1)
+    if sys.argv[1].isdigit():
+        _run_wide(int(sys.argv[1]))
+    else:
+        _run(JOBS[sys.argv[1]])

@@ -8,13 +8,12 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
+import subprocess
 import sys
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -78,16 +77,18 @@ def speed() -> None:
 
 
 def peers() -> None:
-    """The factor copulas of other libraries, on 80 stocks."""
+    """The factor copulas of other libraries, on 20 stocks."""
     import rcopula
     import rscopulas
 
-    u = ct.pseudo_obs(_stocks(80)[-1_250:])
+    u = ct.pseudo_obs(_stocks(20)[-1_250:])
     past, later = u[:1_000], u[1_000:]
     fits: dict[str, Callable[[], Any]] = {
         "cotail": lambda: ct.fit_copula(past, "factor").model,
         "cotail, 1 factor": lambda: ct.fit_copula(past, "factor", fixed={"factors": 1}).model,
-        "rscopulas, 1 factor": lambda: rscopulas.FactorCopula.fit(past).model,
+        "rscopulas, 1 Gaussian factor": lambda: (
+            rscopulas.FactorCopula.fit(past, family_set=["gaussian"]).model
+        ),
         "rcopula, 1 factor": lambda: rcopula.fit_factor(past),
     }
     print("\n| factor copula | fit, ms | 10⁴ draws, ms | next 250 days |\n|---|--:|--:|--:|")
@@ -122,28 +123,12 @@ def forecast() -> None:
         print(f"| {count} × {rows:,} | {' | '.join(cells)} |", flush=True)
 
 
-def _simulated(assets: int) -> ct.Model:
-    """A market and nine sectors under a t copula, with t margins."""
-    loadings = np.zeros((assets, 10))
-    loadings[:, 0] = np.random.default_rng(1).uniform(0.3, 0.7, assets)
-    loadings[np.arange(assets), 1 + np.arange(assets) % 9] = 0.4
-    return ct.Model(ct.FactorCopula(loadings, 10), [ct.margins.StudentT(4, 0, 0.01)] * assets)
-
-
-def _grow(assets: int) -> str:
-    _start()
-    fit, model = _seconds(partial(ct.fit, _simulated(assets).simulate(1_000, seed=1)))
-    risk = _seconds(partial(model.risk, seed=1))[0]
-    factors = model.copula.params["loadings"].shape[1]
-    return f"| {assets:,} | {fit:.1f} | {risk:.1f} | {large.megabytes():.0f} | {factors} |"
-
-
 def growth() -> None:
     """Simulated assets × 1,000 days, each size in a process of its own."""
     print("\n| simulated assets | fit, s | risk, s | MB | factors found |\n|--:|--:|--:|--:|--:|")
+    sys.stdout.flush()
     for assets in (1_000, 3_000, 10_000):
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            print(pool.submit(_grow, assets).result(), flush=True)
+        subprocess.run([sys.executable, large.__file__, str(assets)], check=True)
 
 
 def saving() -> None:

@@ -150,6 +150,8 @@ impl ErrorsRecord {
 
 /// A fit that lost a selection is saved with its standard errors only up to this many estimates.
 const FEW: usize = 10;
+/// In a model of more assets, it is saved without them: they would take as long as the fit.
+const MANY_ASSETS: usize = 30;
 
 impl FitRecord {
     /// The standard errors are saved if they involve at most `most` estimates.
@@ -210,7 +212,13 @@ pub(super) struct SelectionRecord {
 
 impl SelectionRecord {
     pub(crate) fn of<T: Stored>(tried: &Selection<T>) -> Result<Self> {
-        let limits = std::iter::once(ROUTINE).chain(std::iter::repeat(FEW));
+        Self::among(tried, 1)
+    }
+
+    /// The same for a selection in a model of so many `assets`.
+    pub(super) fn among<T: Stored>(tried: &Selection<T>, assets: usize) -> Result<Self> {
+        let of_losers = if assets > MANY_ASSETS { 0 } else { FEW };
+        let limits = std::iter::once(ROUTINE).chain(std::iter::repeat(of_losers));
         Ok(Self {
             criterion: tried.criterion().to_string(),
             fits: tried

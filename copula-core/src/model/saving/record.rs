@@ -128,6 +128,7 @@ struct EstimationRecord {
 
 impl ModelRecord {
     fn of(model: &Model) -> Result<Self> {
+        let dim = model.dim();
         let estimation = |estimation: &Estimation| -> Result<_> {
             let joint = || -> Result<_> {
                 let margins = estimation.margin_fits.iter().map(|fit| FitRecord::of(fit, ROUTINE));
@@ -138,9 +139,17 @@ impl ModelRecord {
                 method: estimation.method.to_string(),
                 n_obs: estimation.n_obs,
                 n_dropped: estimation.n_dropped,
-                margins: estimation.margins.iter().map(SelectionRecord::of).try_collect()?,
-                copula: SelectionRecord::of(&estimation.copula)?,
-                garch: estimation.garch.iter().map(SelectionRecord::of).try_collect()?,
+                margins: estimation
+                    .margins
+                    .iter()
+                    .map(|own| SelectionRecord::among(own, dim))
+                    .try_collect()?,
+                copula: SelectionRecord::among(&estimation.copula, dim)?,
+                garch: estimation
+                    .garch
+                    .iter()
+                    .map(|own| SelectionRecord::among(own, dim))
+                    .try_collect()?,
                 unsmoothing: estimation
                     .unsmoothing
                     .map(|(method, order)| (method.to_string(), order)),

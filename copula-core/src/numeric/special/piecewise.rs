@@ -9,6 +9,8 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
+use once_cell::race::OnceBox;
+
 use crate::numeric::simd::{all, map};
 
 /// Coefficients of one piece.
@@ -29,7 +31,8 @@ pub(super) struct Piecewise {
     numbers: Range<u64>,
     /// Errors are relative to the function's size, or to this if it is larger.
     least_size: f64,
-    pieces: OnceLock<Box<[OnceLock<Piece>]>>,
+    /// Most are never built, and a model may hold thousands of tables.
+    pieces: OnceLock<Box<[OnceBox<Piece>]>>,
 }
 
 impl Piecewise {
@@ -59,7 +62,7 @@ impl Piecewise {
         at_nodes: &dyn Fn(Piece) -> Piece,
     ) -> Vec<f64> {
         let pieces =
-            self.pieces.get_or_init(|| self.numbers.clone().map(|_| OnceLock::new()).collect());
+            self.pieces.get_or_init(|| self.numbers.clone().map(|_| OnceBox::new()).collect());
         let (shift, first) = (self.shift, self.numbers.start);
         let x: Vec<f64> = map!(key in keys => {
             let within = key.to_bits() << (64 - shift) >> 12;
@@ -70,7 +73,7 @@ impl Piecewise {
         let fourth_powers: Vec<f64> = map!(x in x => (x * x) * (x * x));
         let cubics: Vec<[f64; 4]> = map!(key in keys, x4 in fourth_powers => {
             let number = key.to_bits() >> shift;
-            let c = match pieces.get(number.wrapping_sub(first) as usize) {
+            let c: &Piece = match pieces.get(number.wrapping_sub(first) as usize) {
                 Some(piece) => piece.get_or_init(|| self.build(number, at_nodes)),
                 None => &UNFIT,
             };
@@ -88,7 +91,7 @@ impl Piecewise {
 
     /// Interpolates the function at the Chebyshev nodes of one piece.
     #[cold]
-    fn build(&self, number: u64, at_nodes: &dyn Fn(Piece) -> Piece) -> Piece {
+    fn build(&self, number: u64, at_nodes: &dyn Fn(Piece) -> Piece) -> Box<Piece> {
         let [from, to] = [number, number + 1].map(|n| f64::from_bits(n << self.shift));
         let basis = &*CHEBYSHEV;
         let values = at_nodes(basis.at_nodes[1].map(|x| from + 0.5 * (to - from) * (1.0 + x)));
@@ -101,12 +104,12 @@ impl Piecewise {
         let size = values[0].abs().min(values[TERMS - 1].abs()).max(self.least_size);
         let last = series[TERMS - 1].abs() + series[TERMS - 2].abs() / 16.0;
         if !last.is_finite() || last > LAST_TERM * size {
-            return UNFIT;
+            return Box::new(UNFIT);
         }
         let mut piece: Piece =
             from_fn(|power| (0..TERMS).rev().map(|k| series[k] * basis.powers[k][power]).sum());
         piece[0] += level;
-        piece
+        Box::new(piece)
     }
 }
 
