@@ -114,7 +114,7 @@ def test_past_2000_assets_other_families_are_refused_at_once(rng):
     with pytest.raises(ct.InputError, match="limit of 2000 for student_t; use the factor"):
         ct.fit(x, copula="student_t")
     with pytest.raises(ct.InputError, match="full does not take the factor"):
-        ct.fit(x, copula="factor", method="full")
+        ct.fit(x[:, :9], copula="factor", method="full")
 
 
 @pytest.mark.filterwarnings("ignore::cotail.CotailWarning")

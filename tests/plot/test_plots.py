@@ -24,6 +24,7 @@ PLOTS = {
     "hill": (-FIRST,),
     "acf": (FIRST,),
     "vine": (VINE, 2),
+    "loadings": (ct.fit(X, copula="factor"),),
     "regimes": (REGIMES, REGIMES.sample(300, seed=1)),
     "distribution": (MODEL.simulate(5000, seed=1).mean(axis=1),),
     "contributions": (RISK,),

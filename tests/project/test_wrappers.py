@@ -23,7 +23,8 @@ DERIVED = {
 #: Each wrapper, with the hooks for which the trait's default is right.
 WRAPPERS = {
     "forward_copula!": set(),
-    "Rotated": set(),
+    # Importance sampling refuses a rotation, and any copula that is made of several.
+    "Rotated": {"latent"},
     "Rescaled": set(),
     "ZeroInflated": set(),
     "Floored": set(),
@@ -31,13 +32,22 @@ WRAPPERS = {
     "Embedded": {"rotated_cdf_block", "sequential", "kendall_block", "is_exchangeable"},
     # A part counts as the copula of its next period, and the parts' Kendall functions do not
     # give that of the whole.
-    "Mixture": {"dynamic", "kendall_block"},
-    "NestedCube": {"dynamic", "kendall_block"},
+    "Mixture": {"dynamic", "latent", "kendall_block"},
+    "NestedCube": {"dynamic", "latent", "kendall_block"},
     # A vine draws by inverting its pairs, and conditions through its subsets.
-    "Vine": {"dynamic", "kendall_block", "sample_block", "sequential", "is_exchangeable"},
+    "Vine": {"dynamic", "latent", "kendall_block", "sample_block", "sequential", "is_exchangeable"},
 }
 #: The types that hold no other, beside those in `marginal/families`. `P` is any `PairCopula`.
-PLAIN = {"Independence", "Elliptical", "Skewed", "Archimedean", "Cube", "P", "Constant"}
+PLAIN = {
+    "Independence",
+    "Elliptical",
+    "Skewed",
+    "Archimedean",
+    "Cube",
+    "P",
+    "Constant",
+    "Bernoulli",
+}
 
 CODE = {path: rust_code(path).split("#[cfg(test)]")[0] for path in sorted(CORE.rglob("*.rs"))}
 
@@ -53,6 +63,9 @@ def methods(body):
     """The methods that a body defines: as such, by `weighted_sum_methods!`, or in a list."""
     if "weighted_sum_methods!" in body:
         body += next(blocks("macro_rules! weighted_sum_methods"))[2]
+    if "$($own)*" in body:
+        # The rest of the macro supplies these, unless the type does.
+        body += next(blocks(r"\(@impl \$type"))[2]
     listed = re.findall(r"^ *(\w+)\(.*\)\s+-> ", body.partition("@methods")[2], re.M)
     return {*re.findall(r"\bfn (\w+)", body), *listed}
 

@@ -59,6 +59,9 @@ def fit(
     takes the families that ``"ifm"`` chooses, and then maximises the joint likelihood of all their
     parameters. ``model.estimation.copula_fit.stderr`` suits the method.
 
+    With many assets, or few rows for each, ``"auto"`` takes a :class:`FactorCopula` or a matrix
+    that is ``"shrunk"`` toward one, and so does a forecast.
+
     With ``garch=True`` each asset gets the GARCH model that BIC prefers, the copula is fitted to
     their residuals, and the model is of the next period, given today's volatility. A dict such as
     ``{"ar": 0, "gjr": True}`` fixes terms of :func:`select_garch`. ``margins`` is then about the
