@@ -350,3 +350,15 @@ def test_ragged_panels_give_a_report(name, flags, capsys):
     assert main(["report", str(data_file(name)), "--json", *flags.split()]) == 0
     var, es = figures(json.loads(capsys.readouterr().out), "model")[-2:]
     assert 0.001 < var < es < 0.15
+
+
+def test_a_report_of_many_assets_stays_short(tmp_path, capsys):
+    names = [f"stock {j}" for j in range(520)]
+    model = ct.Model(ct.FactorCopula([0.5] * 520), [ct.margins.Normal(0, 0.01)] * 520, names)
+    model.simulate(60, seed=1).to_csv(tmp_path / "wide.csv", index=False)
+    assert main(["report", str(tmp_path / "wide.csv"), "--out", str(tmp_path / "wide.html")]) == 0
+    printed = capsys.readouterr().out
+    assert "and 500 more, with" in printed
+    assert " 0.00%" not in printed
+    assert len(printed.splitlines()) < 130
+    assert ">factor 1<" in (tmp_path / "wide.html").read_text(encoding="utf-8")

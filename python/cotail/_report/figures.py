@@ -27,6 +27,8 @@ SCENARIOS = 400_000
 SAMPLE = 50_000
 #: The fewest rows against which a model is checked.
 _CHECKED = 24
+#: The most weights that a sentence lists.
+_NAMED = 40
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,15 @@ class Report:
         """The portfolio's return in each row in which every asset that it holds has one."""
         return of_held(self.returns, self.weights) @ self.weights
 
+    def simulated(self) -> Array:
+        """The portfolio's return in each of ``SAMPLE`` scenarios, made a few at a time."""
+        rows, seed = 512 * max(1, 8_000 // self.model.dim), self.risk.seed
+        blocks = (
+            np.asarray(self.model.simulate(min(rows, SAMPLE - first), seed, offset=first))
+            for first in range(0, SAMPLE, rows)
+        )
+        return np.concatenate([block @ self.weights for block in blocks])
+
     @property
     def span(self) -> str:
         """The number of rows, and their first and last date if they have any."""
@@ -96,8 +107,9 @@ class Report:
         total = self.weights.sum()
         if len(set(self.weights)) == 1 and np.isclose(total, 1):
             return "with equal weights"
-        held = ", ".join(f"{name} {w:g}" for name, w in self.risk.weights.items() if w)
-        return f"with weights that sum to {total:.6g}: {held}"
+        held = [f"{name} {w:g}" for name, w in self.risk.weights.items() if w]
+        listed = ", ".join(held) if len(held) <= _NAMED else f"{len(held)} assets"
+        return f"with weights that sum to {total:.6g}: {listed}"
 
     @property
     def stress(self) -> str:

@@ -21,7 +21,7 @@ from cotail._models.estimation import Estimation
 from cotail._report import figures
 from cotail._report.figures import Report
 from cotail._report.pictures import picture
-from cotail._report.text import level_of, percent
+from cotail._report.text import level_of, parts_of, percent
 from cotail._risk.results import Risk
 from cotail._series.unsmoothing import unsmooth
 from cotail._support import html as _html
@@ -116,16 +116,15 @@ def _losses(report: Report, simulated: Any) -> str:
 def _sources(own: Risk) -> str:
     held = own.table()[own.weights != 0].sort_values("es_contributions", ascending=False)
     divisible = math.isfinite(own.es) and own.es > 0
-    rows = [
-        [
-            str(name),
-            f"{own.weights[name]:.4g}",
-            percent(var),
-            percent(es),
-            f"{es / own.es:.0%}" if divisible else "",
-        ]
-        for name, (var, es, *_) in held.iterrows()
-    ]
+    es, digits = held["es_contributions"], max(0, len(str(len(held))) - 2)
+    columns = (
+        map(str, held.index),
+        (f"{weight:.4g}" for weight in own.weights.loc[held.index]),
+        parts_of(held["var_contributions"]),
+        parts_of(es),
+        (f"{part / own.es:.{digits}%}" if divisible else "" for part in es),
+    )
+    rows = list(map(list, zip(*columns, strict=True)))
     table = _table(["asset", "weight", "of VaR", "of ES", "share"], rows)
     if not math.isfinite(own.es):
         return table
@@ -138,8 +137,11 @@ def _factors(report: Report) -> str:
     own = report.risk
     if not (isinstance(inside(report.model.copula), FactorCopula) and 0 < own.es < math.inf):
         return ""
-    parts = report.model.es_by_factor(own).sort_values(ascending=False)
-    rows = [[str(name), percent(es), f"{es / own.es:.0%}"] for name, es in parts.items()]
+    parts = report.model.es_by_factor(own).sort_values(ascending=False, key=abs)
+    rows = [
+        [str(name), percent(round(es, 4) + 0.0), f"{round(100 * es / own.es)}%"]
+        for name, es in parts.items()
+    ]
     caption = "Each asset's correlation with each factor."
     drawn = picture(lambda ax: plot.loadings(report.model, ax=ax), caption, (5.2, 6.0))
     return _row(_table(["source", "of ES", "share"], rows, 10), drawn)
@@ -257,7 +259,8 @@ def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
     names = [x.columns[k] for k in pair or ()]
     if pair is not None and len(both := x.dropna(subset=names)) >= _ROWS:
         # Only the pair is drawn, and the other columns may be constant or have gaps.
-        both = both.assign(**{name: both[names[0]] for name in both if name not in names})
+        places = [pair[1] if k == pair[1] else pair[0] for k in range(x.shape[1])]
+        both = both.iloc[:, places].set_axis(x.columns, axis=1)
         caption = "How often a typical pair of assets is extreme together."
         if "state" in inside(report.model.copula).params:
             caption += " The copula is today's, and the data are of all periods."
@@ -271,7 +274,7 @@ def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
 
 def _sections(report: Report) -> dict[str, str]:
     fitted: Any = report.model.estimation
-    simulated = report.model.simulate(figures.SAMPLE, report.risk.seed) @ report.weights
+    simulated = report.simulated()
     x = _residuals(report, fitted)
     sections = {
         "What it can lose": _losses(report, simulated),

@@ -12,12 +12,22 @@ from cotail._report.figures import Report
 from cotail._risk.results import Risk
 from cotail.margins import Floored
 
+#: Of more assets than the first, a terminal lists as many as the second.
+_MANY, _LISTED = 40, 20
+
 
 def percent(value: float, stderr: float | None = None) -> str:
     """A loss as a percentage, with any standard error."""
     if math.isinf(value):
         return "infinite"
     return f"{value:.2%}{'' if stderr is None else f' ± {stderr:.3%}'}"
+
+
+def parts_of(values: Any) -> list[str]:
+    """Parts of a loss as percentages, with enough digits for the largest to have two."""
+    sizes = [abs(x) for x in values if math.isfinite(x) and x != 0]
+    digits = min(max(2, -1 - math.floor(math.log10(max(sizes, default=1)))), 6)
+    return [f"{x:.{digits}%}" if math.isfinite(x) else percent(x) for x in values]
 
 
 def level_of(level: float) -> str:
@@ -89,9 +99,14 @@ def _parts(title: str, risk: Risk) -> str:
         f"{title}: VaR {percent(risk.var)} and ES {percent(risk.es)} at {level_of(risk.level)}",
         f"  {'asset':<{width}}  {'weight':>8}  {'of VaR':>8}  {'of ES':>8}",
     ]
-    for name, (var, es, *_) in held.iterrows():
-        figures = f"{risk.weights[name]:8.4g}  {percent(var):>8}  {percent(es):>8}"
-        lines.append(f"  {name!s:<{width}}  {figures}")
+    shown = held.iloc[:_LISTED] if len(held) > _MANY else held
+    columns = map(parts_of, (shown["var_contributions"], shown["es_contributions"]))
+    for name, weight, var, es in zip(
+        shown.index, risk.weights.loc[shown.index], *columns, strict=True
+    ):
+        lines.append(f"  {name!s:<{width}}  {weight:8.4g}  {var:>8}  {es:>8}")
+    if len(rest := held["es_contributions"].iloc[len(shown) :]):
+        lines.append(f"  and {len(rest)} more, with {percent(rest.sum())} of ES between them")
     return "\n".join(lines)
 
 

@@ -22,6 +22,9 @@ const FIRST_DF: f64 = 8.0;
 const MOST_SKEWED: f64 = 100.0;
 /// The log-likelihood that one more parameter must gain, as under AIC.
 const WORTH: f64 = 1.0;
+/// The errors of the margins all lean one way when the market had a few large days, which looks like a
+/// skew. So a skew must gain one unit more for every so many variables, which is twice what that gives.
+const VARIABLES_A_UNIT: f64 = 40.0;
 /// The most rounds of the analysis at one law, and the most turns between those and the law.
 const MOST_ROUNDS: usize = 300;
 const MOST_TURNS: usize = 12;
@@ -200,7 +203,9 @@ pub(super) fn estimate(data: &Observations, wanted: &Wanted) -> Result<Estimate>
     }
     search.skew = Some((0.0, Loadings::along(&plain.factors.column(0))));
     search.climb_skew()?;
-    if !wanted.keeps_shape && search.height(search.df)? < symmetric + WORTH {
+    if !wanted.keeps_shape
+        && search.height(search.df)? < symmetric + WORTH + dim as f64 / VARIABLES_A_UNIT
+    {
         return Ok(plain);
     }
     search.settle()?;
