@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cotail::copula::{self, Bb1, Bb7, Copula, Gaussian, Sjc, StudentT};
+use cotail::copula::{self, Bb1, Bb6, Bb7, Bb8, Copula, Gaussian, Sjc, StudentT};
 use cotail::model::Saved;
 use cotail::ndarray::Array1;
 use cotail::numeric::Estimate;
@@ -62,6 +62,8 @@ impl PyCopula {
     fn pair_from_tau(py: Python<'_>, family: &str, tau: f64, delta: f64) -> PyResult<Self> {
         match family {
             "bb1" => run(py, || Bb1::from_tau(tau, delta).map(shared)),
+            "bb6" => run(py, || Bb6::from_tau(tau, delta).map(shared)),
+            "bb8" => run(py, || Bb8::from_tau(tau, delta).map(shared)),
             "bb7" => run(py, || Bb7::from_tau(tau, delta).map(shared)),
             "sjc" => run(py, || Sjc::from_tau(tau).map(shared)),
             other => Err(unbound(other)),

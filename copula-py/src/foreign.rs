@@ -1,11 +1,17 @@
 //! A margin whose functions are Python's.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
 use cotail::marginal::Marginal;
-use cotail::numeric::{Column, Prob};
+use cotail::numeric::{Column, Prob, checkpoint};
 use cotail::{Error, Param, Result, Spec};
 use numpy::{AllowTypeChange, PyArrayLike1, ToPyArray};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
+
+const FEWEST: usize = 8;
+const QUICK: Duration = Duration::from_millis(100);
 
 /// The functions of a distribution, under SciPy's names.
 #[derive(Debug, FromPyObject)]
@@ -23,10 +29,28 @@ pub struct Foreign {
     pub name: String,
     pub functions: Functions,
     pub tail_indices: [f64; 2],
+    /// How many times [`FEWEST`] values are doubled in one call.
+    pub doublings: AtomicU32,
 }
 
 impl Foreign {
-    fn call(&self, function: &Py<PyAny>, x: &[f64]) -> Result<Vec<f64>> {
+    /// Some of SciPy's functions take milliseconds a value. So they get only as many at a time as they
+    /// have shown to be quick with, and Ctrl-C is heard in between.
+    fn call(&self, function: &Py<PyAny>, mut x: &[f64]) -> Result<Vec<f64>> {
+        let mut found = Vec::with_capacity(x.len());
+        while !x.is_empty() {
+            checkpoint()?;
+            let (some, rest) = x.split_at(x.len().min(FEWEST << self.doublings.load(Relaxed)));
+            let started = Instant::now();
+            found.extend(self.call_once(function, some)?);
+            let quick = QUICK.div_duration_f64(started.elapsed()) * some.len() as f64;
+            self.doublings.store((quick / FEWEST as f64).log2().clamp(0.0, 12.0) as u32, Relaxed);
+            x = rest;
+        }
+        Ok(found)
+    }
+
+    fn call_once(&self, function: &Py<PyAny>, x: &[f64]) -> Result<Vec<f64>> {
         let wrong = |problem: String| Error::input("margins", format!("{} {problem}", self.name));
         let found = Python::attach(|py| {
             let result = function.bind(py).call1((x.to_pyarray(py),));

@@ -58,7 +58,7 @@ mod _core {
         margin::PyMargin,
         measures::{
             compare, factor_covariance, gaussian_attribution, historical_attribution, running,
-            sample_risk,
+            sample_risk, var_bounds,
         },
         model::PyModel,
         plausibility::not_returns_warning,

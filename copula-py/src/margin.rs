@@ -24,7 +24,7 @@ impl PyMargin {
 
     #[staticmethod]
     fn foreign(name: String, functions: Functions, tail_indices: [f64; 2]) -> Self {
-        Self(Arc::new(Foreign { name, functions, tail_indices }))
+        Self(Arc::new(Foreign { name, functions, tail_indices, doublings: 0.into() }))
     }
 
     #[getter]

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::call::run;
 use crate::convert::{NewTable, Record, Records, Table, array, record, unbound};
+use crate::margin::PyMargin;
 use crate::model::PyModel;
 use crate::risk::RiskArgs;
 
@@ -111,4 +112,15 @@ pub fn compare<'py>(
         run(py, || model::compare(returns, model.map(|model| &model.0), &levels, &options))?;
     let rows = found.figures.iter().map(|row| record!(py, row => { method, level, var, es }));
     record!(py, found => { sigma, warnings }, figures: rows.collect::<Records>()?)
+}
+
+#[pyfunction]
+pub fn var_bounds<'py>(
+    py: Python<'py>,
+    margins: Vec<PyRef<'_, PyMargin>>,
+    level: f64,
+) -> Record<'py> {
+    let margins: Vec<_> = margins.iter().map(|margin| margin.0.clone()).collect();
+    let found = run(py, || risk::var_bounds(&margins, level))?;
+    record!(py, found => { best, comonotone, worst })
 }

@@ -14,7 +14,9 @@ from cotail._copulas.dcc import DCC
 from cotail._copulas.factor import FactorCopula
 from cotail._copulas.families import (
     BB1,
+    BB6,
     BB7,
+    BB8,
     SJC,
     Clayton,
     Frank,
@@ -27,7 +29,9 @@ from cotail._copulas.families import (
     Rotated,
     SkewT,
     StudentT,
+    Tawn,
 )
+from cotail._copulas.nonparametric import EmpiricalCopula, KernelCopula
 from cotail._copulas.regimes import RegimeSwitching
 from cotail._copulas.vine import Vine
 from cotail._core import VERSION as __version__
@@ -58,7 +62,9 @@ from cotail.stats import pseudo_obs
 
 __all__ = [
     "BB1",
+    "BB6",
     "BB7",
+    "BB8",
     "DCC",
     "SJC",
     "Backtest",
@@ -68,6 +74,7 @@ __all__ = [
     "CotailWarning",
     "Cube",
     "CubeGaussian",
+    "EmpiricalCopula",
     "Estimation",
     "FactorCopula",
     "Fit",
@@ -81,6 +88,7 @@ __all__ = [
     "Independence",
     "InputError",
     "Joe",
+    "KernelCopula",
     "Mixture",
     "Model",
     "NestedCube",
@@ -96,6 +104,7 @@ __all__ = [
     "Sweep",
     "Tail",
     "TailDependence",
+    "Tawn",
     "Vine",
     "VuongTest",
     "__version__",

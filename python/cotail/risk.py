@@ -11,6 +11,7 @@ gives one for each column.
 from cotail._models.backtest import Coverage, coverage
 from cotail._models.compare import compare
 from cotail._risk.attribution import Attribution, contributions, factor_covariance, gaussian
+from cotail._risk.bounds import VarBounds, var_bounds
 from cotail._risk.measures import (
     cumulative_return,
     drawdown,
@@ -29,6 +30,7 @@ from cotail._risk.tail import hill, mean_excess, tail_stability
 __all__ = [
     "Attribution",
     "Coverage",
+    "VarBounds",
     "compare",
     "contributions",
     "coverage",
@@ -48,7 +50,8 @@ __all__ = [
     "sharpe",
     "tail_stability",
     "var",
+    "var_bounds",
 ]
 
 # Pickles name these by their module. The public one stays when the files move.
-Attribution.__module__ = Coverage.__module__ = __name__
+Attribution.__module__ = Coverage.__module__ = VarBounds.__module__ = __name__

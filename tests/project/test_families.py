@@ -13,8 +13,8 @@ from sources import CORE, rust_code
 PAGE = (ROOT / "docs" / "families.md").read_text(encoding="utf-8")
 #: Copulas that are made of others or change with time, which have their own tables and pages.
 COMPOSITE = {"rotated", "mixture", "nested_cube", "vine", "embedded", "regime_switching", "dcc"}
-#: The factor copula is tested against the dense ones, in copulas/test_factor.py.
-COMPOSITE |= {"factor"}
+#: These are tested in copulas/test_factor.py and copulas/test_nonparametric.py.
+COMPOSITE |= {"factor", "kernel", "empirical"}
 #: Margins that are not fitted by name, and so are in no registry.
 OUTSIDE = {"scipy", "bernoulli", "constant", "zero_inflated", "floored"}
 #: A name for fits, whose members are of the family `kernel`.

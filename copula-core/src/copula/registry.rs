@@ -10,7 +10,7 @@ use super::base::{embedded, independence, rotated};
 use super::cube::{self, gaussian as cube_gaussian, nested};
 use super::dynamic::{dcc, regimes};
 use super::elliptical::{factor, gaussian, skew_t, student_t};
-use super::{Copula, Rotated, Rotation, bivariate, mixture, vine};
+use super::{Copula, Rotated, Rotation, bivariate, empirical, mixture, vine};
 use crate::{Error, Result, Spec, check, limits};
 
 const BUILT_IN: &[Entry] = &[
@@ -25,10 +25,15 @@ const BUILT_IN: &[Entry] = &[
     Entry::Parametric(&joe::FAMILY),
     Entry::Parametric(&bivariate::plackett::FAMILY),
     Entry::Parametric(&bivariate::bb1::FAMILY),
+    Entry::Parametric(&bivariate::bb6::FAMILY),
     Entry::Parametric(&bivariate::bb7::FAMILY),
+    Entry::Parametric(&bivariate::bb8::FAMILY),
+    Entry::Parametric(&bivariate::tawn::FAMILY),
     Entry::Parametric(&bivariate::sjc::FAMILY),
     Entry::Structured(&cube::FAMILY),
     Entry::Structured(&cube_gaussian::FAMILY),
+    Entry::Structured(&bivariate::kernel::FAMILY),
+    Entry::Structured(&empirical::FAMILY),
     Entry::Structured(&rotated::FAMILY),
     Entry::Structured(&mixture::FAMILY),
     Entry::Structured(&nested::FAMILY),
@@ -80,6 +85,7 @@ impl Entry {
         use Structure::{Dynamic, Embedded, Mixture, Rotated};
         match self {
             Self::Parametric(family) => dim == 2 || !family.pairs_only(),
+            Self::Structured(family) if family.structure == Structure::Kernel => dim == 2,
             Self::Structured(family) => {
                 ![Rotated, Mixture, Dynamic, Embedded].contains(&family.structure)
             }
@@ -151,6 +157,19 @@ pub(crate) fn listed(list: DefaultList, dim: usize) -> Vec<String> {
     members.flat_map(|entry| entry.names(dim)).collect()
 }
 
+/// The `names`, with `"all"` standing for the default `list`, every [`Family`] in each rotation, and
+/// the kernel copula.
+pub(crate) fn expanded(names: &[impl AsRef<str>], list: DefaultList, dim: usize) -> Vec<String> {
+    let counts = |entry: &Entry| {
+        entry.is_in(list) || entry.parametric().is_some() || entry.name() == bivariate::kernel::NAME
+    };
+    let meant = |name: &str| match name {
+        "all" => entries().into_iter().filter(counts).flat_map(|entry| entry.names(dim)).collect(),
+        name => vec![name.to_owned()],
+    };
+    names.iter().flat_map(|name| meant(name.as_ref())).unique().collect()
+}
+
 /// The names of the families of `dim` variables that a selection tries by default: those in
 /// [`DefaultList::Selection`], in every rotation that gives something new, but the Cube-Gaussian
 /// only unrotated.
@@ -190,7 +209,7 @@ pub fn register(family: impl Family) -> Result<()> {
     check_swapped(&*member)?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
     let taken = BUILT_IN.iter().chain(&*registered).map(|entry| entry.name());
-    check::unused_name(name, taken.chain(FITS.map(|fit| fit.0)))?;
+    check::unused_name(name, taken.chain(FITS.map(|fit| fit.0)).chain(["all"]))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), cotail::Error>(())
 //! ```
 
+mod bounds;
 mod contributions;
 mod cornish_fisher;
 mod coverage;
@@ -24,6 +25,7 @@ mod thresholds;
 mod weighted;
 mod window;
 
+pub use bounds::{VarBounds, var_bounds};
 pub use contributions::{Attribution, Contributions, contributions};
 pub(crate) use contributions::{checked_weights, losses_of, portfolio_returns};
 pub use coverage::{Coverage, TrafficLight, coverage, coverage_over};

@@ -75,8 +75,19 @@ pub(crate) fn shape(x: &[f64]) -> [f64; 2] {
 pub(crate) fn may_repeat<T: Copy>(x: &[T], count: usize, value: impl Fn(T) -> f64) -> bool {
     let pick =
         |(k, chunk): (usize, &[T])| value(chunk[(hash(k as u64) % chunk.len() as u64) as usize]);
-    let sample = sorted(x.chunks((count / 16).max(1)).enumerate().map(pick).collect());
-    sample.windows(3).any(|three| three[0] == three[2])
+    let chunks = x.chunks((count / 16).max(1));
+    // Counting in a hash table is several times as quick as sorting, and each fit of a pair asks.
+    let last = (2 * chunks.len()).next_power_of_two() - 1;
+    let (mut keys, mut counts) = (vec![0; last + 1], vec![0_u8; last + 1]);
+    chunks.enumerate().map(pick).any(|value| {
+        let key = hash((value + 0.0).to_bits());
+        let mut slot = key as usize & last;
+        while counts[slot] > 0 && keys[slot] != key {
+            slot = (slot + 1) & last;
+        }
+        (keys[slot], counts[slot]) = (key, counts[slot] + 1);
+        counts[slot] == 3
+    })
 }
 
 /// The values of `x` that are not missing.

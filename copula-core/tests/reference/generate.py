@@ -100,8 +100,12 @@ def measures(copula: Archimedean | Elliptical | SkewT | laws.Law, text: str) -> 
         # It is not symmetric in its arguments.
         found = {"gamma": copula.gamma()}
     else:
+        spec = json.loads(text)
+        turned = "psi1" in spec and laws.tawn(spec["theta"], spec["psi2"], spec["psi1"])
         with mp.workdps(40):
-            found = copula.measures() | ({} if "corr" in text else {"gamma": copula.gamma()})
+            found = copula.measures(turned or None) | (
+                {} if "corr" in text else {"gamma": copula.gamma()}
+            )
     # Rounding removes the quadrature noise from a value that is exactly zero.
     return {name: round(float(value), 14) + 0.0 for name, value in found.items()}
 

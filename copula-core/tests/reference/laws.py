@@ -48,13 +48,13 @@ class Law(ABC):
         """Return the distribution function, with the `flips` coordinates reflected."""
         return Rotated(self, flips).mass([], [(mpf(x), False) for x in u])
 
-    def measures(self) -> dict[str, mpf]:
-        """Return tau and rho of a pair that is symmetric in its arguments, if they converge."""
+    def measures(self, swapped: "Law | None" = None) -> dict[str, mpf]:
+        """Return tau and rho of a pair, if they converge. It is symmetric unless `swapped`."""
 
         def across(u: mpf) -> mp.matrix:
             def terms(v: mpf) -> mp.matrix:
                 below = self.mass([u], [(v, False)])
-                return mp.matrix([below * self.mass([v], [(u, False)]), u * below])
+                return mp.matrix([below * (swapped or self).mass([v], [(u, False)]), u * below])
 
             return _tanh_sinh(terms, [u, 1 - u, *self.breaks], self.fineness)
 
@@ -161,6 +161,40 @@ def bb7(theta: float | mpf, delta: float | mpf) -> ByCdf:
         return 1 - (1 - joint) ** (1 / theta)
 
     return ByCdf(cdf, 20 + int(15 * (theta - 1)))
+
+
+@pair_family
+def bb6(theta: float, delta: float) -> ByCdf:
+    """Apply Gumbel's copula on Joe's scale."""
+
+    def cdf(u: mpf, v: mpf) -> mpf:
+        total = mp.fsum((-mp.log1p(-((1 - p) ** theta))) ** delta for p in (u, v))
+        return 1 - (-mp.expm1(-(total ** (1 / mpf(delta))))) ** (1 / mpf(theta))
+
+    return ByCdf(cdf, 20)
+
+
+@pair_family
+def bb8(theta: float, delta: float) -> ByCdf:
+    """Condition Joe's copula on both variables being below delta."""
+
+    def cdf(u: mpf, v: mpf) -> mpf:
+        x, y, whole = (1 - (1 - delta * p) ** theta for p in (u, v, mpf(1)))
+        return (1 - (1 - x * y / whole) ** (1 / mpf(theta))) / delta
+
+    return ByCdf(cdf, 20 + int(15 * (theta - 1) if delta > 0.9 else theta))
+
+
+@pair_family
+def tawn(theta: float, psi1: float, psi2: float) -> ByCdf:
+    """Give Gumbel's copula a power of each variable, and independence the rest."""
+
+    def cdf(u: mpf, v: mpf) -> mpf:
+        total = (-psi1 * mp.log(u)) ** theta + (-psi2 * mp.log(v)) ** theta
+        rest = u ** (1 - mpf(psi1)) * v ** (1 - mpf(psi2))
+        return rest * mp.exp(-(total ** (1 / mpf(theta))))
+
+    return ByCdf(cdf, 20)
 
 
 @pair_family

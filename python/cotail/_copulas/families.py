@@ -188,6 +188,37 @@ class BB7(_TwoParameters, family="bb7"):
     __slots__ = ()
 
 
+class BB6(_TwoParameters, family="bb6"):
+    """A pair that joins Joe's (``theta``, at least 1) and Gumbel's (``delta``, at least 1)."""
+
+    __slots__ = ()
+
+
+class BB8(_TwoParameters, family="bb8"):
+    """Joe's pair (``theta``, at least 1), given that both variables are below ``delta``, up to 1.
+
+    With a small ``delta`` it is close to Frank's.
+    """
+
+    __slots__ = ()
+
+
+class Tawn(Copula, family="tawn"):
+    """An extreme-value pair that is not the same with its variables swapped.
+
+    It is Gumbel's (``theta``, at least 1) in the shares ``psi1`` and ``psi2`` of the two variables,
+    from 0 to 1, and independence in the rest.
+
+    >>> Tawn(2.0, 0.6, 1.0).subset([1, 0])
+    Tawn(theta=2, psi1=1, psi2=0.6)
+    """
+
+    __slots__ = ()
+
+    def __init__(self, theta: float, psi1: float, psi2: float) -> None:
+        self._core = _pair(self._family, theta=theta, psi1=psi1, psi2=psi2)
+
+
 class SJC(Copula, family="sjc"):
     """The symmetrised Joe-Clayton pair, by its ``lower`` and ``upper`` tail dependence in [0, 1).
 

@@ -3,19 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cotail import _core
+from cotail._copulas import pyvinecopulib
 from cotail._copulas.base import Copula, cores_of
+from cotail._copulas.families import Independence
 from cotail._support.arguments import whole
 from cotail._support.arrays import Labelled
 from cotail._support.base import wrap
 from cotail._support.errors import InputError
 from cotail._support.extras import require
 from cotail._support.names import names_of, positions
+
+
+class _EdgePairs(list[Copula]):
+    """A vine's pairs, which remember the edge of each."""
+
+    edges: Sequence[tuple[int, int]] = ()
+
+
+def _edges_of(matrix: Sequence[Sequence[int]]) -> list[tuple[int, int]]:
+    """The edges of a structure matrix, in its own order."""
+    last = len(matrix) - 1
+    places = ((i, j) for i in range(last) for j in range(last - i) if matrix[i][j])
+    return [(matrix[last - j][j] - 1, matrix[i][j] - 1) for i, j in places]
+
+
+def _on_edges(pairs: Any, edges: list[tuple[int, int]]) -> Any:
+    """A vine's own ``pairs`` as they stand on ``edges``, if those are its own in another order."""
+    if not isinstance(pairs, _EdgePairs) or len(pairs) != len(pairs.edges):
+        return pairs
+    found = dict(zip(pairs.edges, pairs, strict=True))
+    if set(map(frozenset, found)) != set(map(frozenset, edges)):
+        return pairs
+    return [found[a, b] if (a, b) in found else found[b, a].subset([1, 0]) for a, b in edges]
 
 
 def _pairs(pairs: object) -> list[_core.Copula]:
@@ -115,12 +141,48 @@ class Vine(Copula, family="vine"):
         pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
         names: Iterable[Hashable] | None = None,
     ) -> Vine:
-        """The vine with pyvinecopulib's structure ``matrix``, and the pairs of its rows in turn."""
+        """The vine with pyvinecopulib's structure ``matrix``, and the pairs of its rows in turn.
+
+        A vine's own :attr:`pairs` go to their own edges, so ``from_matrix(v.matrix, v.pairs)`` is
+        the same copula as ``v``.
+        """
         values = Labelled("matrix", matrix).values
         if values.ndim != 2 or len(values) != values.shape[1]:
             raise InputError(f"matrix: must be square, got shape {values.shape}")
         rows = [_variables("matrix", row, None) for row in values.tolist()]
-        return cast(Vine, wrap(_core.vine_of_matrix(rows, _pairs(pairs), _words(names))))
+        cores = _pairs(_on_edges(pairs, _edges_of(rows)))
+        return cast(Vine, wrap(_core.vine_of_matrix(rows, cores, _words(names))))
+
+    @staticmethod
+    def from_pyvinecopulib(peer: Any, names: Iterable[Hashable] | None = None) -> Vine:
+        """The same copula as a ``pyvinecopulib.Vinecop`` of continuous variables."""
+        if not isinstance(peer, pyvinecopulib.library().Vinecop):
+            raise InputError(f"peer: must be a pyvinecopulib.Vinecop, got {type(peer).__name__}")
+        if "d" in peer.var_types:
+            raise InputError(
+                "peer: has discrete variables; set its var_types to 'c' for the copula"
+            )
+        pairs = [
+            pyvinecopulib.from_bicop(pair, f"peer: a pair of tree {tree}")
+            for tree, own in enumerate(peer.pair_copulas, 1)
+            for pair in own
+        ]
+        if not pairs:
+            return Vine.drawable(range(peer.dim), [Independence()] * (peer.dim - 1), names)
+        return Vine.from_matrix(peer.matrix, pairs, names)
+
+    def to_pyvinecopulib(self) -> Any:
+        """The same copula as a ``pyvinecopulib.Vinecop``. A pair that it cannot hold is named."""
+        matrix, names = self.matrix, self.names or range(self.dim)
+        edges = _edges_of(matrix.tolist())
+        pairs = [
+            pyvinecopulib.to_bicop(pair, f"the pair of {names[a]!r} and {names[b]!r}")
+            for (a, b), pair in zip(edges, _on_edges(self.pairs, edges), strict=True)
+        ]
+        ends = [0, *np.cumsum(range(self.dim - 1, 0, -1)).tolist()]
+        trees = [pairs[start:end] for start, end in pairwise(ends) if start < len(pairs)]
+        structure = np.asfortranarray(matrix, np.uint64)
+        return pyvinecopulib.library().Vinecop.from_structure(matrix=structure, pair_copulas=trees)
 
     @property
     def matrix(self) -> NDArray[np.int64]:
@@ -135,7 +197,9 @@ class Vine(Copula, family="vine"):
     @property
     def pairs(self) -> list[Copula]:
         """The copula on each edge."""
-        return [wrap(edge["copula"]) for edge in _core.vine_edges(self._core)]
+        pairs = _EdgePairs(wrap(edge["copula"]) for edge in _core.vine_edges(self._core))
+        pairs.edges = self.edges
+        return pairs
 
     @property
     def order(self) -> list[int]:

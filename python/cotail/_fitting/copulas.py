@@ -44,7 +44,8 @@ def fit_copula(
 
     For many variables, ``"factor"`` is a :class:`FactorCopula`. The data choose its ``"factors"``,
     its ``"df"`` (``inf`` for a Gaussian) and its ``"skew"``, unless those are ``fixed``.
-    ``"shrunk"`` has a whole correlation matrix, shrunk toward that copula's.
+    ``"shrunk"`` has a whole correlation matrix, shrunk toward that copula's. ``"kernel"``,
+    for a pair, and ``"empirical"`` take their shape from the data.
 
     ``method`` is ``"mpl"`` (likelihood, where ``u`` holds ranks from :func:`pseudo_obs`), ``"ml"``
     (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau).
@@ -67,7 +68,9 @@ def fit_copula(
 def select_copula(
     u: ArrayLike, families: Iterable[str] | None = None, criterion: str = "aic"
 ) -> Selection[Copula]:
-    """Fit each of ``families``, by default all in every rotation, and rank them.
+    """Fit each of ``families``, by default the usual ones in every rotation, and rank them.
+
+    ``"all"`` adds BB6, BB8, Tawn and ``"kernel"`` for a pair.
 
     ``criterion`` is ``"aic"``, ``"bic"``, or ``"kendall"`` for the squared distance between
     Kendall's function of the data and that of the fit. A ``"vine"`` among the families counts the

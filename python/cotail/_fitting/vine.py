@@ -68,6 +68,7 @@ def fit_vine(
 
     Each pair is chosen by ``criterion`` among ``families``, where each rotation has its own name.
     They are by default independence, Gaussian, t, Frank, and every rotation of Clayton and Gumbel.
+    ``"all"`` adds Joe, Plackett, BB1, BB6, BB7, BB8, SJC, Tawn and the nonparametric ``"kernel"``.
     With an ``independence_test`` level such as 0.05, a pair is independent unless its Kendall's
     tau rejects that. ``truncate`` is the most trees, or ``"auto"`` for as many as lower the BIC.
 

@@ -67,7 +67,7 @@ class Parametric(Wrapper[Distribution]):
 
     @property
     def params(self) -> dict[str, Any]:
-        """The parameters, keyed as the constructor's arguments."""
+        """The parameters, keyed as the constructor's arguments. Each is an attribute too."""
 
         def public(value: Any) -> Any:
             if isinstance(value, list):
@@ -76,12 +76,22 @@ class Parametric(Wrapper[Distribution]):
 
         return {name: public(value) for name, value in self._core.params().items()}
 
+    def __getattr__(self, name: str) -> Any:
+        params = {} if name.startswith("_") else self.params
+        if name not in params:
+            known = f"; its parameters are {', '.join(params)}" if params else ""
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{known}")
+        return params[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.params]
+
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={brief(value)}" for name, value in self.params.items())
         return f"{type(self).__name__}({params})"
 
     def _repr_html_(self) -> str:
-        if hasattr(self, "summary"):
+        if hasattr(type(self), "summary"):
             return super()._repr_html_()
         return table(
             [type(self).__name__, ""], ([name, brief(x)] for name, x in self.params.items())

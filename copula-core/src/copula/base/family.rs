@@ -234,6 +234,10 @@ pub(crate) enum Structure {
     SkewT,
     /// Loadings, or a matrix that is shrunk toward theirs, which no composite can fit.
     Factor,
+    /// A density on a grid, for pairs.
+    Kernel,
+    /// The ranks themselves.
+    Empirical,
     Cube,
     CubeGaussian,
     Rotated,

@@ -2,9 +2,11 @@
 
 mod correlation;
 pub(crate) mod dcc;
+mod empirical;
 pub(crate) mod estimator;
 pub(crate) mod factor;
 pub(crate) mod joint;
+mod kernel;
 pub(crate) mod observations;
 pub(crate) mod partial;
 pub(crate) mod plan;
@@ -21,7 +23,8 @@ use super::diagnostics::goodness;
 use super::{
     Criterion, Deferred, ERRORS_WITH_GAPS, Fit, Method, Observations, Selection, VineOptions,
 };
-use crate::copula::{self, Copula};
+use crate::copula::registry::expanded;
+use crate::copula::{self, Copula, DefaultList};
 use crate::{Error, Param, Result};
 use observations::{Origin, checked_columns};
 use plan::FitPlan;
@@ -35,7 +38,8 @@ pub enum Target<'a> {
     /// `"clayton+gumbel"`, or `"vine"`. `"skew_t"` has one skew for all the variables, and
     /// `"skew_t_market"` has skews in proportion to their first principal component. `"factor"` is a
     /// [factor copula](crate::copula::FactorCopula) whose number of `"factors"`, df and skew the data
-    /// choose, and `"shrunk"` has a dense matrix that is shrunk toward that copula's.
+    /// choose, and `"shrunk"` has a dense matrix that is shrunk toward that copula's. `"kernel"`
+    /// and `"empirical"` are [nonparametric](crate::copula::KernelCopula).
     Named(&'a str),
     /// Any copula of known families. Its parameters are where the search starts, and the
     /// thresholds of its Cubes are held. So are a vine's structure and families.
@@ -138,7 +142,8 @@ pub fn fit_copula<'a>(
 
 /// Fits each of `families` to the ranks `u` by likelihood, and ranks them. The default is all the
 /// [families](crate::copula::families). A `"vine"` among them counts the choice of each pair as one
-/// more parameter.
+/// more parameter. `"all"` stands for the default, every other family with a few parameters, and
+/// for a pair `"kernel"`.
 pub fn select_copula(
     u: ArrayView2<f64>,
     families: Option<&[&str]>,
@@ -155,9 +160,9 @@ pub(crate) fn choose_copula(
     options: &CopulaFitOptions,
 ) -> Result<Selection<Arc<dyn Copula>>> {
     let (had_gaps, data) = (data.has_gaps(), &data.overlap_of_pair()?);
-    let names = copula::families(data.dim());
-    let all: Vec<&str> = names.iter().map(String::as_str).collect();
-    let families = families.unwrap_or(&all);
+    let named = |names| expanded(names, DefaultList::Selection, data.dim());
+    let names = families.map_or_else(|| copula::families(data.dim()), named);
+    let families: &[&str] = &names.iter().map(String::as_str).collect::<Vec<_>>();
     let fit = |name: &str| {
         let fit = FitPlan::new(name.into(), data.dim(), options)?.fit(data, families.len() > 1)?;
         Ok(if had_gaps { Fit { errors: Deferred::absent(ERRORS_WITH_GAPS), ..fit } } else { fit })

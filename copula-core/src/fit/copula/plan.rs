@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::estimator::{Builder, Effort, Estimator, structure_named};
 use super::partial::{Likelihood, NO_GAPS};
-use super::{factor, vine};
+use super::{empirical, factor, kernel, vine};
 use crate::copula::base::family::Structure;
 use crate::copula::base::family::name_of;
 use crate::copula::registry::{Candidate, Entry};
@@ -139,8 +139,15 @@ impl<'a> FitPlan<'a> {
         if data.has_gaps() {
             check_takes_gaps(&self.name, data.dim())?;
         }
-        if self.spec == Spec::new(copula::vine::NAME) {
-            let mut found = vine::select(data, self.options)?;
+        let found = match self.spec.family() {
+            copula::KERNEL => Some(kernel::search(data, self.options)?),
+            copula::EMPIRICAL => Some(empirical::search(data, self.options)?),
+            _ if self.spec == Spec::new(copula::vine::NAME) => {
+                Some(vine::select(data, self.options)?)
+            }
+            _ => None,
+        };
+        if let Some(mut found) = found {
             if data.counts_intervals() {
                 found.loglik = loglik(data, &*found.estimator)?;
             }

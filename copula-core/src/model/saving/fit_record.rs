@@ -26,9 +26,13 @@ pub(super) trait Stored: Fitted + Sized {
     fn store(&self) -> Result<Value> {
         let spec = self.whole_spec();
         Self::build(&spec).map_err(|error| {
-            Error::Unsupported(format!(
-                "{spec} cannot be saved, as it could not be loaded: {error}"
-            ))
+            Error::Unsupported(match spec.text("distribution") {
+                Ok(name) if spec.family() == "scipy" => format!(
+                    "SciPy's {name} cannot be saved, since its formulas are not cotail's; use one of \
+                     cotail.margins, such as a SemiParametric of its draws"
+                ),
+                _ => format!("{spec} cannot be saved, as it could not be loaded: {error}"),
+            })
         })?;
         Ok(spec_to_json(&spec))
     }

@@ -80,6 +80,10 @@ pub fn with_monitor<T>(
     work()
 }
 
+fn stop() {
+    STOP.with_borrow(|stop| stop.iter().for_each(|stop| stop.store(true, Relaxed)));
+}
+
 /// Fails with [`Error::Interrupted`] if the [monitor](with_monitor) has asked to stop. A block
 /// method that can run for long should call it now and then.
 pub fn checkpoint() -> Result<()> {
@@ -87,7 +91,7 @@ pub fn checkpoint() -> Result<()> {
     let due = MONITOR.with_borrow_mut(|slot| slot.take_if(|m| m.asked.elapsed() >= POLL));
     if let Some(mut monitor) = due {
         if !(monitor.proceed)(PROGRESS.get()) {
-            STOP.with_borrow(|stop| stop.iter().for_each(|stop| stop.store(true, Relaxed)));
+            stop();
         }
         monitor.asked = Instant::now();
         MONITOR.set(Some(monitor));
@@ -127,6 +131,10 @@ pub(crate) fn map<T, R: Send>(
         next.is_some_and(|(index, task)| {
             report(index as f64 / count as f64);
             let result = checkpoint().and_then(|()| work(task));
+            if matches!(result, Err(Error::Interrupted)) {
+                // A user's own code may be the one that hears of it.
+                stop();
+            }
             let done = result.is_ok();
             *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
             done

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 use ndarray::Array2;
 
-use super::Estimator;
 use super::cube::CubeEstimator;
 use super::elliptical::{EllipticalEstimator, FIRST_DF};
 use super::mixture::MixtureEstimator;
@@ -15,11 +14,12 @@ use super::rotated::RotatedEstimator;
 use super::simplex::Simplex;
 use super::skew_t::SkewTEstimator;
 use super::vine::VineEstimator;
+use super::{Estimator, Held};
 use crate::copula::base::family::{Structure, is_one_sided, name_of};
 use crate::copula::base::rotated;
 use crate::copula::cube::{self, nested};
 use crate::copula::registry::{Candidate, Entry};
-use crate::copula::{Cube, Family, Rotation, SKEW_T_MARKET, SkewMargins, Vine, mixture};
+use crate::copula::{Cube, Family, Rotation, SKEW_T_MARKET, SkewMargins, Vine, from_spec, mixture};
 use crate::numeric::polytope::Constraint;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
@@ -131,7 +131,10 @@ impl<'a> Builder<'a> {
                 let problem = "has copies among its variables; fit the copula that it embeds";
                 return Err(Error::input("family", problem));
             }
-            Structure::Factor => {
+            Structure::Kernel | Structure::Empirical if spec.params().next().is_some() => {
+                Box::new(Held(from_spec(spec)?))
+            }
+            Structure::Factor | Structure::Kernel | Structure::Empirical => {
                 let problem =
                     format!("{name} is fitted by itself, and not as a part of another copula");
                 return Err(Error::input("family", problem));

@@ -3,6 +3,7 @@
 mod build;
 mod cube;
 mod elliptical;
+mod held;
 mod mixture;
 mod nested;
 mod newton;
@@ -15,6 +16,7 @@ mod vine;
 use std::sync::Arc;
 
 pub(super) use build::{Builder, structure_named};
+pub(super) use held::Held;
 pub(super) use mixture::{Allotment, FEW, MANY, divided, level_and_scatter};
 use ndarray::Array2;
 

@@ -97,7 +97,8 @@ impl VineOptions {
     }
 
     /// Chooses each pair among `families`: any [names](crate::fit::Target::Named) of pair copulas.
-    /// Each rotation has a name of its own, and a Clayton's `theta` is not negative.
+    /// Each rotation has a name of its own, and a Clayton's `theta` is not negative. `"all"` stands
+    /// for the default ones, every other family with a few parameters, and `"kernel"`.
     #[must_use]
     pub fn families(self, families: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { families: Some(families.into_iter().map(Into::into).collect()), ..self }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::VineOptions;
 use crate::copula::base::family::is_one_sided;
-use crate::copula::registry::{Candidate, listed};
+use crate::copula::registry::{Candidate, expanded, listed};
 use crate::copula::vine::{self, Link};
 use crate::copula::{DefaultList, Independence};
 use crate::fit::copula::plan::{FitPlan, SearchResult};
@@ -36,6 +36,7 @@ impl<'a> Chooser<'a> {
     /// `plain` must be the default.
     pub(super) fn new(options: &'a VineOptions, plain: &'a CopulaFitOptions) -> Result<Self> {
         let names = options.families.clone().unwrap_or_else(|| listed(DefaultList::Vine, 2));
+        let names = expanded(&names, DefaultList::Vine, 2);
         let names = names.iter().map(String::as_str).unique().collect_vec();
         if names.is_empty() || names.contains(&vine::NAME) {
             return Err(Error::input(

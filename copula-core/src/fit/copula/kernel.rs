@@ -1,0 +1,100 @@
+//! A smooth nonparametric pair, by local likelihood on the normal scores (Geenens, Charpentier and
+//! Paindaveine, 2017).
+//!
+//! Around each knot, the log-density of the scores is taken to be quadratic. Under a Gaussian kernel
+//! the estimate then has a formula, in the weighted mean and covariance of the rows near the knot.
+
+use std::sync::Arc;
+
+use nalgebra::{Matrix2, Vector2};
+use ndarray::Array2;
+
+use super::estimator::Held;
+use super::plan::SearchResult;
+use crate::copula::{Copula, KernelCopula, Knots};
+use crate::fit::{CopulaFitOptions, Method, Observations};
+use crate::numeric::checkpoint;
+use crate::numeric::math::{exp, max};
+use crate::numeric::search::Ending;
+use crate::numeric::simd::{map, sum, sums};
+use crate::numeric::student::Student;
+use crate::{Error, Result};
+
+const KNOTS: usize = 30;
+/// The kernel's covariance is the scores' correlation matrix times n^(−1/5), times the one of these that
+/// AIC prefers. They are tried from the widest, for as long as it falls.
+const WIDTHS: [f64; 5] = [6.0, 3.0, 1.5, 0.75, 0.375];
+/// Where rows are few, the local shape is drawn toward the Gaussian copula's, as if by so many rows.
+const PRIOR_ROWS: f64 = 2.0;
+/// The grid cannot follow a stronger correlation.
+const STRONGEST: f64 = 0.98;
+
+/// The density of the copula at each knot, and the influence that a row there has on it.
+fn smooth(x: &[f64], y: &[f64], rho: f64, width: f64, knots: &Knots) -> Result<[Array2<f64>; 2]> {
+    let (n, corr) = (x.len() as f64, Matrix2::new(1.0, rho, rho, 1.0));
+    let (across, unit) = ((1.0 - rho * rho).sqrt(), -0.5 / width);
+    let prior = corr * (width / (1.0 + width));
+    let mut tables = [0; 2].map(|_| Array2::zeros((KNOTS, KNOTS)));
+    for (i, &a) in knots.scores.iter().enumerate() {
+        checkpoint()?;
+        let dx: Vec<f64> = map!(x in x => x - a);
+        let sheared: Vec<f64> = map!(dx in dx, y in y => (y - rho * dx) / across);
+        for (j, &b) in knots.scores.iter().enumerate() {
+            let centre = b / across;
+            let [mass, first, second, xx, xy, yy] = sums(&dx, &sheared, |dx, sheared| {
+                let dy = sheared - centre;
+                let w = exp(max(unit * (dx * dx + dy * dy), -600.0));
+                [w, w * dx, w * dy, w * dx * dx, w * dx * dy, w * dy * dy]
+            });
+            let (shear, total) = (Matrix2::new(1.0, 0.0, rho, across), mass + PRIOR_ROWS);
+            let pull = Vector2::new(a, b) * (-width / (1.0 + width));
+            let mean = (shear * Vector2::new(first, second) + pull * PRIOR_ROWS) / total;
+            let squares = shear * Matrix2::new(xx, xy, xy, yy) * shear.transpose()
+                + (prior + pull * pull.transpose()) * PRIOR_ROWS;
+            let spread = squares / total - mean * mean.transpose();
+            let singular = || Error::fit("u", "the scores lie on one line");
+            let distance = mean.dot(&(spread.try_inverse().ok_or_else(singular)? * mean));
+            let ratio = exp(0.5 * (a * a + b * b - distance)) / spread.determinant().sqrt();
+            // One more row is spread evenly, so that no point is impossible.
+            tables[0][[i, j]] = (mass * ratio + 1.0) / (n + 1.0);
+            tables[1][[i, j]] = (1.0 / mass + (1.0 + 0.5 * distance * distance) / total).min(1.0);
+        }
+    }
+    Ok(tables)
+}
+
+/// The estimate for a pair. Its effective degrees of freedom count as parameters.
+pub(super) fn search(data: &Observations, options: &CopulaFitOptions) -> Result<SearchResult> {
+    if options.method == Method::TauInversion {
+        return Err(Error::input("method", "itau does not fit a kernel copula; use mpl"));
+    } else if !options.fixed.is_empty() {
+        return Err(Error::input("fixed", "a kernel copula has no parameters to hold"));
+    }
+    data.check_distinct()?;
+    let (knots, [u, v]) = (Knots::new(KNOTS), [0, 1].map(|k| &data.columns[k]));
+    let [x, y] = [u, v].map(|u| Student::normal().ppf(u));
+    let rho = data.score_corr()?[[0, 1]].clamp(-STRONGEST, STRONGEST);
+    let fit = |width: f64| -> Result<(Arc<dyn Copula>, f64, f64)> {
+        let width = width * libm::pow(x.len() as f64, -0.2);
+        let [density, influence] = smooth(&x, &y, rho, width, &knots)?;
+        let copula = Arc::new(KernelCopula::new(density.view())?);
+        let loglik = data.rows().loglik(&*copula)?;
+        Ok((copula, loglik, sum(&knots.interpolate(&influence, u, v))))
+    };
+    let mut best = fit(WIDTHS[0])?;
+    for &width in &WIDTHS[1..] {
+        match fit(width)? {
+            next if next.1 - next.2 > best.1 - best.2 => best = next,
+            _ => break,
+        }
+    }
+    let (copula, loglik, freedom) = best;
+    Ok(SearchResult {
+        estimator: Box::new(Held(copula)),
+        ending: Ending::Converged,
+        loglik,
+        profiled: freedom.ceil() as usize,
+        warning: None,
+        sequential: false,
+    })
+}
