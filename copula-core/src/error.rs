@@ -166,6 +166,11 @@ impl Error {
         })
     }
 
+    /// The same about a table of which the `picked` rows were taken.
+    pub(crate) fn among_rows(self, picked: &[usize]) -> Self {
+        self.with_place(|place| place.row = place.row.and_then(|row| picked.get(row).copied()))
+    }
+
     fn with_place(mut self, change: impl FnOnce(&mut Place)) -> Self {
         if let Self::Input { place, .. } | Self::Fit { place, .. } = &mut self {
             change(place);

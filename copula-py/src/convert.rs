@@ -150,6 +150,17 @@ impl FromPyObject<'_, '_> for Dates {
     }
 }
 
+/// A table of true and false.
+pub struct Mask(pub numpy::ndarray::Array2<bool>);
+
+impl FromPyObject<'_, '_> for Mask {
+    type Error = PyErr;
+
+    fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(Self(value.extract::<PyReadonlyArray2<bool>>()?.as_array().to_owned()))
+    }
+}
+
 /// Which scenarios to draw. `given` and `below` are keyed by column.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use cotail::copula::Copula;
-use cotail::fit::{self, CopulaFitOptions, Fit, Fitted, RegimeOptions, Target, VineOptions};
+use cotail::fit::{
+    self, CopulaFitOptions, Fit, Fitted, MarginFitOptions, RegimeOptions, Target, VineOptions,
+};
 use cotail::marginal::Marginal;
 use cotail::model::Saved;
 use cotail::risk::{self, Tail};
@@ -75,6 +77,23 @@ impl CopulaFitArgs<'_> {
     }
 }
 
+/// What is said of the values that a margin is fitted to.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct MarginFitArgs {
+    row_weights: Option<Vec<f64>>,
+    censored: Option<Vec<bool>>,
+    losses: bool,
+}
+
+impl MarginFitArgs {
+    pub fn read(self) -> MarginFitOptions {
+        let options = MarginFitOptions::default().losses(self.losses);
+        let options = self.row_weights.into_iter().fold(options, MarginFitOptions::row_weights);
+        self.censored.into_iter().fold(options, MarginFitOptions::censored)
+    }
+}
+
 #[pyclass(name = "Fit", module = "cotail._core", frozen)]
 pub struct PyFit(pub AnyFit);
 
@@ -86,8 +105,10 @@ impl PyFit {
         u: Table<'_>,
         names: Option<Vec<String>>,
         args: CopulaFitArgs<'_>,
+        row_weights: Option<Vec<f64>>,
     ) -> PyResult<Self> {
         let (u, (family, options)) = (u.as_array(), args.read()?);
+        let options = row_weights.into_iter().fold(options, CopulaFitOptions::row_weights);
         let options = names.into_iter().fold(options, CopulaFitOptions::names);
         run(py, || fit::fit_copula(u, family.target(), &options))
             .map(|fit| Self(AnyFit::Copula(fit)))
@@ -100,9 +121,11 @@ impl PyFit {
         names: Option<Vec<String>>,
         args: VineArgs,
         method: &str,
+        row_weights: Option<Vec<f64>>,
     ) -> PyResult<Self> {
         let (u, vine) = (u.as_array(), names.into_iter().fold(args.read()?, VineOptions::names));
         let options = CopulaFitOptions::default().method(method.parse().map_err(exception)?);
+        let options = row_weights.into_iter().fold(options, CopulaFitOptions::row_weights);
         run(py, || fit::fit_copula(u, "vine", &options.vine(vine))).map(AnyFit::Copula).map(Self)
     }
 
@@ -129,9 +152,15 @@ impl PyFit {
     }
 
     #[staticmethod]
-    fn of_margin(py: Python<'_>, x: Series<'_>, family: &str) -> PyResult<Self> {
+    fn of_margin(
+        py: Python<'_>,
+        x: Series<'_>,
+        family: &str,
+        args: MarginFitArgs,
+    ) -> PyResult<Self> {
         let x = x.as_array();
-        run(py, || fit::fit_margin(x, family)).map(|fit| Self(AnyFit::Margin(fit)))
+        run(py, || fit::fit_margin_with(x, family, &args.read()))
+            .map(|fit| Self(AnyFit::Margin(fit)))
     }
 
     #[staticmethod]

@@ -10,7 +10,7 @@ use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
 use crate::convert::{
-    self, Dates, DrawArgs, NewSeries, NewTable, PyLabel, Record, Table, array, record,
+    self, Dates, DrawArgs, Mask, NewSeries, NewTable, PyLabel, Record, Table, array, record,
 };
 use crate::copula::PyCopula;
 use crate::dynamic::{DccArgs, RegimeArgs};
@@ -73,14 +73,23 @@ pub struct FitArgs {
     missing: String,
     floor: Option<f64>,
     forecast: bool,
+    losses: bool,
+    row_weights: Option<Vec<f64>>,
+    censored: Option<Mask>,
 }
 
 impl FitArgs {
     pub fn read(self) -> PyResult<FitOptions> {
         let vine = self.vine.map(VineArgs::read).transpose()?;
         let read = || {
-            let mut o =
-                self.families.read()?.missing(self.missing.parse()?).forecast(self.forecast);
+            let mut o = self
+                .families
+                .read()?
+                .missing(self.missing.parse()?)
+                .forecast(self.forecast)
+                .losses(self.losses);
+            o = self.row_weights.into_iter().fold(o, FitOptions::row_weights);
+            o = self.censored.into_iter().fold(o, |o, mask| o.censored(mask.0));
             o = self.floor.into_iter().fold(o, FitOptions::floor);
             o = self.names.into_iter().fold(o, FitOptions::names);
             o = self.dates.into_iter().fold(o, |o, dates| o.dates(dates.0));

@@ -1,13 +1,13 @@
 //! Selections among copulas, margins or GARCH models.
 
-use cotail::fit::{self, Selection};
+use cotail::fit::{self, CopulaFitOptions, Selection};
 use cotail::model::Saved;
 use cotail::series::{self, Garch};
 use pyo3::prelude::*;
 
 use crate::call::run;
 use crate::convert::{Records, Series, Table, borrowed, record};
-use crate::fit::{AnyCopula, AnyFit, AnyMargin, PyFit};
+use crate::fit::{AnyCopula, AnyFit, AnyMargin, MarginFitArgs, PyFit};
 use crate::series::GarchArgs;
 
 pub enum AnySelection {
@@ -38,9 +38,12 @@ impl PySelection {
         u: Table<'_>,
         families: Option<Vec<String>>,
         criterion: &str,
+        row_weights: Option<Vec<f64>>,
     ) -> PyResult<Self> {
+        let options =
+            row_weights.into_iter().fold(Default::default(), CopulaFitOptions::row_weights);
         let (u, families) = (u.as_array(), borrowed(families.as_deref()));
-        run(py, || fit::select_copula(u, families.as_deref(), criterion.parse()?))
+        run(py, || fit::select_copula_with(u, families.as_deref(), criterion.parse()?, &options))
             .map(|tried| Self(AnySelection::Copula(tried)))
     }
 
@@ -50,10 +53,13 @@ impl PySelection {
         x: Series<'_>,
         families: Option<Vec<String>>,
         criterion: &str,
+        args: MarginFitArgs,
     ) -> PyResult<Self> {
         let (x, families) = (x.as_array(), borrowed(families.as_deref()));
-        run(py, || fit::select_margin(x, families.as_deref(), criterion.parse()?))
-            .map(|tried| Self(AnySelection::Margin(tried)))
+        run(py, || {
+            fit::select_margin_with(x, families.as_deref(), criterion.parse()?, &args.read())
+        })
+        .map(|tried| Self(AnySelection::Margin(tried)))
     }
 
     #[staticmethod]

@@ -31,6 +31,7 @@ from cotail._copulas.families import (
     StudentT,
     Tawn,
 )
+from cotail._copulas.nested_archimedean import NestedArchimedean
 from cotail._copulas.nonparametric import EmpiricalCopula, KernelCopula
 from cotail._copulas.regimes import RegimeSwitching
 from cotail._copulas.vine import Vine
@@ -91,6 +92,7 @@ __all__ = [
     "KernelCopula",
     "Mixture",
     "Model",
+    "NestedArchimedean",
     "NestedCube",
     "Plackett",
     "Portfolio",

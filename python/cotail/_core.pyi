@@ -194,10 +194,19 @@ class Regression:
 @final
 class Fit:
     @staticmethod
-    def of_copula(u: _Array, names: Sequence[str] | None, args: _args.CopulaFitArgs) -> Fit: ...
+    def of_copula(
+        u: _Array,
+        names: Sequence[str] | None,
+        args: _args.CopulaFitArgs,
+        row_weights: Sequence[float] | None,
+    ) -> Fit: ...
     @staticmethod
     def of_vine(
-        u: _Array, names: Sequence[str] | None, args: _args.VineArgs, method: str
+        u: _Array,
+        names: Sequence[str] | None,
+        args: _args.VineArgs,
+        method: str,
+        row_weights: Sequence[float] | None,
     ) -> Fit: ...
     @staticmethod
     def of_regimes(
@@ -210,7 +219,7 @@ class Fit:
     @staticmethod
     def of_dcc(u: _Array, args: _args.DccArgs) -> Fit: ...
     @staticmethod
-    def of_margin(x: _Array, family: str) -> Fit: ...
+    def of_margin(x: _Array, family: str, args: _args.MarginFitArgs) -> Fit: ...
     @staticmethod
     def of_garch(x: _Array, terms: _args.GarchArgs) -> Fit: ...
     @staticmethod
@@ -227,9 +236,16 @@ class Fit:
 @final
 class Selection:
     @staticmethod
-    def of_copula(u: _Array, families: Sequence[str] | None, criterion: str) -> Selection: ...
+    def of_copula(
+        u: _Array,
+        families: Sequence[str] | None,
+        criterion: str,
+        row_weights: Sequence[float] | None,
+    ) -> Selection: ...
     @staticmethod
-    def of_margin(x: _Array, families: Sequence[str] | None, criterion: str) -> Selection: ...
+    def of_margin(
+        x: _Array, families: Sequence[str] | None, criterion: str, args: _args.MarginFitArgs
+    ) -> Selection: ...
     @staticmethod
     def of_garch(x: _Array, terms: _args.GarchArgs, criterion: str) -> Selection: ...
     def fits(self) -> list[Fit]: ...

@@ -1,4 +1,4 @@
-"""Distributions of one asset's returns.
+"""Distributions of one asset's returns, of amounts lost, and of counts.
 
 >>> from cotail import margins
 >>> round(margins.StudentT(df=4, loc=0.005, scale=0.02).ppf(0.01), 5)
@@ -25,16 +25,22 @@ __all__ = [
     "Constant",
     "Empirical",
     "Floored",
+    "Gamma",
     "GumbelMax",
     "GumbelMin",
     "Kernel",
+    "LogNormal",
     "Logistic",
     "Margin",
+    "NegativeBinomial",
     "Normal",
+    "Pareto",
+    "Poisson",
     "SciPy",
     "SemiParametric",
     "SkewT",
     "StudentT",
+    "Weibull",
     "ZeroInflated",
 ]
 
@@ -237,6 +243,87 @@ class Constant(Margin, family="constant"):
 
     def __init__(self, value: float) -> None:
         self._build(value=value)
+
+
+class LogNormal(Margin, family="lognormal"):
+    """The law whose logarithm is normal, with mean ``mu`` and standard deviation ``sigma``.
+
+    >>> LogNormal(0, 2).ppf(0.5)
+    1.0
+    """
+
+    __slots__ = ()
+
+    def __init__(self, mu: float = 0.0, sigma: float = 1.0) -> None:
+        self._build(mu=mu, sigma=sigma)
+
+
+class Gamma(Margin, family="gamma"):
+    """The gamma law, whose mean is ``shape * scale``.
+
+    >>> round(Gamma(2, 1).sf(1), 6)
+    0.735759
+    """
+
+    __slots__ = ()
+
+    def __init__(self, shape: float, scale: float = 1.0) -> None:
+        self._build(shape=shape, scale=scale)
+
+
+class Weibull(Margin, family="weibull"):
+    """Weibull's law, whose survival function is ``exp(-(x / scale) ** shape)``.
+
+    >>> round(Weibull(0.5, 1).sf(4), 6)
+    0.135335
+    """
+
+    __slots__ = ()
+
+    def __init__(self, shape: float, scale: float = 1.0) -> None:
+        self._build(shape=shape, scale=scale)
+
+
+class Pareto(Margin, family="pareto"):
+    """The Pareto or Lomax law, whose survival function is ``(1 + x / scale) ** -shape``.
+
+    >>> round(Pareto(2, 1).ppf(0.99), 9)
+    9.0
+    """
+
+    __slots__ = ()
+
+    def __init__(self, shape: float, scale: float = 1.0) -> None:
+        self._build(shape=shape, scale=scale)
+
+
+class Poisson(Margin, family="poisson"):
+    """Poisson's law of counts, whose mean is ``rate``. :meth:`pdf` is the probability of a value.
+
+    >>> Poisson(3).ppf(0.995)
+    8.0
+    """
+
+    __slots__ = ()
+
+    def __init__(self, rate: float) -> None:
+        self._build(rate=rate)
+
+
+class NegativeBinomial(Margin, family="negative_binomial"):
+    """The failures before the ``n``-th success of probability ``p``, as in SciPy's ``nbinom``.
+
+    It suits counts that vary more than Poisson's, and ``n`` need not be whole. :meth:`pdf` is the
+    probability of a value.
+
+    >>> round(NegativeBinomial(2, 0.5).pdf(0), 12)
+    0.25
+    """
+
+    __slots__ = ()
+
+    def __init__(self, n: float, p: float) -> None:
+        self._build(n=n, p=p)
 
 
 class Bernoulli(Margin, family="bernoulli"):

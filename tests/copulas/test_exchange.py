@@ -25,7 +25,9 @@ def test_a_vine_has_the_same_density_on_both_sides(pair):
         ct.Vine.drawable(range(4), turned + turned[1:3]),
     ):
         peer = vine.to_pyvinecopulib()
-        assert np.log(peer.pdf(U)) == close(vine.logpdf(U), abs=1e-6)
+        # The peer clips conditional cdfs at 1e-10, which changes the least likely rows.
+        usual = U[vine.logpdf(U) > -12]
+        assert np.log(peer.pdf(usual)) == close(vine.logpdf(usual), abs=1e-6)
         assert ct.Vine.from_pyvinecopulib(peer).logpdf(U) == close(vine.logpdf(U), abs=1e-9)
         assert ct.Vine.from_matrix(vine.matrix, vine.pairs).logpdf(U) == close(
             vine.logpdf(U), abs=1e-12

@@ -87,7 +87,7 @@ def test_all_families_take_a_shape_that_no_formula_has(rng):
     assert fit.model.pairs[0].family == "kernel"
     assert fit.loglik == close(fit.model.logpdf(u).sum())
     assert fit.aic < ct.fit_vine(u).aic - 500
-    model = ct.fit(0.01 * x, "skew_t", "vine", vine={"families": "all"})
+    model = ct.fit(0.01 * x, "kernel", "vine", vine={"families": "all"})
     assert ct.from_json(model.to_json()).risk(seed=1) == model.risk(seed=1)
 
 

@@ -39,6 +39,7 @@ WRAPPERS = {
 }
 #: The types that hold no other, beside those in `marginal/families`. `P` is any `PairCopula`.
 PLAIN = {
+    *("EmpiricalCopula", "NestedArchimedean"),
     "Independence",
     "Elliptical",
     "Skewed",
@@ -46,7 +47,6 @@ PLAIN = {
     "Cube",
     "P",
     "Constant",
-    "Bernoulli",
 }
 
 CODE = {path: rust_code(path).split("#[cfg(test)]")[0] for path in sorted(CORE.rglob("*.rs"))}

@@ -29,6 +29,8 @@ pub use archimedean::clayton::Clayton;
 pub use archimedean::frank::Frank;
 pub use archimedean::gumbel::Gumbel;
 pub use archimedean::joe::Joe;
+pub(crate) use archimedean::nested::{Kind, Tree};
+pub use archimedean::nested::{Nest, NestedArchimedean};
 pub(crate) use base::dynamic::Branches;
 pub use base::family::{DefaultList, Family, name_of};
 pub use base::independence::Independence;

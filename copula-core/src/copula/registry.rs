@@ -4,7 +4,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use itertools::Itertools;
 
-use super::archimedean::{clayton, frank, gumbel, joe};
+use super::archimedean::{self, clayton, frank, gumbel, joe};
 use super::base::family::{DefaultList, Family, Structure, Structured, matching_tau, spec_of};
 use super::base::{embedded, independence, rotated};
 use super::cube::{self, gaussian as cube_gaussian, nested};
@@ -37,6 +37,7 @@ const BUILT_IN: &[Entry] = &[
     Entry::Structured(&rotated::FAMILY),
     Entry::Structured(&mixture::FAMILY),
     Entry::Structured(&nested::FAMILY),
+    Entry::Structured(&archimedean::nested::FAMILY),
     Entry::Structured(&vine::FAMILY),
     Entry::Structured(&regimes::FAMILY),
     Entry::Structured(&dcc::FAMILY),
@@ -44,7 +45,14 @@ const BUILT_IN: &[Entry] = &[
 ];
 
 /// Names of fits that are no family's own, each with the family that makes it.
-const FITS: [(&str, &str); 2] = [(skew_t::MARKET, skew_t::NAME), (factor::SHRUNK, factor::NAME)];
+const FITS: [(&str, &str); 6] = [
+    (skew_t::MARKET, skew_t::NAME),
+    (factor::SHRUNK, factor::NAME),
+    ("nested_clayton", archimedean::nested::NAME),
+    ("nested_gumbel", archimedean::nested::NAME),
+    ("nested_frank", archimedean::nested::NAME),
+    ("nested_joe", archimedean::nested::NAME),
+];
 
 static REGISTERED: RwLock<Vec<Entry>> = RwLock::new(Vec::new());
 

@@ -17,6 +17,7 @@ pub(crate) mod diagnostics;
 pub(crate) mod inference;
 pub(crate) mod margin;
 mod result;
+pub(crate) mod row_weights;
 mod selection;
 
 pub(crate) use copula::choose_copula;
@@ -25,13 +26,15 @@ pub use copula::dcc::{DccOptions, fit_dcc};
 pub(crate) use copula::estimator::Coordinate;
 pub(crate) use copula::factor::fit_moving;
 pub(crate) use copula::joint::refine;
-pub(crate) use copula::observations::{Observations, Origin};
-pub(crate) use copula::partial::NO_GAPS;
+pub(crate) use copula::observations::{Known, Observations, Origin};
+pub(crate) use copula::partial::{
+    Intervals, MOST_SIMULATED, NO_GAPS, intervals_of, ln_mean_densities,
+};
 pub(crate) use copula::plan::{FitPlan, check_takes_gaps};
 pub(crate) use copula::regimes::regimes_of;
 pub use copula::regimes::{RegimeOptions, fit_regimes};
 pub use copula::vine::{Truncation, VineKind, VineOptions, fit_vine};
-pub use copula::{CopulaFitOptions, Target, fit_copula, select_copula};
+pub use copula::{CopulaFitOptions, Target, fit_copula, select_copula, select_copula_with};
 pub use diagnostics::goodness::{GofOptions, GofTest, Statistic, gof_test};
 pub(crate) use diagnostics::margin_tests::simulated_tests;
 pub use diagnostics::margin_tests::{
@@ -41,9 +44,11 @@ pub use diagnostics::vuong::{VuongOptions, VuongTest, vuong_test};
 pub(crate) use inference::covariance::of_maximum;
 pub use inference::stderr::StandardErrors;
 pub(crate) use inference::stderr::{Deferred, ERRORS_WITH_GAPS, ROUTINE};
-pub use margin::choice::select_margin;
+pub use margin::choice::{select_margin, select_margin_with};
 pub(crate) use margin::data::MarginData;
-pub use margin::fit_margin;
+pub use margin::sample::MarginFitOptions;
+pub(crate) use margin::sample::Sample;
+pub use margin::{fit_margin, fit_margin_with};
 pub use result::{Fit, Fitted, Method};
 pub(crate) use selection::PASSED_OVER;
 pub use selection::{Dependence, Selection, Skipped};

@@ -53,67 +53,6 @@ impl Marginal for Constant {
     }
 }
 
-/// 1 with some probability and otherwise 0, such as whether a borrower defaults.
-///
-/// Its "density" is the probability of a value.
-///
-/// ```
-/// use cotail::marginal::{Bernoulli, Marginal};
-///
-/// let quantiles = Bernoulli::new(0.02)?.ppf(ndarray::array![0.97, 0.99].view())?;
-/// assert_eq!(quantiles, ndarray::array![0.0, 1.0]);
-/// # Ok::<(), cotail::Error>(())
-/// ```
-#[derive(Debug, Clone)]
-pub struct Bernoulli {
-    p: f64,
-}
-
-impl Bernoulli {
-    pub(crate) const NAME: &str = "bernoulli";
-
-    /// 1 with the probability `p`, which lies in [0, 1].
-    pub fn new(p: f64) -> Result<Self> {
-        let rule = "a probability from 0 to 1, such as 0.01 for 1%";
-        Ok(Self { p: check::number("p", p, (0.0..=1.0).contains(&p), rule)? })
-    }
-
-    /// The cdf, with the part `counted` of a value's own probability.
-    fn cdf_with(&self, x: &[f64], counted: f64) -> Column {
-        let (one, zero) = (self.p, 1.0 - self.p);
-        let passed = |x: f64, value: f64| if x == value { counted } else { f64::from(x > value) };
-        map!(x in x => {
-            let [first, second] = [passed(x, 0.0), passed(x, 1.0)];
-            Prob::from_parts(zero * first + one * second, zero * (1.0 - first) + one * (1.0 - second))
-        })
-    }
-}
-
-impl Marginal for Bernoulli {
-    fn spec(&self) -> Spec {
-        Spec::new(Self::NAME).with("p", Param::Number(self.p))
-    }
-
-    fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>> {
-        let (one, zero) = (libm::log(self.p), libm::log1p(-self.p));
-        Ok(map!(x in x => if x == 1.0 { one } else if x == 0.0 { zero } else { f64::NEG_INFINITY }))
-    }
-
-    fn cdf_block(&self, x: &[f64]) -> Result<Column> {
-        Ok(self.cdf_with(x, 1.0))
-    }
-
-    /// The cdf, and at 0 and 1 the middle of its jump.
-    fn transform_block(&self, x: &[f64]) -> Result<Column> {
-        Ok(self.cdf_with(x, 0.5))
-    }
-
-    fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {
-        let one = self.p;
-        Ok(map!(p in p => f64::from((p.complement() < one) | (one == 1.0))))
-    }
-}
-
 /// A return that is exactly 0 in a share of the periods, as under a stale price, and otherwise
 /// follows a continuous law.
 ///

@@ -8,7 +8,7 @@ use crate::numeric::Prob;
 use crate::numeric::parameter::{Parameter, Role};
 use crate::numeric::simd::map;
 use crate::stats::moments::mean_and_sd;
-use crate::{Param, Result, Spec, check};
+use crate::{Error, Param, Result, Spec, check};
 
 /// A family of margins with a density and a few numbers for parameters.
 ///
@@ -43,12 +43,63 @@ pub trait Family: Send + Sync + 'static {
         false
     }
 
+    /// The values that it can be fitted to. Only this crate overrides it.
+    #[doc(hidden)]
+    fn domain(&self) -> Domain {
+        Domain::Real
+    }
+
     /// The maximum-likelihood estimate, by a method of its own in place of the general search. Only
     /// this crate overrides it.
     #[doc(hidden)]
     fn estimate(&self, x: &[f64]) -> Option<Result<Estimated>> {
         let _ = x;
         None
+    }
+}
+
+/// The values that a family can be fitted to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Domain {
+    Real,
+    Positive,
+    NotNegative,
+    /// 0, 1, 2 and so on.
+    Whole,
+    /// 0 and 1.
+    Binary,
+}
+
+impl Domain {
+    pub(crate) fn holds(self, x: f64) -> bool {
+        match self {
+            Self::Real => true,
+            Self::Positive => x > 0.0,
+            Self::NotNegative => x >= 0.0,
+            Self::Whole => x >= 0.0 && x.fract() == 0.0,
+            Self::Binary => x == 0.0 || x == 1.0,
+        }
+    }
+
+    pub(crate) fn is_of_counts(self) -> bool {
+        matches!(self, Self::Whole | Self::Binary)
+    }
+
+    /// Refuses the first of `x` that `family`, whose domain this is, cannot have.
+    pub(crate) fn check(self, family: &str, x: &[f64]) -> Result<()> {
+        let Some(row) = x.iter().position(|&x| !self.holds(x)) else { return Ok(()) };
+        let takes = match self {
+            Self::Positive if x[row] == 0.0 => {
+                format!("values above 0; use zero_inflated_{family}")
+            }
+            Self::Real | Self::Positive => "values above 0".to_owned(),
+            Self::NotNegative => "values of 0 or more".to_owned(),
+            Self::Whole => "counts, which are whole numbers from 0".to_owned(),
+            Self::Binary => "only 0 and 1".to_owned(),
+        };
+        let problem =
+            format!("{:?} is outside the support of the {family}, which takes {takes}", x[row]);
+        Err(Error::fit("x", problem).in_row(row))
     }
 }
 
@@ -66,6 +117,7 @@ pub(crate) struct Parametric {
     pub name: &'static str,
     pub parameters: &'static [Parameter],
     pub member: fn(&[f64]) -> Result<Arc<dyn Marginal>>,
+    pub domain: Domain,
     pub in_default_list: bool,
     /// The maximum-likelihood estimate from finite values that are not all equal.
     pub estimate: fn(&[f64]) -> Result<Estimated>,
@@ -87,6 +139,10 @@ impl Family for Parametric {
 
     fn in_default_list(&self) -> bool {
         self.in_default_list
+    }
+
+    fn domain(&self) -> Domain {
+        self.domain
     }
 
     fn estimate(&self, x: &[f64]) -> Option<Result<Estimated>> {

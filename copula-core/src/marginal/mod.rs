@@ -10,7 +10,9 @@ use std::fmt::Debug;
 
 use ndarray::{Array1, ArrayView1, Axis};
 
-pub use atoms::{Bernoulli, Constant, Floored, ZeroInflated};
+pub use atoms::{Constant, Floored, ZeroInflated};
+pub use families::amounts::{Gamma, LogNormal, Pareto, Weibull};
+pub use families::counts::{Bernoulli, NegativeBinomial, Poisson};
 pub use families::empirical::Empirical;
 pub use families::gev::Gev;
 pub use families::gpd::Gpd;
@@ -23,6 +25,7 @@ pub use families::semiparametric::SemiParametric;
 pub use families::skew_t::SkewT;
 pub use families::student_t::StudentT;
 pub use family::Family;
+pub(crate) use registry::{cdf_below, is_of_counts};
 pub use registry::{families, from_spec, register};
 pub(crate) use rescaled::Rescaled;
 

@@ -3,10 +3,12 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use super::families::{
-    empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t, student_t,
+    amounts, counts, empirical, gev, gpd, gumbel, kernel, logistic, normal, semiparametric, skew_t,
+    student_t,
 };
-use super::family::{Family, Nonparametric, spec_of};
-use super::{Bernoulli, Constant, Floored, Marginal, ZeroInflated};
+use super::family::{Domain, Family, Nonparametric, spec_of};
+use super::{Constant, Floored, Marginal, ZeroInflated};
+use crate::numeric::Column;
 use crate::numeric::parameter::Parameter;
 use crate::{Error, Result, Spec, check, limits};
 
@@ -23,6 +25,13 @@ const BUILT_IN: &[Entry] = &[
     Entry::Nonparametric(&kernel::FAMILY),
     Entry::Nonparametric(&kernel::GAUSSIAN),
     Entry::Nonparametric(&semiparametric::FAMILY),
+    Entry::Parametric(&amounts::LOGNORMAL),
+    Entry::Parametric(&amounts::GAMMA),
+    Entry::Parametric(&amounts::WEIBULL),
+    Entry::Parametric(&amounts::PARETO),
+    Entry::Parametric(&counts::BERNOULLI),
+    Entry::Parametric(&counts::POISSON),
+    Entry::Parametric(&counts::NEGATIVE_BINOMIAL),
 ];
 
 static REGISTERED: RwLock<Vec<Entry>> = RwLock::new(Vec::new());
@@ -54,12 +63,34 @@ impl Entry {
         if let Self::Parametric(family) = self { Some(family) } else { None }
     }
 
+    pub(crate) fn domain(self) -> Domain {
+        self.parametric().map_or(Domain::Real, Family::domain)
+    }
+
     /// Its parameters, or at least those that move with the variable's location or scale.
     pub(crate) fn parameters(self) -> Vec<Parameter> {
         match self {
             Self::Parametric(family) => family.parameters(),
             Self::Nonparametric(family) => family.placed.to_vec(),
         }
+    }
+}
+
+/// The names of the families that have this `domain`.
+pub(crate) fn with_domain(domain: Domain) -> impl Iterator<Item = &'static str> {
+    entries().into_iter().filter(move |entry| entry.domain() == domain).map(Entry::name)
+}
+
+/// Whether `margin` is of a family of counts.
+pub(crate) fn is_of_counts(margin: &dyn Marginal) -> bool {
+    Entry::named(margin.spec().family()).is_ok_and(|entry| entry.domain().is_of_counts())
+}
+
+/// P(X < x), for a margin with a density or one of counts.
+pub(crate) fn cdf_below(margin: &dyn Marginal, x: &[f64]) -> Result<Column> {
+    match is_of_counts(margin) {
+        true => counts::jumps(margin, x).map(|[below, _]| below),
+        false => margin.cdf_block(x),
     }
 }
 
@@ -83,10 +114,7 @@ pub fn register(family: impl Family) -> Result<()> {
     check::new_family(name, &family.parameters(), guess.len())?;
     check::described(&family.member(&guess)?.spec(), &spec_of(&family, &guess))?;
     let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
-    check::unused_name(
-        name,
-        [Bernoulli::NAME, Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter(),
-    )?;
+    check::unused_name(name, [Constant::NAME, ZeroInflated::NAME, Floored::NAME].into_iter())?;
     check::unused_name(name, BUILT_IN.iter().chain(&*registered).map(|entry| entry.name()))?;
     registered.push(Entry::Parametric(Box::leak(Box::new(family))));
     Ok(())
@@ -97,7 +125,6 @@ pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
     limits::check_nesting(spec)?;
     let inner = || from_spec(spec.nested("margin")?);
     let margin: Arc<dyn Marginal> = match spec.family() {
-        Bernoulli::NAME => Arc::new(Bernoulli::new(spec.number("p")?)?),
         Constant::NAME => Arc::new(Constant::new(spec.number("value")?)?),
         ZeroInflated::NAME => Arc::new(ZeroInflated::new(inner()?, spec.number("share")?)?),
         Floored::NAME => Arc::new(Floored::new(inner()?, spec.number("floor")?)?),

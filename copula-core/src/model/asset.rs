@@ -107,9 +107,12 @@ impl AssetModel {
     }
 }
 
-/// The values `z` on the copula's scale, with ½ for each that is missing.
-pub(super) fn probabilities(law: &dyn Marginal, z: &[f64]) -> Result<Column> {
-    let mut u = law.transform_block(&present(z))?.into_iter();
+/// The values `z` on the copula's scale by `transform`, with ½ for each that is missing.
+pub(super) fn probabilities(
+    transform: &dyn Fn(&[f64]) -> Result<Column>,
+    z: &[f64],
+) -> Result<Column> {
+    let mut u = transform(&present(z))?.into_iter();
     let next =
         |z: &f64| if z.is_nan() { Some(Prob::new(0.5)) } else { u.next().map(Prob::interior) };
     Ok(z.iter().filter_map(next).collect())

@@ -7,6 +7,7 @@ use ndarray::{Array1, ArrayView2};
 use super::Estimation;
 use super::asset::AssetModel;
 use crate::copula::Copula;
+use crate::fit::{intervals_of, ln_mean_densities};
 use crate::marginal::Marginal;
 use crate::numeric::block;
 use crate::numeric::simd::{map, update};
@@ -213,19 +214,24 @@ impl Model {
         self.estimation.as_deref()
     }
 
-    /// The joint log-density at each row of the returns `x`.
+    /// The joint log-density at each row of the returns `x`. Counts enter by their probability, which is
+    /// simulated if there are more than two assets.
     pub fn logpdf(&self, x: ArrayView2<f64>) -> Result<Array1<f64>> {
         check::width("x", x, self.dim())?;
         check::finite_table("x", x).map_err(|error| error.with_names(self.names()))?;
         block::map_rows(x, |_, columns| {
-            let (mut u, mut alone) = (Vec::new(), vec![0.0; columns[0].len()]);
+            let (mut u, mut intervals) = (Vec::new(), Vec::new());
+            let mut alone = vec![0.0; columns[0].len()];
             for (margin, x) in self.margins().iter().zip(&columns) {
                 let ln_f = margin.logpdf_block(x)?;
                 update!(total in alone, ln_f in ln_f => total + ln_f);
                 u.push(map!(u in margin.transform_block(x)? => u.interior()));
+                intervals.push(intervals_of(&**margin, x, None)?);
             }
             block::check_shape(&u, alone.len(), self.dim())?;
-            Ok(map!(ln_c in self.copula.logpdf_block(&u)?, alone in alone => ln_c + alone))
+            Ok(
+                map!(ln_c in ln_mean_densities(&self.copula, &u, &intervals)?, alone in alone => ln_c + alone),
+            )
         })
     }
 }

@@ -140,7 +140,9 @@ impl Model {
         mut copula: Arc<dyn Copula>,
         innovations: &[Vec<f64>],
     ) -> Result<Arc<dyn Copula>> {
-        let column = |(asset, z): (&AssetModel, &Vec<f64>)| probabilities(&*asset.law, z);
+        let column = |(asset, z): (&AssetModel, &Vec<f64>)| {
+            probabilities(&|z| asset.law.transform_block(z), z)
+        };
         let mut u: Vec<Column> = self.assets().iter().zip(innovations).map(column).try_collect()?;
         let (rows, mut done) = (innovations[0].len(), 0);
         block::check_shape(&u, rows, self.dim())?;

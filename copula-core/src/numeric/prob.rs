@@ -129,3 +129,11 @@ impl Prob {
         min(self.interior().value(), 1.0 - f64::EPSILON / 2.0)
     }
 }
+
+/// The point that is the share `w` of the way from `low` to `high`, kept off 0 and 1.
+#[inline(always)]
+pub(crate) fn between(low: Prob, high: Prob, w: Prob) -> Prob {
+    let mix = |low: f64, high: f64| low * w.complement() + high * w.value();
+    Prob::from_parts(mix(low.value(), high.value()), mix(low.complement(), high.complement()))
+        .interior()
+}

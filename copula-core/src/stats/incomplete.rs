@@ -37,6 +37,8 @@ pub(crate) struct Gaps {
     counts: Vec<usize>,
     reach: Vec<usize>,
     patterns: Vec<Pattern>,
+    /// The weight of the row at each place.
+    weights: Vec<f64>,
 }
 
 /// Rows of one depth, with the same holes above it.
@@ -123,7 +125,15 @@ impl Gaps {
             rows.extend(own);
             reach[..depth].fill(rows.len());
         }
-        Self { counts: columns.iter().map(|&j| count(j)).collect(), columns, rows, reach, patterns }
+        let (counts, weights) =
+            (columns.iter().map(|&j| count(j)).collect(), vec![1.0; rows.len()]);
+        Self { counts, columns, rows, reach, patterns, weights }
+    }
+
+    /// The same for rows that a [fit](Self::fit) counts by any `weights`, whose mean is 1.
+    pub(crate) fn weighted(self, weights: Option<&[f64]>) -> Self {
+        let Some(weights) = weights else { return self };
+        Self { weights: self.rows.iter().map(|&row| weights[row]).collect(), ..self }
     }
 
     /// Each column of `table`, over the rows that reach it.
@@ -216,9 +226,12 @@ impl Gaps {
             for (Pattern { holes, rows, .. }, precision) in alike {
                 let seen = (depth - holes.len()) as f64;
                 let weight = |d: &f64| if df.is_finite() { (df + seen) / (df + d) } else { 1.0 };
-                weights.extend(expected.distances[rows.clone()].iter().map(weight));
+                let own = &self.weights[rows.clone()];
+                weights.extend(
+                    expected.distances[rows.clone()].iter().zip(own).map(|(d, w)| w * weight(d)),
+                );
                 for ((i, j), covariance) in precision.inverse().indexed_iter() {
-                    sums[[1 + holes[i], 1 + holes[j]]] += rows.len() as f64 * covariance;
+                    sums[[1 + holes[i], 1 + holes[j]]] += sum(own) * covariance;
                 }
                 end = rows.end;
             }
@@ -251,7 +264,7 @@ impl Gaps {
             let means = (0..depth).map(centre).collect_vec();
             let entry = |(i, j): (usize, usize)| sums[[1 + i, 1 + j]] - total * means[i] * means[j];
             let products = Array2::from_shape_fn((depth, depth), entry);
-            let rows = self.reach[own.start] as f64;
+            let rows = sum(&self.weights[..self.reach[own.start]]);
             // The factor under a ridge of so many rows, and what it leaves of each own column.
             let regress = |ridge: f64| -> Result<(Cholesky, Vec<f64>)> {
                 let mut matrix = products.clone();
@@ -317,19 +330,24 @@ impl Gaps {
     }
 
     /// The sum over the rows of `term`(their number of values, ln det of those values' matrix, the
-    /// squared distances), which gets rows with the same gaps together.
+    /// squared distances, their weights), which gets rows with the same gaps together.
     pub(crate) fn add_up(
         &self,
         table: &[Vec<f64>],
         scatter: &Scatter,
-        mut term: impl FnMut(usize, f64, &[f64]) -> f64,
+        mut term: impl FnMut(usize, f64, &[f64], &[f64]) -> f64,
     ) -> Result<f64> {
         let expected = self.expect(&self.arranged(table), scatter)?;
         let pivots = scatter.whitener.iter().enumerate().map(|(j, row)| -2.0 * libm::log(row[j]));
         let pivots = pivots.collect_vec();
         let of_pattern = |(Pattern { depth, holes, rows }, precision): (&Pattern, &Cholesky)| {
             let ln_det = sum(&pivots[..*depth]) + precision.ln_det();
-            term(depth - holes.len(), ln_det, &expected.distances[rows.clone()])
+            term(
+                depth - holes.len(),
+                ln_det,
+                &expected.distances[rows.clone()],
+                &self.weights[rows.clone()],
+            )
         };
         Ok(self.patterns.iter().zip(&expected.precisions).map(of_pattern).sum())
     }
@@ -337,7 +355,7 @@ impl Gaps {
     /// For each row of `table`: the squared distance of its values, and ln det of their matrix.
     pub(crate) fn by_row(&self, table: &[Vec<f64>], scatter: &Scatter) -> Result<[Vec<f64>; 2]> {
         let (mut found, mut rows) = ([0; 2].map(|_| vec![0.0; self.rows.len()]), self.rows.iter());
-        self.add_up(table, scatter, |_, ln_det, distances| {
+        self.add_up(table, scatter, |_, ln_det, distances, _| {
             for (&distance, &row) in distances.iter().zip(&mut rows) {
                 (found[0][row], found[1][row]) = (distance, ln_det);
             }

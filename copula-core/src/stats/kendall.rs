@@ -1,5 +1,7 @@
 //! Kendall's tau in O(n log n) for each pair of columns.
 
+use std::iter::successors;
+
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
 use super::correlation::check_sample;
@@ -17,11 +19,15 @@ use crate::numeric::{checkpoint, linalg, parallel};
 /// # Ok::<(), cotail::Error>(())
 /// ```
 pub fn kendall_tau(x: ArrayView2<f64>) -> Result<Array2<f64>> {
+    weighted_matrix(x, None)
+}
+
+pub(crate) fn weighted_matrix(x: ArrayView2<f64>, weights: Option<&[f64]>) -> Result<Array2<f64>> {
     check_sample(x)?;
     let columns = parallel::map(0..x.ncols(), |j| Ok(Ranked::new(x.column(j))))?;
     linalg::symmetric(x.ncols(), 20 * x.nrows(), &|i, j| {
         checkpoint()?;
-        Ok(if i == j { 1.0 } else { tau(&columns[i], &columns[j]) })
+        Ok(if i == j { 1.0 } else { weighted_tau(&columns[i], &columns[j], weights) })
     })
 }
 
@@ -67,6 +73,33 @@ pub(crate) fn tau(x: &Ranked, y: &Ranked) -> f64 {
     (balance as f64 / (x.untied_pairs as f64 * y.untied_pairs as f64).sqrt()).clamp(-1.0, 1.0)
 }
 
+/// [`tau`] of rows that count by their `weights`, if they have any.
+pub(crate) fn weighted_tau(x: &Ranked, y: &Ranked, weights: Option<&[f64]>) -> f64 {
+    let Some(weights) = weights else { return tau(x, y) };
+    let untied = |column: &Ranked| {
+        let runs = column.order.runs().map(|(_, rows)| rows.map(|row| weights[row]).sum::<f64>());
+        runs.fold([0.0; 2], |[pairs, passed], run| [pairs + passed * run, passed + run])[0]
+    };
+    // Fenwick's tree of the weight that has passed at each rank of y.
+    let (mut tree, mut passed, mut balance) = (vec![0.0; weights.len() + 1], 0.0, 0.0);
+    let below = |tree: &[f64], end: usize| -> f64 {
+        successors(Some(end), |&k| (k > 0).then(|| k & (k - 1))).map(|k| tree[k]).sum()
+    };
+    for (_, rows) in x.order.runs() {
+        let rows: Vec<usize> = rows.collect();
+        for &row in &rows {
+            let rank = y.below[row];
+            balance += weights[row] * (below(&tree, rank) + below(&tree, rank + 1) - passed);
+        }
+        for &row in &rows {
+            let places = successors(Some(y.below[row] + 1), |k| Some(k + (k & k.wrapping_neg())));
+            places.take_while(|&k| k <= weights.len()).for_each(|k| tree[k] += weights[row]);
+            passed += weights[row];
+        }
+    }
+    (balance / (untied(x) * untied(y)).sqrt()).clamp(-1.0, 1.0)
+}
+
 /// The children of a node in the tree of counts.
 const FAN: usize = 8;
 
@@ -85,7 +118,7 @@ fn inversions(ranks: &[usize], column: &Ranked) -> u64 {
     // A bit for each place that is taken, and a tree over whole words. A node holds the count
     // before each of its children, so that a row takes one step on each level and no branch.
     let mut words = vec![0_u64; ranks.len().div_ceil(64)];
-    let sizes = std::iter::successors(Some(words.len()), |&n| (n > 1).then(|| n.div_ceil(FAN)));
+    let sizes = successors(Some(words.len()), |&n| (n > 1).then(|| n.div_ceil(FAN)));
     let mut levels: Vec<Vec<[u64; FAN]>> = sizes.skip(1).map(|n| vec![[0; FAN]; n]).collect();
     // Equal ranks take successive places, so that they count as in order.
     let has_ties = column.untied_pairs < pairs(ranks.len());

@@ -141,7 +141,8 @@ const CUMULATIVE: &str =
 const LEVELS: &str = "prices, rates or other levels (far from 0, and changing slowly): pass their \
                       changes, such as p[1:] / p[:-1] - 1";
 const AMOUNTS: &str = "amounts, such as losses or volumes (never negative): a loss must be a \
-                       negative value, so change the sign of losses, and leave out the rest";
+                       negative value, so change the sign of losses or pass losses=True, and leave \
+                       out the rest";
 const PROBABILITIES: &str = "probabilities or ranks (spread over 0 to 1): pass the returns \
                              themselves, or use fit_copula";
 const PERCENT: &str = "percent among decimals (many times as large as the other columns, with \

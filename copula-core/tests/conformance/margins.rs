@@ -16,10 +16,10 @@ fn each_margin(check: impl Fn(&dyn Marginal, &Value, &mut Tally) -> cotail::Resu
 
 #[test]
 fn every_family_with_a_density_has_cases() {
-    for name in marginal::families()
-        .into_iter()
-        .filter(|&name| !["empirical", "kernel_gaussian"].contains(&name))
-    {
+    for name in marginal::families().into_iter().filter(|&name| {
+        !["empirical", "kernel_gaussian", "bernoulli", "poisson", "negative_binomial"]
+            .contains(&name)
+    }) {
         let found = MARGINS.iter().any(|case| case.subject.spec().family() == name);
         assert!(found, "{name} has no case in reference/cases.py");
     }

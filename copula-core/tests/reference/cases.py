@@ -294,6 +294,14 @@ def margin_cases() -> Iterator[tuple[Spec, list[float]]]:
     for spec in specs:
         offsets = sorted({sign * z for z in DISTANCES[spec["family"]] for sign in (-1, 0, 1)})
         yield spec, [spec["loc"] + spec["scale"] * z for z in offsets]
+    amounts = [1e-30, 1e-8, 0.01, 0.3, 0.9, 1.0, 1.1, 2.5, 7.0, 40.0, 280.0, 310.0, 700.0, 1e12]
+    for family, shapes in (("gamma", (0.1, 1.0, 2.5, 300.0)), ("weibull", (0.4, 1.0, 6.0))):
+        for shape in shapes:
+            yield {"family": family, "shape": shape, "scale": 8.0}, [8 * x for x in amounts]
+    for shape in (0.6, 2.5):
+        yield {"family": "pareto", "shape": shape, "scale": 1e4}, [1e4 * x for x in amounts]
+    for mu, sigma in ((0.0, 0.1), (2.0, 2.5)):
+        yield {"family": "lognormal", "mu": mu, "sigma": sigma}, amounts
     points = [-2.0, -0.6, -0.41, *(k / 200 + 0.0011 for k in range(-76, 40, 3)), 0.3, 0.45, 3.0]
     for kernel in ("epanechnikov", "gaussian"):
         for bandwidth in (0.001, 0.011):

@@ -106,6 +106,8 @@ def measures(copula: Archimedean | Elliptical | SkewT | laws.Law, text: str) -> 
             found = copula.measures(turned or None) | (
                 {} if "corr" in text else {"gamma": copula.gamma()}
             )
+        if turned:
+            found["tau"] = laws.tawn_tau(*(mpf(spec[name]) for name in ("theta", "psi1", "psi2")))
     # Rounding removes the quadrature noise from a value that is exactly zero.
     return {name: round(float(value), 14) + 0.0 for name, value in found.items()}
 

@@ -185,6 +185,19 @@ def bb8(theta: float, delta: float) -> ByCdf:
     return ByCdf(cdf, 20 + int(15 * (theta - 1) if delta > 0.9 else theta))
 
 
+def tawn_tau(theta: mpf, psi1: mpf, psi2: mpf) -> mpf:
+    """Integrate t (1 - t) A''(t) / A(t), for Pickands's function A, over the logit of t."""
+
+    def integrand(logit: mpf) -> mpf:
+        t, rest = 1 / (1 + mp.exp(-logit)), 1 / (1 + mp.exp(logit))
+        x, y = (psi1 * t) ** theta, (psi2 * rest) ** theta
+        pickands = (1 - psi1) * t + (1 - psi2) * rest + (x + y) ** (1 / theta)
+        return (theta - 1) * x * y * (x + y) ** (1 / theta - 2) / pickands
+
+    bend = mp.log(psi2 / psi1)
+    return mp.quad(integrand, [bend + step for step in (-80, -20, -5, -1, 0, 1, 5, 20, 80)])
+
+
 @pair_family
 def tawn(theta: float, psi1: float, psi2: float) -> ByCdf:
     """Give Gumbel's copula a power of each variable, and independence the rest."""

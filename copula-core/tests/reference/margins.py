@@ -151,6 +151,47 @@ def _semiparametric(data: list[mpf], given: dict[str, mpf]) -> Margin:
     return Margin(pdf, cdf, lambda x: mass * upper.sf(x) if x > high else 1 - cdf(x), quantile)
 
 
+def _amounts(family: str, shape: mpf) -> Margin:
+    """A law of positive amounts with a scale of 1. The lognormal's shape is its sigma."""
+
+    def pareto() -> Margin:
+        return _gpd(1 / shape).placed(mpf(0), 1 / shape)
+
+    def weibull() -> Margin:
+        return Margin(
+            lambda x: shape * x ** (shape - 1) * mp.exp(-(x**shape)),
+            lambda x: -mp.expm1(-(x**shape)),
+            lambda x: mp.exp(-(x**shape)),
+            lambda p: (-mp.log1p(-p)) ** (1 / shape),
+        )
+
+    def lognormal() -> Margin:
+        return Margin(
+            lambda x: mp.npdf(mp.log(x), 0, shape) / x,
+            lambda x: mp.ncdf(mp.log(x) / shape),
+            lambda x: mp.ncdf(-mp.log(x) / shape),
+            lambda p: mp.exp(shape * Normal().quantile(p)),
+        )
+
+    def gamma() -> Margin:
+        def cdf(x: mpf) -> mpf:
+            return mp.gammainc(shape, 0, x, regularized=True) if x < shape else 1 - sf(x)
+
+        def sf(x: mpf) -> mpf:
+            return mp.gammainc(shape, x, mp.inf, regularized=True) if x >= shape else 1 - cdf(x)
+
+        def quantile(p: mpf) -> mpf:
+            low, high = -1_000 / shape - 1_000, mp.log(2 * shape + 1_000)
+            for _ in range(90):
+                middle = (low + high) / 2
+                low, high = (middle, high) if cdf(mp.exp(middle)) < p else (low, middle)
+            return mp.exp(high)
+
+        return Margin(lambda x: x ** (shape - 1) * mp.exp(-x) / mp.gamma(shape), cdf, sf, quantile)
+
+    return {"pareto": pareto, "weibull": weibull, "lognormal": lognormal, "gamma": gamma}[family]()
+
+
 def build(spec: Spec) -> Margin:
     """Return the margin that a case describes."""
     family = spec["family"]
@@ -160,6 +201,10 @@ def build(spec: Spec) -> Margin:
         if family == "kernel":
             return _kernel(data, spec["kernel"], given["bandwidth"])
         return _semiparametric(data, given)
+    if family == "lognormal":
+        return _amounts(family, given["sigma"]).placed(mpf(0), mp.exp(given["mu"]))
+    if "shape" in given:
+        return _amounts(family, given["shape"]).placed(mpf(0), given["scale"])
     standard = {
         "normal": lambda: _symmetric(Normal()),
         "logistic": lambda: _symmetric(Logistic()),

@@ -14,6 +14,7 @@ from cotail._records.args import VineArgs
 from cotail._support.arguments import choice, family_names, flag, keywords, number, text, whole
 from cotail._support.arrays import Labelled
 from cotail._support.names import Name, as_words, column_names, in_place, positions
+from cotail._support.rows import row_weights_of
 
 _DEFAULTS: dict[str, Any] = {
     "structure": "regular",
@@ -58,6 +59,7 @@ def fit_vine(
     given: Iterable[Any] | None = None,
     refine: bool = False,
     method: str = "mpl",
+    row_weights: ArrayLike | None = None,
 ) -> Fit[Vine]:
     """Choose a vine for values inside (0, 1): each tree, and a copula for each of its edges.
 
@@ -73,7 +75,8 @@ def fit_vine(
     tau rejects that. ``truncate`` is the most trees, or ``"auto"`` for as many as lower the BIC.
 
     ``refine`` then maximises the likelihood in all the parameters at once, and gives standard
-    errors that suit the ``method``, ``"mpl"`` for ranks or ``"ml"``.
+    errors that suit the ``method``, ``"mpl"`` for ranks or ``"ml"``. ``row_weights`` lets some
+    rows count more: a weight of 2 is the row twice.
 
     >>> import cotail as ct
     >>> u = ct.Clayton(2.0, 4).sample(1000, seed=1)
@@ -84,6 +87,8 @@ def fit_vine(
     table, names = data.table(), column_names(data)
     values = structure, order, families, truncate, criterion, independence_test, given, refine
     choices = vine_of(dict(zip(_DEFAULTS, values, strict=True)), names, table.shape[1])
-    method = choice("method", method, ("mpl", "ml"))
-    core = data.run(lambda u: _core.Fit.of_vine(u, as_words(names), choices, method), table)
+    method, weights = choice("method", method, ("mpl", "ml")), row_weights_of(row_weights, data)
+    core = data.run(
+        lambda u: _core.Fit.of_vine(u, as_words(names), choices, method, weights), table
+    )
     return cast(Fit[Vine], announced(core))

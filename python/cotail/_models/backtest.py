@@ -251,7 +251,7 @@ def backtest(
         return _core.backtest(x, args, list(in_order(executor, partial(_segment, args), tasks)))
 
     found = given.run(run, table)
-    implausible = not_returns(given)
+    implausible = [] if fitting["losses"] else not_returns(given)
     notes = found["warnings"]
     many = f"the fits gave {len(notes)} warnings, which the result lists; the first: "
     warn(implausible + dropped + ([many + notes[0]] if len(notes) > 1 else notes))

@@ -17,12 +17,13 @@ from cotail._records.args import FamilyArgs, FitArgs
 from cotail._series.garch import terms_of
 from cotail._series.unsmoothing import unsmoothing_of
 from cotail._support.arguments import family_names, flag, missing_of, number, text
-from cotail._support.arrays import Labelled
+from cotail._support.arrays import Labelled, listed
 from cotail._support.base import wrap
 from cotail._support.dates import check_order, timestamps
 from cotail._support.errors import InputError, warn
 from cotail._support.names import Name, by_position, column_names
 from cotail._support.plausibility import warn_if_not_returns
+from cotail._support.rows import censored_of, row_weights_of
 
 
 def fit(
@@ -39,6 +40,9 @@ def fit(
     regimes: Iterable[str] | Mapping[str, Any] | None = None,
     floor: float | None = None,
     forecast: bool = False,
+    row_weights: ArrayLike | None = None,
+    losses: bool = False,
+    censored: ArrayLike | Mapping[Any, ArrayLike] | None = None,
 ) -> Model:
     """Fit a margin to each column of ``returns``, and then a copula to them all.
 
@@ -79,6 +83,13 @@ def fit(
 
     ``unsmooth`` is a method of :func:`unsmooth`, or a dict of its ``method`` and ``order``. It
     comes first, and the model is then of the unsmoothed returns.
+
+    ``row_weights`` lets some rows count more: a weight of 2 is the row twice. A model that follows
+    time takes none.
+
+    With ``losses=True`` the table is of amounts lost, and ``"auto"`` also tries the margins for
+    positive amounts and for counts. ``censored`` is true where a value is only a lower bound: a
+    table of the same shape, or some columns by name.
     """
     given = Labelled("returns", returns)
     options = fit_options(
@@ -94,11 +105,14 @@ def fit(
         regimes,
         floor,
         forecast,
+        row_weights_of(row_weights, given),
+        losses,
+        censored,
     )
     if any(options.get(name) for name in ("forecast", "garch", "unsmooth", "dynamic", "regimes")):
         check_order(given)
     core = given.run(lambda x: _core.Model.fit(x, options), given.table())
-    warn_if_not_returns(given)
+    warn_if_not_returns(given, losses)
     warn(core.warnings())
     return cast(Model, wrap(core))
 
@@ -116,6 +130,9 @@ def fit_options(
     regimes: Any = None,
     floor: float | None = None,
     forecast: bool = False,
+    row_weights: Any = None,
+    losses: bool = False,
+    censored: Any = None,
 ) -> FitArgs:
     """The arguments of :func:`fit`, as the core takes them."""
     names, dim = column_names(returns), returns.table().shape[1]
@@ -132,6 +149,9 @@ def fit_options(
         "dynamic": dynamics_of(dynamic),
         "missing": missing_of(missing),
         "forecast": flag("forecast", forecast),
+        "losses": flag("losses", losses),
+        "row_weights": listed("row_weights", row_weights),
+        "censored": censored_of(censored, returns),
         "floor": None if floor is None else number("floor", floor),
     }
 

@@ -44,6 +44,14 @@ class CopulaFitArgs(TypedDict):
     fixed: list[tuple[str, Any]]
 
 
+class MarginFitArgs(TypedDict):
+    """What is said of the values that a margin is fitted to."""
+
+    row_weights: list[float] | None
+    censored: list[bool] | None
+    losses: bool
+
+
 class VineArgs(TypedDict):
     """The options of a vine's selection. ``held`` is the JSON of a vine whose edges are kept."""
 
@@ -116,6 +124,9 @@ class FitArgs(TypedDict):
     missing: str
     floor: float | None
     forecast: bool
+    losses: bool
+    row_weights: list[float] | None
+    censored: NDArray[np.bool_] | None
 
 
 class BacktestArgs(TypedDict):

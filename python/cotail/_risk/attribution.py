@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._records import results
 from cotail._risk.results import Part, Sources
-from cotail._support.arguments import number
+from cotail._support.arguments import flag, number
 from cotail._support.arrays import Labelled
 from cotail._support.draws import Assets
 from cotail._support.errors import warn
@@ -52,15 +52,25 @@ def _attribution(found: results.Attribution, names: list[Name] | None) -> Attrib
 
 
 def contributions(
-    returns: ArrayLike, weights: Weights = None, level: float = 0.99, *, missing: str = "raise"
+    returns: ArrayLike,
+    weights: Weights = None,
+    level: float = 0.99,
+    *,
+    missing: str = "raise",
+    losses: bool = False,
 ) -> Attribution:
-    """The historical VaR and ES of a portfolio over a table of returns, with each asset's part."""
+    """The historical VaR and ES of a portfolio over a table of returns, with each asset's part.
+
+    With ``losses=True`` the table holds amounts lost, and each weight is 1 by default.
+    """
     given, level = Labelled("returns", returns), number("level", level)
     warn(given.drop_gaps(missing))
     table, names = given.table(), column_names(given)
     held = Assets(names, table.shape[1]).each("weights", weights)
+    if flag("losses", losses):
+        table, held = -table, [1.0] * table.shape[1] if held is None else held
     found = given.run(lambda x: _core.historical_attribution(x, held, level), table)
-    warn_if_not_returns(given)
+    warn_if_not_returns(given, losses)
     return _attribution(found, names)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._support.arguments import choice, missing_of, number, whole
+from cotail._support.arguments import choice, flag, missing_of, number, whole
 from cotail._support.arrays import Labelled
 from cotail._support.dates import in_time_order
 from cotail._support.errors import InputError, warn
@@ -26,10 +26,13 @@ def _measure(
     missing: str,
     method: str = "historical",
     risk_free: float = 0.0,
+    losses: bool = False,
 ) -> Any:
     given = Labelled("x", x)
+    if flag("losses", losses):
+        given.values = -given.values
     found = _by_column(measure, given, at, missing, method, number("risk_free", risk_free))
-    warn_if_not_returns(given)
+    warn_if_not_returns(given, losses)
     return found
 
 
@@ -68,6 +71,7 @@ def var(
     *,
     interpolation: str | None = None,
     missing: str = "raise",
+    losses: bool = False,
 ) -> Any:
     """The loss that is passed with probability 1 - ``level``; several levels give a row each.
 
@@ -77,25 +81,33 @@ def var(
     skewness and kurtosis, and is rearranged where it is not monotone. ``"gpd"`` is from
     :func:`cotail.fit_tail` on the worst 10%.
 
-    ``missing="drop"`` leaves out each column's NaNs, with a warning.
+    ``missing="drop"`` leaves out each column's NaNs, with a warning. With ``losses=True``, ``x``
+    holds amounts lost and not returns.
     """
     method = choice("method", method, _METHODS)
     if interpolation is not None:
         if method != "historical":
             raise InputError("interpolation: only the historical method has one")
         method = choice("interpolation", interpolation, ("linear",))
-    return _measure("var", x, ("level", level), missing, method)
+    return _measure("var", x, ("level", level), missing, method, losses=losses)
 
 
 def es(
-    x: ArrayLike, level: ArrayLike = 0.99, method: str = "historical", *, missing: str = "raise"
+    x: ArrayLike,
+    level: ArrayLike = 0.99,
+    method: str = "historical",
+    *,
+    missing: str = "raise",
+    losses: bool = False,
 ) -> Any:
     """The mean loss over the worst 1 - ``level`` of outcomes.
 
     The ``"historical"`` one gives the loss at VaR a fractional weight. The arguments are those of
     :func:`var`.
     """
-    return _measure("es", x, ("level", level), missing, choice("method", method, _METHODS))
+    return _measure(
+        "es", x, ("level", level), missing, choice("method", method, _METHODS), losses=losses
+    )
 
 
 def omega(x: ArrayLike, threshold: ArrayLike = 0.0, *, missing: str = "raise") -> Any:

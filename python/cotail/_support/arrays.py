@@ -101,6 +101,13 @@ class Labelled:
         if not valid:
             raise InputError(f"{self.argument}: must be {wanted}, got shape {self.values.shape}")
 
+    def require(self, valid: Any, rule: str) -> None:
+        """Refuse the first value of :meth:`table` that is not ``valid``, by its labels."""
+        values = self.table()
+        for row, column in np.argwhere(~np.reshape(valid, values.shape))[:1]:
+            place = self._locate(values, int(row), [int(column)])
+            raise InputError(f"{place}: must be {rule}, got {values[row, column]}")
+
     def series(self) -> Array:
         """The values of one variable; a table of one column will do."""
         shape = self.values.shape

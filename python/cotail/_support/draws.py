@@ -21,7 +21,9 @@ def warn_if_inexact(core: _core.Copula | _core.Model, draws: DrawArgs) -> None:
 
 def warn_if_implausible(model: _core.Model, draws: DrawArgs) -> None:
     """Say so if the values that the draws are given are plainly not returns in the model's unit."""
-    found = model.given_warning(draws["given"]) if draws["given"] else None
+    found = (
+        model.given_warning(draws["given"]) if draws["given"] and not model.is_of_losses() else None
+    )
     warn([found and f"given: {found}"])
 
 

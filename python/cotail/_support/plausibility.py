@@ -14,6 +14,9 @@ def not_returns(given: Labelled) -> list[str]:
     return [] if found is None else [f"{given.argument}: {found}"]
 
 
-def warn_if_not_returns(given: Labelled) -> None:
-    """Give that warning. It follows the work, so that a call that is refused gives none."""
-    warn(not_returns(given))
+def warn_if_not_returns(given: Labelled, losses: bool = False) -> None:
+    """Give that warning, unless they are ``losses``.
+
+    It follows the work, so that a call that is refused gives none.
+    """
+    warn([] if losses else not_returns(given))

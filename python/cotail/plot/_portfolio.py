@@ -33,26 +33,44 @@ if TYPE_CHECKING:
 
 
 def distribution(
-    x: ArrayLike, level: float = 0.99, *, history: ArrayLike | None = None, ax: Axes | None = None
+    x: ArrayLike,
+    level: float = 0.99,
+    *,
+    history: ArrayLike | None = None,
+    losses: bool = False,
+    ax: Axes | None = None,
 ) -> Axes:
     """A portfolio's returns, such as ``model.simulate(n) @ weights``, with their VaR and ES.
 
-    Any ``history`` of its real returns is marked along the axis.
+    Any ``history`` of its real returns is marked along the axis. With ``losses=True`` both are
+    amounts lost, and the tail is on the right.
     """
     values = finite("x", x).series()
     seen = np.empty(0) if history is None else finite("history", history).series()
-    var, es = risk.var(values, level), risk.es(values, level)
+    var, es = (measure(values, level, losses=losses) for measure in (risk.var, risk.es))
+    # Up to the drawing, the bad side is the lower one.
+    side = -1 if losses else 1
+    values, seen = side * values, side * seen
     low, high = np.quantile(values, [min(1e-3, 0.2 * (1 - level)), 1 - 1e-3])
     low, high = np.min([low, -1.1 * es, *seen]), np.max([high, *seen])
     counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 10, 120)), (low, high))
-    ax, density = axes(ax, "return", "density"), counts / (len(values) * np.diff(edges))
-    ax.stairs(density, edges, fill=True, color=MODEL, alpha=0.55)
-    ax.stairs(density * (edges[1:] <= -var), edges, fill=True, color=LOSS)
+    ax, density = (
+        axes(ax, "loss" if losses else "return", "density"),
+        counts / (len(values) * np.diff(edges)),
+    )
+    ax.stairs(density[::side], side * edges[::side], fill=True, color=MODEL, alpha=0.55)
+    ax.stairs((density * (edges[1:] <= -var))[::side], side * edges[::side], fill=True, color=LOSS)
     for name, loss, style in (("VaR", var, "--"), ("ES", es, "-")):
-        label = f"{name} at {100 * level:g}%: {loss:.3g}"
-        ax.axvline(-loss, color=LOSS, linestyle=style, linewidth=1.2, label=label)
+        label = (
+            f"{name} at {100 * level:g}%: {loss:,.0f}"
+            if loss >= 1e3
+            else f"{name} at {100 * level:g}%: {loss:.3g}"
+        )
+        ax.axvline(-side * loss, color=LOSS, linestyle=style, linewidth=1.2, label=label)
     if len(seen):
-        ax.plot(seen, np.full(len(seen), -0.03 * density.max()), "|", color=DATA, label="history")
+        ax.plot(
+            side * seen, np.full(len(seen), -0.03 * density.max()), "|", color=DATA, label="history"
+        )
     return legend(ax, loc="upper right")
 
 

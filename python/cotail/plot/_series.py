@@ -29,6 +29,12 @@ def margin(
 ) -> Axes:
     """A histogram of ``x`` under a margin's density; ``log`` shows the tails."""
     (values, name), law = _series(x), of_kind("margin", margin, Margin)
+    if law.family in ("bernoulli", "poisson", "negative_binomial"):
+        ax, (seen, counts) = axes(ax, name, "probability"), np.unique(values, return_counts=True)
+        ax.bar(seen, counts / len(values), log=log, color=DATA, alpha=0.45, label="data")
+        whole = np.unique(np.linspace(0, seen[-1], 400).round())
+        ax.plot(whole, law.pdf(whole), "o", color=MODEL, markersize=4, label=law.family)
+        return legend(ax)
     ax = axes(ax, name, "density")
     bins = int(np.clip(2 * np.sqrt(len(values)), 10, 120))
     ax.hist(values, bins, density=True, log=log, color=DATA, alpha=0.45, label="data")

@@ -38,7 +38,7 @@ impl Clayton {
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         let valid = theta >= 0.0 || (dim == 2 && theta > -1.0);
         check::number("theta", theta, valid, "finite and at least 0 (above -1 for a pair)")?;
-        let formulas = Formulas { theta, inverse: 1.0 / theta };
+        let formulas = Formulas::new(theta);
         let inner = super::build((theta.abs() > INDEPENDENT).then_some(formulas), dim)?;
         Ok(Self { theta, inner })
     }
@@ -60,12 +60,16 @@ fn theta_from_tau(tau: f64, dim: usize) -> Result<f64> {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Formulas {
+pub(super) struct Formulas {
     theta: f64,
     inverse: f64,
 }
 
 impl Formulas {
+    pub(super) fn new(theta: f64) -> Self {
+        Self { theta, inverse: 1.0 / theta }
+    }
+
     /// ln(1 + (v^(−θ) − 1)·u^θ) for x = −ln u and y = −ln v no larger; −∞ outside the support.
     fn excess(&self, x: &[f64], y: &[f64]) -> Vec<f64> {
         let theta = self.theta;

@@ -44,9 +44,8 @@ impl Frank {
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         let rule = "finite, and at least 0 for more than two variables";
         check::number("theta", theta, theta >= 0.0 || dim == 2, rule)?;
-        let (size, negative) = (theta.abs(), theta < 0.0);
-        let formulas = Formulas { size, negative, ln_mass: ln(one_minus_exp(size)) };
-        let inner = super::build((size > INDEPENDENT).then_some(formulas), dim)?;
+        let formulas = Formulas::new(theta);
+        let inner = super::build((theta.abs() > INDEPENDENT).then_some(formulas), dim)?;
         Ok(Self { theta, inner })
     }
 
@@ -89,7 +88,7 @@ fn theta_from_tau(tau: f64, dim: usize) -> Result<f64> {
 
 /// A negative θ is the copula with |θ|, with v reversed.
 #[derive(Debug, Clone, Copy)]
-struct Formulas {
+pub(super) struct Formulas {
     /// |θ|.
     size: f64,
     negative: bool,
@@ -98,6 +97,10 @@ struct Formulas {
 }
 
 impl Formulas {
+    pub(super) fn new(theta: f64) -> Self {
+        Self { size: theta.abs(), negative: theta < 0.0, ln_mass: ln(one_minus_exp(theta.abs())) }
+    }
+
     /// 1 − e^(−|θ|x).
     #[inline(always)]
     fn rise(&self, x: f64) -> f64 {

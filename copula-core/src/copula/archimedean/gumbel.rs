@@ -39,7 +39,7 @@ impl Gumbel {
     /// The copula of `dim` variables; `theta` is at least 1.
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         check::number("theta", theta, theta >= 1.0, "finite and at least 1")?;
-        let formulas = Formulas { theta, alpha: 1.0 / theta, tau: (theta - 1.0) / theta };
+        let formulas = Formulas::new(theta);
         Ok(Self { theta, inner: super::build((theta > 1.0).then_some(formulas), dim)? })
     }
 
@@ -60,7 +60,7 @@ fn theta_from_tau(tau: f64, _: usize) -> Result<f64> {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Formulas {
+pub(super) struct Formulas {
     theta: f64,
     /// 1/θ.
     alpha: f64,
@@ -69,6 +69,10 @@ struct Formulas {
 }
 
 impl Formulas {
+    pub(super) fn new(theta: f64) -> Self {
+        Self { theta, alpha: 1.0 / theta, tau: (theta - 1.0) / theta }
+    }
+
     /// ln(y/x), and the growth ln(z/x), where z = (x^θ + y^θ)^(1/θ).
     fn growth(&self, x: &[f64], y: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let Self { theta, alpha, .. } = *self;

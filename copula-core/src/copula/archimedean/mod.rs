@@ -8,6 +8,7 @@ pub(crate) mod frank;
 pub(crate) mod gumbel;
 pub(crate) mod joe;
 mod likelihood;
+pub(crate) mod nested;
 
 use std::sync::{Arc, OnceLock};
 
@@ -64,6 +65,34 @@ pub(super) trait Generator: PairCopula + Copy {
 
     /// The mean of `f`(ln V), where `f` rises from 0, and is 1 beyond `top`.
     fn frailty_mean(&self, f: Integrand<f64>, top: f64) -> Result<Estimate>;
+}
+
+/// A [`Generator`] of any family, over whole columns.
+trait AnyGenerator: std::fmt::Debug + Send + Sync {
+    /// ψ(t).
+    fn values(&self, ln_t: &[f64]) -> Column;
+
+    /// ln ψ⁻¹(u).
+    fn ln_inverses(&self, u: &[Prob]) -> Vec<f64>;
+
+    /// The logarithms of draws of the frailty.
+    fn draws(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>>;
+}
+
+impl<G: Generator> AnyGenerator for G {
+    fn values(&self, ln_t: &[f64]) -> Column {
+        let generator = *self;
+        map!(ln_t in ln_t => generator.psi(ln_t))
+    }
+
+    fn ln_inverses(&self, u: &[Prob]) -> Vec<f64> {
+        let generator = *self;
+        map!(u in u => generator.ln_psi_inverse(u))
+    }
+
+    fn draws(&self, stream: &mut Stream, rows: usize) -> Result<Vec<f64>> {
+        self.ln_frailties(stream, rows)
+    }
 }
 
 /// Within this of its value at independence, a parameter changes no digit of any result.
@@ -217,13 +246,11 @@ impl<G: Generator> Archimedean<G> {
     }
 
     fn ln_inverse(&self, u: &[Prob]) -> Vec<f64> {
-        let generator = self.generator;
-        map!(u in u => generator.ln_psi_inverse(u))
+        self.generator.ln_inverses(u)
     }
 
     fn psi(&self, ln_t: &[f64]) -> Column {
-        let generator = self.generator;
-        map!(ln_t in ln_t => generator.psi(ln_t))
+        self.generator.values(ln_t)
     }
 
     /// P(every variable is above the complement of its u) = E[Π (1 − e^(−V·tⱼ))]. Unlike the sum

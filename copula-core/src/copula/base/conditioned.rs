@@ -1,7 +1,7 @@
-//! Draws in which some variables have given values, and others lie below limits.
+//! Draws in which some variables have given values, and others lie within limits.
 //!
-//! The copula is put in that order. The first limited variable is drawn below its limit by
-//! inversion, and a row is kept if the other limited ones are below theirs.
+//! The copula is put in that order. The first limited variable is drawn within its limits by
+//! inversion, and a row is kept if the other limited ones are within theirs.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::sequential::impossible;
 use crate::copula::{Copula, SampleOptions, Sampling};
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::simd::map;
-use crate::numeric::{Column, Prob, Stream, checkpoint, sobol};
+use crate::numeric::{Column, Prob, Stream, between, checkpoint, sobol};
 use crate::{Error, Result, check};
 
 /// A pilot must keep this many rows out of so many blocks.
@@ -27,10 +27,10 @@ pub(super) struct Conditioned {
     order: Vec<usize>,
     values: Column,
     /// From the tightest.
-    limits: Vec<f64>,
+    limits: Vec<[Prob; 2]>,
     /// For draws by inversion: the copula of enough leading variables to test the limits, and the
-    /// conditional cdf at the first limit.
-    head: Option<(Arc<dyn Copula>, f64)>,
+    /// conditional cdf at the limits of the first.
+    head: Option<(Arc<dyn Copula>, [Prob; 2])>,
     sobol_seed: Option<u64>,
     /// The share of the rows that are kept.
     kept: f64,
@@ -44,6 +44,15 @@ fn if_supported<T>(found: Result<T>) -> Result<Option<T>> {
     }
 }
 
+/// A variable's lowest values with this chance, or its highest if `upper`.
+pub(crate) fn worst((variable, chance): (usize, f64), upper: bool) -> Result<(usize, [Prob; 2])> {
+    let rule = "a chance from 1e-100 to 1, such as 0.05 for the worst 5%";
+    check::number("below", chance, (1e-100..=1.0).contains(&chance), rule)
+        .map_err(|error| error.in_column(variable))?;
+    let [edge, end] = [0.0, chance].map(|p| Prob::new(p).flip_if(upper));
+    Ok((variable, if upper { [end, edge] } else { [edge, end] }))
+}
+
 impl Conditioned {
     pub(crate) fn new(
         dim: usize,
@@ -51,13 +60,12 @@ impl Conditioned {
         mut given: Vec<(usize, Prob)>,
         options: &SampleOptions,
     ) -> Result<Self> {
-        for &(variable, chance) in &options.below {
-            let rule = "a chance from 1e-100 to 1, such as 0.05 for the worst 5%";
-            check::number("below", chance, (1e-100..=1.0).contains(&chance), rule)
-                .map_err(|error| error.in_column(variable))?;
-        }
+        let below = options.below.iter().map(|&own| worst(own, false));
+        let below: Vec<_> = below.chain(options.within.iter().copied().map(Ok)).try_collect()?;
         given.sort_by_key(|&(variable, _)| variable);
-        let below = options.below.iter().sorted_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+        let width = |[low, high]: [Prob; 2]| high.minus(low);
+        let below =
+            below.iter().sorted_by(|a, b| width(a.1).total_cmp(&width(b.1)).then(a.0.cmp(&b.0)));
         let first =
             given.iter().map(|own| own.0).chain(below.clone().map(|own| own.0)).collect_vec();
         check_variables("below", &first, dim)?;
@@ -89,27 +97,25 @@ impl Conditioned {
         self.copula.subset(&Vec::from_iter(0..count))
     }
 
-    fn head(&self) -> Result<(Arc<dyn Copula>, f64)> {
+    fn head(&self) -> Result<(Arc<dyn Copula>, [Prob; 2])> {
         let (known, trial) = (self.values.len(), &mut Stream::new(0, 0));
         let w = given_and_uniforms(trial, 1, &self.values, self.order.len());
         self.copula.inverse_rosenblatt_block(&w, known.max(1))?;
         if known > 1 && self.copula.condition(&self.values)?.ln_density == f64::NEG_INFINITY {
             return Err(impossible());
         }
-        let top = match self.limits.first() {
-            Some(&limit) if known > 0 => {
-                let point = [&w[..known], &[vec![Prob::new(limit).interior()]]].concat();
-                self.leading(known + 1)?.rosenblatt_block(&point)?[known][0].value()
-            }
-            limit => limit.copied().unwrap_or(1.0),
-        };
-        if top < 1e-250 {
+        let mut ends = self.limits.first().copied().unwrap_or([0.0, 1.0].map(Prob::new));
+        for end in ends.iter_mut().filter(|end| known > 0 && end.tail() > 0.0) {
+            let point = [&w[..known], &[vec![end.interior()]]].concat();
+            *end = self.leading(known + 1)?.rosenblatt_block(&point)?[known][0];
+        }
+        if ends[1].minus(ends[0]) < 1e-250 {
             return Err(Error::input("below", "this never happens beside the given values"));
         }
         let tested = (self.limits.len() > 1).then(|| self.leading(known + self.limits.len()));
         Ok((
             if_supported(tested.transpose())?.flatten().unwrap_or_else(|| self.copula.clone()),
-            top,
+            ends,
         ))
     }
 
@@ -120,26 +126,32 @@ impl Conditioned {
     /// A block that meets the conditions, but for the limits that are tested afterward.
     fn propose(&self, number: u64, stream: &mut Stream) -> Result<Vec<Column>> {
         let known = self.values.len();
-        let Some((head, top)) = &self.head else {
+        let Some((head, [low, high])) = &self.head else {
             return self.copula.sample_given_block(stream, BLOCK_ROWS, &self.values);
         };
         let mut w = given_and_uniforms(stream, BLOCK_ROWS, &self.values, head.dim());
         if let Some(seed) = self.sobol_seed {
             w.splice(known.., sobol::columns(seed, number, head.dim() - known));
         }
-        if *top < 1.0 {
-            w[known] = map!(w in w[known] => Prob::new(top * w.value()).interior());
+        if low.value() > 0.0 {
+            w[known] = map!(w in w[known] => between(*low, *high, w));
+        } else if high.value() < 1.0 {
+            w[known] = map!(w in w[known] => Prob::new(high.value() * w.value()).interior());
         }
         head.inverse_rosenblatt_block(&w, known.max(1))
     }
 
-    /// The rows of the next proposal that are below all the limits.
+    /// The rows of the next proposal that are within all the limits.
     fn passing(&self, stream: &mut Stream) -> Result<Vec<Column>> {
         checkpoint()?;
         let u = self.propose(0, stream)?;
         block::check_shape(&u, BLOCK_ROWS, u.len().max(self.values.len() + self.limits.len()))?;
         let limited = u[self.values.len()..].iter().zip(&self.limits);
-        let passes = |&row: &usize| limited.clone().all(|(u, &limit)| u[row].value() <= limit);
+        let passes = |&row: &usize| {
+            limited
+                .clone()
+                .all(|(u, &[low, high])| u[row].minus(low) >= 0.0 && u[row].minus(high) <= 0.0)
+        };
         let rows = (0..BLOCK_ROWS).filter(passes).collect_vec();
         Ok(u.iter().map(|u| rows.iter().map(|&row| u[row].interior()).collect()).collect())
     }
@@ -152,7 +164,7 @@ impl Conditioned {
                 return Ok(kept as f64 / (blocks * BLOCK_ROWS) as f64);
             }
         }
-        let problem = "the copula puts these below their limits together too seldom to draw \
+        let problem = "the copula puts these within their limits together too seldom to draw \
                        (under 1 try in 4,000); raise the limits, or give values instead";
         Err(Error::input("below", problem))
     }

@@ -243,6 +243,7 @@ pub(crate) enum Structure {
     Rotated,
     Mixture,
     NestedCube,
+    NestedArchimedean,
     Vine,
     /// A copula that changes with time.
     Dynamic,

@@ -1,7 +1,7 @@
 //! What every copula shares: the traits, evaluation, sampling, measures of dependence and
 //! rotation. The only family here is independence, which the others reduce to.
 
-mod conditioned;
+pub(crate) mod conditioned;
 pub(crate) mod dynamic;
 pub(crate) mod embedded;
 pub(crate) mod evaluate;

@@ -65,13 +65,22 @@ pub struct SampleOptions {
     pub(crate) offset: u64,
     pub(crate) given: Vec<(usize, f64)>,
     pub(crate) below: Vec<(usize, f64)>,
+    /// Variables that lie in a range, which is how a model conditions on counts and on large losses.
+    pub(crate) within: Vec<(usize, [Prob; 2])>,
     pub(crate) sampling: Sampling,
 }
 
 impl SampleOptions {
     /// The sample that `seed` names, from its first row, with nothing given.
     pub fn new(seed: u64) -> Self {
-        Self { seed, offset: 0, given: Vec::new(), below: Vec::new(), sampling: Sampling::Random }
+        Self {
+            seed,
+            offset: 0,
+            given: Vec::new(),
+            below: Vec::new(),
+            within: Vec::new(),
+            sampling: Sampling::Random,
+        }
     }
 
     /// Starts at row `offset`.
@@ -88,7 +97,8 @@ impl SampleOptions {
         self
     }
 
-    /// Conditions on `variable` being below its quantile at `chance`, such as 0.05.
+    /// Conditions on `variable` being below its quantile at `chance`, such as 0.05. In a model of
+    /// amounts lost, it is among that share of its largest values.
     #[must_use]
     pub fn below(mut self, variable: usize, chance: f64) -> Self {
         self.below.push((variable, chance));
@@ -140,8 +150,10 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
             let problem = format!("sobol takes at most {MAX_DIM} variables; use random");
             return Err(Error::input("sampling", problem));
         }
-        let plain =
-            given.is_empty() && options.below.is_empty() && options.sampling == Sampling::Random;
+        let plain = given.is_empty()
+            && options.below.is_empty()
+            && options.within.is_empty()
+            && options.sampling == Sampling::Random;
         let conditioned =
             || Conditioned::new(copula.dim(), &|order| copula.subset(order), given, options);
         Ok(Self { copula, conditioned: (!plain).then(conditioned).transpose()? })

@@ -67,4 +67,18 @@ impl Sjc {
     }
 }
 
-forward_copula!(Sjc);
+forward_copula!(Sjc, {
+    /// It is the same in either order.
+    fn subset(&self, variables: &[usize]) -> Result<Arc<dyn Copula>> {
+        let found = self.inner.subset(variables)?;
+        Ok(if found.dim() == 2 { Arc::new(self.clone()) } else { found })
+    }
+
+    fn condition(&self, given: &[Prob]) -> Result<Condition> {
+        self.inner.condition(given)
+    }
+
+    fn dynamic(&self) -> Option<&dyn Dynamic> {
+        None
+    }
+});

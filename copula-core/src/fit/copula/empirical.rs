@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::estimator::Held;
 use super::plan::SearchResult;
 use crate::copula::EmpiricalCopula;
+use crate::fit::row_weights::resampled;
 use crate::fit::{CopulaFitOptions, Method, Observations};
 use crate::numeric::search::Ending;
 use crate::numeric::{Column, Stream};
@@ -21,6 +22,11 @@ pub(super) fn search(data: &Observations, options: &CopulaFitOptions) -> Result<
         return Err(Error::input("fixed", "an empirical copula has no parameters to hold"));
     }
     let mut stream = Stream::new(0, 17);
+    let rows = data
+        .weights()
+        .map_or_else(|| (0..data.len()).collect(), |own| resampled(&own, 0..own.len()));
+    let columns =
+        data.columns.iter().map(|u| rows.iter().map(|&row| u[row]).collect()).collect_vec();
     let ranks_of = |u: &Column| {
         // Ties are broken at random, since the order of the rows would make them dependent.
         let (lots, mut ranks) = (stream.normals(u.len()), vec![0; u.len()]);
@@ -33,8 +39,9 @@ pub(super) fn search(data: &Observations, options: &CopulaFitOptions) -> Result<
         (0..u.len()).sorted_by(order).enumerate().for_each(|(rank, row)| ranks[row] = rank);
         ranks
     };
-    let copula = EmpiricalCopula::of(data.columns.iter().map(ranks_of).collect());
-    let [loglik, left_out] = copula.logliks(&data.columns)?;
+    let copula = EmpiricalCopula::of(columns.iter().map(ranks_of).collect());
+    let [loglik, left_out] =
+        copula.logliks(&columns)?.map(|x| x * data.total() / rows.len() as f64);
     Ok(SearchResult {
         estimator: Box::new(Held(Arc::new(copula))),
         ending: Ending::Converged,

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use ndarray::{Array2, s};
 
-use super::estimator::{Builder, Coordinate, Estimator, climb_anew, scores};
+use super::estimator::{Builder, Coordinate, Estimator, climb_anew, quotient, scores};
 use super::observations::Rows;
+use super::partial::boxes;
 use crate::copula::{Copula, vine};
 use crate::fit::inference::covariance::{Local, Table, invert, moved, totals};
 use crate::fit::inference::margin_error::by_logit;
@@ -16,10 +17,10 @@ use crate::fit::margin::{ENDS, warnings_of};
 use crate::fit::{Fit, MarginData, Method};
 use crate::limits::MAX_ESTIMATES;
 use crate::marginal::Marginal;
-use crate::numeric::Column;
 use crate::numeric::ascent::Objective;
 use crate::numeric::parallel::{self, get_or_try};
-use crate::numeric::simd::{map, sum};
+use crate::numeric::simd::map;
+use crate::numeric::{Column, Prob};
 use crate::{Error, Result};
 
 /// The fits of the margins, and that of the copula.
@@ -40,8 +41,8 @@ impl Side {
     fn new(data: &Arc<MarginData>, at: Vec<f64>) -> Result<Self> {
         let margin = data.margin(&at)?;
         let (u, loglik) = (
-            map!(u in margin.cdf_block(&data.x)? => u.interior()),
-            sum(&margin.logpdf_block(&data.x)?),
+            map!(u in margin.cdf_block(&data.sample.x)? => u.interior()),
+            data.sample.loglik(&*margin)?,
         );
         Ok(Self { data: data.clone(), at, u, loglik, slopes: Arc::default() })
     }
@@ -66,6 +67,54 @@ impl Joint {
 
     fn columns(&self) -> Vec<Column> {
         self.sides.iter().map(|side| side.u.clone()).collect()
+    }
+
+    fn rows<'a>(&'a self, u: &'a [Column]) -> Rows<'a> {
+        Rows { columns: u, weights: self.sides[0].data.sample.weights.as_deref() }
+    }
+
+    fn is_censored(&self) -> bool {
+        self.sides.iter().any(|side| side.data.sample.censored.is_some())
+    }
+
+    /// The copula's term of each row `u`. Only a pair can be censored.
+    fn terms(&self, copula: &dyn Copula, u: &[Column]) -> Result<Vec<f64>> {
+        let beyond = |(side, u): (&Side, &Column)| {
+            let rows =
+                side.data.sample.censored.iter().flat_map(|own| own.iter().positions(|&x| x));
+            rows.map(|row| (row, [u[row], Prob::new(1.0)])).collect()
+        };
+        match self.is_censored() {
+            true => boxes::of_pair(copula, u, &self.sides.iter().zip(u).map(beyond).collect_vec()),
+            false => copula.logpdf_block(u),
+        }
+    }
+
+    /// The sum of those.
+    fn copula_loglik(&self) -> Result<f64> {
+        let (u, copula) = (self.columns(), self.estimator.copula()?);
+        match self.is_censored() {
+            true => Ok(self.rows(&u).add_up(&self.terms(&*copula, &u)?)),
+            false => self.rows(&u).loglik(&*copula),
+        }
+    }
+
+    /// The scores of the coordinates of `estimator`, times the weights.
+    fn copula_scores(&self, estimator: &dyn Estimator, u: &[Column]) -> Result<Table> {
+        let own = estimator.coordinates();
+        let score = |k: usize| {
+            quotient(&own[k], &|value| {
+                let mut x = own.iter().map(|c| c.value).collect_vec();
+                x[k] = value;
+                self.terms(&*moved(estimator, &x)?.copula()?, u)
+            })
+        };
+        let found = if self.is_censored() {
+            (0..own.len()).map(score).collect()
+        } else {
+            scores(estimator, u)
+        };
+        Ok(self.rows(u).weigh(found?))
     }
 
     fn set(&mut self, x: &[f64]) -> Result<bool> {
@@ -103,7 +152,8 @@ impl Joint {
         let mut information = Array2::from_shape_fn((own.end, own.end), |(i, j)| {
             rows.get(i.min(j)).map_or(0.0, |row| -row[i.max(j)])
         });
-        let block = copula.information(&|x| scores(&*moved(&*self.estimator, x)?, &u))?;
+        let block =
+            copula.information(&|x| self.copula_scores(&*moved(&*self.estimator, x)?, &u))?;
         information.slice_mut(s![own.clone(), own.clone()]).assign(&block);
         let inverse = invert(&information)?;
         let part = |(local, places): (Local, Range<usize>)| {
@@ -119,19 +169,19 @@ impl Objective for Joint {
             return Ok(f64::NEG_INFINITY);
         }
         let margins: f64 = self.sides.iter().map(|side| side.loglik).sum();
-        Ok(margins + Rows::all(&self.columns()).loglik(&*self.estimator.copula()?)?)
+        Ok(margins + self.copula_loglik()?)
     }
 
     fn scores(&mut self) -> Result<Table> {
         let (u, copula) = (self.columns(), self.estimator.copula()?);
         let of_margins = parallel::map(self.sides.iter().enumerate(), |(j, side)| {
-            let pull = by_logit(&u, j, &copula.jumps(j), &|u| Ok(vec![copula.logpdf_block(u)?]))?
-                .swap_remove(0);
+            let pull = by_logit(&u, j, &copula.jumps(j), &|u| Ok(vec![self.terms(&*copula, u)?]))?;
+            let pull = self.rows(&u).weigh(pull).swap_remove(0);
             let (own, shifts) = side.slopes()?;
             let score = |k: usize| map!(s in own[k], x in shifts[k], p in pull => s + x * p);
             Ok((0..own.len()).map(score).collect::<Table>())
         })?;
-        Ok([of_margins.concat(), scores(&*self.estimator, &u)?].concat())
+        Ok([of_margins.concat(), self.copula_scores(&*self.estimator, &u)?].concat())
     }
 }
 
@@ -149,8 +199,13 @@ fn refined<T: Clone>(
     Fit { model, method, loglik, converged, at_bound, warnings, errors, ..fit.clone() }
 }
 
-/// Climbs the joint likelihood from the two-stage `fits`, whose margins were fitted to `data`.
-pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Result<Fits> {
+/// Climbs the joint likelihood from the two-stage `fits`, whose margins were fitted to `data`, which
+/// are returns or `losses`.
+pub(crate) fn refine(
+    (margins, copula): &Fits,
+    data: &[Arc<MarginData>],
+    losses: bool,
+) -> Result<Fits> {
     let sides = data.iter().map(|data| Side::new(data, data.point())).try_collect()?;
     let estimator = Builder::new(data.len(), &[], f64::NAN).build(&copula.model.spec())?;
     let mut joint = Joint { sides, estimator };
@@ -184,12 +239,12 @@ pub(crate) fn refine((margins, copula): &Fits, data: &[Arc<MarginData>]) -> Resu
     let margin = |(k, side): (usize, &Side)| {
         let model = side.data.margin(&side.at)?;
         let chosen = margins[k].warnings.iter().any(|warning| warning.contains(ENDS));
-        let warnings = warnings_of(&*model, chosen)?;
+        let warnings = warnings_of(&*model, chosen.then_some(losses.into()))?;
         let fit = refined(&margins[k], model, side.loglik, &parts[k], errors(k));
         Ok(Fit { warnings, ..fit }.with_warnings())
     };
     let margins = joint.sides.iter().enumerate().map(margin).try_collect()?;
-    let loglik = Rows::all(&joint.columns()).loglik(&*model)?;
+    let loglik = joint.copula_loglik()?;
     let mut copula = refined(copula, model, loglik, &parts[data.len()], errors(data.len()));
     copula.converged = converged;
     copula

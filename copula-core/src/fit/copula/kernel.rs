@@ -16,7 +16,7 @@ use crate::fit::{CopulaFitOptions, Method, Observations};
 use crate::numeric::checkpoint;
 use crate::numeric::math::{exp, max};
 use crate::numeric::search::Ending;
-use crate::numeric::simd::{map, sum, sums};
+use crate::numeric::simd::{dot, map, sum, sums};
 use crate::numeric::student::Student;
 use crate::{Error, Result};
 
@@ -30,8 +30,13 @@ const PRIOR_ROWS: f64 = 2.0;
 const STRONGEST: f64 = 0.98;
 
 /// The density of the copula at each knot, and the influence that a row there has on it.
-fn smooth(x: &[f64], y: &[f64], rho: f64, width: f64, knots: &Knots) -> Result<[Array2<f64>; 2]> {
-    let (n, corr) = (x.len() as f64, Matrix2::new(1.0, rho, rho, 1.0));
+fn smooth(
+    [x, y, weights]: [&[f64]; 3],
+    rho: f64,
+    width: f64,
+    knots: &Knots,
+) -> Result<[Array2<f64>; 2]> {
+    let (n, corr) = (sum(weights), Matrix2::new(1.0, rho, rho, 1.0));
     let (across, unit) = ((1.0 - rho * rho).sqrt(), -0.5 / width);
     let prior = corr * (width / (1.0 + width));
     let mut tables = [0; 2].map(|_| Array2::zeros((KNOTS, KNOTS)));
@@ -39,13 +44,14 @@ fn smooth(x: &[f64], y: &[f64], rho: f64, width: f64, knots: &Knots) -> Result<[
         checkpoint()?;
         let dx: Vec<f64> = map!(x in x => x - a);
         let sheared: Vec<f64> = map!(dx in dx, y in y => (y - rho * dx) / across);
+        let along: Vec<f64> = map!(dx in dx, w in weights => w * exp(max(unit * dx * dx, -300.0)));
         for (j, &b) in knots.scores.iter().enumerate() {
             let centre = b / across;
-            let [mass, first, second, xx, xy, yy] = sums(&dx, &sheared, |dx, sheared| {
-                let dy = sheared - centre;
-                let w = exp(max(unit * (dx * dx + dy * dy), -600.0));
-                [w, w * dx, w * dy, w * dx * dx, w * dx * dy, w * dy * dy]
-            });
+            let dy: Vec<f64> = map!(sheared in sheared => sheared - centre);
+            let near: Vec<f64> = map!(dy in dy, w in along => w * exp(max(unit * dy * dy, -300.0)));
+            let pulls: Vec<f64> = map!(w in near, dy in dy => w * dy);
+            let [mass, first, xx] = sums(&near, &dx, |w, dx| [w, w * dx, w * dx * dx]);
+            let ([second, xy], yy) = (sums(&pulls, &dx, |w, dx| [w, w * dx]), dot(&pulls, &dy));
             let (shear, total) = (Matrix2::new(1.0, 0.0, rho, across), mass + PRIOR_ROWS);
             let pull = Vector2::new(a, b) * (-width / (1.0 + width));
             let mean = (shear * Vector2::new(first, second) + pull * PRIOR_ROWS) / total;
@@ -74,12 +80,13 @@ pub(super) fn search(data: &Observations, options: &CopulaFitOptions) -> Result<
     let (knots, [u, v]) = (Knots::new(KNOTS), [0, 1].map(|k| &data.columns[k]));
     let [x, y] = [u, v].map(|u| Student::normal().ppf(u));
     let rho = data.score_corr()?[[0, 1]].clamp(-STRONGEST, STRONGEST);
+    let weights = data.weights().unwrap_or_else(|| vec![1.0; x.len()]);
     let fit = |width: f64| -> Result<(Arc<dyn Copula>, f64, f64)> {
-        let width = width * libm::pow(x.len() as f64, -0.2);
-        let [density, influence] = smooth(&x, &y, rho, width, &knots)?;
+        let width = width * libm::pow(data.total(), -0.2);
+        let [density, influence] = smooth([&x, &y, &weights], rho, width, &knots)?;
         let copula = Arc::new(KernelCopula::new(density.view())?);
-        let loglik = data.rows().loglik(&*copula)?;
-        Ok((copula, loglik, sum(&knots.interpolate(&influence, u, v))))
+        let loglik = data.unit * data.rows().loglik(&*copula)?;
+        Ok((copula, loglik, dot(&weights, &knots.interpolate(&influence, u, v))))
     };
     let mut best = fit(WIDTHS[0])?;
     for &width in &WIDTHS[1..] {

@@ -22,11 +22,12 @@ use ndarray::ArrayView2;
 use super::diagnostics::goodness;
 use super::{
     Criterion, Deferred, ERRORS_WITH_GAPS, Fit, Method, Observations, Selection, VineOptions,
+    row_weights,
 };
 use crate::copula::registry::expanded;
 use crate::copula::{self, Copula, DefaultList};
 use crate::{Error, Param, Result};
-use observations::{Origin, checked_columns};
+use observations::Origin;
 use plan::FitPlan;
 
 /// What is fitted: a family by its name, or the structure of a copula.
@@ -39,7 +40,9 @@ pub enum Target<'a> {
     /// `"skew_t_market"` has skews in proportion to their first principal component. `"factor"` is a
     /// [factor copula](crate::copula::FactorCopula) whose number of `"factors"`, df and skew the data
     /// choose, and `"shrunk"` has a dense matrix that is shrunk toward that copula's. `"kernel"`
-    /// and `"empirical"` are [nonparametric](crate::copula::KernelCopula).
+    /// and `"empirical"` are [nonparametric](crate::copula::KernelCopula). `"nested_clayton"`,
+    /// `"nested_gumbel"`, `"nested_frank"` and `"nested_joe"` find the tree of a
+    /// [nested copula](crate::copula::NestedArchimedean), and `"nested_archimedean"` its family too.
     Named(&'a str),
     /// Any copula of known families. Its parameters are where the search starts, and the
     /// thresholds of its Cubes are held. So are a vine's structure and families.
@@ -64,6 +67,7 @@ pub struct CopulaFitOptions {
     pub(super) method: Method,
     pub(super) fixed: Vec<(String, Param)>,
     pub(super) vine: VineOptions,
+    pub(super) row_weights: Option<Arc<[f64]>>,
 }
 
 impl CopulaFitOptions {
@@ -84,6 +88,16 @@ impl CopulaFitOptions {
         self.fixed.retain(|(held, _)| *held != name);
         self.fixed.push((name, value));
         self
+    }
+
+    /// Gives each row a weight. A weight of 2 is the row twice, and one of 0 leaves it out.
+    #[must_use]
+    pub fn row_weights(self, weights: impl IntoIterator<Item = f64>) -> Self {
+        Self { row_weights: Some(weights.into_iter().collect()), ..self }
+    }
+
+    fn observations(&self, u: ArrayView2<f64>) -> Result<Arc<Observations>> {
+        Observations::of_table(u, self.origin()?, self.row_weights.as_deref())
     }
 
     /// Chooses a copula that is named `"vine"` in this way.
@@ -136,8 +150,10 @@ pub fn fit_copula<'a>(
     family: impl Into<Target<'a>>,
     options: &CopulaFitOptions,
 ) -> Result<Fit<Arc<dyn Copula>>> {
-    let data = Observations::alike(checked_columns(u)?, options.origin()?)?;
-    FitPlan::new(family.into(), data.dim(), options)?.fit(&data, false)
+    let data = options.observations(u)?;
+    let mut fit = FitPlan::new(family.into(), data.dim(), options)?.fit(&data, false)?;
+    fit.warnings.extend(options.row_weights.as_deref().and_then(row_weights::warning));
+    Ok(fit)
 }
 
 /// Fits each of `families` to the ranks `u` by likelihood, and ranks them. The default is all the
@@ -149,8 +165,25 @@ pub fn select_copula(
     families: Option<&[&str]>,
     criterion: Criterion,
 ) -> Result<Selection<Arc<dyn Copula>>> {
-    let data = Observations::alike(checked_columns(u)?, Origin::Ranks)?;
-    choose_copula(&data, families, criterion, &CopulaFitOptions::default())
+    select_copula_with(u, families, criterion, &CopulaFitOptions::default())
+}
+
+/// [`select_copula`], with each family fitted as the `options` say.
+pub fn select_copula_with(
+    u: ArrayView2<f64>,
+    families: Option<&[&str]>,
+    criterion: Criterion,
+    options: &CopulaFitOptions,
+) -> Result<Selection<Arc<dyn Copula>>> {
+    if criterion == Criterion::Kendall && options.row_weights.is_some() {
+        return Err(Error::input(
+            "row_weights",
+            "the kendall criterion takes none; use aic or bic",
+        ));
+    }
+    let mut tried = choose_copula(&options.observations(u)?, families, criterion, options)?;
+    tried.best_mut().warnings.extend(options.row_weights.as_deref().and_then(row_weights::warning));
+    Ok(tried)
 }
 
 pub(crate) fn choose_copula(

@@ -6,9 +6,9 @@ use ndarray::{Array2, ArrayView2};
 
 use super::correlation::first_dependent;
 use super::factor;
-use super::partial::Partial;
+use super::partial::{Intervals, MOST_SIMULATED, Partial};
 use crate::copula::Copula;
-use crate::fit::MarginData;
+use crate::fit::{MarginData, row_weights};
 use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::parallel::get_or_try;
 use crate::numeric::simd::{map, sum, update};
@@ -16,7 +16,7 @@ use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob, parallel};
 use crate::stats::empirical::Sample;
 use crate::stats::factors::needs_factors;
-use crate::stats::{correlation_of, kendall_tau};
+use crate::stats::{correlation_of, kendall};
 use crate::{Error, Result, check, limits};
 
 const MIN_ROWS: usize = 5;
@@ -41,6 +41,19 @@ pub(crate) struct Observations {
     pub(super) factor_estimate: OnceLock<factor::Estimate>,
     /// Which of the values are only drawn points, in place of a tie or a gap.
     pub(super) partial: Partial,
+    /// The weights of the rows, if they have any, over their mean; and that mean.
+    weights: Option<Vec<f64>>,
+    pub(crate) unit: f64,
+}
+
+/// What is known of some observations besides their values. An empty list says nothing.
+#[derive(Default)]
+pub(crate) struct Known {
+    /// For each column, whether each row has a value.
+    pub observed: Vec<Vec<bool>>,
+    /// For each column, the intervals of its counts or of its censored values.
+    pub intervals: Vec<Intervals>,
+    pub weights: Option<Vec<f64>>,
 }
 
 /// The columns of a table of values strictly inside (0, 1).
@@ -59,14 +72,29 @@ pub(crate) fn checked_columns(u: ArrayView2<f64>) -> Result<Vec<Column>> {
     Ok(block::read(u).iter().map(|u| map!(u in u => Prob::new(u).interior())).collect())
 }
 
-fn normal_score_corr(columns: &[Column]) -> Result<Array2<f64>> {
+pub(super) fn normal_score_corr(columns: &[Column]) -> Result<Array2<f64>> {
     correlation_of(columns.iter().map(|u| Student::normal().ppf(u)).collect())
 }
 
 impl Observations {
     /// Columns of one `origin`, with no gaps.
     pub(crate) fn alike(columns: Vec<Column>, origin: Origin) -> Result<Arc<Self>> {
-        Self::new(columns.into_iter().map(|u| (u, origin.clone())).collect(), Vec::new())
+        Self::new(columns.into_iter().map(|u| (u, origin.clone())).collect(), Known::default())
+    }
+
+    /// The rows of `u` that count under any `weights`.
+    pub(super) fn of_table(
+        u: ArrayView2<f64>,
+        origin: Origin,
+        weights: Option<&[f64]>,
+    ) -> Result<Arc<Self>> {
+        let columns = checked_columns(u)?;
+        let Some(weights) = weights else { return Self::alike(columns, origin) };
+        let rows = row_weights::counted(weights, "u", u.nrows())?;
+        check::rows("row_weights", rows.len(), MIN_ROWS, "of rows with weight, fitting a copula")?;
+        let kept = |u: &Column| (rows.iter().map(|&row| u[row]).collect(), origin.clone());
+        let weights = Some(rows.iter().map(|&row| weights[row]).collect());
+        Self::new(columns.iter().map(kept).collect(), Known { weights, ..Known::default() })
     }
 
     /// The same with every value taken as a point, tied or not.
@@ -75,14 +103,10 @@ impl Observations {
         Self::of(columns, origins, Partial::default()).map(Arc::new)
     }
 
-    /// `observed` says for each column which rows have a value, and is empty if all have.
-    pub(crate) fn new(
-        columns: Vec<(Column, Origin)>,
-        observed: Vec<Vec<bool>>,
-    ) -> Result<Arc<Self>> {
+    pub(crate) fn new(columns: Vec<(Column, Origin)>, known: Known) -> Result<Arc<Self>> {
         let (columns, origins): (Vec<Column>, _) = columns.into_iter().unzip();
-        let partial = Partial::new(&columns, observed);
-        let mut data = Self::of(columns, origins, partial)?;
+        let partial = Partial::new(&columns, known.observed, known.intervals);
+        let mut data = Self::of(columns, origins, partial)?.weighted(known.weights, 1.0);
         // Drawn points would hide that a column is a copy, which each fit refuses.
         let is_distinct = || needs_factors(data.dim(), data.len()) || data.check_distinct().is_ok();
         if data.partial.has_gaps() || (data.partial.has_ties() && is_distinct()) {
@@ -96,7 +120,53 @@ impl Observations {
         limits::check_factor_dim(columns.len(), 1)?;
         columns.iter_mut().for_each(|u| update!(u in u => u.interior()));
         let (score_corr, factor_estimate) = Default::default();
-        Ok(Self { columns, origins, score_corr, factor_estimate, partial })
+        Ok(Self {
+            columns,
+            origins,
+            score_corr,
+            factor_estimate,
+            partial,
+            weights: None,
+            unit: 1.0,
+        })
+    }
+
+    /// The same with any `weights`, each times `unit`.
+    fn weighted(self, weights: Option<Vec<f64>>, unit: f64) -> Self {
+        let Some(weights) = weights else { return self };
+        let mean = sum(&weights) / weights.len() as f64;
+        Self { weights: Some(map!(w in weights => w / mean)), unit: unit * mean, ..self }
+    }
+
+    /// Other `columns` of the same rows, whose values are points but for their `intervals`.
+    pub(super) fn with_columns(
+        &self,
+        columns: Vec<Column>,
+        intervals: Vec<Intervals>,
+    ) -> Result<Self> {
+        let origins = vec![Origin::Known; columns.len()];
+        let data = Self::of(columns, origins, Partial::stated(intervals))?;
+        Ok(Self { weights: self.weights.clone(), unit: self.unit, ..data })
+    }
+
+    /// The number of rows, each by its weight.
+    pub(crate) fn total(&self) -> f64 {
+        self.unit * self.len() as f64
+    }
+
+    pub(super) fn n_obs(&self) -> usize {
+        row_weights::n_obs(self.total())
+    }
+
+    /// The number of rows of equal weight that would say as much.
+    pub(crate) fn worth(&self) -> f64 {
+        self.weights.as_deref().map_or(self.len() as f64, row_weights::effective_size)
+    }
+
+    /// The weights as they were given.
+    pub(crate) fn weights(&self) -> Option<Vec<f64>> {
+        let unit = self.unit;
+        self.weights.as_ref().map(|weights| map!(w in weights => unit * w))
     }
 
     /// The correlations of the normal scores, from which the search of a dense matrix starts.
@@ -112,7 +182,8 @@ impl Observations {
 
     /// The points of some `columns`, drawn or not.
     pub(crate) fn of_columns(&self, columns: &[usize]) -> Result<Arc<Self>> {
-        Self::of_points(columns.iter().map(|&j| self.columns[j].clone()).collect(), Origin::Ranks)
+        self.with_columns(columns.iter().map(|&j| self.columns[j].clone()).collect(), Vec::new())
+            .map(Arc::new)
     }
 
     /// For a pair with gaps, the rows that have both values: the others say nothing of a copula
@@ -122,17 +193,21 @@ impl Observations {
         let rows: Vec<usize> = (0..self.len()).filter(|&row| first[row] && second[row]).collect();
         check::rows("u", rows.len(), MIN_ROWS, "the overlap of the two columns")?;
         let columns = self.columns.iter().map(|u| rows.iter().map(|&row| u[row]).collect());
-        Self::of(columns.collect(), vec![Origin::Ranks; 2], self.partial.select(&rows))
-            .map(Arc::new)
+        let weights = self.weights.as_ref().map(|own| rows.iter().map(|&row| own[row]).collect());
+        let data = Self::of(columns.collect(), vec![Origin::Ranks; 2], self.partial.select(&rows))?;
+        Ok(Arc::new(data.weighted(weights, self.unit)))
     }
 
     pub(crate) fn has_gaps(&self) -> bool {
         self.partial.has_gaps()
     }
 
-    /// Whether a fit counts intervals exactly, and not as their drawn points.
-    pub(super) fn counts_intervals(&self) -> bool {
-        self.dim() == 2 && self.partial.has_ties()
+    /// Whether a fit counts intervals as such, and not as their drawn points.
+    pub(crate) fn counts_intervals(&self) -> bool {
+        match self.dim() {
+            2 => self.partial.has_ties(),
+            dim => dim <= MOST_SIMULATED && self.partial.is_coarse && !self.has_gaps(),
+        }
     }
 
     pub(crate) fn dim(&self) -> usize {
@@ -143,8 +218,9 @@ impl Observations {
         self.columns[0].len()
     }
 
+    /// The rows, whose weights have a mean of 1. A log-likelihood of them is in units of `unit`.
     pub(crate) fn rows(&self) -> Rows<'_> {
-        Rows::all(&self.columns)
+        Rows { columns: &self.columns, weights: self.weights.as_deref() }
     }
 
     /// Refuses two columns of which one fixes the other: no copula with a density fits them.
@@ -202,13 +278,21 @@ impl<'a> Rows<'a> {
     }
 
     /// The weighted sum of one term for each row. A row without weight adds nothing, even −∞.
-    pub(super) fn add_up(self, terms: &[f64]) -> f64 {
+    pub(crate) fn add_up(self, terms: &[f64]) -> f64 {
         match self.weights {
             Some(weights) => {
                 sum(&map!(x in terms, w in weights => if w > 1e-9 { w * x } else { 0.0 }))
             }
             None => sum(terms),
         }
+    }
+
+    /// Each of the `columns`, times the weights.
+    pub(crate) fn weigh(self, mut columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        for (column, weights) in columns.iter_mut().zip(self.weights.iter().cycle()) {
+            update!(x in column, weight in weights => x * weight);
+        }
+        columns
     }
 
     pub(crate) fn loglik(self, copula: &dyn Copula) -> Result<f64> {
@@ -236,7 +320,7 @@ impl<'a> Rows<'a> {
     pub(crate) fn kendall_tau(self) -> Result<Array2<f64>> {
         let shape = (self.columns[0].len(), self.columns.len());
         let logits = Array2::from_shape_fn(shape, |(i, j)| self.columns[j][i].logit());
-        let tau = kendall_tau(logits.view())?;
+        let tau = kendall::weighted_matrix(logits.view(), self.weights)?;
         match tau.indexed_iter().find(|&((i, j), tau)| i < j && tau.abs() == 1.0) {
             Some(((i, j), _)) => Err(perfectly_dependent(i, j)),
             None => Ok(tau),

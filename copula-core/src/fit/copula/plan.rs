@@ -62,11 +62,12 @@ pub(crate) fn check_takes_gaps(name: &str, dim: usize) -> Result<()> {
     if takes { Ok(()) } else { Err(Error::fit("family", problem())) }
 }
 
-fn loglik(data: &Observations, estimator: &dyn Estimator) -> Result<f64> {
-    match data.has_gaps() || data.counts_intervals() {
-        true => Likelihood::new(data, estimator.boxed_clone()).value(),
+pub(super) fn loglik(data: &Observations, estimator: &dyn Estimator) -> Result<f64> {
+    let found = match data.has_gaps() || data.counts_intervals() {
+        true => Likelihood::new(data, estimator.boxed_clone())?.value(),
         false => data.rows().loglik(&*estimator.copula()?),
-    }
+    };
+    Ok(data.unit * found?)
 }
 
 impl<'a> FitPlan<'a> {
@@ -109,18 +110,20 @@ impl<'a> FitPlan<'a> {
                 builder.has_corr.then(|| data.check_full_rank()).transpose()?;
                 let effort = if self.part { Effort::Near } else { Effort::Full };
                 if !data.has_gaps() {
-                    direct = estimator.solve_directly(&data.columns)?;
+                    if data.rows().weights.is_none() {
+                        direct = estimator.solve_directly(&data.columns)?;
+                    }
                     if direct.is_none() {
                         ending = estimator.improve(data.rows(), effort)?;
                     }
                 } else if let Some((loglik, end)) = estimator.solve_with_gaps(data)? {
-                    (direct, ending) = (Some(loglik), end);
+                    (direct, ending) = (Some(data.unit * loglik), end);
                 } else {
-                    (estimator, ending) = Likelihood::new(data, estimator).climb()?;
+                    (estimator, ending) = Likelihood::new(data, estimator)?.climb()?;
                 }
                 if data.counts_intervals() && ending != Ending::Unbounded {
                     direct = None;
-                    (estimator, ending) = Likelihood::new(data, estimator).climb()?;
+                    (estimator, ending) = Likelihood::new(data, estimator)?.climb()?;
                 }
             }
         }
@@ -148,7 +151,7 @@ impl<'a> FitPlan<'a> {
             _ => None,
         };
         if let Some(mut found) = found {
-            if data.counts_intervals() {
+            if data.counts_intervals() && data.dim() == 2 {
                 found.loglik = loglik(data, &*found.estimator)?;
             }
             return Ok(found);
@@ -208,7 +211,7 @@ impl<'a> FitPlan<'a> {
             None => Deferred::new(coordinates.len(), move || {
                 let errors = covariance::of_copula(&*estimator, &held_data, method)?;
                 match held_data.counts_intervals() && !errors.values.is_empty() {
-                    true => Likelihood::new(&held_data, estimator.clone()).widen(errors),
+                    true => Likelihood::new(&held_data, estimator.clone())?.widen(errors),
                     false => Ok(errors),
                 }
             })
@@ -220,7 +223,7 @@ impl<'a> FitPlan<'a> {
             family: self.name.clone(),
             method,
             loglik,
-            n_obs: data.len(),
+            n_obs: data.n_obs(),
             n_params: coordinates.len() + profiled + choices,
             converged: ending != Ending::Unfinished && (alone || !unbounded),
             at_bound: at_bound.dedup().collect(),

@@ -205,6 +205,9 @@ pub fn gof_test<'a>(
     }
     checked_columns(u)?;
     let ranks = checked_columns(pseudo_obs(u, Ties::Average)?.view())?;
+    if fit.row_weights.is_some() {
+        return Err(crate::Error::input("row_weights", "a test of fit takes none"));
+    }
     let data = Observations::of_points(ranks, fit.origin()?)?;
     let plan = FitPlan::new(family.into(), data.dim(), fit)?;
     let fit = plan.fit(&data, false)?;

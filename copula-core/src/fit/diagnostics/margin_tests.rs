@@ -133,6 +133,11 @@ pub fn margin_tests_of_family(
         let problem = format!("{family} follows the data, so it cannot be tested against them");
         return Err(Error::input("family", problem));
     }
+    if named.domain().is_of_counts() {
+        let problem =
+            format!("these tests are for a law with a density, and {family} is of counts");
+        return Err(Error::input("family", problem));
+    }
     let fit = fit_margin(x, family)?;
     let replicate = |stream: &mut Stream| {
         let drawn = fit.model.ppf_block(&stream.uniforms(x.len()))?;

@@ -159,14 +159,19 @@ pub(crate) fn of_copula(
         return Ok(StandardErrors::default());
     }
     // The leading coordinates may come from tau. The others solve their scores, given those.
+    let weights = data.weights();
     let mut influence = match method {
+        Method::TauInversion if weights.is_some() => {
+            return Ok(StandardErrors::absent("tau has none under row_weights; use mpl"));
+        }
         Method::TauInversion => estimator.tau_influence(u)?,
         _ => Vec::new(),
     };
     influence = local.live.iter().filter_map(|&k| influence.get(k).cloned()).collect();
     let (spec_at, first) = (|x: &[f64]| Ok(moved(estimator, x)?.copula()?.spec()), influence.len());
     if first < local.live.len() {
-        let information = local.information(&|x| scores(&*moved(estimator, x)?, u))?;
+        let weighted = |x: &[f64]| Ok(data.rows().weigh(scores(&*moved(estimator, x)?, u)?));
+        let information = local.information(&weighted)? * data.unit;
         let rest = (first..local.live.len()).collect_vec();
         let inverse = invert(&information.select(Axis(0), &rest).select(Axis(1), &rest))?;
         if data.origins.iter().all(|origin| matches!(origin, Origin::Known)) {
@@ -181,5 +186,8 @@ pub(crate) fn of_copula(
         }
         influence.extend(transform(&inverse, &terms, terms[0].len())?);
     }
-    local.report(&gram(&influence, None)?, &spec_at)
+    // Rows past those of the data stand for what jumps add.
+    let weights =
+        weights.map(|own| own.into_iter().pad_using(influence[0].len(), |_| 1.0).collect_vec());
+    local.report(&gram(&influence, weights.as_deref())?, &spec_at)
 }

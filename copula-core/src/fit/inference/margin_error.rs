@@ -65,12 +65,18 @@ fn crossing(model: &dyn Copula, j: usize, jump: Prob, f: Terms) -> Result<[Vec<f
 }
 
 /// Adds to `terms` each row's effect on their sums through the estimate of one margin, where
-/// `slopes` are the terms' derivatives by its logit.
-fn add_smooth(terms: &mut Table, slopes: Table, u: &Column, origin: &Origin) -> Result<()> {
+/// `slopes` are the terms' derivatives by its logit, times the weights of rows whose mean is `unit`.
+fn add_smooth(
+    terms: &mut Table,
+    slopes: Table,
+    u: &Column,
+    origin: &Origin,
+    unit: f64,
+) -> Result<()> {
     if let Origin::Fitted(margin) = origin {
         let (influence, shifts) = margin.influence()?;
         for (term, slope) in terms.iter_mut().zip(slopes) {
-            let rates = shifts.iter().map(|shift| dot(&slope, shift)).collect_vec();
+            let rates = shifts.iter().map(|shift| unit * dot(&slope, shift)).collect_vec();
             let effect = combine(&rates, influence, u.len());
             update!(term in term, effect in effect => term + effect);
         }
@@ -92,14 +98,14 @@ fn add_smooth(terms: &mut Table, slopes: Table, u: &Column, origin: &Origin) -> 
 }
 
 /// Each row's share in the number of rows that the margin's error lifts across `jump`.
-fn lifted(u: &Column, origin: &Origin, jump: Prob) -> Result<Vec<f64>> {
+fn lifted(u: &Column, origin: &Origin, jump: Prob, total: f64) -> Result<Vec<f64>> {
     let Origin::Fitted(margin) = origin else {
         return Ok(map!(u in u => f64::from(u.minus(jump) <= 0.0) - jump.value()));
     };
     let (influence, shifts) = margin.influence()?;
     let nearest =
         u.iter().map(|u| u.minus(jump).abs()).position_min_by(f64::total_cmp).unwrap_or(0);
-    let scale = u.len() as f64 * jump.value() * jump.complement();
+    let scale = total * jump.value() * jump.complement();
     Ok(combine(
         &shifts.iter().map(|shift| scale * shift[nearest]).collect_vec(),
         influence,
@@ -117,16 +123,25 @@ pub(crate) fn with_margins(
     f: Terms,
 ) -> Result<Table> {
     let mut biases: Table = vec![Vec::new(); terms.len()];
+    let rows = data.rows();
     let estimated =
         data.origins.iter().enumerate().filter(|(_, origin)| !matches!(origin, Origin::Known));
     for (j, origin) in estimated {
         let (u, mut jumps) = (&data.columns[j], model.jumps(j));
         jumps.sort_by(|a, b| a.logit().total_cmp(&b.logit()));
         jumps.dedup_by(|a, b| (a.logit() - b.logit()).abs() < 1e-6);
-        add_smooth(&mut terms, by_logit(&data.columns, j, &jumps, f)?, u, origin)?;
+        add_smooth(
+            &mut terms,
+            rows.weigh(by_logit(&data.columns, j, &jumps, f)?),
+            u,
+            origin,
+            data.unit,
+        )?;
         for jump in jumps {
-            let (shares, [below, above]) = (lifted(u, origin, jump)?, crossing(model, j, jump, f)?);
-            let mean_size = (FRAC_2_PI * dot(&shares, &shares)).sqrt();
+            let (shares, [below, above]) =
+                (lifted(u, origin, jump, data.total())?, crossing(model, j, jump, f)?);
+            let mean_size =
+                (FRAC_2_PI * data.unit * rows.add_up(&map!(x in shares => x * x))).sqrt();
             for (term, biases, below, above) in
                 itertools::izip!(&mut terms, &mut biases, below, above)
             {
@@ -138,7 +153,7 @@ pub(crate) fn with_margins(
     // The size of a normal error varies about its mean by this share of it.
     let scatter = (1.0 / FRAC_2_PI - 1.0).sqrt();
     for (term, biases) in terms.iter_mut().zip(biases) {
-        let centre = mean(term);
+        let centre = rows.add_up(term) / term.len() as f64;
         update!(term in term => term - centre);
         term.extend((!biases.is_empty()).then(|| biases.iter().sum::<f64>()));
         term.extend(biases.iter().map(|bias| scatter * bias));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::Result;
-use crate::fit::{Deferred, Fit};
+use crate::fit::{Deferred, Fit, row_weights};
 use crate::marginal::{Marginal, ZeroInflated};
 use crate::stats::moments::{may_repeat, sorted};
 use crate::text::short;
@@ -85,19 +85,19 @@ impl Atom {
     }
 }
 
-/// The fit to some `zeros` and the values of the fit of the `rest`.
+/// The fit to so many `zeros`, and to so many `others` as the fit of the `rest` had.
 pub(crate) fn with_zeros(
     rest: Fit<Arc<dyn Marginal>>,
-    zeros: usize,
+    [zeros, others]: [f64; 2],
 ) -> Result<Fit<Arc<dyn Marginal>>> {
-    if zeros == 0 {
+    if zeros == 0.0 {
         return Ok(rest);
     }
-    let (n_obs, n_params) = (rest.n_obs + zeros, rest.n_params + 1);
-    let (share, others) = (zeros as f64 / n_obs as f64, rest.errors.clone());
+    let (total, n_params) = (others + zeros, rest.n_params + 1);
+    let (share, known) = (zeros / total, rest.errors.clone());
     let errors = Deferred::new(n_params, move || {
-        let mut errors = others.get()?.clone();
-        let error = (share * (1.0 - share) / n_obs as f64).sqrt();
+        let mut errors = known.get()?.clone();
+        let error = (share * (1.0 - share) / total).sqrt();
         errors
             .values
             .extend(errors.note.is_none().then(|| ("share".to_owned(), vec![Some(error)])));
@@ -106,10 +106,8 @@ pub(crate) fn with_zeros(
     Ok(Fit {
         model: Arc::new(ZeroInflated::new(rest.model.clone(), share)?),
         family: format!("{ZERO_INFLATED}{}", rest.family),
-        loglik: rest.loglik
-            + zeros as f64 * libm::log(share)
-            + rest.n_obs as f64 * libm::log1p(-share),
-        n_obs,
+        loglik: rest.loglik + zeros * libm::log(share) + others * libm::log1p(-share),
+        n_obs: row_weights::n_obs(total),
         n_params,
         errors,
         ..rest

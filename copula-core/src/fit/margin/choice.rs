@@ -7,11 +7,15 @@ use ndarray::ArrayView1;
 
 use super::atom::{Atom, ZERO_INFLATED};
 use super::data::has_sharp_end;
-use super::{MIN_ROWS, fit_named, warnings_of};
-use crate::fit::{Criterion, Deferred, ERRORS_WITH_GAPS, Fit, PASSED_OVER, Selection};
-use crate::marginal::registry::{Entry, default_list};
+use super::{MIN_ROWS, fit_named, has_density, warnings_of};
+use crate::fit::{
+    Criterion, Deferred, ERRORS_WITH_GAPS, Fit, MarginFitOptions, PASSED_OVER, Sample, Selection,
+    row_weights,
+};
+use crate::marginal::family::Domain;
+use crate::marginal::registry::{Entry, default_list, with_domain};
 use crate::marginal::{Constant, Marginal};
-use crate::stats::moments::extremes;
+use crate::stats::moments::{extremes, mean_and_sd};
 use crate::text::short;
 use crate::{Error, Result, check};
 
@@ -20,6 +24,8 @@ use crate::{Error, Result, check};
 const IMPOSSIBLE: f64 = 0.005;
 /// A family that trails the best by this much of the criterion has no support in the data.
 pub(super) const FAR_BEHIND: f64 = 10.0;
+/// Whole numbers with a smaller standard deviation are counts, and any others are rounded amounts.
+const WIDEST_COUNTS: f64 = 30.0;
 
 type MarginFit = Fit<Arc<dyn Marginal>>;
 
@@ -37,16 +43,32 @@ pub fn select_margin(
     families: Option<&[&str]>,
     criterion: Criterion,
 ) -> Result<Selection<Arc<dyn Marginal>>> {
-    let seen = x.to_vec();
-    MarginChoice::of(&seen).among(families, criterion)
+    select_margin_with(x, families, criterion, &MarginFitOptions::default())
+}
+
+/// [`select_margin`], for values that have weights, are censored, or are amounts lost.
+pub fn select_margin_with(
+    x: ArrayView1<f64>,
+    families: Option<&[&str]>,
+    criterion: Criterion,
+    options: &MarginFitOptions,
+) -> Result<Selection<Arc<dyn Marginal>>> {
+    options.apply(x, |seen| {
+        let choice = MarginChoice { losses: options.losses, ..MarginChoice::of(seen) };
+        let mut tried = choice.among(families, criterion)?;
+        tried.best_mut().warnings.extend(seen.weights.as_deref().and_then(row_weights::warning));
+        Ok(tried)
+    })
 }
 
 /// The data from which a margin is chosen, and what the default may choose.
 #[derive(Clone, Copy)]
 pub(crate) struct MarginChoice<'a> {
-    pub seen: &'a [f64],
-    /// Values that stand for the periods that the asset missed.
-    pub backfill: &'a [f64],
+    pub seen: &'a Sample,
+    /// The same with any values that stand for the periods that the asset missed.
+    pub completed: &'a Sample,
+    /// Whether the values are amounts lost.
+    pub losses: bool,
     /// Whether only a density with smooth parameters will do.
     pub smooth: bool,
     /// Whether the mirror of the data must get the mirror of the margin.
@@ -54,13 +76,27 @@ pub(crate) struct MarginChoice<'a> {
 }
 
 /// The value among those `seen` that `margin` calls all but impossible, if any, with the chance
-/// that it gives to one as far out.
-pub(crate) fn impossible_value(margin: &dyn Marginal, seen: &[f64]) -> Result<Option<[f64; 2]>> {
-    let values = extremes(seen);
+/// that it gives to one as far out. Of amounts lost, only the largest is in question. So is no value
+/// whose weight is under a tenth of the mean.
+pub(crate) fn impossible_value(
+    margin: &dyn Marginal,
+    seen: &Sample,
+    losses: bool,
+) -> Result<Option<[f64; 2]>> {
+    let least = 0.1 * seen.total() / seen.x.len() as f64;
+    let weighty = |weights: &[f64]| weights.iter().positions(|&own| own >= least).collect_vec();
+    let (mut values, mut count) = (extremes(&seen.x), seen.x.len() as f64);
+    if let Some(weights) = &seen.weights {
+        let [least, most] = margin.support()?;
+        values = extremes(&seen.select(&weighty(weights)).x).map(|x| x.clamp(least, most));
+        count = row_weights::effective_size(weights);
+    }
     let u = margin.transform_block(&values)?;
-    for (side, chance) in [u[0].value(), u[1].complement()].into_iter().enumerate() {
+    for (side, chance) in
+        [u[0].value(), u[1].complement()].into_iter().enumerate().skip(losses.into())
+    {
         // A family whose support starts at the least value has nothing to say of that one.
-        if chance * (seen.len() as f64) < IMPOSSIBLE && margin.support()?[side] != values[side] {
+        if chance * count < IMPOSSIBLE && margin.support()?[side] != values[side] {
             return Ok(Some([values[side], chance]));
         }
     }
@@ -68,28 +104,27 @@ pub(crate) fn impossible_value(margin: &dyn Marginal, seen: &[f64]) -> Result<Op
 }
 
 impl<'a> MarginChoice<'a> {
-    pub(crate) fn of(seen: &'a [f64]) -> Self {
-        Self { seen, backfill: &[], smooth: false, mirrored: false }
+    pub(crate) fn of(seen: &'a Sample) -> Self {
+        Self { seen, completed: seen, losses: false, smooth: false, mirrored: false }
     }
 
-    fn values(self) -> Arc<[f64]> {
-        [self.seen, self.backfill].concat().into()
-    }
-
-    /// The fit to its [`values`](Self::values).
-    fn fit(self, values: &Arc<[f64]>, family: &str) -> Result<MarginFit> {
-        let fit = fit_named(values, family)?;
-        if self.backfill.is_empty() {
+    fn fit(self, family: &str) -> Result<MarginFit> {
+        let fit = fit_named(self.completed, family)?;
+        if self.completed.x.len() == self.seen.x.len() {
             return Ok(fit);
         }
         // The backfill shapes the margin, but it is no evidence for one family over another.
-        let loglik = fit.loglik * self.seen.len() as f64 / fit.n_obs as f64;
+        let loglik = fit.loglik * self.seen.total() / self.completed.total();
         Ok(Fit {
             loglik,
-            n_obs: self.seen.len(),
+            n_obs: row_weights::n_obs(self.seen.total()),
             errors: Deferred::absent(ERRORS_WITH_GAPS),
             ..fit
         })
+    }
+
+    fn impossible(self, margin: &dyn Marginal) -> Result<Option<[f64; 2]>> {
+        impossible_value(margin, self.seen, self.losses)
     }
 
     fn ranked(
@@ -97,9 +132,7 @@ impl<'a> MarginChoice<'a> {
         families: &[&str],
         criterion: Criterion,
     ) -> Result<Selection<Arc<dyn Marginal>>> {
-        let values = self.values();
-        let mut tried =
-            Selection::run(families, criterion, |family| self.fit(&values, family), None)?;
+        let mut tried = Selection::run(families, criterion, |family| self.fit(family), None)?;
         while tried.fits().len() > 1 && has_sharp_end(&tried.best().model.spec()) {
             let reason = format!(
                 "it leads only by ending its support at the values seen ({}), where AIC and BIC do \
@@ -117,6 +150,7 @@ impl<'a> MarginChoice<'a> {
         families: Option<&[&str]>,
         criterion: Criterion,
     ) -> Result<Selection<Arc<dyn Marginal>>> {
+        let is_count = |name: &str| Entry::named(name).is_ok_and(|own| own.domain().is_of_counts());
         let several = families.is_none_or(|names| names.len() > 1);
         for &name in
             families.into_iter().flatten().filter(|&&name| several || name != Constant::NAME)
@@ -133,6 +167,9 @@ impl<'a> MarginChoice<'a> {
                 {
                     "has an atom in place of a density"
                 }
+                _ if is_count(name) && !families.into_iter().flatten().all(|own| is_count(own)) => {
+                    "has probabilities in place of a density"
+                }
                 _ => continue,
             };
             if several {
@@ -141,23 +178,43 @@ impl<'a> MarginChoice<'a> {
             }
         }
         if families != Some(&[Constant::NAME]) {
-            check::series("x", self.seen.into(), MIN_ROWS, "fitting a margin")?;
+            self.seen.check_censoring()?;
+            check::series("x", self.seen.x[..].into(), MIN_ROWS, "fitting a margin")?;
         }
-        let atom = Atom::of(self.seen);
+        let atom = Atom::of(&self.seen.exact());
         let mut tried = match families {
             Some(families) => self.ranked(families, criterion)?,
             None => self.automatic(atom.filter(|_| !self.smooth), criterion)?,
         };
         let best = tried.best_mut();
-        let parametric =
-            |name: &str| Entry::named(name).is_ok_and(|own| own.parametric().is_some());
-        if several && parametric(best.family.trim_start_matches(ZERO_INFLATED)) {
-            best.warnings = warnings_of(&*best.model, true)?;
+        if several && has_density(best.family.trim_start_matches(ZERO_INFLATED)) {
+            best.warnings = warnings_of(&*best.model, Some(self.losses.into()))?;
             *best = best.clone().with_warnings();
         }
-        let ignored = atom.filter(|_| parametric(&best.family));
+        let ignored = atom.filter(|_| has_density(&best.family));
         best.warnings.extend(ignored.map(|atom| atom.ignored_by(&best.family)));
         Ok(tried)
+    }
+
+    /// The families that suit amounts lost, if none of those is negative.
+    fn for_amounts(self) -> Option<Vec<String>> {
+        let x = &self.seen.x;
+        let all_in = |domain: Domain| x.iter().all(|&x| domain.holds(x));
+        let counts = match () {
+            () if !self.losses || !all_in(Domain::NotNegative) => return None,
+            () if all_in(Domain::Binary) => Some(Domain::Binary),
+            () => {
+                (all_in(Domain::Whole) && mean_and_sd(x).1 < WIDEST_COUNTS).then_some(Domain::Whole)
+            }
+        };
+        if let Some(domain) = counts {
+            return Some(with_domain(domain).map(str::to_owned).collect());
+        }
+        let positive = [Domain::Positive, Domain::NotNegative].into_iter().flat_map(with_domain);
+        Some(match all_in(Domain::Positive) {
+            true => positive.chain(default_list()).map(str::to_owned).collect(),
+            false => positive.map(|name| format!("{ZERO_INFLATED}{name}")).collect(),
+        })
     }
 
     fn automatic(
@@ -165,7 +222,9 @@ impl<'a> MarginChoice<'a> {
         atom: Option<Atom>,
         criterion: Criterion,
     ) -> Result<Selection<Arc<dyn Marginal>>> {
-        if let Some(atom) = atom.filter(|atom| !atom.is_stale_price) {
+        let (amounts, may_follow) = (self.for_amounts(), self.seen.censored.is_none());
+        let is_open = may_follow && amounts.as_ref().is_none_or(|names| has_density(&names[0]));
+        if let Some(atom) = atom.filter(|atom| !atom.is_stale_price && is_open) {
             let mut only = self.ranked(&["empirical"], criterion)?;
             only.best_mut().warnings.push(format!(
                 "{}, so the margin is empirical, and never goes beyond the values seen",
@@ -176,9 +235,11 @@ impl<'a> MarginChoice<'a> {
         let prefix = if atom.is_some() { ZERO_INFLATED } else { "" };
         // The GEV is the one default family whose mirror is not among them.
         let families = default_list().into_iter().filter(|&name| !(self.mirrored && name == "gev"));
-        let names = families.map(|name| format!("{prefix}{name}")).collect_vec();
+        let may_follow = may_follow && !self.smooth && amounts.is_none();
+        let names =
+            amounts.unwrap_or_else(|| families.map(|name| format!("{prefix}{name}")).collect());
         let first = self.ranked(&names.iter().map(String::as_str).collect_vec(), criterion)?;
-        let Some([value, chance]) = impossible_value(&*first.best().model, self.seen)? else {
+        let Some([value, chance]) = self.impossible(&*first.best().model)? else {
             return Ok(first);
         };
         let reason = format!("{PASSED_OVER} gives {} a chance of only {chance:.0e}", short(value));
@@ -186,13 +247,15 @@ impl<'a> MarginChoice<'a> {
         while tried.values().get(1).is_some_and(|next| next - first.values()[0] < FAR_BEHIND) {
             tried.skip_best(reason.clone());
             let next = &*tried.best().model;
-            if next.support()?[0].is_infinite() && impossible_value(next, self.seen)?.is_none() {
+            if next.support()?[usize::from(self.losses)].is_infinite()
+                && self.impossible(next)?.is_none()
+            {
                 return Ok(tried);
             }
         }
-        match (!self.smooth).then(|| self.fit(&self.values(), &format!("{prefix}semiparametric"))) {
+        match may_follow.then(|| self.fit(&format!("{prefix}semiparametric"))) {
             Some(Err(Error::Interrupted)) => Err(Error::Interrupted),
-            Some(Ok(fit)) if impossible_value(&*fit.model, self.seen)?.is_none() => {
+            Some(Ok(fit)) if self.impossible(&*fit.model)?.is_none() => {
                 first.replaced_by(fit, reason)
             }
             _ => Ok(first),

@@ -4,18 +4,18 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::Array2;
 
-use crate::fit::StandardErrors;
 use crate::fit::copula::estimator::{Coordinate, quotient};
 use crate::fit::inference::covariance::{Local, Table, invert, transform};
+use crate::fit::{Sample, StandardErrors};
 use crate::marginal::families::shape_transform::IRREGULAR_XI;
 use crate::marginal::family::Estimated;
 use crate::marginal::registry::Entry;
 use crate::marginal::{Family, Marginal};
-use crate::numeric::ascent::{Objective, climb};
+use crate::numeric::ascent::{Objective, maximum};
 use crate::numeric::parallel::get_or_try;
 use crate::numeric::parameter::{Parameter, Role};
 use crate::numeric::search::Scale;
-use crate::numeric::simd::{map, sum};
+use crate::numeric::simd::map;
 use crate::stats::moments::mean_and_sd;
 use crate::{Error, Result, Spec, check};
 
@@ -24,7 +24,7 @@ type Values = Vec<(Parameter, f64)>;
 
 /// A location is measured from its estimate in units of the estimated scale, and a scale in logs.
 pub(crate) struct MarginData {
-    pub(crate) x: Arc<[f64]>,
+    pub(crate) sample: Sample,
     family: &'static dyn Family,
     estimate: Values,
     unit: f64,
@@ -40,15 +40,15 @@ fn parameters_of(margin: &Spec) -> Option<(&'static dyn Family, Values)> {
 
 impl MarginData {
     /// `None` for a margin without parameters.
-    pub(crate) fn new(margin: &dyn Marginal, x: impl Into<Arc<[f64]>>) -> Option<Arc<Self>> {
+    pub(crate) fn new(margin: &dyn Marginal, sample: impl Into<Sample>) -> Option<Arc<Self>> {
         let (family, estimate) = parameters_of(&margin.spec())?;
-        Some(Arc::new(Self::at(family, estimate, x.into())))
+        Some(Arc::new(Self::at(family, estimate, sample.into())))
     }
 
-    fn at(family: &'static dyn Family, estimate: Values, x: Arc<[f64]>) -> Self {
+    fn at(family: &'static dyn Family, estimate: Values, sample: Sample) -> Self {
         let scale = estimate.iter().find(|(own, _)| own.role == Role::Scale);
-        let unit = scale.map_or_else(|| mean_and_sd(&x).1, |&(_, value)| value);
-        Self { x, family, estimate, unit, influence: OnceLock::new() }
+        let unit = scale.map_or_else(|| mean_and_sd(&sample.x).1, |&(_, value)| value);
+        Self { sample, family, estimate, unit, influence: OnceLock::new() }
     }
 
     fn has(&self, role: Role) -> bool {
@@ -57,7 +57,9 @@ impl MarginData {
 
     /// Whether the likelihood is smooth around the estimate, as AIC and a joint fit assume.
     pub(crate) fn is_regular(&self) -> bool {
-        !self.has(Role::Start) && !ends_sharply(&self.estimate)
+        !self.has(Role::Start)
+            && !self.family.domain().is_of_counts()
+            && !ends_sharply(&self.estimate)
     }
 
     /// The coordinates at the point `at`, or else at the estimate.
@@ -105,22 +107,23 @@ impl MarginData {
         self.coordinates(Some(at)).into_iter().enumerate().map(slope).collect()
     }
 
+    /// Those of each row, times its weight.
     pub(crate) fn scores(&self, at: &[f64]) -> Result<Table> {
-        self.slopes(at, &|margin| margin.logpdf_block(&self.x))
+        self.slopes(at, &|margin| Ok(self.sample.weighted(self.sample.terms(margin)?)))
     }
 
     /// How each row's logit on the copula's scale moves with each coordinate.
     pub(crate) fn shifts(&self, at: &[f64]) -> Result<Table> {
-        self.slopes(at, &|margin| Ok(map!(u in margin.cdf_block(&self.x)? => u.interior().logit())))
+        self.slopes(at, &|margin| {
+            Ok(map!(u in margin.cdf_block(&self.sample.x)? => u.interior().logit()))
+        })
     }
 
-    /// The live coordinates, their scores, and the inverse of their information.
-    fn covariance(&self) -> Result<(Local, Table, Array2<f64>)> {
-        let scores = self.scores(&self.point())?;
-        let local = Local::new(self.coordinates(None), &scores);
-        let (inverse, scores) =
-            (invert(&local.information(&|x| self.scores(x))?)?, local.pick(&scores));
-        Ok((local, scores, inverse))
+    /// The live coordinates, and the inverse of their information.
+    fn covariance(&self) -> Result<(Local, Array2<f64>)> {
+        let local = Local::new(self.coordinates(None), &self.scores(&self.point())?);
+        let inverse = invert(&local.information(&|x| self.scores(x))?)?;
+        Ok((local, inverse))
     }
 
     pub(crate) fn stderr(&self) -> Result<StandardErrors> {
@@ -128,17 +131,19 @@ impl MarginData {
             let reason = format!("they do not hold for a xi of {IRREGULAR_XI} or below");
             return Ok(StandardErrors::absent(reason));
         }
-        let (local, _, inverse) = self.covariance()?;
+        let (local, inverse) = self.covariance()?;
         local.report(&inverse, &|x| Ok(self.margin(x)?.spec()))
     }
 
-    /// For each live coordinate: each row's influence on its estimate, and its
+    /// For each live coordinate: each row's influence on its estimate, for a weight of 1, and its
     /// [`shifts`](Self::shifts).
     pub(crate) fn influence(&self) -> Result<&(Table, Table)> {
         get_or_try(&self.influence, || {
-            let (local, scores, inverse) = self.covariance()?;
+            let (local, inverse) = self.covariance()?;
+            let scores =
+                local.pick(&self.slopes(&self.point(), &|margin| self.sample.terms(margin))?);
             let shifts = local.pick(&self.shifts(&self.point())?);
-            Ok((transform(&inverse, &scores, self.x.len())?, shifts))
+            Ok((transform(&inverse, &scores, self.sample.x.len())?, shifts))
         })
     }
 }
@@ -160,7 +165,7 @@ struct Likelihood<'a> {
 impl Objective for Likelihood<'_> {
     fn height(&mut self, x: &[f64]) -> Result<f64> {
         self.at = x.to_vec();
-        let loglik = sum(&self.data.margin(x)?.logpdf_block(&self.data.x)?);
+        let loglik = self.data.sample.loglik(&*self.data.margin(x)?)?;
         Ok(if loglik.is_nan() { f64::NEG_INFINITY } else { loglik })
     }
 
@@ -173,15 +178,38 @@ impl Objective for Likelihood<'_> {
 pub(super) fn search(family: &'static dyn Family, x: &[f64]) -> Result<Estimated> {
     let (parameters, guess) = (family.parameters(), family.guess(x));
     check::each_parameter("guess", guess.len(), parameters.len())?;
+    climb_from(family, guess, x.into())
+}
+
+/// The estimate for a `sample` with weights or censored values, by a search from the `plain` one.
+pub(super) fn search_from(
+    family: &'static dyn Family,
+    plain: &dyn Marginal,
+    sample: &Sample,
+) -> Result<Estimated> {
+    let (spec, mut start) = (plain.spec(), Vec::new());
+    for own in family.parameters() {
+        // A support that ends at the last value, or a likelihood that is flat, would hold the search.
+        start.push(match (own.role, spec.number(own.name)?) {
+            (Role::TailShape, xi) => xi.max(0.0),
+            (_, df) if own.name == "df" => df.min(30.0),
+            (_, value) => value,
+        });
+    }
+    climb_from(family, start, sample.normalised())
+}
+
+fn climb_from(family: &'static dyn Family, guess: Vec<f64>, sample: Sample) -> Result<Estimated> {
+    let parameters = family.parameters();
     let within = |(own, x): (&Parameter, f64)| (*own, x.clamp(own.bounds[0], own.bounds[1]));
-    let data = MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), x.into());
+    let data = MarginData::at(family, parameters.iter().zip(guess).map(within).collect(), sample);
     let mut likelihood = Likelihood { data: &data, at: Vec::new() };
     if !likelihood.height(&data.point())?.is_finite() {
         let start = data.margin(&data.point())?.spec();
         return Err(Error::fit("x", format!("the first guess, {start}, rules out some values")));
     }
     let bounds: Vec<_> = data.coordinates(None).iter().map(|c| c.bounds).collect();
-    let top = climb(&mut likelihood, data.point(), &bounds)?;
+    let top = maximum(&mut likelihood, data.point(), &bounds)?;
     let ends = parameters.iter().zip(data.coordinates(Some(&top.x)));
     let at_bound = ends.filter(|(_, c)| c.at_bound()).map(|(own, _)| own.name).collect();
     Ok(Estimated { margin: data.margin(&top.x)?, converged: top.converged, at_bound })

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::atom::ZERO_INFLATED;
 use super::choice::{FAR_BEHIND, impossible_value};
 use crate::Result;
-use crate::fit::{Fit, PASSED_OVER, Selection};
+use crate::fit::{Fit, PASSED_OVER, Sample, Selection};
 use crate::marginal::Marginal;
 use crate::stats::moments::median;
 
@@ -51,14 +51,14 @@ pub(crate) fn shared_skew<'a>(all: impl Iterator<Item = &'a Margins>) -> Option<
 
 /// Puts the skewed t ahead of the symmetric families `tried`, if it leans to that `side` too and is
 /// a sound fit to the values `seen`.
-pub(crate) fn prefer_skew(tried: &mut Margins, side: f64, seen: &[f64]) -> Result<()> {
+pub(crate) fn prefer_skew(tried: &mut Margins, side: f64, seen: &Sample) -> Result<()> {
     let Some((place, root)) = evidence(tried) else { return Ok(()) };
     let (ahead, skewed) = (&tried.fits()[..place], &tried.fits()[place]);
     if root * side > 0.0
         && ahead.iter().all(|fit| SYMMETRIC.contains(&family(fit)))
         && tried.values()[place] - tried.values()[0] < FAR_BEHIND
         && skewed.warnings.is_empty()
-        && impossible_value(&*skewed.model, seen)?.is_none()
+        && impossible_value(&*skewed.model, seen, false)?.is_none()
     {
         (0..place).for_each(|_| tried.skip_best(format!("{PASSED_OVER} {NOT_SKEWED}")));
     }

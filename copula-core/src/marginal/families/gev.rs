@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::gumbel;
 use super::shape_transform::{self, XI, from_reduced, ln_decay, reduced};
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::{exp, ln};
 use crate::numeric::simd::{map, mean};
 use crate::numeric::{Column, Prob};
@@ -17,6 +17,7 @@ pub(crate) const FAMILY: Parametric = Parametric {
     name: "gev",
     parameters: &[XI, LOC, SCALE],
     member: |x| Ok(Arc::new(Gev::new(x[0], x[1], x[2])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate,
 };

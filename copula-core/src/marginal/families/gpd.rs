@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::shape_transform::{self, XI, XI_BOUNDS, from_reduced, ln_decay, reduced};
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::max;
 use crate::numeric::parameter::Role;
 use crate::numeric::simd::{map, mean};
@@ -17,6 +17,7 @@ pub(crate) const FAMILY: Parametric = Parametric {
     name: "gpd",
     parameters: &[XI, LOC.role(Role::Start), SCALE],
     member: |x| Ok(Arc::new(Gpd::new(x[0], x[1], x[2])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate: |x| {
         let fitted = Gpd::fit_from(x, extremes(x)[0])?;
@@ -57,7 +58,7 @@ impl Gpd {
     }
 
     /// The estimate that starts at `loc`, from values at or above it, and not all at it.
-    fn fit_from(x: &[f64], loc: f64) -> Result<Self> {
+    pub(super) fn fit_from(x: &[f64], loc: f64) -> Result<Self> {
         let excesses = Placement::new(loc, 1.0)?.standardize(x);
         let (median, spread) = median_and_spread(&excesses);
         let (unit, standard) = (median + spread, Placement::new(0.0, median + spread)?);

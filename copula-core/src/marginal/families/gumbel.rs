@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::marginal::{Gev, Marginal};
 use crate::numeric::math::{exp, ln};
 use crate::numeric::simd::{dot, map, mean, sum};
@@ -15,6 +15,7 @@ pub(crate) const MAXIMA: Parametric = Parametric {
     name: "gumbel_max",
     parameters: &[LOC, SCALE],
     member: |x| Ok(Arc::new(GumbelMax::new(x[0], x[1])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate: |x| {
         let Placement { loc, scale } = fit_with_slopes(x)?.0;
@@ -26,6 +27,7 @@ pub(crate) const MINIMA: Parametric = Parametric {
     name: "gumbel_min",
     parameters: &[LOC, SCALE],
     member: |x| Ok(Arc::new(GumbelMin::new(x[0], x[1])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate: |x| {
         let Placement { loc, scale } = fit_with_slopes(&negated(x))?.0;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::{exp, ln, ln_1p};
 use crate::numeric::simd::{dot, map, sum};
 use crate::numeric::{Column, Prob, checkpoint};
@@ -14,6 +14,7 @@ pub(crate) const FAMILY: Parametric = Parametric {
     name: "logistic",
     parameters: &[LOC, SCALE],
     member: |x| Ok(Arc::new(Logistic::new(x[0], x[1])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate,
 };

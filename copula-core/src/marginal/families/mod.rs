@@ -1,5 +1,7 @@
 //! The marginal families, one to a file, and the formulas that several of them share.
 
+pub(crate) mod amounts;
+pub(crate) mod counts;
 pub(crate) mod empirical;
 pub(crate) mod gev;
 pub(crate) mod gpd;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Prob};
 use crate::stats::moments::mean_and_sd;
@@ -13,6 +13,7 @@ pub(crate) const FAMILY: Parametric = Parametric {
     name: "normal",
     parameters: &[LOC, SCALE],
     member: |x| Ok(Arc::new(Normal::new(x[0], x[1])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate: |x| {
         let (mean, sd) = mean_and_sd(x);

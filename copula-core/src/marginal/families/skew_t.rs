@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::ascent::{Objective, maximum};
 use crate::numeric::hansen::{DF_BOUNDS, Hansen, SKEW_BOUNDS};
 use crate::numeric::parameter::Parameter;
@@ -24,6 +24,7 @@ pub(crate) const FAMILY: Parametric = Parametric {
         SCALE,
     ],
     member: |x| Ok(Arc::new(SkewT::new(x[0], x[1], x[2], x[3])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate,
 };

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crate::marginal::Marginal;
-use crate::marginal::family::{Estimated, LOC, Parametric, Placement, SCALE};
+use crate::marginal::family::{Domain, Estimated, LOC, Parametric, Placement, SCALE};
 use crate::numeric::math::ln_1p;
 use crate::numeric::parameter::Parameter;
 use crate::numeric::simd::{dot, map, mean, sum};
@@ -17,6 +17,7 @@ pub(crate) const FAMILY: Parametric = Parametric {
     name: "student_t",
     parameters: &[Parameter::new("df", DF_BOUNDS[0], DF_BOUNDS[1]).logarithmic(), LOC, SCALE],
     member: |x| Ok(Arc::new(StudentT::new(x[0], x[1], x[2])?)),
+    domain: Domain::Real,
     in_default_list: true,
     estimate,
 };

@@ -8,8 +8,12 @@ use ndarray::Array1;
 use super::table::{Role, Table};
 use crate::fit::margin::atom::{Atom, ZERO_INFLATED, with_zeros, without_zeros};
 use crate::fit::margin::choice::{MarginChoice, impossible_value};
-use crate::fit::{Criterion, Deferred, Fit, MarginData, Origin, Selection};
-use crate::marginal::{Constant, Empirical, Marginal};
+use crate::fit::{
+    Criterion, Deferred, Fit, Intervals, MarginData, Origin, Sample, Selection, intervals_of,
+};
+use crate::marginal::family::Domain;
+use crate::marginal::registry::Entry;
+use crate::marginal::{Constant, Marginal};
 use crate::model::asset::probabilities;
 use crate::model::{FitOptions, Stages};
 use crate::numeric::Column;
@@ -33,10 +37,12 @@ pub(super) struct Filtered {
     pub own_law: Option<Fit<Arc<dyn Marginal>>>,
 }
 
-/// The margins tried for an asset, and the values that stood for the periods it missed.
+/// The margins tried for an asset, and what they were fitted to.
 pub(super) struct Margin {
     pub tried: Selection<Arc<dyn Marginal>>,
-    backfill: Vec<f64>,
+    /// The innovations that were seen, and the same with those that stood for the gaps.
+    pub seen: Sample,
+    completed: Sample,
 }
 
 /// The margin that is named for `column`, if it is a law of innovations, and so can be fitted
@@ -108,11 +114,16 @@ impl Filtered {
         let (best, rows) = (&tried.best().model, self.moving_rows(self.is_stale(column, options)));
         let is_own = match options.margin_families(column) {
             Some(_) => named_law(column, options) == GarchOptions::like(best).innovations,
-            None => impossible_value(&**best.innovations(), &residuals)?.is_none(),
+            None => {
+                impossible_value(&**best.innovations(), &residuals[..].into(), false)?.is_none()
+            }
         };
         if is_own {
             let zeros = present(&self.innovations).len() - rows.len();
-            self.own_law = Some(with_zeros(of_innovations(best, &residuals)?, zeros)?);
+            self.own_law = Some(with_zeros(
+                of_innovations(best, &residuals)?,
+                [zeros as f64, rows.len() as f64],
+            )?);
         }
         self.dynamics = best.dynamics().clone();
         for &gap in self.innovations.iter().rev().take_while(|x| x.is_nan()) {
@@ -131,14 +142,25 @@ impl Filtered {
         mut backfill: Vec<f64>,
         options: &FitOptions,
     ) -> Result<Margin> {
-        let (seen, full) = (present(&self.innovations), options.method == Stages::Full);
+        let all = table.sample(&self.innovations, column, options);
+        let (rows, full) = (all.present(), options.method == Stages::Full);
+        let seen = all.select(&rows);
+        let locate = |error: Error| error.among_rows(&rows).among_rows(&table.rows);
         if table.roles[column] == Role::Constant {
-            let tried = MarginChoice::of(&seen).among(Some(&[Constant::NAME]), Criterion::Aic)?;
-            return Ok(Margin { tried, backfill });
+            let tried = MarginChoice::of(&seen).among(Some(&[Constant::NAME]), Criterion::Aic);
+            return Ok(Margin { tried: tried.map_err(locate)?, completed: seen.clone(), seen });
         }
-        if !backfill.is_empty() && Atom::of(&seen).is_some_and(|atom| atom.is_zero()) {
+        // A regression would give amounts and counts values that they cannot have.
+        let is_bounded = |name: &&str| {
+            Entry::named(name.trim_start_matches(ZERO_INFLATED))
+                .is_ok_and(|own| own.domain() != Domain::Real)
+        };
+        if options.losses || options.margin_families(column).iter().flatten().any(is_bounded) {
+            backfill.clear();
+        }
+        if !backfill.is_empty() && Atom::of(&seen.x).is_some_and(|atom| atom.is_zero()) {
             // The price is taken to have been stale as often in the periods that it missed.
-            let zeros = backfill.len() * (seen.len() - without_zeros(&seen).len()) / seen.len();
+            let zeros = backfill.len() * (rows.len() - without_zeros(&seen.x).len()) / rows.len();
             backfill
                 .iter_mut()
                 .sorted_by(|a, b| a.abs().total_cmp(&b.abs()))
@@ -148,31 +170,42 @@ impl Filtered {
         if let Some(floor) = options.floor.filter(|_| self.garch.is_none()) {
             backfill.iter_mut().for_each(|x| *x = x.max(floor));
         }
+        let completed = match backfill.is_empty() {
+            true => seen.clone(),
+            false => seen.extended(&backfill, (all.total() - seen.total()).max(f64::MIN_POSITIVE)),
+        };
         let tried = match &self.own_law {
             Some(fit) => Selection::new(vec![(fit.clone(), None)], Vec::new(), Criterion::Aic)?,
             None => MarginChoice {
                 seen: &seen,
-                backfill: &backfill,
+                completed: &completed,
+                losses: options.losses,
                 smooth: full,
                 mirrored: table.is_mirrored(column),
             }
-            .among(options.margin_families(column).as_deref(), Criterion::Aic)?,
+            .among(options.margin_families(column).as_deref(), Criterion::Aic)
+            .map_err(locate)?,
         };
-        Ok(Margin { tried, backfill })
+        Ok(Margin { tried, seen, completed })
     }
 
-    /// Its innovations on the copula's scale, under the best `margin`.
+    /// Its innovations on the copula's scale under the best `margin`, with those that are intervals.
     pub(super) fn uniforms(
         &self,
-        Margin { tried, backfill }: &Margin,
+        Margin { tried, seen, completed }: &Margin,
+        table: &Table,
         column: usize,
         options: &FitOptions,
-    ) -> Result<(Column, Origin)> {
-        let (seen, full) = (present(&self.innovations), options.method == Stages::Full);
-        let law = &*tried.best().model;
-        let data = MarginData::new(law, seen.clone()).filter(|data| data.is_regular());
-        Ok(match data {
-            None if full => {
+    ) -> Result<((Column, Origin), Intervals)> {
+        let (law, z, pseudo) =
+            (&*tried.best().model, &self.innovations, options.method == Stages::Pseudo);
+        let censored =
+            seen.censored.as_ref().and_then(|_| table.sample(z, column, options).censored);
+        let intervals =
+            if pseudo { Vec::new() } else { intervals_of(law, z, censored.as_deref())? };
+        let by_law = || probabilities(&|x| law.transform_block(x), z);
+        let found = match MarginData::new(law, seen.clone()).filter(|data| data.is_regular()) {
+            None if options.method == Stages::Full => {
                 let problem = format!(
                     "full needs a density with smooth parameters, and this margin is {}; use ifm \
                      or pseudo",
@@ -180,14 +213,11 @@ impl Filtered {
                 );
                 return Err(Error::input("margins", problem).in_column(column));
             }
-            Some(data) if options.method != Stages::Pseudo => {
-                (probabilities(law, &self.innovations)?, Origin::Fitted(data))
-            }
-            _ => {
-                let ranks = Empirical::new([&seen[..], backfill].concat().as_slice().into())?;
-                (probabilities(&ranks, &self.innovations)?, Origin::Ranks)
-            }
-        })
+            Some(data) if !pseudo => (by_law()?, Origin::Fitted(data)),
+            _ if !intervals.is_empty() => (by_law()?, Origin::Ranks),
+            _ => (probabilities(&|x| completed.ranks(x), z)?, Origin::Ranks),
+        };
+        Ok((found, intervals))
     }
 }
 

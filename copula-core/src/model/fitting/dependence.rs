@@ -171,7 +171,7 @@ pub(crate) fn choose(
     vine.names = names;
     let (families, skipped) = match &options.copulas {
         Some(named) => (named.clone(), Vec::new()),
-        None if is_wide(dim, data.len()) && options.method != Stages::Full => {
+        None if is_wide(dim, data.worth() as usize) && options.method != Stages::Full => {
             shortlist(data, automatic(dim, options), options.vine.is_some())?
         }
         None => (automatic(dim, options), Vec::new()),

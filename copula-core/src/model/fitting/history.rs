@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::numeric::simd::{dot, map};
 use crate::series::Date;
-use crate::stats::moments::{present, standardized};
+use crate::stats::moments::{present, sorted, standardized};
 use crate::{Error, Result};
 
 /// It is saved as it stands here. A document that lacks it loads with the default.
@@ -19,6 +19,9 @@ pub(crate) struct History {
     pub autocorrelations: Vec<f64>,
     /// For each asset, if the table had gaps.
     pub spans: Vec<Span>,
+    /// For each asset, the share of its values that were censored, if the fit was told of any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub censored: Vec<f64>,
 }
 
 /// When an asset has values.
@@ -47,17 +50,23 @@ pub(super) fn autocorrelation(z: &[f64]) -> f64 {
 }
 
 impl Span {
-    /// That of `column` of the `returns`, of which the fit had these `innovations`.
+    /// That of `column` of the `returns`, of which the fit had these `innovations`. Each of those
+    /// `starts` at a place among the rows that their weights stand for.
     pub(super) fn new(
         returns: ArrayView2<f64>,
         column: usize,
         dates: Option<&[Date]>,
         innovations: &[f64],
+        starts: &[f64],
     ) -> Self {
         let rows = returns.column(column).iter().positions(|x| !x.is_nan()).collect_vec();
         let ends =
             rows.iter().minmax_by_key(|&&row| (dates.map(|dates| dates[row]), row)).into_option();
-        let runs = innovations.iter().positions(|z| z.is_nan()).map(|row| [row, row + 1]);
+        let runs = innovations
+            .iter()
+            .positions(|z| z.is_nan())
+            .map(|row| [row, row + 1].map(|k| starts[k].round() as usize))
+            .filter(|[from, to]| from < to);
         Self {
             ends: ends
                 .map_or_else(Default::default, |(a, b)| [a, b].map(|&row| row_name(dates, row))),
@@ -83,10 +92,25 @@ impl History {
         }
     }
 
+    /// Caps the same share of each column of `returns` as was censored, and says which. Capping the
+    /// largest values hides the most of a tail.
+    pub(crate) fn censor(&self, returns: &mut Array2<f64>) -> Option<Array2<bool>> {
+        let mut censored = Array2::from_elem(returns.dim(), false);
+        for (j, share) in self.censored.iter().enumerate() {
+            let rising = sorted(present(&returns.column(j).to_vec()));
+            let kept = ((1.0 - share) * rising.len() as f64).round() as usize;
+            let limit = rising.get(kept).copied().unwrap_or(f64::INFINITY);
+            for (x, is_bound) in returns.column_mut(j).iter_mut().zip(censored.column_mut(j)) {
+                (*x, *is_bound) = if *x >= limit { (limit, true) } else { (*x, false) };
+            }
+        }
+        (!self.censored.is_empty()).then_some(censored)
+    }
+
     /// Checks one that was loaded, for a fit to so many `rows` of `dim` assets.
     pub(crate) fn check(&self, rows: usize, dim: usize) -> Result<()> {
         let mut gaps = self.spans.iter().flat_map(|span| &span.gaps);
-        let sizes = [self.spans.len(), self.autocorrelations.len()];
+        let sizes = [self.spans.len(), self.autocorrelations.len(), self.censored.len()];
         match sizes.iter().all(|size| [0, dim].contains(size))
             && gaps.all(|&[from, to]| from < to && to <= rows)
         {

@@ -39,7 +39,7 @@ pub struct Estimation {
     pub copula_fit: Fit<Arc<dyn Copula>>,
     /// How they were estimated.
     pub method: Stages,
-    /// The number of rows used.
+    /// The number of rows used, each by its weight.
     pub n_obs: usize,
     /// The number of rows left out for a missing value.
     pub n_dropped: usize,

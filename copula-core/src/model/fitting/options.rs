@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 
 use crate::copula::Copula;
 use crate::fit::{DccOptions, RegimeOptions, VineOptions};
@@ -66,6 +66,9 @@ pub struct FitOptions {
     pub(crate) unsmooth: Option<(Unsmoothing, usize)>,
     pub(crate) missing: Missing,
     pub(crate) floor: Option<f64>,
+    pub(crate) losses: bool,
+    pub(crate) row_weights: Option<Arc<[f64]>>,
+    pub(crate) censored: Option<Arc<Array2<bool>>>,
     pub(crate) names: Option<Vec<Label>>,
     pub(crate) dates: Option<Arc<[Date]>>,
 }
@@ -181,6 +184,37 @@ impl FitOptions {
         self
     }
 
+    /// Sets whether the table is [of amounts lost](crate::model::Model::of_losses). A column with no
+    /// negative value then also tries the laws of positive amounts, or gets a law of counts.
+    ///
+    /// ```
+    /// use cotail::marginal::{Marginal, Pareto};
+    /// use cotail::model::{FitOptions, Model};
+    ///
+    /// let claims = Pareto::new(3.0, 1e4)?.sample(1_000, 1)?.insert_axis(ndarray::Axis(1));
+    /// let model = Model::fit(claims.view(), &FitOptions::default().losses(true))?;
+    /// assert_eq!(model.margins()[0].spec().family(), "pareto");
+    /// # Ok::<(), cotail::Error>(())
+    /// ```
+    #[must_use]
+    pub fn losses(self, losses: bool) -> Self {
+        Self { losses, ..self }
+    }
+
+    /// Gives each row a weight. A weight of 2 is the row twice, and one of 0 leaves it out. A model that
+    /// follows time takes none.
+    #[must_use]
+    pub fn row_weights(self, weights: impl IntoIterator<Item = f64>) -> Self {
+        Self { row_weights: Some(weights.into_iter().collect()), ..self }
+    }
+
+    /// Says of each value of the table whether it is only a lower bound, such as a claim at its policy's
+    /// limit.
+    #[must_use]
+    pub fn censored(self, censored: Array2<bool>) -> Self {
+        Self { censored: Some(Arc::new(censored)), ..self }
+    }
+
     /// Names the columns, for the model and for its errors and warnings.
     #[must_use]
     pub fn names(mut self, names: impl IntoIterator<Item: Into<Label>>) -> Self {
@@ -243,10 +277,11 @@ impl FitOptions {
         if in_order { check_order("returns", dates) } else { Ok(()) }
     }
 
-    /// What a model of `returns` keeps: the choices without the labels, and in one form for all the
+    /// What a model of `returns` keeps: the choices without what is said of its rows and columns, and in one form for all the
     /// ways to make the same choice.
     pub(super) fn kept(&self, returns: ArrayView2<f64>) -> Self {
-        let mut kept = Self { names: None, dates: None, ..self.clone() };
+        let mut kept =
+            Self { names: None, dates: None, row_weights: None, censored: None, ..self.clone() };
         if !returns.iter().any(|x| x.is_nan()) {
             kept.missing = Missing::default();
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use ndarray::ArrayView2;
 
-use super::asset::Filtered;
+use super::asset::{Filtered, Margin};
 use super::history::{History, Span, autocorrelation, row_name};
 use super::table::{MIN_ROWS, Role, Table, line};
 use super::{Estimation, dependence, forecast};
@@ -13,14 +13,13 @@ use crate::copula::base::embedded::Embedded;
 use crate::fit::margin::backfill::backfill;
 use crate::fit::margin::choice::impossible_value;
 use crate::fit::margin::shared_skew::{prefer_skew, shared_skew};
-use crate::fit::{Observations, Origin, refine};
+use crate::fit::{Known, MOST_SIMULATED, Observations, Origin, Sample, refine, row_weights};
 use crate::label::label_of;
 use crate::model::asset::AssetModel;
 use crate::model::{FitOptions, Model, Stages};
 use crate::numeric::parallel;
 use crate::series::dates::Calendar;
 use crate::series::{Frequency, MIN_GARCH_ROWS};
-use crate::stats::moments::present;
 use crate::text::short;
 use crate::{Error, Result};
 
@@ -31,11 +30,34 @@ fn check(table: &Table, has_gaps: bool, options: &FitOptions) -> Result<()> {
         return Err(Error::input("margins", format!("there is no column {column} among {dim}")));
     }
     let has_twins = table.roles.iter().any(|role| matches!(role, Role::Twin { .. }));
+    let is_censored = options.censored.as_ref().is_some_and(|own| own.iter().any(|&x| x));
+    let in_time = [
+        (options.forecast, "forecast"),
+        (options.garch.is_some(), "garch"),
+        (options.unsmooth.is_some(), "unsmooth"),
+        (options.dynamic.is_some(), "dynamic"),
+        (options.regimes.is_some(), "regimes"),
+        (options.method == Stages::Pseudo, "method=\"pseudo\""),
+    ];
+    // Each of these options, with how many of those it rules out, and why.
+    let exclusive = [
+        (options.losses, "losses", 3, "is for returns"),
+        (options.row_weights.is_some(), "row_weights", 5, "takes each period once, in its order"),
+        (is_censored, "censored", 6, "needs every value exactly"),
+    ];
+    for (_, argument, count, why) in exclusive.into_iter().filter(|own| own.0) {
+        if let Some((_, other)) = in_time[..count].iter().find(|own| own.0) {
+            let problem =
+                format!("cannot stand beside {other}, which {why}; leave one of them out");
+            return Err(Error::input(argument, problem));
+        }
+    }
     let beyond_full = [
         (options.forecast, "a forecast"),
         (options.garch.is_some(), "GARCH models"),
         (has_gaps, "gaps"),
         (has_twins, "an asset twice"),
+        (is_censored && table.distinct().len() > 2, "censored values among more than two assets"),
     ];
     if let Some((_, what)) = beyond_full.iter().find(|own| own.0 && options.method == Stages::Full)
     {
@@ -54,7 +76,19 @@ fn check(table: &Table, has_gaps: bool, options: &FitOptions) -> Result<()> {
 /// For each asset, values that stand for its gaps.
 fn backfills(table: &Table, assets: &[Filtered], options: &FitOptions) -> Result<Vec<Vec<f64>>> {
     let distinct = table.distinct();
-    let columns = distinct.iter().map(|&j| assets[j].innovations.clone()).collect_vec();
+    let mut columns = distinct.iter().map(|&j| assets[j].innovations.clone()).collect_vec();
+    if let Some(weights) = table.weights(options) {
+        let rows = row_weights::resampled(&weights, 0..weights.len());
+        for (x, &j) in columns.iter_mut().zip(&distinct) {
+            if rows.iter().dedup().filter(|&&row| !x[row].is_nan()).count() < MIN_ROWS {
+                let problem = format!(
+                    "fewer than {MIN_ROWS} of its values have row_weights that count; leave it out"
+                );
+                return Err(Error::input("returns", problem).in_column(j));
+            }
+            *x = rows.iter().map(|&row| x[row]).collect();
+        }
+    }
     let mut all = vec![Vec::new(); assets.len()];
     for (j, values) in distinct.into_iter().zip(backfill(&columns, options.names_only("gaussian"))?)
     {
@@ -73,10 +107,12 @@ fn backfills(table: &Table, assets: &[Filtered], options: &FitOptions) -> Result
 fn remarks(
     table: &Table,
     assets: &[Filtered],
+    seen: &[Sample],
     fitted: &Estimation,
     options: &FitOptions,
 ) -> Result<Vec<String>> {
-    let mut remarks = Vec::new();
+    let mut remarks =
+        Vec::from_iter(table.weights(options).as_deref().and_then(row_weights::warning));
     for (j, (asset, fit)) in assets.iter().zip(&fitted.margin_fits).enumerate() {
         let name = label_of(options.names.as_deref(), j).quoted();
         if options.has_garch() && asset.garch.is_none() && table.roles[j] != Role::Constant {
@@ -86,14 +122,14 @@ fn remarks(
                  its volatility is constant"
             ));
         }
-        if let Some([value, chance]) = impossible_value(&*fit.model, &present(&asset.innovations))?
-        {
-            let row = asset.innovations.iter().take_while(|&&z| z != value).count();
+        if let Some([value, chance]) = impossible_value(&*fit.model, &seen[j], options.losses)? {
+            let row = asset.innovations.iter().position(|&z| z == value).unwrap_or(0);
             let named = options.margin_families(j).is_some();
             remarks.push(format!(
-                "margin of {name}: the {} calls the return of {} ({}) all but impossible, with a \
+                "margin of {name}: the {} calls the {} of {} ({}) all but impossible, with a \
                  chance of {chance:.0e}; check that value{}",
                 fit.family,
+                if options.losses { "loss" } else { "return" },
                 short(table.columns[j][row]),
                 row_name(options.dates.as_deref(), table.rows[row]),
                 if named { ", or let the margins be chosen" } else { "" },
@@ -143,48 +179,68 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
         }
     }
 
-    let fills = if learns { backfills(&table, &assets, options)? } else { vec![Vec::new(); dim] };
+    let fills = if learns && !options.losses {
+        backfills(&table, &assets, options)?
+    } else {
+        vec![Vec::new(); dim]
+    };
     let mut margins = parallel::map(fills.into_iter().enumerate(), |(j, fill)| {
         assets[j].margin(&table, j, fill, options).map_err(locate(j))
     })?;
-    let is_open = |&j: &usize| options.margin_families(j).is_none();
+    let is_open = |&j: &usize| options.margin_families(j).is_none() && !options.losses;
     if let Some(side) =
         shared_skew(distinct.iter().copied().filter(is_open).map(|j| &margins[j].tried))
     {
         for j in (0..dim).filter(is_open) {
             let mirrored = matches!(table.roles[j], Role::Twin { mirrored: true, .. });
             let side = if mirrored { -side } else { side };
-            prefer_skew(&mut margins[j].tried, side, &present(&assets[j].innovations))?;
+            let Margin { tried, seen, .. } = &mut margins[j];
+            prefer_skew(tried, side, seen)?;
         }
     }
     let columns = parallel::map(0..dim, |j| match table.roles[j] {
         Role::Constant => Ok(None),
         role => {
-            let column = assets[j].uniforms(&margins[j], j, options).map_err(locate(j))?;
+            let column = assets[j].uniforms(&margins[j], &table, j, options).map_err(locate(j))?;
             Ok((role == Role::Distinct).then_some(column))
         }
     })?;
-    let columns = columns.into_iter().flatten().collect_vec();
-    let margins = margins.into_iter().map(|own| own.tried).collect();
+    let (columns, intervals): (Vec<_>, Vec<_>) = columns.into_iter().flatten().unzip();
+    let (margins, seen): (_, Vec<_>) = margins.into_iter().map(|own| (own.tried, own.seen)).unzip();
+    let is_exact = distinct.len() <= 2
+        || (distinct.len() <= MOST_SIMULATED && !has_gaps && !options.follows_time());
+    let drawn = (!is_exact && intervals.iter().any(|own| !own.is_empty())).then(|| {
+        format!(
+            "counts and censored values have their own likelihood among up to {MOST_SIMULATED} assets \
+             with no gaps and no dynamics; here each is a point drawn under a Gaussian copula, which \
+             understates any tail dependence"
+        )
+    });
+    let weights = table.weights(options);
     let fitted_data = |(_, origin): &(_, Origin)| {
         if let Origin::Fitted(data) = origin { Some(data.clone()) } else { None }
     };
     let margin_data = columns.iter().filter_map(fitted_data).collect_vec();
     let observed = |&j: &usize| assets[j].innovations.iter().map(|z| !z.is_nan()).collect();
     let observed = distinct.iter().filter(|_| has_gaps).map(observed).collect();
-    let copula = Observations::new(columns, observed)
-        .and_then(|data| {
-            dependence::choose(&data, distinct.len(), &options.for_columns(&distinct, dim))
-        })
-        .map_err(|error| {
-            error.renamed("u", "returns").renamed("family", "copula").among(&distinct)
-        })?;
+    let copula =
+        Observations::new(columns, Known { observed, intervals, weights: weights.clone() })
+            .and_then(|data| {
+                dependence::choose(&data, distinct.len(), &options.for_columns(&distinct, dim))
+            })
+            .map_err(|error| {
+                error.renamed("u", "returns").renamed("family", "copula").among(&distinct)
+            })?;
 
-    let mut fitted =
-        Estimation::new(margins, copula, options.method, [kept.len(), table.n_dropped]);
+    // Where each row starts among those that the weights stand for, and where the last one ends.
+    let mut starts = vec![0.0];
+    (0..kept.len())
+        .for_each(|k| starts.push(starts[k] + weights.as_ref().map_or(1.0, |own| own[k])));
+    let n_obs = row_weights::n_obs(starts[kept.len()]);
+    let mut fitted = Estimation::new(margins, copula, options.method, [n_obs, table.n_dropped]);
     if options.method == Stages::Full {
         let own = distinct.iter().map(|&j| fitted.margin_fits[j].clone()).collect();
-        let (refined, copula) = refine(&(own, fitted.copula_fit), &margin_data)?;
+        let (refined, copula) = refine(&(own, fitted.copula_fit), &margin_data, options.losses)?;
         distinct.iter().zip(refined).for_each(|(&j, fit)| fitted.margin_fits[j] = fit);
         fitted.copula_fit = copula;
     }
@@ -194,13 +250,22 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
     fitted.copula_fit.model = embed(&fitted.copula_fit.model)?;
 
     let any_gap = options.keeps_gaps() && returns.iter().any(|x| x.is_nan());
-    let span = |j: usize| Span::new(returns, j, dates, &assets[j].innovations);
+    let span = |j: usize| Span::new(returns, j, dates, &assets[j].innovations, &starts);
+    let censored = |own: &Sample| {
+        let rows = own.censored.iter().flat_map(|own| own.iter().positions(|&x| x));
+        own.select(&rows.collect_vec()).total() / own.total()
+    };
     fitted.history = History {
         lowest: Some(lowest),
         autocorrelations: assets.iter().map(|asset| autocorrelation(&asset.innovations)).collect(),
         spans: (0..dim).filter(|_| any_gap).map(span).collect(),
+        censored: seen.iter().filter(|_| options.censored.is_some()).map(censored).collect(),
     };
-    fitted.remarks = apart.into_iter().chain(remarks(&table, &assets, &fitted, options)?).collect();
+    fitted.remarks = apart
+        .into_iter()
+        .chain(drawn)
+        .chain(remarks(&table, &assets, &seen, &fitted, options)?)
+        .collect();
     (fitted.unsmoothing, fitted.options) = (options.unsmooth, Some(options.kept(returns)));
     let mut models = Vec::new();
     for (j, Filtered { filter, warnings, garch, dynamics, .. }) in assets.into_iter().enumerate() {
@@ -213,5 +278,5 @@ pub(super) fn fit(returns: ArrayView2<f64>, options: &FitOptions) -> Result<Mode
     let mut model = Model::of(fitted.copula_fit.model.clone(), models)?.with_common(common)?;
     model.calendar = Calendar { last, frequency: dates.and_then(Frequency::of) };
     model.estimation = Some(Arc::new(fitted));
-    Ok(model)
+    Ok(if options.losses { model.of_losses() } else { model })
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use ndarray::{ArrayView2, Axis};
 
 use crate::copula::base::embedded::Link;
+use crate::fit::{Sample, row_weights};
 use crate::label::label_of;
 use crate::model::FitOptions;
 use crate::numeric::simd::{dot, map, update};
@@ -134,15 +135,29 @@ impl Table {
             Missing::Drop => returns.row(row).iter().all(|x| !x.is_nan()),
             _ => true,
         };
-        let rows = (0..returns.nrows()).filter(counts).collect_vec();
-        let n_dropped = returns.nrows() - rows.len();
+        if let Some(censored) = options.censored.as_ref().filter(|own| own.dim() != returns.dim()) {
+            let problem = format!(
+                "must have the table's shape, {:?}, got {:?}",
+                returns.dim(),
+                censored.dim()
+            );
+            return Err(Error::input("censored", problem));
+        }
+        let weighty = match &options.row_weights {
+            Some(weights) => row_weights::counted(weights, "returns", returns.nrows())?,
+            None => (0..returns.nrows()).collect(),
+        };
+        let rows = weighty.iter().copied().filter(counts).collect_vec();
+        let n_dropped = weighty.len() - rows.len();
         let purpose = if n_dropped > 0 {
             "after dropping those with missing values, a model"
+        } else if rows.len() < returns.nrows() {
+            "without those whose row_weights are 0, a model"
         } else {
             "a model"
         };
         check::rows("returns", rows.len(), MIN_ROWS, purpose)?;
-        let columns = match n_dropped {
+        let columns = match returns.nrows() - rows.len() {
             0 => block::read(returns),
             _ => block::read(returns.select(Axis(0), &rows).view()),
         };
@@ -167,6 +182,18 @@ impl Table {
         }
         table.share_among_twins();
         Ok(table)
+    }
+
+    /// The weight of each of its rows, if they have any.
+    pub(super) fn weights(&self, options: &FitOptions) -> Option<Vec<f64>> {
+        options.row_weights.as_ref().map(|all| self.rows.iter().map(|&row| all[row]).collect())
+    }
+
+    /// The values `x` of `column`, gaps and all, with what the `options` say of them.
+    pub(super) fn sample(&self, x: &[f64], column: usize, options: &FitOptions) -> Sample {
+        let of_rows =
+            |all: &ndarray::Array2<bool>| self.rows.iter().map(|&row| all[[row, column]]).collect();
+        Sample::new(x.to_vec(), self.weights(options), options.censored.as_deref().map(of_rows))
     }
 
     fn share_among_twins(&mut self) {

@@ -68,8 +68,10 @@ pub(super) fn shortlist(
     asked: bool,
 ) -> Result<(Vec<String>, Vec<Skipped>)> {
     let (dim, mut names) = (data.dim(), vec![FACTOR.to_owned(), INDEPENDENCE.to_owned()]);
-    names.extend((dim <= MOST_SHRUNK).then(|| SHRUNK.to_owned()));
-    names.extend((dim <= DENSE[0] && data.len() >= DENSE[1] * dim).then(|| STUDENT_T.to_owned()));
+    names.extend((dim <= MOST_SHRUNK && data.rows().weights.is_none()).then(|| SHRUNK.to_owned()));
+    names.extend(
+        (dim <= DENSE[0] && data.worth() as usize >= DENSE[1] * dim).then(|| STUDENT_T.to_owned()),
+    );
     names.extend(asked.then(|| vine::NAME.to_owned()));
     let is_sparse = |name: &String| {
         name == vine::NAME

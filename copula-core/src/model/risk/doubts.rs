@@ -2,7 +2,9 @@
 
 use crate::Result;
 use crate::label::label_of;
-use crate::model::Model;
+use crate::marginal::family::Domain;
+use crate::marginal::registry::Entry;
+use crate::model::{Horizon, Model};
 use crate::numeric::Prob;
 
 /// A smaller autocorrelation changes the risk of a long horizon by less than a sixth.
@@ -33,6 +35,29 @@ pub(super) fn beyond_everything(
         }
     }
     Ok(None)
+}
+
+/// Whether margins that look like amounts are taken for returns: all that are held are of families
+/// made for those, or one that is compounded gains more than 100% in most periods.
+pub(super) fn amounts(model: &Model, weights: &[f64], horizon: Horizon) -> Result<Option<String>> {
+    let held = || model.margins().iter().zip(weights).filter(|own| *own.1 != 0.0).map(|own| own.0);
+    let mut compounds = false;
+    for margin in held().filter(|_| horizon.limits_losses()) {
+        let [least, median, most] = margin.ppf_block(&[0.0, 0.5, 1.0].map(Prob::new))?[..] else {
+            continue;
+        };
+        compounds |= median > 1.0 || (least >= 0.0 && most > 1.0);
+    }
+    let positive = held().all(|margin| {
+        Entry::named(margin.spec().family()).is_ok_and(|own| own.domain() != Domain::Real)
+    });
+    Ok(((compounds || positive) && !model.is_of_losses()).then(|| {
+        format!(
+            "the margins look like amounts, and are taken for returns: a large value is a gain{}; for \
+             claims or defaults, build or fit the model with losses=True",
+            if horizon.limits_losses() { ", and the periods compound" } else { "" }
+        )
+    }))
 }
 
 /// Whether the assets that are held had an autocorrelation that the model ignores. Each counts by

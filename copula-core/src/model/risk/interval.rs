@@ -7,7 +7,7 @@ use ndarray::{ArrayView2, Axis};
 use crate::copula::SampleOptions;
 use crate::fit::inference::bootstrap;
 use crate::model::asset::AssetModel;
-use crate::model::{Model, Risk, RiskOptions};
+use crate::model::{FitOptions, Model, Risk, RiskOptions};
 use crate::numeric::Prob;
 use crate::numeric::random::hash;
 use crate::numeric::student::Student;
@@ -84,7 +84,7 @@ fn corrected(estimate: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
 impl Model {
     /// The [risk](Self::risk), with intervals that allow for the fit and for the simulation.
     ///
-    /// Each replicate simulates as many rows as the model was fitted to, makes the same gaps in them,
+    /// Each replicate simulates as many rows as the model was fitted to, makes the same gaps and censors the same share,
     /// fits the same families with the same options, and measures that model's risk. So the intervals take the families, a vine's structure
     /// and any unsmoothing as right.
     pub fn risk_interval(
@@ -128,6 +128,11 @@ impl Model {
                 false => self.simulate(fitted.n_obs, seed)?,
             };
             fitted.history.hide_gaps(&mut history);
+            let refit = fitted
+                .history
+                .censor(&mut history)
+                .into_iter()
+                .fold(refit.clone(), FitOptions::censored);
             let mut model = Self::fit(history.view(), &refit)?;
             if let Some(returns) = returns {
                 let as_reported = |(new, old): (&AssetModel, &AssetModel)| AssetModel {

@@ -232,10 +232,11 @@ impl<'a> RiskRun<'a> {
     fn doubts(&self, tail: &TailEstimate) -> Result<Vec<String>> {
         let (model, weights) = (self.model, &self.weights[..]);
         let doubt = match self.options.horizon.periods {
+            _ if model.is_of_losses() => None,
             1 => doubts::beyond_everything(model, weights, self.level, &tail.es[1..])?,
             _ => doubts::autocorrelation(model, weights)?,
         };
-        Ok(Vec::from_iter(doubt))
+        Ok(doubt.into_iter().chain(doubts::amounts(model, weights, self.horizon)?).collect())
     }
 
     /// Warns of margins whose tails the scenarios cannot show, and makes an infinite ES so.
@@ -247,7 +248,11 @@ impl<'a> RiskRun<'a> {
             let (margin, name) = (&model.margins()[column], label_of(model.names(), column));
             let side = usize::from((weights[column] < 0.0) != model.is_of_losses());
             let chosen = model.estimation().is_some_and(|e| e.margins[column].fits().len() > 1);
-            let most = if chosen && side == 1 { margin.support()?[1] } else { f64::INFINITY };
+            let most = if chosen && side == 1 && weights[column] < 0.0 {
+                margin.support()?[1]
+            } else {
+                f64::INFINITY
+            };
             warnings.extend(most.is_finite().then(|| {
                 format!(
                     "{} is held short, and its chosen margin has a support that ends on that loss \
@@ -258,7 +263,7 @@ impl<'a> RiskRun<'a> {
             }));
             let bounded = side == 0 && horizon.limits_losses();
             let index = if bounded { f64::INFINITY } else { margin.tail_indices()[side] };
-            let floored = side == 0 && below.len() == 1 && below[0].0 == column;
+            let floored = weights[column] > 0.0 && below.len() == 1 && below[0].0 == column;
             let consequence = match index {
                 ..=1.0 if given.is_empty() && (below.is_empty() || floored) => {
                     tail.es[1 + column] = f64::INFINITY.copysign(weights[column]);

@@ -5,8 +5,10 @@ use std::str::FromStr;
 
 use ndarray::{Array2, Array3};
 
+use crate::copula::base::conditioned::worst;
 use crate::copula::base::sampling::{Sampler, check_given};
 use crate::copula::{Branches, Copula, SampleOptions, Sampling};
+use crate::fit::intervals_of;
 use crate::marginal::Marginal;
 use crate::model::Model;
 use crate::numeric::block::BLOCK_ROWS;
@@ -156,9 +158,11 @@ impl<'a> Scenarios<'a> {
         check_given(given, model.dim())?;
         check_horizon(horizon.periods)?;
         let horizon = model.horizon_of(horizon);
-        if model.is_of_losses() && !options.below.is_empty() {
-            let problem = "picks out low returns, and this model is of losses; use given";
-            return Err(Error::input("below", problem));
+        let mut options = options.clone();
+        if model.is_of_losses() {
+            let largest = options.below.drain(..).map(|own| worst(own, true));
+            options.within =
+                largest.collect::<Result<_>>().map_err(|e| e.with_names(model.names()))?;
         }
         let (mut returns, mut probabilities) = (vec![None; model.dim()], Vec::new());
         for &(asset, value) in given {
@@ -170,7 +174,14 @@ impl<'a> Scenarios<'a> {
             let rule = "a return that the asset's margin allows (is it in the model's unit?)";
             check::number("given", value, u.tail() >= Prob::MIN_TAIL, rule).map_err(locate)?;
             returns[asset] = Some(value);
-            probabilities.push((asset, u));
+            match intervals_of(&*model.margins()[asset], &[value], None)?[..] {
+                [(_, [low, high])] => {
+                    let rule = "a count that the asset's margin allows";
+                    check::number("given", value, high.minus(low) > 0.0, rule).map_err(locate)?;
+                    options.within.push((asset, [low, high]));
+                }
+                _ => probabilities.push((asset, u)),
+            }
         }
         for (asset, margin) in
             model.margins().iter().enumerate().filter(|_| horizon.limits_losses())
@@ -178,7 +189,7 @@ impl<'a> Scenarios<'a> {
             check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
         }
         let copula = &**model.copula();
-        let first = Sampler::new(copula, probabilities, options)
+        let first = Sampler::new(copula, probabilities, &options)
             .map_err(|e| e.with_names(model.names()))?;
         // Sobol points are for the first period alone.
         let how = if options.sampling == Sampling::Inversion {

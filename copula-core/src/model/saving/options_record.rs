@@ -26,6 +26,8 @@ pub(super) struct OptionsRecord {
     unsmooth: Option<(String, usize)>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     forecast: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    losses: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -79,7 +81,7 @@ struct GarchRecord {
 
 impl OptionsRecord {
     pub(super) fn of(options: &FitOptions) -> Self {
-        // The last four are not choices of the user: they label the table, or serve a refit.
+        // The last six are not choices of the user: they describe the table, or serve a refit.
         let FitOptions {
             method,
             missing,
@@ -93,6 +95,9 @@ impl OptionsRecord {
             garch,
             unsmooth,
             forecast,
+            losses,
+            row_weights: _,
+            censored: _,
             names: _,
             dates: _,
             own_garch: _,
@@ -103,6 +108,7 @@ impl OptionsRecord {
             missing: missing.to_string(),
             floor,
             forecast,
+            losses,
             margins,
             margin_of: own_margins,
             copulas,
@@ -137,6 +143,7 @@ impl OptionsRecord {
             missing: self.missing.parse()?,
             floor: self.floor,
             forecast: self.forecast,
+            losses: self.losses,
             margins: self.margins,
             own_margins: self.margin_of,
             copulas: self.copulas,

@@ -68,6 +68,8 @@ pub(crate) enum Scale {
     Asinh,
     Log,
     Plain,
+    /// For a probability.
+    Logit,
     /// For a df above 2: minus the logarithm of the t's variance, which is near −2/df when small.
     Variance,
     /// For a tail dependence λ: `Asinh` of the θ of the Clayton copula that has it.
@@ -80,6 +82,7 @@ impl Scale {
             Self::Asinh => libm::asinh(value),
             Self::Log => libm::log(value),
             Self::Plain => value,
+            Self::Logit => libm::log(value / (1.0 - value)),
             Self::Variance => libm::log1p(-2.0 / value),
             Self::Tail => libm::asinh(-1.0 / libm::log2(value)),
         }
@@ -93,6 +96,7 @@ impl Scale {
             Self::Asinh => libm::sinh(x),
             Self::Log => libm::exp(x),
             Self::Plain => x,
+            Self::Logit => 1.0 / (1.0 + libm::exp(-x)),
             Self::Variance => -2.0 / libm::expm1(x),
             Self::Tail => libm::exp2(-1.0 / libm::sinh(x)),
         };

@@ -1,7 +1,8 @@
-//! Special functions over whole columns: the elementary ones, Bessel's, and the normal, t,
-//! skewed t and generalised hyperbolic laws.
+//! Special functions over whole columns: the elementary ones, Bessel's, and the gamma, normal,
+//! t, skewed t and generalised hyperbolic laws.
 
 pub(crate) mod bessel;
+pub(crate) mod gamma;
 pub(crate) mod hansen;
 pub(crate) mod hyperbolic;
 pub(crate) mod math;

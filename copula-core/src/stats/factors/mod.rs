@@ -64,6 +64,8 @@ pub(crate) struct Analysis<'a> {
     /// For each column, whether each row has a value; empty if all have.
     seen: &'a [Vec<bool>],
     rows: usize,
+    /// The number of rows of equal weight that would say as much.
+    pub worth: f64,
     held: Option<usize>,
     /// Directions that span the loadings, and a few more.
     basis: Vec<Vec<f64>>,
@@ -82,6 +84,7 @@ impl<'a> Analysis<'a> {
         Self {
             seen,
             rows,
+            worth: rows as f64,
             held,
             basis: (0..(most + SPARE).min(dim).min(rows)).map(|_| stream.normals(dim)).collect(),
             scales: vec![1.0; dim],
@@ -104,7 +107,7 @@ impl<'a> Analysis<'a> {
         if let Some(count) = self.held {
             return eigenvalues[..count].iter().map(plain).collect();
         }
-        let (dim, rows) = (self.factors.dim() as f64, self.rows as f64);
+        let (dim, rows) = (self.factors.dim() as f64, self.worth);
         let (ratio, roots) = (dim / rows, dim.sqrt() + rows.sqrt());
         let spread = roots / rows * libm::cbrt(dim.sqrt().recip() + rows.sqrt().recip());
         let clear = eigenvalues.iter().take_while(|&&x| x > roots * roots / rows + CLEAR * spread);

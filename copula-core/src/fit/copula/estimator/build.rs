@@ -9,6 +9,7 @@ use super::cube::CubeEstimator;
 use super::elliptical::{EllipticalEstimator, FIRST_DF};
 use super::mixture::MixtureEstimator;
 use super::nested::NestedEstimator;
+use super::nested_archimedean::NestedArchimedeanEstimator;
 use super::parametric::ParametricEstimator;
 use super::rotated::RotatedEstimator;
 use super::simplex::Simplex;
@@ -19,7 +20,10 @@ use crate::copula::base::family::{Structure, is_one_sided, name_of};
 use crate::copula::base::rotated;
 use crate::copula::cube::{self, nested};
 use crate::copula::registry::{Candidate, Entry};
-use crate::copula::{Cube, Family, Rotation, SKEW_T_MARKET, SkewMargins, Vine, from_spec, mixture};
+use crate::copula::{
+    Cube, Family, Kind, NestedArchimedean, Rotation, SKEW_T_MARKET, SkewMargins, Tree, Vine,
+    from_spec, mixture,
+};
 use crate::numeric::polytope::Constraint;
 use crate::numeric::student::Student;
 use crate::{Error, Param, Result, Spec, check, limits};
@@ -126,6 +130,7 @@ impl<'a> Builder<'a> {
                 Box::new(self.nested(&chain, path)?)
             }
             Structure::NestedCube => Box::new(self.nested(spec, path)?),
+            Structure::NestedArchimedean => Box::new(self.nested_archimedean(spec, path)?),
             Structure::Vine => Box::new(self.vine(spec, path)?),
             Structure::Embedded => {
                 let problem = "has copies among its variables; fit the copula that it embeds";
@@ -267,6 +272,35 @@ impl<'a> Builder<'a> {
             pairs,
             names: Vine::names_of(spec)?,
         })
+    }
+
+    fn nested_archimedean(
+        &mut self,
+        spec: &Spec,
+        path: &str,
+    ) -> Result<NestedArchimedeanEstimator> {
+        let (thetas, free) = self.parameter(spec, path, "thetas");
+        let Some(thetas) = thetas else {
+            let named = spec.family().trim_start_matches("nested_");
+            let own = Kind::ALL.into_iter().find(|kind| kind.family().name() == named);
+            let open = own.map_or(Kind::ALL.to_vec(), |kind| vec![kind]);
+            let tree = Tree::flat(open[0].least() + 1.0, self.dim);
+            return Ok(NestedArchimedeanEstimator { kind: open[0], tree, free, open });
+        };
+        if spec.get("holders").is_none() {
+            let problem =
+                "thetas mean nothing without their tree; pass a NestedArchimedean as the family";
+            return Err(Error::input("fixed", problem));
+        }
+        let given = spec.replaced("thetas", &Param::Vector(thetas.numbers("thetas")?))?;
+        let NestedArchimedean { kind, tree, .. } = NestedArchimedean::from_spec(&given)?;
+        check::paired(
+            "thetas",
+            tree.thetas.len(),
+            "the tree's groups",
+            spec.numbers("thetas")?.len(),
+        )?;
+        Ok(NestedArchimedeanEstimator { kind, tree, free, open: Vec::new() })
     }
 
     /// Cubes inside Cubes, at the levels held.

@@ -15,7 +15,7 @@ use crate::numeric::Column;
 use crate::numeric::linalg::to_correlation;
 use crate::numeric::parabolas::Parabolas;
 use crate::numeric::search::{self, Ending, Scale};
-use crate::numeric::simd::{map, sum, update};
+use crate::numeric::simd::{dot, map, sum, update};
 use crate::numeric::student::Student;
 use crate::stats::incomplete::{Gaps, Target};
 use crate::{Error, Result};
@@ -190,7 +190,8 @@ impl Estimator for EllipticalEstimator {
         if self.free_corr.is_none() {
             return Ok(None);
         }
-        let gaps = Gaps::of(&data.partial.scores(&data.columns, Student::normal()));
+        let gaps = Gaps::of(&data.partial.scores(&data.columns, Student::normal()))
+            .weighted(data.rows().weights);
         // EM is run to the last digits only where that costs next to nothing.
         let fine = (1e-10 * (data.len() * data.dim().pow(2)) as f64).clamp(1e-9, 2e-4);
         // From here, two variables that never overlap are related only through the others.
@@ -201,13 +202,14 @@ impl Estimator for EllipticalEstimator {
             let (found, settled) = gaps.fit(&x, target, Some(scatter.clone()), tolerance)?;
             let corr = to_correlation(&gaps.moments(&found)?.1);
             scatter = found;
-            let joint = gaps.add_up(&x, &gaps.scatter(&corr)?, |dim, ln_det, distances| {
-                let peak = copula::Elliptical::ln_normalizer(df, dim) - 0.5 * ln_det;
-                distances.len() as f64 * peak - sum(&decay(df, dim, distances))
-            })?;
+            let joint =
+                gaps.add_up(&x, &gaps.scatter(&corr)?, |dim, ln_det, distances, weights| {
+                    let peak = copula::Elliptical::ln_normalizer(df, dim) - 0.5 * ln_det;
+                    sum(weights) * peak - dot(weights, &decay(df, dim, distances))
+                })?;
             let squares =
                 |x: &Vec<f64>| -> Vec<f64> { map!(x in x => if x.is_nan() { 0.0 } else { x * x }) };
-            let alone: f64 = x.iter().map(|x| sum(&decay(df, 1, &squares(x)))).sum();
+            let alone: f64 = x.iter().map(|x| data.rows().add_up(&decay(df, 1, &squares(x)))).sum();
             Ok((corr, joint + alone, settled))
         };
         let mut ending = Ending::Converged;

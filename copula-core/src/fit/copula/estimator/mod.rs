@@ -6,6 +6,7 @@ mod elliptical;
 mod held;
 mod mixture;
 mod nested;
+mod nested_archimedean;
 mod newton;
 mod parametric;
 mod rotated;
@@ -26,7 +27,7 @@ use crate::numeric::Column;
 use crate::numeric::ascent::{Objective, ascend};
 use crate::numeric::math::{exp, min};
 use crate::numeric::search::Ending;
-use crate::numeric::simd::{map, update};
+use crate::numeric::simd::map;
 use crate::{Error, Result};
 
 /// One direction in which an estimate is free.
@@ -196,11 +197,7 @@ impl Objective for Likelihood<'_> {
     }
 
     fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
-        let mut scores = scores(self.estimator, self.rows.columns)?;
-        for (score, weights) in scores.iter_mut().zip(self.rows.weights.iter().cycle()) {
-            update!(score in score, weight in weights => score * weight);
-        }
-        Ok(scores)
+        Ok(self.rows.weigh(scores(self.estimator, self.rows.columns)?))
     }
 }
 

@@ -60,7 +60,7 @@ impl Law {
 }
 
 pub(super) struct Likelihood<'a> {
-    data: &'a Observations,
+    pub data: &'a Observations,
     factors: &'a Factors,
     posterior: Posterior<'a>,
 }

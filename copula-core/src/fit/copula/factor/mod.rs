@@ -129,6 +129,11 @@ pub(crate) fn fit(
         ));
     } else if family == SHRUNK && data.has_gaps() {
         return Err(Error::fit("family", format!("{NO_GAPS}: use {FACTOR}, or missing=\"drop\"")));
+    } else if family == SHRUNK && data.rows().weights.is_some() {
+        return Err(Error::fit(
+            "row_weights",
+            format!("a {SHRUNK} matrix takes none; use {FACTOR}"),
+        ));
     } else if moves {
         check::rows("u", data.len(), ROWS_TO_MOVE, "a fit of moving correlations")?;
     }
@@ -159,7 +164,7 @@ pub(crate) fn fit(
         ("df", wanted.df.is_none() && DF.iter().any(|end| (law.df() / end - 1.0).abs() < 1e-9)),
         ("skew", skew.is_some_and(|skew| SKEW.contains(&skew))),
     ];
-    let sizes = [data.len(), wanted.estimated(&estimate) + more];
+    let sizes = [data.n_obs(), wanted.estimated(&estimate) + more];
     let fit = Fit {
         method: options.method,
         converged: *converged,

@@ -10,7 +10,7 @@ use crate::fit::copula::skew_loadings::Loadings;
 use crate::numeric::factors::Factors;
 use crate::numeric::parabolas::Parabolas;
 use crate::numeric::search::{self, Scale};
-use crate::numeric::simd::sum;
+use crate::numeric::simd::map;
 use crate::numeric::student::Student;
 use crate::stats::factors::{Analysis, OPEN_ROUNDS};
 use crate::{Param, Result};
@@ -57,7 +57,8 @@ pub(super) fn peak(f: search::Function, start: f64, bounds: [f64; 2], stride: f6
 }
 
 fn loglik(likelihood: &Likelihood, law: &Law) -> Result<f64> {
-    let total = sum(&likelihood.terms(law, None, None)?);
+    let total =
+        likelihood.data.unit * likelihood.data.rows().add_up(&likelihood.terms(law, None, None)?);
     Ok(if total.is_nan() { f64::NEG_INFINITY } else { total })
 }
 
@@ -111,7 +112,14 @@ impl Search<'_> {
             mixing.unmix(&law, &scores, seen, &mut self.z);
             self.analysis.fill(&mut self.z, false)?;
             self.z.iter_mut().enumerate().for_each(|(j, z)| z.push(mixing.leftover(&law, j)));
-            self.change = self.analysis.step(&self.z)?;
+            self.change = match self.data.rows().weights {
+                Some(weights) => {
+                    let roots: Vec<f64> = weights.iter().map(|w| w.sqrt()).chain([1.0]).collect();
+                    let scaled = |z: &Vec<f64>| map!(z in z, root in roots => z * root);
+                    self.analysis.step(&self.z.iter().map(scaled).collect_vec())?
+                }
+                None => self.analysis.step(&self.z)?,
+            };
             self.z.iter_mut().for_each(|z| z.truncate(self.data.len()));
             if self.change < fine && !self.analysis.is_open() {
                 break;
@@ -188,6 +196,7 @@ pub(super) fn estimate(data: &Observations, wanted: &Wanted) -> Result<Estimate>
         skew: None,
         change: 0.0,
     };
+    search.analysis.worth = data.worth();
     search.rounds(OPEN_ROUNDS / 3)?;
     let symmetric = search.settle()?;
     let may_be_normal =

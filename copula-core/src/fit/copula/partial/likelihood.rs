@@ -1,55 +1,76 @@
-//! The likelihood of what was seen: of a pair with intervals, or of any copula with gaps.
+//! The likelihood of what was seen: of values with intervals, or with gaps.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
-use ndarray::Array2;
 
+use super::boxes::{self, Draws};
 use crate::Result;
 use crate::copula::Copula;
 use crate::fit::copula::estimator::{Estimator, climb_anew, quotient, scores};
 use crate::fit::inference::covariance::{Table, moved, of_maximum};
 use crate::fit::{Observations, StandardErrors};
+use crate::numeric::Column;
 use crate::numeric::ascent::Objective;
 use crate::numeric::search::Ending;
-use crate::numeric::simd::sum;
-use crate::numeric::{Column, Prob};
 
-/// A difference of cdfs that is smaller has lost its digits, and the density stands in for it.
-const LEAST_MASS: f64 = 1e-12;
+/// The draws in each row's box, the most times that they are made anew, and the gain in log-likelihood
+/// that calls for that.
+const DRAWS: usize = 48;
+const MOST_ROUNDS: usize = 4;
+const MOVED: f64 = 1.0;
 
-/// A copula's likelihood, as a function of an estimator's coordinates.
+/// A copula's likelihood, as a function of an estimator's coordinates, in the data's own unit.
 pub(crate) struct Likelihood<'a> {
     data: &'a Observations,
     estimator: Box<dyn Estimator>,
+    /// For intervals among more than two variables.
+    draws: Option<Arc<Draws>>,
 }
 
 impl<'a> Likelihood<'a> {
-    /// It needs a pair, or else `data` with gaps, whose ties then count as their drawn points.
-    pub(crate) fn new(data: &'a Observations, estimator: Box<dyn Estimator>) -> Self {
-        Self { data, estimator }
+    /// It needs `data` whose intervals count, or else with gaps, whose ties then count as their drawn
+    /// points.
+    pub(crate) fn new(data: &'a Observations, estimator: Box<dyn Estimator>) -> Result<Self> {
+        let draws =
+            || Draws::new(&estimator.copula()?, &data.columns, &data.partial.intervals, DRAWS);
+        let draws = (data.dim() > 2 && data.counts_intervals()).then(draws).transpose()?;
+        Ok(Self { data, estimator, draws: draws.map(Arc::new) })
     }
 
     pub(crate) fn value(&self) -> Result<f64> {
-        Ok(sum(&self.terms(&*self.estimator)?))
+        Ok(self.data.rows().add_up(&self.terms(&*self.estimator)?))
     }
 
-    /// The estimator at the maximum.
+    /// The estimator at the maximum. Draws suit the copula that they were made for, so they are made
+    /// again after a long climb.
     pub(crate) fn climb(mut self) -> Result<(Box<dyn Estimator>, Ending)> {
         let recentre = |own: &mut Self| {
             own.estimator.recentre();
             own.estimator.coordinates()
         };
-        let reached = climb_anew(&mut self, 5, recentre)?;
-        Ok((self.estimator, if reached { Ending::Converged } else { Ending::Unfinished }))
+        let mut rounds = 1..MOST_ROUNDS;
+        loop {
+            let start = if self.draws.is_some() { self.value()? } else { f64::INFINITY };
+            let reached = climb_anew(&mut self, 5, recentre)?;
+            if self.draws.is_none() || self.value()? < start + MOVED || rounds.next().is_none() {
+                return Ok((
+                    self.estimator,
+                    if reached { Ending::Converged } else { Ending::Unfinished },
+                ));
+            }
+            self = Self::new(self.data, self.estimator)?;
+        }
     }
 
     /// Widens the standard `errors` of the drawn points by the information that the intervals lack.
     pub(crate) fn widen(&self, mut errors: StandardErrors) -> Result<StandardErrors> {
         let at = |x: &[f64]| moved(&*self.estimator, x);
         let spec_at = |x: &[f64]| Ok(at(x)?.copula()?.spec());
-        let seen = |x: &[f64]| Self::new(self.data, at(x)?).scores();
-        let drawn = |x: &[f64]| scores(&*at(x)?, &self.data.columns);
+        let seen =
+            |x: &[f64]| Self { estimator: at(x)?, draws: self.draws.clone(), ..*self }.scores();
+        let drawn = |x: &[f64]| Ok(self.data.rows().weigh(scores(&*at(x)?, &self.data.columns)?));
         let seen = of_maximum(self.estimator.coordinates(), &seen, &spec_at, false)?;
         let drawn = of_maximum(self.estimator.coordinates(), &drawn, &spec_at, false)?;
         for (name, entries) in &mut errors.values {
@@ -57,7 +78,7 @@ impl<'a> Likelihood<'a> {
                 |errors: &StandardErrors, k: usize| Some((*errors.entries(name)?.get(k)?)?.powi(2));
             for (k, entry) in entries.iter_mut().enumerate() {
                 let lost = square(&seen, k).zip(square(&drawn, k)).map_or(0.0, |(a, b)| a - b);
-                *entry = entry.map(|error| error.hypot(lost.max(0.0).sqrt()));
+                *entry = entry.map(|error| error.hypot((lost.max(0.0) / self.data.unit).sqrt()));
             }
         }
         Ok(errors)
@@ -65,9 +86,11 @@ impl<'a> Likelihood<'a> {
 
     fn terms(&self, estimator: &dyn Estimator) -> Result<Vec<f64>> {
         let copula = estimator.copula()?;
-        match self.data.partial.has_gaps() {
-            true => of_subsets(self.data, &*copula),
-            false => of_intervals(self.data, &*copula),
+        let Observations { columns, partial, .. } = self.data;
+        match &self.draws {
+            Some(draws) => draws.terms(&*copula, columns),
+            None if partial.has_gaps() => of_subsets(self.data, &*copula),
+            None => boxes::of_pair(&*copula, columns, &partial.intervals),
         }
     }
 }
@@ -83,6 +106,9 @@ impl Objective for Likelihood<'_> {
     }
 
     fn scores(&mut self) -> Result<Table> {
+        if let Some(draws) = &self.draws {
+            return Ok(self.data.rows().weigh(draws.scores(&*self.estimator, &self.data.columns)?));
+        }
         let coordinates = self.estimator.coordinates();
         let score = |k: usize| {
             quotient(&coordinates[k], &|value| {
@@ -94,65 +120,28 @@ impl Objective for Likelihood<'_> {
                 }
             })
         };
-        (0..coordinates.len()).map(score).collect()
+        Ok(self.data.rows().weigh((0..coordinates.len()).map(score).try_collect()?))
     }
 }
 
-/// The log-density of the values that each row has, with the rows in some fixed order.
+/// The log-density of the values that each row has.
 fn of_subsets(data: &Observations, copula: &dyn Copula) -> Result<Vec<f64>> {
-    let mut alike = BTreeMap::<Vec<usize>, Vec<Column>>::new();
+    let mut alike = BTreeMap::<Vec<usize>, (Vec<usize>, Vec<Column>)>::new();
     let (mut seen, exchangeable) = (Vec::new(), copula.is_exchangeable());
     for row in 0..data.len() {
         seen.clear();
         seen.extend((0..data.dim()).filter(|&j| data.partial.observed[j][row]));
         let key = if exchangeable { (0..seen.len()).collect() } else { seen.clone() };
-        let columns = alike.entry(key).or_insert_with(|| vec![Vec::new(); seen.len()]);
+        let (rows, columns) =
+            alike.entry(key).or_insert_with(|| (Vec::new(), vec![Vec::new(); seen.len()]));
+        rows.push(row);
         columns.iter_mut().zip(&seen).for_each(|(u, &j)| u.push(data.columns[j][row]));
     }
-    let mut terms = Vec::new();
-    for (variables, u) in alike.iter().filter(|(variables, _)| variables.len() > 1) {
-        terms.extend(copula.subset(variables)?.logpdf_block(u)?);
-    }
-    terms.resize(data.len(), 0.0);
-    Ok(terms)
-}
-
-/// For each row of a pair, the log of the mean density over its intervals.
-fn of_intervals(data: &Observations, copula: &dyn Copula) -> Result<Vec<f64>> {
-    let mut ends = vec![[None; 2]; data.len()];
-    for (j, tied) in data.partial.intervals.iter().enumerate() {
-        tied.iter().for_each(|&(row, interval)| ends[row][j] = Some(interval.map(Prob::value)));
-    }
-    let mut terms = copula.logpdf_block(&data.columns)?;
-    let mut set = |row: usize, mass: f64, size: f64| {
-        terms[row] = if mass > LEAST_MASS { libm::log(mass / size) } else { terms[row] };
-    };
-    for (tied, given) in [(0, 1), (1, 0)] {
-        let alone =
-            |row: usize| Some((row, ends[row][tied].filter(|_| ends[row][given].is_none())?));
-        let rows = (0..data.len()).filter_map(alone).collect_vec();
-        let point = |(k, j): (usize, usize)| {
-            let (row, interval) = rows[k / 2];
-            if j == tied { interval[k % 2] } else { data.columns[given][row].value() }
-        };
-        let cdf =
-            copula.cond_cdf(Array2::from_shape_fn((2 * rows.len(), 2), point).view(), given)?;
-        for (k, &(row, [low, high])) in rows.iter().enumerate() {
-            set(row, cdf[2 * k + 1] - cdf[2 * k], high - low);
-        }
-    }
-    let mut boxes = BTreeMap::<[[u64; 2]; 2], Vec<usize>>::new();
-    for (row, ends) in ends.iter().enumerate() {
-        if let [Some(a), Some(b)] = ends {
-            boxes.entry([a, b].map(|ends| ends.map(f64::to_bits))).or_default().push(row);
-        }
-    }
-    let sides = boxes.keys().map(|sides| sides.map(|ends| ends.map(f64::from_bits))).collect_vec();
-    let corner = |(k, j): (usize, usize)| sides[k / 4][j][(k >> j) & 1];
-    let cdf = copula.cdf(Array2::from_shape_fn((4 * sides.len(), 2), corner).view())?;
-    for (k, ([a, b], rows)) in sides.iter().zip(boxes.values()).enumerate() {
-        let mass = (cdf[4 * k + 3] - cdf[4 * k + 2]) - (cdf[4 * k + 1] - cdf[4 * k]);
-        rows.iter().for_each(|&row| set(row, mass, (a[1] - a[0]) * (b[1] - b[0])));
+    let mut terms = vec![0.0; data.len()];
+    for (variables, (rows, u)) in alike.iter().filter(|(variables, _)| variables.len() > 1) {
+        rows.iter()
+            .zip(copula.subset(variables)?.logpdf_block(u)?)
+            .for_each(|(&row, x)| terms[row] = x);
     }
     Ok(terms)
 }

@@ -1,43 +1,111 @@
-//! Observations that are known only in part: a tie is an interval of u, and a gap is all of it.
+//! Observations that are known only in part: a tie, a count or a censored value is an interval of
+//! u, and a gap is all of it.
 //!
 //! Every such value also gets a point, drawn given the rest of its row, for the searches that need
 //! points. A [`Likelihood`] then counts only what was seen, wherever it has a formula.
 
+pub(super) mod boxes;
 mod likelihood;
 pub(super) mod skew_t;
 mod ties;
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use ndarray::Array2;
 
+pub(crate) use boxes::MOST_SIMULATED;
 pub(super) use likelihood::Likelihood;
 use ties::Interval;
 
 use crate::Result;
+use crate::copula::Copula;
+use crate::marginal::{Marginal, cdf_below, is_of_counts};
 use crate::numeric::linalg::{Cholesky, to_correlation};
 use crate::numeric::simd::{dot, map, update};
 use crate::numeric::student::Student;
-use crate::numeric::{Column, Prob, Stream};
+use crate::numeric::{Column, Prob, Stream, between};
 use crate::stats::factors::{Analysis, OPEN_ROUNDS, Regression, needs_factors};
 use crate::stats::incomplete::{Gaps, Target};
 
 /// Why a family is left out of a selection among data with gaps.
 pub(crate) const NO_GAPS: &str = "it cannot be fitted where there are gaps";
 
+/// A column is one of counts if this share of its rows is tied, in intervals of this mean width.
+const COARSE: [f64; 2] = [0.9, 0.05];
+
+/// The rows of a column that are intervals, with those intervals.
+pub(crate) type Intervals = Vec<(usize, Interval)>;
+
+/// The intervals of those values `x` of a `margin` that are counts, or are `censored`. NaN is a gap.
+pub(crate) fn intervals_of(
+    margin: &dyn Marginal,
+    x: &[f64],
+    censored: Option<&[bool]>,
+) -> Result<Intervals> {
+    let (counts, is_bound) =
+        (is_of_counts(margin), |row: usize| censored.is_some_and(|own| own[row]));
+    let rows =
+        (0..x.len()).filter(|&row| !x[row].is_nan() && (counts || is_bound(row))).collect_vec();
+    let values = rows.iter().map(|&row| x[row]).collect_vec();
+    let (low, high) = (cdf_below(margin, &values)?, margin.cdf_block(&values)?);
+    let interval = |(k, row)| (row, [low[k], if is_bound(row) { Prob::new(1.0) } else { high[k] }]);
+    Ok(rows.into_iter().enumerate().map(interval).collect())
+}
+
+/// The log of the mean density of `copula` over the box of each row `u` with these `intervals`.
+pub(crate) fn ln_mean_densities(
+    copula: &Arc<dyn Copula>,
+    u: &[Column],
+    intervals: &[Intervals],
+) -> Result<Vec<f64>> {
+    match u.len() {
+        _ if u.len() == 1 || intervals.iter().all(Vec::is_empty) => copula.logpdf_block(u),
+        2 => boxes::of_pair(&**copula, u, intervals),
+        ..=MOST_SIMULATED => boxes::Draws::new(copula, u, intervals, 512)?.terms(&**copula, u),
+        _ => Err(crate::Error::TooLarge(format!(
+            "the probability of counts is past the limit of {MOST_SIMULATED} variables"
+        ))),
+    }
+}
+
 /// What is known of the values that are not points.
 #[derive(Clone, Default)]
 pub(crate) struct Partial {
     /// For each column, whether each row has a value; empty if all have.
     pub observed: Vec<Vec<bool>>,
-    /// For each column, its tied rows with their intervals.
-    intervals: Vec<Vec<(usize, Interval)>>,
+    /// For each column; empty if no column has any.
+    pub(super) intervals: Vec<Intervals>,
+    /// Whether some column is of counts or is censored, so that drawn points would not do.
+    pub(super) is_coarse: bool,
 }
 
 impl Partial {
-    /// Finds the ties among the `observed` values of `columns`.
-    pub(super) fn new(columns: &[Column], observed: Vec<Vec<bool>>) -> Self {
-        let of_column = |(j, u): (usize, &Column)| ties::intervals(u, observed.get(j));
-        Self { intervals: columns.iter().enumerate().map(of_column).collect(), observed }
+    /// Finds the ties among the `observed` values of those `columns` that have no `stated` intervals.
+    pub(super) fn new(
+        columns: &[Column],
+        observed: Vec<Vec<bool>>,
+        stated: Vec<Intervals>,
+    ) -> Self {
+        let Self { mut intervals, mut is_coarse, .. } = Self::stated(stated);
+        intervals.resize(columns.len(), Vec::new());
+        for (j, (own, u)) in
+            intervals.iter_mut().zip(columns).enumerate().filter(|own| own.1.0.is_empty())
+        {
+            *own = ties::intervals(u, observed.get(j));
+            let width: f64 = own.iter().map(|(_, [low, high])| high.minus(*low)).sum();
+            is_coarse |=
+                own.len() as f64 > COARSE[0] * u.len() as f64 && width > COARSE[1] * u.len() as f64;
+        }
+        Self { intervals, observed, is_coarse }
+    }
+
+    pub(super) fn stated(intervals: Vec<Intervals>) -> Self {
+        Self {
+            observed: Vec::new(),
+            is_coarse: intervals.iter().any(|own| !own.is_empty()),
+            intervals,
+        }
     }
 
     pub(crate) fn has_gaps(&self) -> bool {
@@ -52,7 +120,7 @@ impl Partial {
     pub(super) fn select(&self, rows: &[usize]) -> Self {
         let moved = |&(row, interval): &_| Some((rows.binary_search(&row).ok()?, interval));
         let intervals = self.intervals.iter().map(|tied| tied.iter().filter_map(moved).collect());
-        Self { observed: Vec::new(), intervals: intervals.collect() }
+        Self { observed: Vec::new(), intervals: intervals.collect(), is_coarse: self.is_coarse }
     }
 
     /// The scores of `columns` under `law`, with NaN in the gaps.
@@ -173,11 +241,4 @@ fn redraw(
     for (k, &(row, _)) in tied.iter().enumerate() {
         scores[row] = (means[k] + sd * shocks[k]).max(ends[0][k]).min(ends[1][k]);
     }
-}
-
-/// The point that is the share `w` of the way from `low` to `high`.
-fn between(low: Prob, high: Prob, w: Prob) -> Prob {
-    let mix = |low: f64, high: f64| low * w.complement() + high * w.value();
-    Prob::from_parts(mix(low.value(), high.value()), mix(low.complement(), high.complement()))
-        .interior()
 }

@@ -19,7 +19,7 @@ use crate::numeric::ascent::{self, Objective};
 use crate::numeric::linalg::to_correlation;
 use crate::numeric::score::Score;
 use crate::numeric::search::Scale;
-use crate::numeric::simd::{all, dot, map, sum, update};
+use crate::numeric::simd::{all, dot, map, update};
 use crate::stats::incomplete::{Gaps, Scatter};
 use crate::{Error, Result};
 
@@ -180,7 +180,7 @@ impl Objective for Likelihood<'_> {
         self.shape = Some(self.shape_at([x[0], x[1]])?);
         (self.correlations, self.at) = (Some(self.correlations_at(x[2])?), x.to_vec());
         self.here = self.terms(x)?;
-        let height = sum(&self.here);
+        let height = self.data.rows().add_up(&self.here);
         Ok(if height.is_nan() { f64::NEG_INFINITY } else { height })
     }
 
@@ -193,6 +193,6 @@ impl Objective for Likelihood<'_> {
                 self.terms(&x)
             })
         };
-        bounds().into_iter().enumerate().map(score).collect()
+        Ok(self.data.rows().weigh(bounds().into_iter().enumerate().map(score).try_collect()?))
     }
 }

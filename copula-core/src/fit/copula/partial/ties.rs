@@ -6,7 +6,7 @@ use crate::numeric::Prob;
 use crate::stats::moments::may_repeat;
 
 /// The lowest and the highest u that a value may have.
-pub(super) type Interval = [Prob; 2];
+pub(crate) type Interval = [Prob; 2];
 
 /// A tie of a smaller share of the rows is as good as a point.
 const NARROW: f64 = 0.005;

@@ -7,7 +7,8 @@ mod trees;
 use std::sync::Arc;
 
 use super::estimator::{Builder, Effort};
-use super::plan::SearchResult;
+use super::partial::{Likelihood, boxes};
+use super::plan::{SearchResult, loglik};
 use crate::copula::vine::{self, Port};
 use crate::copula::{Copula, Vine, VineStructure};
 use crate::fit::{CopulaFitOptions, Fit, Method, Observations, fit_copula};
@@ -43,7 +44,12 @@ fn grow(data: &Observations, options: &VineOptions) -> Result<(VineStructure, Ve
     let (most, chooser) = (options.check(dim)?, Chooser::new(options, &plain)?);
     data.check_distinct()?;
     let inside = (0..dim).map(|variable| options.given.contains(&variable)).collect();
-    let mut level = Level::new(Port::of_variables(dim), data.columns.clone(), inside)?;
+    let intervals = match data.counts_intervals() {
+        true => data.partial.intervals.clone(),
+        false => vec![Vec::new(); dim],
+    };
+    let (columns, weights) = ((data.columns.clone(), intervals), data.rows().weights);
+    let mut level = Level::new(Port::of_variables(dim), columns, inside, weights)?;
     let held = match (options.kind, &options.order[..]) {
         (VineKind::Drawable, []) => Some(VineStructure::drawable(&level.path()?, most)?),
         (VineKind::Drawable, order) => Some(VineStructure::drawable(order, most)?),
@@ -64,13 +70,18 @@ fn grow(data: &Observations, options: &VineOptions) -> Result<(VineStructure, Ve
         let variables = |at: &[usize; 2]| at.map(|k| level.ports[k].variable);
         let found = parallel::map(joined.iter(), |at| {
             let u = at.map(|k| level.columns[k].clone());
-            let choice =
-                chooser.choose(&u, level.tau(*at)).map_err(|e| on_edge(e, variables(at), tree))?;
-            let outputs = (tree + 1 < most).then(|| choice.link.outputs(&u)).transpose()?;
+            let intervals = at.map(|k| level.intervals[k].clone());
+            let pair = data.with_columns(u.to_vec(), intervals.to_vec())?;
+            let choice = chooser
+                .choose(&pair, level.tau(*at))
+                .map_err(|e| on_edge(e, variables(at), tree))?;
+            let outputs = (tree + 1 < most)
+                .then(|| boxes::outputs(&choice.link, &u, &intervals))
+                .transpose()?;
             Ok((choice, outputs))
         })?;
         let (chosen, outputs): (Vec<Choice>, Vec<_>) = found.into_iter().unzip();
-        let price = 0.5 * (data.len() as f64).ln();
+        let price = 0.5 * data.total().max(2.0).ln();
         let gain: f64 = chosen.iter().map(|c| c.loglik - price * c.n_params as f64).sum();
         if tree > 0 && options.truncation == Truncation::Chosen && gain <= 0.0 {
             break;
@@ -82,8 +93,9 @@ fn grow(data: &Observations, options: &VineOptions) -> Result<(VineStructure, Ve
             |(node, at): (usize, &[usize; 2])| Port::of_edge(node, at.map(|k| level.ports[k]));
         level = Level::new(
             joined.iter().enumerate().flat_map(of_edge).collect(),
-            outputs.into_iter().flatten().flatten().collect(),
+            outputs.into_iter().flatten().flatten().unzip(),
             joined.iter().flat_map(|&[a, b]| [level.inside[a] && level.inside[b]; 2]).collect(),
+            weights,
         )?;
     }
     let first = held.as_ref().map_or(&roots[..], VineStructure::order);
@@ -132,7 +144,10 @@ pub(crate) fn select(data: &Observations, options: &CopulaFitOptions) -> Result<
             return Err(Error::input("refine", problem));
         }
         found.ending = found.estimator.improve(data.rows(), Effort::Full)?;
-        found.loglik = data.rows().loglik(&*found.estimator.copula()?)?;
+        if data.counts_intervals() {
+            (found.estimator, found.ending) = Likelihood::new(data, found.estimator)?.climb()?;
+        }
+        found.loglik = loglik(data, &*found.estimator)?;
     }
     Ok(found)
 }

@@ -10,8 +10,7 @@ use crate::copula::registry::{Candidate, expanded, listed};
 use crate::copula::vine::{self, Link};
 use crate::copula::{DefaultList, Independence};
 use crate::fit::copula::plan::{FitPlan, SearchResult};
-use crate::fit::{CopulaFitOptions, Criterion, Observations, Origin};
-use crate::numeric::Column;
+use crate::fit::{CopulaFitOptions, Criterion, Observations};
 use crate::numeric::search::Ending;
 use crate::numeric::student::Student;
 use crate::{Error, Result};
@@ -61,22 +60,21 @@ impl<'a> Chooser<'a> {
         self.options.independence_test.is_some_and(|level| p_value() > level)
     }
 
-    /// The best copula for the columns `u`, which have this Kendall's `tau`. A family whose
+    /// The best copula for the pair `data`, which has this Kendall's `tau`. A family whose
     /// dependence has the other sign is tried only if all are so.
-    pub(super) fn choose(&self, u: &[Column; 2], tau: f64) -> Result<Choice> {
-        let n = u[0].len() as f64;
+    pub(super) fn choose(&self, data: &Observations, tau: f64) -> Result<Choice> {
+        let n = data.total().max(2.0);
         if self.passes_for_independent(tau, n) {
             let link = Link::new(Arc::new(Independence::new(2)?))?;
             return Ok(Choice { link, loglik: 0.0, n_params: 0, profiled: 0, converged: true });
         }
-        let data = Observations::of_points(u.to_vec(), Origin::Known)?;
         let price = if self.options.criterion == Criterion::Bic { 0.5 * n.ln() } else { 1.0 };
         let n_params = |found: &SearchResult| found.estimator.coordinates().len() + found.profiled;
         let merit = |found: &SearchResult| found.loglik - price * n_params(found) as f64;
         let any_agrees = self.plans.iter().any(|(_, sign)| sign * tau >= 0.0);
         let mut best = Err(Error::fit("u", "no family's likelihood has a maximum on this pair"));
         for (plan, _) in self.plans.iter().filter(|(_, sign)| sign * tau >= 0.0 || !any_agrees) {
-            match plan.search(&data) {
+            match plan.search(data) {
                 Ok(found) if found.ending == Ending::Unbounded || !found.loglik.is_finite() => {}
                 Ok(found) if best.as_ref().is_ok_and(|best| merit(best) >= merit(&found)) => {}
                 Ok(found) => best = Ok(found),

@@ -5,28 +5,44 @@ use ndarray::Array2;
 
 use crate::Result;
 use crate::copula::vine::{Forest, Port};
+use crate::fit::Intervals;
 use crate::numeric::simd::map;
 use crate::numeric::{Column, checkpoint, linalg, parallel};
 use crate::stats::kendall::{self, Ranked};
 
 /// The conditional cdfs that the trees so far give to the next one.
-pub(super) struct Level {
+pub(super) struct Level<'a> {
     pub ports: Vec<Port>,
     pub columns: Vec<Column>,
+    /// Those rows of each that are intervals.
+    pub intervals: Vec<Intervals>,
+    weights: Option<&'a [f64]>,
     /// Whether each involves only variables that will be given.
     pub inside: Vec<bool>,
     ranks: Vec<Ranked>,
 }
 
-impl Level {
-    pub(super) fn new(ports: Vec<Port>, columns: Vec<Column>, inside: Vec<bool>) -> Result<Self> {
+impl<'a> Level<'a> {
+    pub(super) fn new(
+        ports: Vec<Port>,
+        (columns, intervals): (Vec<Column>, Vec<Intervals>),
+        inside: Vec<bool>,
+        weights: Option<&'a [f64]>,
+    ) -> Result<Self> {
         let ranked = |u: &Column| Ok(Ranked::new(ndarray::aview1(&map!(u in u => u.logit()))));
-        Ok(Self { ranks: parallel::map(columns.iter(), ranked)?, ports, columns, inside })
+        Ok(Self {
+            ranks: parallel::map(columns.iter(), ranked)?,
+            ports,
+            columns,
+            intervals,
+            weights,
+            inside,
+        })
     }
 
     /// Kendall's tau of two ports; 0 if one of them is constant.
     pub(super) fn tau(&self, [a, b]: [usize; 2]) -> f64 {
-        Some(kendall::tau(&self.ranks[a], &self.ranks[b]))
+        Some(kendall::weighted_tau(&self.ranks[a], &self.ranks[b], self.weights))
             .filter(|tau| !tau.is_nan())
             .unwrap_or(0.0)
     }

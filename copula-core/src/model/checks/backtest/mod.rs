@@ -11,7 +11,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use crate::model::fitting::table::MIN_ROWS;
 use crate::model::risk::run::check_scenarios;
-use crate::model::{FitOptions, Horizon, Model, RiskOptions};
+use crate::model::{Compounding, FitOptions, Horizon, Model, RiskOptions};
 use crate::numeric::parallel;
 use crate::numeric::random::hash;
 use crate::risk::{checked_weights, coverage_over, portfolio_returns};
@@ -44,7 +44,8 @@ pub struct Segment {
 }
 
 impl BacktestOptions {
-    /// Fits each model as `fit` says, and draws with `seed`.
+    /// Fits each model as `fit` says, and draws with `seed`. Any row weights are those of each window.
+    /// Amounts lost count as negative returns.
     pub fn new(fit: FitOptions, seed: u64) -> Self {
         let risk = RiskOptions::new(seed).n(20_000);
         Self { fit, risk, dated: None, level: 0.99, window: 1_000, refit: 250 }
@@ -66,7 +67,9 @@ impl BacktestOptions {
     /// The tests [allow for](coverage_over) the overlap.
     #[must_use]
     pub fn horizon(self, horizon: impl Into<Horizon>) -> Self {
-        Self { risk: self.risk.horizon(horizon), ..self }
+        let Horizon { periods, compounding } = horizon.into();
+        let compounding = if self.fit.losses { Compounding::Sum } else { compounding };
+        Self { risk: self.risk.horizon(Horizon::new(periods, compounding)), ..self }
     }
 
     /// Forecasts at this `level`.
@@ -103,6 +106,13 @@ impl BacktestOptions {
         let purpose = format!("a backtest with a window of {}", self.window);
         check::rows("returns", returns.nrows(), self.window + 3 * periods - 1, &purpose)?;
         self.fit.check_labels(returns, true)?;
+        if self.fit.censored.is_some() {
+            return Err(Error::input("censored", "a backtest needs every outcome exactly"));
+        } else if self.fit.row_weights.as_ref().is_some_and(|own| own.len() != self.window) {
+            let problem =
+                format!("a backtest takes one for each of the window's {} rows", self.window);
+            return Err(Error::input("row_weights", problem));
+        }
         self.check_holdings(returns)
             .map_err(|error| error.with_names(self.fit.names.as_deref()))?;
         let end = returns.nrows() + 1 - periods;
@@ -128,7 +138,7 @@ impl BacktestOptions {
                 check::rows("weights", dated.nrows(), row + 1, "this segment")?;
                 Some(dated.row(row).to_vec())
             }
-            None => self.risk.weights.clone(),
+            None => self.risk.weights.clone().or_else(|| self.fit.losses.then(|| vec![1.0; dim])),
         };
         if self.dated.is_some() && weights.iter().flatten().all(|&weight| weight == 0.0) {
             return Ok(None);
@@ -213,6 +223,8 @@ impl BacktestOptions {
         }
         let simple = parallel::map(runs.into_iter(), |(rows, weights)| {
             let own = returns.slice(s![rows.start - window..rows.end + horizon.periods - 1, ..]);
+            let weights =
+                weights.iter().map(|&w| if self.fit.losses { -w } else { w }).collect_vec();
             Book::new(own, &weights, self)?.forecasts(rows)
         })?;
         let simple = simple.into_iter().flatten().collect_vec();
