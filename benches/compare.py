@@ -18,6 +18,7 @@ from itertools import chain
 from pathlib import Path
 
 import cotail as ct
+import families
 import large
 import late_starts
 import machine
@@ -61,7 +62,7 @@ def main(words: list[str]) -> None:
     ct.set_threads(1)
     print(_setting(), "Best times in ms. The ratio is the fastest peer's over ours.", sep="\n\n")
     print("\n| task | on | cotail | peers | ratio |\n|---|---|--:|---|--:|")
-    for task, title, routes in chain(pairs.rows(), models.rows(), vines.rows()):
+    for task, title, routes in chain(pairs.rows(), models.rows(), vines.rows(), families.rows()):
         if all(word.lower() in f"{task} {title}".lower() for word in words):
             best = best_times(routes())
             ours, ranked = best.pop("cotail"), sorted(best.items(), key=lambda peer: peer[1])

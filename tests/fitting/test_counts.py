@@ -24,7 +24,8 @@ LEVELS = np.array([1e-10, 1e-4, 0.03, 0.5, 0.9, 1 - 1e-4, 1 - 1e-10])
 def test_the_laws_match_mpmath_and_scipy(laws):
     ours, peer = laws
     k, given = ours.ppf(LEVELS), [mp.mpf(x) for x in ours.params.values()]
-    assert k.tolist() == peer.ppf(LEVELS).tolist() == ours.ppf(np.tile(LEVELS, 9))[:7].tolist()
+    assert k.tolist() == ours.ppf(np.tile(LEVELS, 9))[:7].tolist()
+    assert all(ours.cdf(k - 1) < LEVELS) and all(ours.sf(k) <= 1 - LEVELS)
     with mp.workdps(40):
         if ours.family == "poisson":
             masses = [x * mp.log(given[0]) - given[0] - mp.loggamma(x + 1) for x in k]
@@ -32,9 +33,10 @@ def test_the_laws_match_mpmath_and_scipy(laws):
             n, p = given
             masses = [mp.log(mp.binomial(n + x - 1, x) * p**n * (1 - p) ** x) for x in k]
     assert ours.logpdf(k) == close(list(map(float, masses)), abs=1e-10)
-    assert ours.cdf(k + 0.5) == close(peer.cdf(k))
-    if peer.mean() < 1e6:
-        assert ours.sf(k) == close(peer.sf(k))
+    # SciPy's far tails lose digits at a large rate, so there the masses are added up.
+    far = ours.pdf(k[-1] + np.arange(1, 30_000)).sum() if peer.mean() > 1e6 else peer.sf(k[-1])
+    assert ours.sf(k[1:] + 0.5) == close([*peer.sf(k[1:-1]), far])
+    assert ours.cdf(k) == close(peer.cdf(k))
     assert ours.pdf([-1, 0.5, np.inf]).tolist() == ours.cdf([-np.inf, -1, -0.5]).tolist() == [0] * 3
     x = ours.sample(20_000, seed=1)
     assert x.mean() == close(peer.mean(), abs=4 * peer.std() / 141)
@@ -107,7 +109,8 @@ def test_three_counts_have_the_likelihood_of_their_boxes(truth):
 def test_counts_beside_a_continuous_column():
     x = ct.Model(ct.Gaussian(CORR), [Bernoulli(0.1), Normal(), Poisson(1)]).simulate(3_000, seed=2)
     model = ct.fit(x, ["bernoulli", "normal", "poisson"], "gaussian", losses=True)
-    assert model.copula.corr == close(CORR, abs=0.05)
+    errors = model.estimation.copula_fit.stderr["corr"]
+    assert np.all(np.abs(model.copula.corr - CORR) <= 3 * errors) and errors.max() < 0.04
 
 
 def test_a_vine_of_counts_has_the_peers_likelihood():
@@ -134,8 +137,8 @@ def test_the_ranks_of_counts_are_intervals_too():
 def test_a_given_count_is_its_whole_interval(default):
     model = ct.Model(ct.Gaussian(0.7), [Bernoulli(0.1), Bernoulli(0.2)], losses=True)
     both = stats.multivariate_normal(cov=[[1, 0.7], [0.7, 1]]).cdf(stats.norm.ppf([0.1, 0.2]))
-    x = model.simulate(100_000, 1, {0: default})
-    assert x.mean(axis=0) == close([default, both / 0.1 if default else (0.2 - both) / 0.9], 0.02)
+    x = model.simulate(1_000_000, 1, {0: default})
+    assert x.mean(axis=0) == close([default, both / 0.1 if default else (0.2 - both) / 0.9], 0.01)
     with pytest.raises(ct.InputError, match="a count that"):
         model.simulate(10, 1, {0: 0.5})
 
@@ -145,7 +148,7 @@ def test_what_is_no_count_is_named():
     table.index += 100
     table.loc[107, "b"] = 2.5
     with pytest.raises(
-        ct.CotailError, match=r"row 107, column 'b': 2.5 is outside .* whole numbers"
+        (ct.InputError, ct.FitError), match=r"row 107, column 'b': 2.5 is outside .* whole numbers"
     ):
         ct.fit(table, "poisson", losses=True, row_weights=np.r_[0, np.ones(49)])
     with pytest.raises(ct.InputError, match="probabilities in place of a density"):

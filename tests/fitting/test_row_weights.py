@@ -35,7 +35,7 @@ MARGINS += ["empirical", "semiparametric", "zero_inflated_gamma"]
 @pytest.mark.parametrize("family", MARGINS)
 def test_a_margin(family):
     x = stats.lomax.ppf(U[:, 0], 4)
-    x = X["a"].to_numpy() if family in MARGINS[:6] else x
+    x = X["a"].to_numpy() if family in [*MARGINS[:6], "semiparametric"] else x
     x = {"poisson": np.floor(9 * x), "negative_binomial": np.floor(9 * x)}.get(family, x)
     x = {"bernoulli": 1.0 * (x > 0.5), "zero_inflated_gamma": x * (U[:, 1] > 0.3)}.get(family, x)
     found, wanted = ct.fit_margin(x, family, row_weights=COUNTS), ct.fit_margin(twice(x), family)
@@ -67,7 +67,9 @@ def test_tau_selections_and_vines():
     assert_alike(ct.select_margin(x, row_weights=COUNTS).best, ct.select_margin(twice(x)).best)
     for refine in (False, True):
         found = ct.fit_vine(U, criterion="bic", refine=refine, row_weights=COUNTS)
-        assert_alike(found, ct.fit_vine(twice(U), criterion="bic", refine=refine), 2e-3)
+        # Without refinement, each pair's search ends near its maximum.
+        wanted = ct.fit_vine(twice(U), criterion="bic", refine=refine)
+        assert_alike(found, wanted, 2e-3 if refine else 0.1)
     empirical = ct.fit_copula(U, "empirical", row_weights=COUNTS).model
     assert empirical.spearman_rho() == close(stats.spearmanr(twice(U)).statistic, abs=0.01)
 
@@ -158,5 +160,5 @@ INVALID = {
 
 @each("message", {message[:30]: message for message in INVALID})
 def test_bad_weights_are_named(message):
-    with pytest.raises(ct.CotailError, match=message):
+    with pytest.raises((ct.InputError, ct.FitError), match=message):
         INVALID[message]()

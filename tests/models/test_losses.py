@@ -136,5 +136,5 @@ INVALID = {
 
 @each("message", {message[-25:]: message for message in INVALID})
 def test_bad_claims_are_named(message):
-    with pytest.raises(ct.CotailError, match=message):
+    with pytest.raises((ct.InputError, ct.FitError), match=message):
         ct.fit(CLAIMS, losses=True, **INVALID[message])

@@ -135,12 +135,13 @@ impl EmpiricalCopula {
         let (n, total) = (self.len(), running[self.len() - 1]);
         let pick = |w: &Prob| running.partition_point(|&sum| sum < w.value() * total).min(n - 1);
         let picked = stream.uniforms(rows).iter().map(pick).collect_vec();
-        let mut draw = |rank: usize| {
-            let [below, above] =
-                [rank + 1, n - rank].map(|shape| stream.ln_gammas(shape as f64, 1));
-            Ok(Prob::from_logit(below?[0] - above?[0]))
+        let column = |ranks: &Vec<usize>| {
+            let shapes: Vec<f64> = map!(row in picked => (ranks[row] + 1) as f64);
+            let above = stream.ln_gammas_of(&map!(shape in shapes => (n + 1) as f64 - shape));
+            Ok(
+                map!(below in stream.ln_gammas_of(&shapes), above in above => Prob::from_logit(below - above)),
+            )
         };
-        let column = |ranks: &Vec<usize>| picked.iter().map(|&row| draw(ranks[row])).collect();
         self.ranks[first..].iter().map(column).collect()
     }
 }

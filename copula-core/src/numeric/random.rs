@@ -95,6 +95,23 @@ impl Stream {
         map!(u in self.uniforms(rows) => ln(-u.ln()))
     }
 
+    /// The logarithms of gamma draws, one for each of `shapes`, which are 1 or more. It is Marsaglia and
+    /// Tsang's method, in rounds.
+    pub(crate) fn ln_gammas_of(&mut self, shapes: &[f64]) -> Vec<f64> {
+        let (normals, uniforms) = (self.normals(shapes.len()), self.uniforms(shapes.len()));
+        let mut draws: Vec<f64> = map!(shape in shapes, z in normals, u in uniforms => {
+            let (d, root) = (shape - 1.0 / 3.0, 1.0 + z / (9.0 * shape - 3.0).sqrt());
+            let ln_v = 3.0 * ln(root);
+            if u.ln() < 0.5 * z * z + d * (1.0 - root * root * root + ln_v) { ln(d) + ln_v } else { f64::NAN }
+        });
+        let refused: Vec<usize> = (0..shapes.len()).filter(|&row| draws[row].is_nan()).collect();
+        if !refused.is_empty() {
+            let again = self.ln_gammas_of(&map!(row in refused => shapes[row]));
+            refused.into_iter().zip(again).for_each(|(row, draw)| draws[row] = draw);
+        }
+        draws
+    }
+
     /// The logarithms of gamma draws of scale 1; at a small shape the draws themselves underflow.
     pub(crate) fn ln_gammas(&mut self, shape: f64, rows: usize) -> Result<Vec<f64>> {
         let small = shape <= 1.0;

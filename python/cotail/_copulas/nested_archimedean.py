@@ -25,11 +25,9 @@ def _flattened(theta: float, children: Sequence[Child]) -> tuple[list[float], li
     while left:
         parent, child = left.pop()
         if not isinstance(child, tuple | list):
-            if (
-                homes.setdefault(whole("children", child), parent) != parent
-                or (parent, child) in left
-            ):
+            if whole("children", child) in homes:
                 raise InputError(f"children: variable {child} stands twice")
+            homes[child] = parent
         elif len(child) != 2 or not isinstance(child[1], Sequence) or len(thetas) > 100_000:
             raise InputError(_WANTED)
         else:

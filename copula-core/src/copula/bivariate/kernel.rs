@@ -10,10 +10,10 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 
 use crate::copula::base::family::{Structure, Structured};
 use crate::copula::{PairCopula, Rotation};
-use crate::numeric::math::ln;
+use crate::numeric::math::{ln, max, min};
 use crate::numeric::simd::map;
 use crate::numeric::student::Student;
-use crate::numeric::{Column, Prob};
+use crate::numeric::{Column, Prob, Stream};
 use crate::{Error, Param, Result, Spec, check};
 
 pub(crate) const NAME: &str = "kernel";
@@ -42,6 +42,8 @@ pub struct KernelCopula {
     knots: Arc<Knots>,
     /// The density, and the same with the second variable reversed.
     grids: Arc<[Grid; 2]>,
+    /// The running total of the mass that each knot stands for, row by row.
+    masses: Arc<[f64]>,
 }
 
 /// Where the values of a grid stand.
@@ -68,17 +70,46 @@ impl Knots {
 
     fn place(&self, u: Prob) -> Place {
         let cell = self.at[1..self.widths.len()].partition_point(|&knot| u.minus(knot) >= 0.0);
+        self.place_in(cell, u)
+    }
+
+    #[inline(always)]
+    fn place_in(&self, cell: usize, u: Prob) -> Place {
         let parts = [u.minus(self.at[cell]), self.at[cell + 1].minus(u)];
         Place(cell, parts.map(|part| part / self.widths[cell]))
     }
 
+    /// The [place](Self::place) of each of `u`, from its normal score. At a knot it may be in either cell.
+    fn places(&self, u: &[Prob]) -> Vec<Place> {
+        let last = self.widths.len() as f64 - 1.0;
+        let unit = 0.5 * (last + 1.0) / REACH;
+        map!(u in u, z in Student::normal().ppf(u) =>
+            self.place_in(min(max((z + REACH) * unit, 0.0), last) as usize, u))
+    }
+
+    /// The integral of the hat function of each knot.
+    fn hats(&self) -> Vec<f64> {
+        let padded = [0.0].into_iter().chain(self.widths.iter().copied()).chain([0.0]);
+        padded.tuple_windows().map(|(a, b)| 0.5 * (a + b)).collect()
+    }
+
+    /// The quantile at `w` of the hat function of a `knot`.
+    #[inline(always)]
+    fn in_hat(&self, knot: usize, w: Prob) -> Prob {
+        let [low, top, high] =
+            [knot.saturating_sub(1), knot, (knot + 1).min(self.widths.len())].map(|k| self.at[k]);
+        let (left, right) = (top.minus(low), high.minus(top));
+        let rising = w.value() * (left + right) < left;
+        let (end, area) =
+            if rising { (low, w.value() * left) } else { (high, w.complement() * right) };
+        let step = (area * (left + right)).sqrt().copysign(f64::from(rising) - 0.5);
+        Prob::from_parts(end.value() + step, end.complement() - step)
+    }
+
     /// The function with these `values` at the knots, at each point.
     pub(crate) fn interpolate(&self, values: &Array2<f64>, u: &[Prob], v: &[Prob]) -> Vec<f64> {
-        let at = |(&u, &v): (&Prob, &Prob)| {
-            let (across, Place(j, [to, from])) = (self.place(u), self.place(v));
-            from * across.mix(values, j) + to * across.mix(values, j + 1)
-        };
-        u.iter().zip(v).map(at).collect()
+        map!(across in self.places(u), Place(j, [to, from]) in self.places(v) =>
+            from * across.mix(values, j) + to * across.mix(values, j + 1))
     }
 
     /// The integrals of each row of `values` up to each knot.
@@ -94,8 +125,7 @@ impl Knots {
 
     /// Scales the rows and the columns of `density` in turn, until each integrates to 1.
     fn make_uniform(&self, density: &mut Array2<f64>) -> Option<()> {
-        let padded = || [0.0].into_iter().chain(self.widths.iter().copied()).chain([0.0]);
-        let weights = padded().tuple_windows().map(|(a, b)| 0.5 * (a + b)).collect_vec();
+        let weights = self.hats();
         let totals = |density: &Array2<f64>, axis: usize| {
             let total = |lane: ndarray::ArrayView1<f64>| {
                 lane.iter().zip(&weights).map(|(x, w)| x * w).sum()
@@ -124,6 +154,7 @@ impl Knots {
 
 impl Place {
     /// The value here of one `column` of `values`, which is linear between the rows.
+    #[inline(always)]
     fn mix(self, values: &Array2<f64>, column: usize) -> f64 {
         let Self(row, [to, from]) = self;
         from * values[[row, column]] + to * values[[row + 1, column]]
@@ -183,7 +214,13 @@ impl KernelCopula {
             density: density.as_standard_layout().into_owned(),
             running: knots.running(density),
         };
-        Self { grids: Arc::new([density, density.slice(s![.., ..;-1])].map(grid)), knots }
+        let (hats, mut total) = (knots.hats(), 0.0);
+        let running = |((i, j), x): ((usize, usize), &f64)| {
+            total += x * hats[i] * hats[j];
+            total
+        };
+        let masses = density.indexed_iter().map(running).collect();
+        Self { grids: Arc::new([density, density.slice(s![.., ..;-1])].map(grid)), knots, masses }
     }
 }
 
@@ -230,6 +267,16 @@ impl PairCopula for KernelCopula {
             grid.quantile(&self.knots, self.knots.place(u), w.tail()).flip_if(w.is_upper())
         };
         Ok(u.iter().zip(w).map(at).collect())
+    }
+
+    /// The density is a mixture, with a product of two hat functions for each knot.
+    fn sample_pair(&self, stream: &mut Stream, rows: usize) -> Result<[Column; 2]> {
+        let (count, masses) = (self.knots.at.len() as u32, &self.masses[..self.masses.len() - 1]);
+        let pick = |w: &Prob| masses.partition_point(|&mass| mass < w.value()) as u32;
+        let picked = stream.uniforms(rows).iter().map(pick).collect_vec();
+        let picked: Vec<[u32; 2]> = map!(k in picked => [k / count, k % count]);
+        let knots = &*self.knots;
+        Ok([0, 1].map(|side| map!(k in picked, w in stream.uniforms(rows) => knots.in_hat(k[side] as usize, w))))
     }
 
     /// 4·E[C] − 1. In each cell that is a cubic in each variable, which Simpson's rule takes exactly.

@@ -70,7 +70,7 @@ impl Joint {
     }
 
     fn rows<'a>(&'a self, u: &'a [Column]) -> Rows<'a> {
-        Rows { columns: u, weights: self.sides[0].data.sample.weights.as_deref() }
+        Rows { weights: self.sides[0].data.sample.weights.as_deref(), ..Rows::all(u) }
     }
 
     fn is_censored(&self) -> bool {

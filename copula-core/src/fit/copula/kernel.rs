@@ -14,7 +14,8 @@ use super::plan::SearchResult;
 use crate::copula::{Copula, KernelCopula, Knots};
 use crate::fit::{CopulaFitOptions, Method, Observations};
 use crate::numeric::checkpoint;
-use crate::numeric::math::{exp, max};
+use crate::numeric::linalg::{gram, to_correlation};
+use crate::numeric::math::{exp, ln_1p, max, min};
 use crate::numeric::search::Ending;
 use crate::numeric::simd::{dot, map, sum, sums};
 use crate::numeric::student::Student;
@@ -29,7 +30,14 @@ const PRIOR_ROWS: f64 = 2.0;
 /// The grid cannot follow a stronger correlation.
 const STRONGEST: f64 = 0.98;
 
-/// The density of the copula at each knot, and the influence that a row there has on it.
+/// What a row's log-density loses when the row is left out, if it has this `influence` on its density.
+/// A lone row keeps only the even share that every point gets.
+#[inline(always)]
+fn left_out(influence: f64) -> f64 {
+    -ln_1p(-min(influence, 0.95))
+}
+
+/// The density of the copula at each knot, and what a row there gains from its own presence.
 fn smooth(
     [x, y, weights]: [&[f64]; 3],
     rho: f64,
@@ -63,10 +71,21 @@ fn smooth(
             let ratio = exp(0.5 * (a * a + b * b - distance)) / spread.determinant().sqrt();
             // One more row is spread evenly, so that no point is impossible.
             tables[0][[i, j]] = (mass * ratio + 1.0) / (n + 1.0);
-            tables[1][[i, j]] = (1.0 / mass + (1.0 + 0.5 * distance * distance) / total).min(1.0);
+            tables[1][[i, j]] = left_out(1.0 / mass + (1.0 + 0.5 * distance * distance) / total);
         }
     }
     Ok(tables)
+}
+
+/// The degrees of freedom that the same smoother has on one margin, whose normal scores are `x`.
+fn marginal_freedom(x: &[f64], weights: &[f64], width: f64) -> f64 {
+    let share = width / (1.0 + width);
+    let peak = sum(weights) * share.sqrt();
+    let influence: Vec<f64> = map!(x in x => {
+        let (mass, distance) = (peak * exp(-0.5 * x * x / (1.0 + width)), share * x * x);
+        left_out(1.0 / mass + 0.5 * (1.0 + distance * distance) / (mass + PRIOR_ROWS))
+    });
+    dot(weights, &influence)
 }
 
 /// The estimate for a pair. Its effective degrees of freedom count as parameters.
@@ -79,14 +98,18 @@ pub(super) fn search(data: &Observations, options: &CopulaFitOptions) -> Result<
     data.check_distinct()?;
     let (knots, [u, v]) = (Knots::new(KNOTS), [0, 1].map(|k| &data.columns[k]));
     let [x, y] = [u, v].map(|u| Student::normal().ppf(u));
-    let rho = data.score_corr()?[[0, 1]].clamp(-STRONGEST, STRONGEST);
     let weights = data.weights().unwrap_or_else(|| vec![1.0; x.len()]);
+    let products = gram(&[x.clone(), y.clone()], Some(&weights))?;
+    let rho = to_correlation(&products)[[0, 1]].clamp(-STRONGEST, STRONGEST);
     let fit = |width: f64| -> Result<(Arc<dyn Copula>, f64, f64)> {
         let width = width * libm::pow(data.total(), -0.2);
         let [density, influence] = smooth([&x, &y, &weights], rho, width, &knots)?;
         let copula = Arc::new(KernelCopula::new(density.view())?);
         let loglik = data.unit * data.rows().loglik(&*copula)?;
-        Ok((copula, loglik, dot(&weights, &knots.interpolate(&influence, u, v))))
+        // The margins are made uniform afterward, which takes their degrees of freedom back.
+        let margins = marginal_freedom(&x, &weights, width) + marginal_freedom(&y, &weights, width);
+        let freedom = dot(&weights, &knots.interpolate(&influence, u, v)) - margins + 1.0;
+        Ok((copula, loglik, freedom.max(2.0)))
     };
     let mut best = fit(WIDTHS[0])?;
     for &width in &WIDTHS[1..] {

@@ -220,7 +220,7 @@ impl Observations {
 
     /// The rows, whose weights have a mean of 1. A log-likelihood of them is in units of `unit`.
     pub(crate) fn rows(&self) -> Rows<'_> {
-        Rows { columns: &self.columns, weights: self.weights.as_deref() }
+        Rows { columns: &self.columns, weights: self.weights.as_deref(), unit: self.unit }
     }
 
     /// Refuses two columns of which one fixes the other: no copula with a density fits them.
@@ -266,11 +266,13 @@ impl Observations {
 pub(crate) struct Rows<'a> {
     pub columns: &'a [Column],
     pub weights: Option<&'a [f64]>,
+    /// The number of observations that a weight of 1 stands for.
+    pub unit: f64,
 }
 
 impl<'a> Rows<'a> {
     pub(crate) fn all(columns: &'a [Column]) -> Self {
-        Self { columns, weights: None }
+        Self { columns, weights: None, unit: 1.0 }
     }
 
     pub(super) fn total_weight(self) -> f64 {
@@ -301,8 +303,11 @@ impl<'a> Rows<'a> {
             let rows = from..len.min(from + BLOCK_ROWS);
             let columns: Vec<Column> =
                 self.columns.iter().map(|u| u[rows.clone()].to_vec()).collect();
-            let block =
-                Rows { columns: &columns, weights: self.weights.map(|weights| &weights[rows]) };
+            let block = Rows {
+                columns: &columns,
+                weights: self.weights.map(|weights| &weights[rows]),
+                ..self
+            };
             Ok(block.add_up(&copula.logpdf_block(&columns)?))
         };
         let of_task =

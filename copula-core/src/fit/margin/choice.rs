@@ -15,7 +15,7 @@ use crate::fit::{
 use crate::marginal::family::Domain;
 use crate::marginal::registry::{Entry, default_list, with_domain};
 use crate::marginal::{Constant, Marginal};
-use crate::stats::moments::{extremes, mean_and_sd};
+use crate::stats::moments::{extremes, mean_and_sd, median};
 use crate::text::short;
 use crate::{Error, Result, check};
 
@@ -211,8 +211,15 @@ impl<'a> MarginChoice<'a> {
             return Some(with_domain(domain).map(str::to_owned).collect());
         }
         let positive = [Domain::Positive, Domain::NotNegative].into_iter().flat_map(with_domain);
+        // A law of any sign suits amounts that keep well clear of 0, and a GPD those above a deductible.
+        let ((mean, sd), least) = (mean_and_sd(x), extremes(x)[0]);
+        let suits =
+            |&name: &&str| mean > 3.0 * sd || (name == "gpd" && least > 0.1 * median(x.to_vec()));
         Some(match all_in(Domain::Positive) {
-            true => positive.chain(default_list()).map(str::to_owned).collect(),
+            true => positive
+                .chain(default_list().into_iter().filter(suits))
+                .map(str::to_owned)
+                .collect(),
             false => positive.map(|name| format!("{ZERO_INFLATED}{name}")).collect(),
         })
     }

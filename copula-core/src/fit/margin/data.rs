@@ -187,16 +187,27 @@ pub(super) fn search_from(
     plain: &dyn Marginal,
     sample: &Sample,
 ) -> Result<Estimated> {
-    let (spec, mut start) = (plain.spec(), Vec::new());
-    for own in family.parameters() {
-        // A support that ends at the last value, or a likelihood that is flat, would hold the search.
-        start.push(match (own.role, spec.number(own.name)?) {
-            (Role::TailShape, xi) => xi.max(0.0),
-            (_, df) if own.name == "df" => df.min(30.0),
-            (_, value) => value,
-        });
+    let (spec, sample) = (plain.spec(), sample.normalised());
+    // A support that ends at the last value would hold the search there.
+    let start = |own: &Parameter| {
+        spec.number(own.name).map(|x| if own.role == Role::TailShape { x.max(0.0) } else { x })
+    };
+    let first = climb_from(
+        family,
+        family.parameters().iter().map(start).collect::<Result<_>>()?,
+        sample.clone(),
+    )?;
+    // Toward the law in a family's limit, its likelihood is too flat for a search to come back.
+    let has_start = family.parameters().iter().any(|own| own.role == Role::Start);
+    match (!has_start).then(|| climb_from(family, family.guess(&sample.x), sample.clone())) {
+        Some(Err(Error::Interrupted)) => Err(Error::Interrupted),
+        Some(Ok(second))
+            if sample.loglik(&*second.margin)? > sample.loglik(&*first.margin)? + 1e-6 =>
+        {
+            Ok(second)
+        }
+        _ => Ok(first),
     }
-    climb_from(family, start, sample.normalised())
 }
 
 fn climb_from(family: &'static dyn Family, guess: Vec<f64>, sample: Sample) -> Result<Estimated> {
@@ -211,6 +222,9 @@ fn climb_from(family: &'static dyn Family, guess: Vec<f64>, sample: Sample) -> R
     let bounds: Vec<_> = data.coordinates(None).iter().map(|c| c.bounds).collect();
     let top = maximum(&mut likelihood, data.point(), &bounds)?;
     let ends = parameters.iter().zip(data.coordinates(Some(&top.x)));
-    let at_bound = ends.filter(|(_, c)| c.at_bound()).map(|(own, _)| own.name).collect();
+    let at_bound = ends
+        .filter(|(own, c)| own.role != Role::Start && c.at_bound())
+        .map(|(own, _)| own.name)
+        .collect();
     Ok(Estimated { margin: data.margin(&top.x)?, converged: top.converged, at_bound })
 }

@@ -184,7 +184,14 @@ trait Count {
             Table { first, guides: (0..=GUIDES).map(guide).collect(), cdf }
         });
         let look_up = |&p: &Prob| {
-            let mut place = guides[(p.value() * GUIDES as f64) as usize];
+            let slot = ((p.value() * GUIDES as f64) as u32 as usize).min(GUIDES - 1);
+            let mut place = guides[slot];
+            if place == guides[slot + 1]
+                && (1..GUIDES - 1).contains(&slot)
+                && (1..cdf.len()).contains(&(place + usize::from(*first == 0.0)))
+            {
+                return first + place as f64;
+            }
             while cdf.get(place).is_some_and(|own| own.minus(p) < 0.0) {
                 place += 1;
             }

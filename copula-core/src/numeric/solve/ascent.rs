@@ -22,6 +22,11 @@ pub(crate) trait Objective {
 
     /// At the last point given to `height`: for each coordinate, the derivative of each row's term.
     fn scores(&mut self) -> Result<Vec<Vec<f64>>>;
+
+    /// A smaller expected gain ends the search.
+    fn settled(&self) -> f64 {
+        SETTLED
+    }
 }
 
 /// Newton's direction among the coordinates that no bound holds back.
@@ -140,7 +145,7 @@ pub(crate) fn climb(
         let mut share = 1.0 / step.fold(1.0_f64, |most, x| most.max(x.abs()));
         let next = loop {
             checkpoint()?;
-            if expected.is_nan() || share * expected < SETTLED + 1e-14 * height.abs() {
+            if expected.is_nan() || share * expected < objective.settled() + 1e-14 * height.abs() {
                 break None;
             }
             let moved = |k: usize| (x[k] + share * step[k]).clamp(bounds[k][0], bounds[k][1]);
@@ -153,7 +158,11 @@ pub(crate) fn climb(
         let Some((next, found)) = next else {
             objective.height(&x)?;
             if fresh {
-                return Ok(Maximum { x, height, converged: expected < NOISE });
+                return Ok(Maximum {
+                    x,
+                    height,
+                    converged: expected < NOISE.max(10.0 * objective.settled()),
+                });
             }
             (bend, fresh) = (gram(&scores, None)?, true);
             continue;

@@ -108,7 +108,7 @@ pub(crate) struct GammaQuantiles {
 
 impl GammaQuantiles {
     pub(crate) fn new(shape: f64) -> Self {
-        Self { shape, table: Piecewise::new(-64..64, 2).down_to(1.0) }
+        Self { shape, table: Piecewise::new(-64..64, 3).down_to(1.0) }
     }
 
     /// Newton's method on the logarithm of a tail, which is concave in ln x.

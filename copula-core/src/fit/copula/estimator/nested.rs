@@ -80,7 +80,7 @@ impl Estimator for NestedEstimator {
             let (inside, columns) = self.select(self.corners[k].0, rows.columns);
             let weights: Option<Vec<f64>> =
                 rows.weights.map(|w| inside.iter().map(|&row| w[row]).collect());
-            let rows = Rows { columns: &columns, weights: weights.as_deref() };
+            let rows = Rows { columns: &columns, weights: weights.as_deref(), ..rows };
             if rows.total_weight() > 0.0 {
                 let inner = self.corners[k].1.improve(rows, effort)?;
                 ending = if matches!(inner, Ending::Converged | Ending::Bound) {

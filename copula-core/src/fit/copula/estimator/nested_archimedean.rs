@@ -88,7 +88,7 @@ impl NestedArchimedeanEstimator {
     /// The likeliest of the open families, on the tree of `tau` less the groups that are within its
     /// error. With `by_likelihood` their thetas are then fitted, and groups go for as long as BIC falls.
     fn search(&mut self, rows: Rows, by_likelihood: bool) -> Result<Ending> {
-        let (tau, n) = (rows.kendall_tau()?, rows.total_weight());
+        let (tau, n) = (rows.kendall_tau()?, rows.unit * rows.total_weight());
         let mut tree = by_average_linkage(&tau);
         while let Some((group, _)) =
             weakest(&tree, &mean_taus(&tree, &tau)).filter(|own| own.1 < 0.5 / n.sqrt())
@@ -100,7 +100,7 @@ impl NestedArchimedeanEstimator {
             own.follow(&tau)?;
             let ending = if by_likelihood { climb(&mut own, rows)? } else { Ending::Converged };
             let price = 0.5 * n.max(2.0).ln() * own.tree.thetas.len() as f64;
-            Ok((rows.loglik(&*own.copula()?)? - price, ending, own))
+            Ok((rows.unit * rows.loglik(&*own.copula()?)? - price, ending, own))
         };
         let mut best = fit(self.open[0], tree.clone())?;
         for &kind in &self.open[1..] {

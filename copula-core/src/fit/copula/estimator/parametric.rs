@@ -6,13 +6,15 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::{
-    Coordinate, Effort, Estimator, Rows, climb, newton, no_tau_inversion, quotient, relative,
+    Coordinate, Effort, Estimator, Rows, climb, forward_quotient, newton, no_tau_inversion,
+    quotient, relative,
 };
 use crate::Result;
 use crate::copula::base::family::matching_tau;
 use crate::copula::{Copula, Family, Parameter};
 use crate::fit::copula::observations::tau_influence;
 use crate::numeric::Column;
+use crate::numeric::ascent::{Objective, ascend};
 use crate::numeric::parabolas::Parabolas;
 use crate::numeric::search::{self, Ending};
 use crate::numeric::simd::{map, update};
@@ -43,6 +45,37 @@ impl ParametricEstimator {
         let mut values = self.values.clone();
         values[k] = value;
         self.family.member(&values, self.dim)
+    }
+}
+
+/// The likelihood for a search that need only come near the maximum, with scores from one more density
+/// for each parameter.
+struct Near<'a> {
+    estimator: &'a mut ParametricEstimator,
+    rows: Rows<'a>,
+    terms: Vec<f64>,
+}
+
+impl Objective for Near<'_> {
+    fn height(&mut self, x: &[f64]) -> Result<f64> {
+        self.estimator.set(&mut x.iter().copied());
+        self.terms = self.estimator.copula()?.logpdf_block(self.rows.columns)?;
+        Ok(self.rows.add_up(&self.terms).max(f64::NEG_INFINITY))
+    }
+
+    fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
+        let own = &*self.estimator;
+        let score = |(&(k, _), coordinate): (&(usize, _), Coordinate)| {
+            let terms = |x: f64| own.with(k, own.value_at(k, x))?.logpdf_block(self.rows.columns);
+            forward_quotient(&coordinate, &self.terms, &terms)
+        };
+        Ok(self
+            .rows
+            .weigh(own.free.iter().zip(own.coordinates()).map(score).collect::<Result<_>>()?))
+    }
+
+    fn settled(&self) -> f64 {
+        1e-3
     }
 }
 
@@ -96,7 +129,13 @@ impl Estimator for ParametricEstimator {
     }
 
     fn improve(&mut self, rows: Rows, effort: Effort) -> Result<Ending> {
-        let [(k, _)] = self.free[..] else { return climb(self, rows) };
+        let [(k, _)] = self.free[..] else {
+            let (x, bounds): (_, Vec<_>) =
+                self.coordinates().iter().map(|c| (c.value, c.bounds)).unzip();
+            let near = effort == Effort::Near
+                && ascend(&mut Near { estimator: self, rows, terms: Vec::new() }, x, &bounds)?;
+            return if near { Ok(Ending::Converged) } else { climb(self, rows) };
+        };
         let Coordinate { value: mut start, bounds, .. } = self.coordinates()[0];
         let mut loglik = |x: f64| rows.loglik(&*self.with(k, self.value_at(k, x))?);
         // A negative dependence can leave rows outside the support.

@@ -153,7 +153,7 @@ fn proposal(copula: &Arc<dyn Copula>) -> Result<Arc<dyn Copula>> {
 
 impl Draws {
     /// `count` draws for each row of `u` that has `intervals`, which suit `copula` and those near it. A
-    /// row's draws are a lattice with a random shift, and are the same every time.
+    /// row's draws are a lattice with a random shift, folded so that its error falls faster, and are the same every time.
     pub(crate) fn new(
         copula: &Arc<dyn Copula>,
         u: &[Column],
@@ -197,7 +197,7 @@ impl Draws {
                     });
                     let (from, to) = (next.cdf(&low)?, next.cdf(&high)?);
                     let w: Column = map!(from in from, to in to, shift in shifts[j] =>
-                        between(from, to, Prob::new((shift.value() + k as f64 * stride).fract())));
+                        between(from, to, Prob::new((2.0 * (shift.value() + k as f64 * stride).fract() - 1.0).abs())));
                     x = map!(x in invert(&mut |x| next.cdf(x), &w)?, low in low, high in high =>
                         if x.minus(low) < 0.0 { low } else if x.minus(high) > 0.0 { high } else { x.interior() });
                     let ln_f = next.pass(&x)?;
