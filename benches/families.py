@@ -69,7 +69,7 @@ def margin(task: str, ours: ct.margins.Margin, peer: Any) -> Routes:
 
 
 def nested(task: str, name: str) -> Routes:
-    """Two groups of three. The peers have no density, fit by Kendall's tau, and cannot draw Joe's."""
+    """Two groups of three. The peers fit by Kendall's tau, and cannot draw Joe's."""
     ours = ct.NestedArchimedean(name, 1.5, [(3.0, group) for group in GROUPS])
     family = getattr(rc, f"{name.title()}Copula")
     inner = [rc.NestedArchimedean(family(3.0), group) for group in GROUPS]

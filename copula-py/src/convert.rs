@@ -150,14 +150,14 @@ impl FromPyObject<'_, '_> for Dates {
     }
 }
 
-/// A table of true and false.
-pub struct Mask(pub numpy::ndarray::Array2<bool>);
+/// A copy of a table, which needs no interpreter.
+pub struct Owned<T>(pub numpy::ndarray::Array2<T>);
 
-impl FromPyObject<'_, '_> for Mask {
+impl<T: numpy::Element + Clone> FromPyObject<'_, '_> for Owned<T> {
     type Error = PyErr;
 
     fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        Ok(Self(value.extract::<PyReadonlyArray2<bool>>()?.as_array().to_owned()))
+        Ok(Self(value.extract::<PyReadonlyArray2<T>>()?.as_array().to_owned()))
     }
 }
 
@@ -168,6 +168,8 @@ pub struct DrawArgs {
     seed: u64,
     given: BTreeMap<usize, f64>,
     below: BTreeMap<usize, f64>,
+    between: BTreeMap<usize, (f64, f64)>,
+    path: Option<Owned<f64>>,
     sampling: String,
 }
 
@@ -175,6 +177,9 @@ impl DrawArgs {
     pub fn read(self) -> cotail::Result<SampleOptions> {
         let options = SampleOptions::new(self.seed).sampling(self.sampling.parse()?);
         let options = self.given.into_iter().fold(options, |o, (column, x)| o.given(column, x));
+        let options = self.path.into_iter().fold(options, |o, path| o.given_path(path.0));
+        let options =
+            self.between.into_iter().fold(options, |o, (j, ends)| o.between(j, ends.0, ends.1));
         Ok(self.below.into_iter().fold(options, |o, (column, p)| o.below(column, p)))
     }
 }

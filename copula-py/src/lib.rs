@@ -19,6 +19,7 @@ mod hypothesis;
 mod margin;
 mod measures;
 mod model;
+mod payoff;
 mod plausibility;
 mod portfolio;
 mod risk;
@@ -63,7 +64,7 @@ mod _core {
         model::PyModel,
         plausibility::not_returns_warning,
         portfolio::{frontier, optimize},
-        risk::{PyRisk, count_parts, join_parts, make_part, risk_interval},
+        risk::{PyRisk, count_parts, join_parts, make_part, risk_intervals},
         selection::PySelection,
         series::{PyGarch, covariance, garch_covariance, unsmooth},
         tail::{PyTail, hill, mean_excess, tail_stability},

@@ -11,7 +11,7 @@ use crate::call::run;
 use crate::convert::{NewTable, Record, Records, Table, array, record, unbound};
 use crate::margin::PyMargin;
 use crate::model::PyModel;
-use crate::risk::RiskArgs;
+use crate::risk::{Asked, RiskArgs};
 
 pub fn contributions<'py>(py: Python<'py>, found: &Contributions) -> Record<'py> {
     record!(py, found => { marginal, component, stderr })
@@ -104,10 +104,9 @@ pub fn compare<'py>(
     py: Python<'py>,
     returns: Table<'_>,
     model: Option<&PyModel>,
-    levels: Vec<f64>,
     args: RiskArgs,
 ) -> Record<'py> {
-    let (returns, (_, options)) = (returns.as_array(), args.read()?);
+    let (returns, Asked { levels, options, .. }) = (returns.as_array(), args.read()?);
     let found =
         run(py, || model::compare(returns, model.map(|model| &model.0), &levels, &options))?;
     let rows = found.figures.iter().map(|row| record!(py, row => { method, level, var, es }));

@@ -10,7 +10,7 @@ use pyo3::types::PyDict;
 
 use crate::call::{exception, run};
 use crate::convert::{
-    self, Dates, DrawArgs, Mask, NewSeries, NewTable, PyLabel, Record, Table, array, record,
+    self, Dates, DrawArgs, NewSeries, NewTable, Owned, PyLabel, Record, Table, array, record,
 };
 use crate::copula::PyCopula;
 use crate::dynamic::{DccArgs, RegimeArgs};
@@ -75,7 +75,7 @@ pub struct FitArgs {
     forecast: bool,
     losses: bool,
     row_weights: Option<Vec<f64>>,
-    censored: Option<Mask>,
+    censored: Option<Owned<bool>>,
 }
 
 impl FitArgs {
@@ -233,6 +233,10 @@ impl PyModel {
 
     fn es_by_factor(&self, py: Python<'_>, risk: &PyRisk) -> PyResult<Vec<f64>> {
         run(py, || self.0.es_by_factor(&risk.0))
+    }
+
+    fn means(&self, py: Python<'_>) -> PyResult<Vec<f64>> {
+        run(py, || self.0.means())
     }
 
     fn floor(&self) -> Option<f64> {

@@ -51,7 +51,7 @@ from cotail._models.fitting import fit
 from cotail._models.model import Model
 from cotail._models.simulated import simulated_funds
 from cotail._risk.optimize import Frontier, Portfolio, frontier, optimize
-from cotail._risk.results import Risk, RiskInterval, Sweep
+from cotail._risk.results import Drawdown, Risk, RiskInterval, Sweep
 from cotail._risk.tail import Tail, fit_tail
 from cotail._series.diagnostics import margin_tests
 from cotail._series.garch import Garch, fit_garch, select_garch
@@ -75,6 +75,7 @@ __all__ = [
     "CotailWarning",
     "Cube",
     "CubeGaussian",
+    "Drawdown",
     "EmpiricalCopula",
     "Estimation",
     "FactorCopula",

@@ -16,12 +16,14 @@ from cotail._files.periods import FREQUENCIES
 from cotail._files.read import read_chosen
 from cotail._models.simulated import simulated_funds
 from cotail._report import figures, page, text
+from cotail._report.holdings import read_holdings
 from cotail._support.errors import CotailError, InputError
 from cotail._support.extras import require
 from cotail._support.names import position
 
 _SIMULATED = "Built-in panel of simulated funds (not real data)"
 _LEVELS = ("0.95", "0.99")
+_LONGEST = 1_000
 _OBJECTIVES = (
     "min_variance",
     "min_es",
@@ -63,7 +65,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0, metavar="N", help="the scenarios' seed (default: 0)")
 
     add = report.add_argument_group("the portfolio").add_argument
-    add("--weights", metavar="W", help="one for each asset, or NAME=W (default: equal)", **lists)
+    add(
+        "--weights",
+        metavar="W",
+        help="weights or amounts: one each, or NAME=W (default: equal)",
+        **lists,
+    )
+    add("--holdings", metavar="FILE", help="the same from a file of names and weights or amounts")
+    add("--currency", metavar="NAME", help="the weights are amounts of this, such as USD or €")
+    add("--horizon", type=int, metavar="N", help="periods ahead (default: 12 months, or 10 days)")
     add(
         "--level",
         metavar="L",
@@ -76,8 +86,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-weight", type=float, metavar="W", help="the most that it puts in one asset")
 
     add = report.add_argument_group("the model").add_argument
+    add("--losses", action="store_true", help="the file holds amounts lost, and not returns")
     add("--copula", metavar="NAME", help="such as student_t or vine (default: by AIC)", **lists)
-    add("--forecast", action="store_true", help="report the next period, given the last ones")
+    add(
+        "--forecast",
+        action="store_true",
+        help="give the details for the next period, and not for the long run",
+    )
     add("--garch", action="store_true", help="the same, with only volatility moving")
     add("--dynamic", action="store_true", help="let correlations move")
     methods = ("geltner", "okunev_white")
@@ -151,11 +166,18 @@ def _returns(options: argparse.Namespace) -> tuple[Any, list[str]]:
         options.sheet,
         options.date_format,
     )
-    units = (options.unit or [None])[0 if len(options.files) > 1 else -1 :]
+    units = (options.unit or ["decimal" if options.losses else None])[
+        0 if len(options.files) > 1 else -1 :
+    ]
     if options.files:
         chosen = choose if options.columns else None
         return read_chosen(options.files, units, reading, chosen, options.frequency)
-    if reading != Reading() or options.frequency or units[0] not in (None, "decimal"):
+    if (
+        reading != Reading()
+        or options.frequency
+        or options.losses
+        or units[0] not in (None, "decimal")
+    ):
         raise InputError("--unit and the like are about a file, and none is named")
     require("pandas", "the report")
     funds = simulated_funds()
@@ -163,28 +185,56 @@ def _returns(options: argparse.Namespace) -> tuple[Any, list[str]]:
     return funds.iloc[:, [position("--columns", n, names, len(names)) for n in choose(names)]], []
 
 
+def _weights(options: argparse.Namespace, assets: list[str]) -> Any:
+    if options.weights and options.holdings:
+        raise InputError("--holdings: cannot stand beside --weights; give one of the two")
+    if options.currency and not (options.weights or options.holdings or options.losses):
+        raise InputError("--currency: needs amounts; give them with --weights or --holdings")
+    if options.holdings:
+        return read_holdings(options.holdings, assets, options.decimal)
+    if (
+        options.weights
+        and os.path.isfile(options.weights[0])
+        and len(options.weights) == 1 < len(assets)
+    ):
+        return read_holdings(options.weights[0], assets, options.decimal)
+    return options.weights and _by_asset("--weights", options.weights, assets)
+
+
 def _request(options: argparse.Namespace, assets: list[str]) -> figures.Request:
     if options.max_weight is not None and options.optimize is None:
         raise InputError("--max-weight: is a limit for --optimize, which is not asked for")
-    passed = "forecast", "garch", "dynamic", "unsmooth", "missing"
+    if options.losses and (other := options.optimize or options.frequency or options.unit):
+        flag = (
+            "--optimize" if options.optimize else "--frequency" if options.frequency else "--unit"
+        )
+        if other != ["decimal"]:
+            raise InputError(f"--losses: cannot stand beside {flag}, which is for returns")
+    if options.horizon is not None and not 1 <= options.horizon <= _LONGEST:
+        raise InputError(
+            f"--horizon: must be from 1 to {_LONGEST:,} periods, got {options.horizon}"
+        )
+    passed = "losses", "forecast", "garch", "dynamic", "unsmooth", "missing"
     fitting = {name: getattr(options, name) for name in passed}
     copulas = _split("--copula", options.copula or ["auto"])
     stress = {name: getattr(options, name) for name in ("given", "below")}
     return figures.Request(
         [_number("--level", word) for word in _split("--level", options.level or _LEVELS)],
         options.seed,
-        options.weights and _by_asset("--weights", options.weights, assets),
+        _weights(options, assets),
         fitting | {"copula": "auto" if copulas == ["auto"] else copulas},
         {name: _by_asset(f"--{name}", words, assets) for name, words in stress.items() if words},
         options.optimize,
         1.0 if options.max_weight is None else options.max_weight,
+        options.horizon,
+        options.currency,
     )
 
 
 def _run(options: argparse.Namespace) -> str:
     files, target = options.files, None
     if options.out is not None:
-        for file in files or [None]:
+        for file in [*(files or [None]), options.holdings]:
             target = page.check_target(options.out, file)
         require("matplotlib", "the page")
     returns, notes = _returns(options)

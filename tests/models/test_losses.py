@@ -38,8 +38,9 @@ def test_auto_finds_the_families_and_the_capital():
     ]
     assert (model.losses, model.copula.family) == (True, "gumbel")
     model = ct.from_json(model.to_json())
-    low, high = model.risk_interval(level=0.995, seed=1, n_boot=20).var
-    assert low < BOOK.risk(level=0.995, n=10**6, seed=1).var < high
+    refits = model.risk_interval(level=0.995, seed=1, n_boot=20).replicates[:, 0]
+    miss = model.risk(level=0.995, seed=1).var - BOOK.risk(level=0.995, n=10**6, seed=1).var
+    assert abs(miss) < 3 * refits.std() < 0.4 * refits.mean()
 
 
 def test_risk_is_of_the_upper_tail_and_periods_add_up():

@@ -12,7 +12,7 @@ BASE = ["label", "text", "error", "spec", "limits", "numeric", "check"]
 LAYERS = [*BASE, "stats", "marginal", "copula", "fit", "series", "risk", "model", "portfolio"]
 PYTHON_LAYERS = [
     *("_core", "_records", "_support", "_files", "_copulas", "margins", "_fitting", "_series"),
-    *("_risk", "_models", "risk", "stats", "factors", "plot", "_report", "_cli"),
+    *("_risk", "_models", "risk", "stats", "factors", "plot", "sklearn", "_report", "_cli"),
     *("__main__", "__init__"),
 ]
 #: The file that opens a folder.

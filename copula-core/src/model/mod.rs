@@ -18,6 +18,7 @@ pub use fitting::Estimation;
 pub use fitting::options::{FitOptions, Stages};
 pub use joint::Model;
 pub use risk::interval::{IntervalOptions, RiskInterval};
+pub use risk::payoff::Payoff;
 pub use risk::replicate::{Replication, ReplicationOptions, replicate};
 pub use risk::run::{RiskPart, RiskRun};
 pub use risk::scenarios::{Compounding, Horizon};

@@ -115,10 +115,15 @@ impl CommonPaths<'_> {
     /// own volatility.
     pub(crate) fn shocks(&mut self, column: usize, innovations: &[f64]) -> Vec<f64> {
         let shocks: Vec<f64> = map!(z in innovations, level in self.levels => z * level.sqrt());
-        if self.common.members.binary_search(&column).is_ok() {
-            self.news.add(&shocks, self.common.lean);
-        }
+        self.hear(column, &shocks);
         shocks
+    }
+
+    /// Counts the `shocks` of the asset in `column` toward this period's news.
+    pub(crate) fn hear(&mut self, column: usize, shocks: &[f64]) {
+        if self.common.members.binary_search(&column).is_ok() {
+            self.news.add(shocks, self.common.lean);
+        }
     }
 
     /// Ends the period.

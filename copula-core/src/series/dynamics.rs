@@ -112,6 +112,13 @@ impl<'a> Paths<'a> {
         Self { arma, recursion, states, floor: f64::NEG_INFINITY, pauses: false }
     }
 
+    /// The innovation that makes `x` the next return of each path.
+    pub(crate) fn innovations_of(&self, x: f64) -> Vec<f64> {
+        let paused = self.pauses && x == 0.0;
+        let of = |state: &State| (x - self.arma.after(&state.lags)) / state.variance.sqrt();
+        self.states.iter().map(|state| if paused { 0.0 } else { of(state) }).collect()
+    }
+
     /// The next return of each path, given its innovation.
     pub(crate) fn step(&mut self, innovations: &[f64]) -> Result<Vec<f64>> {
         checkpoint()?;

@@ -66,7 +66,7 @@ def _unpacked(content: bytes) -> bytes:
     return content
 
 
-def _grid(path: Path, reading: Reading) -> Grid:
+def grid_of(path: Path, reading: Reading) -> Grid:
     """The rows of a file, whose kind is known by its content and not by its name."""
     try:
         content = path.read_bytes()
@@ -84,7 +84,7 @@ def _grid(path: Path, reading: Reading) -> Grid:
 
 def table_of(path: Path, reading: Reading) -> Table:
     """Find the table in a file."""
-    grid = _grid(path, reading)
+    grid = grid_of(path, reading)
     layout = layout_of(grid.rows, is_text=grid.separator is not None)
     body = Body(layout.rows, grid.separator, reading.decimal)
     header = header_of(layout, body, grid.separator)

@@ -51,10 +51,18 @@ def compare(
         raise InputError("level: must hold at least one")
     held, core = assets.each("weights", weights), None if own is None else own._core
     args = RiskArgs(
-        weights=held, level=0.0, n=whole("n", n), draws=assets.draws(seed), horizon=horizon_of()
+        weights=held,
+        payoff=None,
+        levels=levels,
+        n=whole("n", n),
+        draws=assets.draws(seed),
+        horizon=horizon_of(),
     )
-    found = given.run(lambda x: _core.compare(x, core, levels, args), table)
-    warn(([] if warned else not_returns(given) + dropped) + found["warnings"])
+    found = given.run(lambda x: _core.compare(x, core, args), table)
+    warn(
+        ([] if warned else ([] if own and own.losses else not_returns(given)) + dropped)
+        + found["warnings"]
+    )
     sigma = found["sigma"]
     rows = (
         {**row, "var_sigmas": row["var"] / sigma, "es_sigmas": row["es"] / sigma}

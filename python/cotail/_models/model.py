@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from datetime import datetime, timedelta
-from typing import Any, cast
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,33 +13,23 @@ from cotail._copulas.base import Copula, core_of
 from cotail._copulas.embedded import inside
 from cotail._copulas.factor import factor_names
 from cotail._models.check import Check
-from cotail._models.estimation import Estimation
-from cotail._records.args import RiskArgs
+from cotail._models.parts import Parts, moment
+from cotail._models.runs import OPTIONS, risk_args, scenarios_of
 from cotail._risk.results import Risk, RiskInterval, Sweep
 from cotail._series.garch import Garch
 from cotail._support import scipy_margins
-from cotail._support.arguments import Seed, flag, keywords, number, text, whole
+from cotail._support.arguments import Seed, flag, number, text, whole
 from cotail._support.arrays import Array, Labelled, shown
-from cotail._support.base import Wrapper, wrap
+from cotail._support.base import wrap
 from cotail._support.dates import check_order, new_timestamps, timestamps
-from cotail._support.draws import Assets, horizon_of, warn_if_implausible, warn_if_inexact
+from cotail._support.draws import warn_if_implausible, warn_if_inexact
 from cotail._support.errors import InputError, warn
 from cotail._support.executors import risk_by
-from cotail._support.names import Name, are_labels, names_of, order_of, with_names
+from cotail._support.names import names_of, with_names
 from cotail.margins import Margin
 
-#: The options of a risk run that say which scenarios it draws, with their defaults.
-_SCENARIOS: dict[str, Any] = {
-    "given": None,
-    "below": None,
-    "sampling": "random",
-    "horizon": 1,
-    "compounding": "simple",
-}
-
-
-def _moment(micros: int | None) -> datetime | None:
-    return None if micros is None else datetime(1970, 1, 1) + timedelta(microseconds=micros)
+Weights: TypeAlias = ArrayLike | Mapping[Any, float] | None
+Given: TypeAlias = Mapping[Any, Any] | ArrayLike | None
 
 
 def _law(margin: object) -> _core.Margin:
@@ -52,7 +41,7 @@ def _law(margin: object) -> _core.Margin:
     raise InputError(f"margins: must be {wanted}")
 
 
-class Model(Wrapper[_core.Model], wraps=_core.Model):
+class Model(Parts, wraps=_core.Model):
     """The joint distribution of returns: one margin for each variable of ``copula``.
 
     A :class:`Garch` or a frozen SciPy distribution can stand for a margin.
@@ -84,112 +73,6 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         garch = [m._core if isinstance(m, Garch) else None for m in listed]
         self._core = _core.Model.build(core, laws, garch, names_of(names), flag("losses", losses))
 
-    @property
-    def dim(self) -> int:
-        """The number of assets."""
-        return self._core.dim
-
-    @property
-    def copula(self) -> Copula:
-        """How the assets depend on each other."""
-        return cast(Copula, wrap(self._core.copula()))
-
-    @property
-    def margins(self) -> tuple[Margin, ...]:
-        """The distribution of each asset's next return, in the order of :attr:`names`."""
-        return tuple(map(wrap, self._core.margins()))
-
-    @property
-    def garch(self) -> tuple[Garch | None, ...]:
-        """Each asset's GARCH model as it stands today, if it has one."""
-        return tuple(None if core is None else wrap(core) for core in self._core.garch())
-
-    @property
-    def common_volatility(self) -> float | None:
-        """In a forecast, the factor on the next volatility of each of :attr:`garch`.
-
-        It is about 1 in usual times, and rises when the assets have had large shocks together.
-        """
-        return self._core.common_volatility()
-
-    @property
-    def innovations(self) -> tuple[Margin, ...]:
-        """The law of each asset's standardised residual; with no GARCH model, of its return."""
-        return tuple(map(wrap, self._core.innovations()))
-
-    @property
-    def names(self) -> list[Name] | None:
-        """The assets' names, if they have any."""
-        return self._core.names()
-
-    @property
-    def floor(self) -> float | None:
-        """The least return of any asset in one period, if :func:`cotail.fit` was given one."""
-        return self._core.floor()
-
-    @property
-    def losses(self) -> bool:
-        """Whether the margins are of amounts lost, and not of returns."""
-        return self._core.is_of_losses()
-
-    @property
-    def last_date(self) -> datetime | None:
-        """The date of the last row that :func:`cotail.fit` or :meth:`update` took, if it had one.
-
-        It is on the rows' own clock, with no time zone. A month stands for its last day.
-        """
-        return _moment(self._core.last_date())
-
-    @property
-    def frequency(self) -> str | None:
-        """How far apart the dates of the rows were, if that is a usual step.
-
-        It is ``"intraday"``, ``"daily"``, ``"weekly"``, ``"monthly"``, ``"quarterly"`` or
-        ``"yearly"``.
-        """
-        return self._core.frequency()
-
-    @property
-    def estimation(self) -> Estimation | None:
-        """How the model was chosen, if it came from :func:`cotail.fit`."""
-        found = self._core.estimation()
-        if found is None:
-            return None
-        unsmooth = found["unsmooth"]
-        return Estimation(
-            margins=tuple(map(wrap, found["margins"])),
-            copula=wrap(found["copula"]),
-            method=found["method"],
-            n_obs=found["n_obs"],
-            n_dropped=found["n_dropped"],
-            margin_fits=tuple(map(wrap, found["margin_fits"])),
-            copula_fit=wrap(found["copula_fit"]),
-            garch=tuple(None if own is None else wrap(own) for own in found["garch"]),
-            unsmooth=None if unsmooth is None else (unsmooth["method"], unsmooth["order"]),
-        )
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What a user of the fit should know: dropped rows, skipped families, bounds hit."""
-        return tuple(self._core.warnings())
-
-    def summary(self) -> str:
-        """The margins, the copula and the families that it was chosen from, as text."""
-        return self._core.summary()
-
-    __repr__ = summary
-
-    def _by_name(self, argument: str, x: Any) -> Labelled:
-        """Rows of returns, with labelled columns put in the model's order."""
-        given, names = Labelled(argument, x), self.names
-        if given.values.ndim == 1 and self.dim == 1 and given.dates:
-            given.values, given.name = given.table(), None
-        elif names is not None and given.columns is not None:
-            given.keep_columns(order_of(argument, given.columns, names))
-        elif names is not None and given.values.ndim == 1 and are_labels(given.index, names):
-            given.keep_columns(order_of(argument, given.index, names))
-        return given
-
     def logpdf(self, x: ArrayLike) -> Any:
         """The joint log-density of rows of returns. Labelled ones are matched by name."""
         points = self._by_name("x", x)
@@ -213,9 +96,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         warn([found and f"returns: {found}"])
         return cast(Model, wrap(core))
 
-    def check(
-        self, returns: ArrayLike, weights: ArrayLike | Mapping[Any, float] | None = None
-    ) -> Check:
+    def check(self, returns: ArrayLike, weights: Weights = None) -> Check:
         """Test the model against ``returns``, oldest first, and say in plain words what fails.
 
         The tests are of each margin's tails, the tail of the portfolio with these ``weights``, how
@@ -239,10 +120,6 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
             _findings=tuple(found["findings"]),
         )
 
-    @property
-    def _assets(self) -> Assets:
-        return Assets(self.names, self.dim)
-
     def with_copula(self, copula: Copula) -> Model:
         """The same margins, joined by another copula."""
         return cast(Model, wrap(self._core.with_copula(core_of("copula", copula))))
@@ -251,13 +128,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         self,
         n: int,
         seed: Seed = None,
-        given: Mapping[Any, float] | None = None,
+        given: Given = None,
         horizon: int = 1,
         *,
         below: Mapping[Any, float] | None = None,
         sampling: str = "random",
         compounding: str = "simple",
         offset: int = 0,
+        match_means: bool = False,
     ) -> Any:
         """Draw ``n`` scenarios of returns: a DataFrame if the assets have names, or an array.
 
@@ -266,17 +144,29 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         ``{"SP500": -0.10}``. ``below`` conditions on some being below a quantile: ``{"SP500":
         0.05}`` is its worst 5%.
 
+        ``given`` may also be a table of several periods, such as the rows of a past crisis. The
+        horizon is then that long by default, and any asset that a row lacks is drawn given the
+        rest of it.
+
         ``sampling="sobol"`` takes the first period from scrambled Sobol points. ``"inversion"``
         gives every copula the same random numbers.
 
         With a ``horizon`` above 1, each row is the return over one of :meth:`paths`. ``"simple"``
         compounding takes decimal returns, and stops a loss at 100%; ``"sum"`` suits log returns.
+
+        ``match_means=True`` shifts each column onto the model's :attr:`means`, as an optimiser
+        that rewards the mean needs. It takes one period, with nothing given.
         """
         n, offset = whole("n", n), whole("offset", offset)
-        draws = self._assets.draws(seed, given, below, sampling)
-        periods = horizon_of(horizon, compounding)
+        options = dict(zip(OPTIONS, (given, below, sampling, horizon, compounding), strict=False))
+        draws, periods = scenarios_of(self._core, seed, options)
+        is_stressed = draws["given"] or draws["below"] or draws["path"] is not None
+        if flag("match_means", match_means) and (is_stressed or periods["periods"] > 1):
+            raise InputError("match_means: takes one period, with neither given nor below")
         warn_if_inexact(self._core, draws)
         scenarios = self._core.simulate(n, offset, draws, periods)
+        if match_means and n:
+            scenarios += self._core.means() - scenarios.mean(axis=0)
         warn_if_implausible(self._core, draws)
         return with_names(scenarios, self.names)
 
@@ -284,7 +174,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         self,
         n: int,
         seed: Seed = None,
-        given: Mapping[Any, float] | None = None,
+        given: Given = None,
         horizon: int = 1,
         *,
         below: Mapping[Any, float] | None = None,
@@ -293,9 +183,10 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
     ) -> Array:
         """The paths behind :meth:`simulate`: an array of returns by path, period and asset."""
         n, offset = whole("n", n), whole("offset", offset)
-        draws = self._assets.draws(seed, given, below, sampling)
+        options = dict(zip(OPTIONS, (given, below, sampling, horizon), strict=False))
+        draws, periods = scenarios_of(self._core, seed, options)
         warn_if_inexact(self._core, draws)
-        paths = self._core.paths(n, offset, draws, whole("horizon", horizon))
+        paths = self._core.paths(n, offset, draws, periods["periods"])
         warn_if_implausible(self._core, draws)
         return paths
 
@@ -303,38 +194,42 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         """:meth:`Copula.conditional_error`, for scenarios that are ``given`` these returns."""
         return self._core.conditional_error(self._assets.draws(0, given))
 
-    def _risk_args(self, weights: Any, level: float, n: int, seed: Seed, options: Any) -> RiskArgs:
-        own = _SCENARIOS | keywords("options", options, list(_SCENARIOS))
-        periods = horizon_of(own.pop("horizon"), own.pop("compounding"))
-        held, draws = self._assets.each("weights", weights), self._assets.draws(seed, **own)
-        return RiskArgs(
-            weights=held,
-            level=number("level", level),
-            n=whole("n", n),
-            draws=draws,
-            horizon=periods,
-        )
+    @overload
+    def risk(
+        self, weights: Weights = None, level: float = 0.99, *others: Any, **options: Any
+    ) -> Risk: ...
+
+    @overload
+    def risk(
+        self, weights: Weights = None, level: Sequence[float] = ..., *others: Any, **options: Any
+    ) -> Sweep: ...
 
     def risk(
         self,
-        weights: ArrayLike | Mapping[Any, float] | None = None,
-        level: float = 0.99,
+        weights: Weights = None,
+        level: float | Sequence[float] = 0.99,
         n: int = 100_000,
         seed: Seed = None,
-        given: Mapping[Any, float] | None = None,
+        given: Given = None,
         horizon: int = 1,
         executor: Any = None,
         *,
         below: Mapping[Any, float] | None = None,
         sampling: str = "random",
         compounding: str = "simple",
-    ) -> Risk:
+        payoff: Callable[[Any], Any] | None = None,
+    ) -> Risk | Sweep:
         """VaR, ES and their sources, from the ``n`` scenarios that :meth:`simulate` would give.
 
         ``weights`` are equal by default. A dict or a Series is matched by name, and an asset that
         it leaves out has weight 0. They are used as given, so they may be short, levered, or
         amounts of money, and they are not rebalanced within the ``horizon``. Memory stays small
-        however large ``n`` is.
+        however large ``n`` is. Several levels give a :class:`Sweep`, from one run.
+
+        ``payoff`` stands in place of the weights, for options and other positions that are not
+        linear. It takes an array of some hundreds of scenarios by assets, which also takes names
+        as in ``x["SP500"]``. It gives a profit for each scenario, or a table or a dict of them by
+        position.
 
         ``sampling="importance"`` steers the scenarios into the tail and weights them back, for
         levels such as 0.999 and beyond. It takes a Gaussian, t, skew-t, factor or DCC copula, and
@@ -343,13 +238,16 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         Any ``concurrent.futures`` ``executor``, or a Dask client, can make the scenarios. It gets
         the model and the numbers of its rows, and the result is the same to the last bit.
         """
-        options = dict(zip(_SCENARIOS, (given, below, sampling, horizon, compounding), strict=True))
-        args = self._risk_args(weights, level, n, seed, options)
+        options = dict(
+            zip(OPTIONS, (given, below, sampling, horizon, compounding, payoff), strict=True)
+        )
+        args = risk_args(self._core, weights, level, n, seed, options)
         here = executor is None
-        core = _core.Risk.of(self._core, args) if here else risk_by(executor, self._core, args)
+        cores = _core.Risk.of(self._core, args) if here else risk_by(executor, self._core, args)
         warn_if_implausible(self._core, args["draws"])
-        warn(core.warnings())
-        return cast(Risk, wrap(core))
+        warn(dict.fromkeys(warning for core in cores for warning in core.warnings()))
+        risks: tuple[Risk, ...] = tuple(map(wrap, cores))
+        return Sweep(tuple(args["levels"]), risks) if np.ndim(level) else risks[0]
 
     def es_by_factor(self, risk: Risk) -> Any:
         """Each factor's part in the ES of this model's ``risk``, and last the ``"specific"`` rest.
@@ -366,7 +264,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         self,
         parameter: str | Callable[[Any], Copula],
         values: Iterable[Any],
-        weights: ArrayLike | Mapping[Any, float] | None = None,
+        weights: Weights = None,
         level: float = 0.99,
         n: int = 100_000,
         seed: Seed = None,
@@ -376,7 +274,7 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
 
         ``parameter`` is a name as in :attr:`Fit.params`, where one number for ``"corr"`` is every
         correlation, or a function from a value to a copula. The ``options`` are the ``given``,
-        ``below``, ``sampling``, ``horizon`` and ``compounding`` of :meth:`risk`.
+        ``below``, ``sampling``, ``horizon``, ``compounding`` and ``payoff`` of :meth:`risk`.
 
         >>> import cotail as ct
         >>> model = ct.Model(ct.Cube(0.05, 1), [ct.margins.Normal(0, 0.01)] * 2)
@@ -390,10 +288,10 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
             raise InputError(f"values: must list at least one value, got {values!r}")
         if options.get("sampling", "random") == "random":
             options["sampling"] = "inversion"
-        args = self._risk_args(weights, level, n, seed, options)
+        args = risk_args(self._core, weights, number("level", level), n, seed, options)
         if callable(parameter):
             models = [self.with_copula(parameter(value))._core for value in listed]
-            cores = [_core.Risk.of(model, args) for model in models]
+            cores = [_core.Risk.of(model, args)[0] for model in models]
         else:
             arrays = [Labelled("values", value).values for value in listed]
             params = [x if x.ndim in (1, 2) else Labelled("values", x).numbers() for x in arrays]
@@ -410,14 +308,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         notes = [] if found is None else [found]
         if dates is not None and self._core.last_date() not in (None, dates[-1]):
             notes.append(
-                f"they end on {shown(_moment(int(dates[-1])))}, and the model stands at "
+                f"they end on {shown(moment(int(dates[-1])))}, and the model stands at "
                 f"{shown(self.last_date)}; pass the rows up to that date, or update the model"
             )
         return [f"returns: {note}" for note in notes]
 
     def risk_interval(
         self,
-        weights: ArrayLike | Mapping[Any, float] | None = None,
+        weights: Weights = None,
         level: float = 0.99,
         n: int = 20_000,
         seed: Seed = None,
@@ -434,14 +332,14 @@ class Model(Wrapper[_core.Model], wraps=_core.Model):
         regimes or moving correlations needs its ``returns`` up to today, to find today's state
         under each replicate. The ``options`` are those of :meth:`sweep`.
         """
-        args = self._risk_args(weights, level, n, seed, options)
+        args = risk_args(self._core, weights, number("level", level), n, seed, options)
         settings = number("confidence", confidence), whole("n_boot", n_boot)
         if returns is None:
-            found = _core.risk_interval(self._core, args, *settings, None)
+            found = _core.risk_intervals(self._core, [args], *settings, None)[0]
         else:
             given = check_order(self._by_name("returns", returns))
             found = given.run(
-                lambda x: _core.risk_interval(self._core, args, *settings, x), given.table()
+                lambda x: _core.risk_intervals(self._core, [args], *settings, x)[0], given.table()
             )
             warn(self._history_warnings(given))
         warn_if_implausible(self._core, args["draws"])

@@ -16,6 +16,9 @@ class DrawArgs(TypedDict):
     seed: int
     given: dict[int, float]
     below: dict[int, float]
+    between: dict[int, tuple[float, float]]
+    #: The returns of the first periods, with NaN for each that is drawn.
+    path: NDArray[np.float64] | None
     sampling: str
 
 
@@ -30,7 +33,9 @@ class RiskArgs(TypedDict):
     """A risk run."""
 
     weights: list[float] | None
-    level: float
+    #: A ``cotail._support.payoffs.Payoff``.
+    payoff: Any
+    levels: list[float]
     n: int
     draws: DrawArgs
     horizon: HorizonArgs

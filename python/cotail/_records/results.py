@@ -103,6 +103,15 @@ class Check(Reported):
     findings: list[Finding]
 
 
+class Drawdown(TypedDict):
+    """The distribution of the greatest drawdown."""
+
+    mean: float
+    var: float
+    es: float
+    percentiles: list[float]
+
+
 class RiskFigures(TypedDict):
     """The figures and the settings of a risk run."""
 

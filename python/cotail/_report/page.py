@@ -4,316 +4,318 @@ from __future__ import annotations
 
 import math
 import os
-import re
 import warnings
 from html import escape
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cotail import _core, plot, risk
+from cotail import _core, plot
 from cotail._copulas.embedded import inside
 from cotail._copulas.factor import FactorCopula
-from cotail._copulas.vine import Vine
-from cotail._models.estimation import Estimation
-from cotail._report import figures
+from cotail._report import figures, specialist
 from cotail._report.figures import Report
-from cotail._report.pictures import picture
-from cotail._report.text import level_of, parts_of, percent
+from cotail._report.markup import ROWS, folded, notes, p, row, table
+from cotail._report.outlook import CONFIDENCE, Answer, is_refitted
+from cotail._report.pictures import along_dates, picture
+from cotail._report.text import between
+from cotail._report.verdict import overall
+from cotail._report.words import Words, counted, level_of
 from cotail._risk.results import Risk
-from cotail._series.unsmoothing import unsmooth
-from cotail._support import html as _html
-from cotail._support.arrays import shown as label
 from cotail._support.errors import CotailWarning, InputError
-from cotail.margins import Empirical
+from cotail._support.progress import step
+from cotail.plot._axes import LOSS, axes, times
 
-_METHODS = {
-    "model": "the model",
-    "historical": "history",
+#: The most findings that are listed before the rest are folded away.
+_LISTED = 8
+_SIMPLE = {
+    "model": "The model",
+    "historical": "History",
     "gaussian": "Gaussian",
-    "cornish_fisher": "Cornish-Fisher",
-    "gpd": "Pareto tail",
+    "filtered": "History, scaled by recent volatility",
+    "gjr": "History, scaled by a GARCH model",
 }
-#: A table shows this many rows, and folds the rest away.
-_ROWS = 20
+_MARKS = {True: ("good", "✓"), False: ("doubt", "!"), None: ("open", "?")}
 
 
-def _p(text: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>'
+def _card(report: Report, answer: Answer) -> str:
+    words, own = report.words, answer.risk
 
+    def figure(name: str, value: float, ends: tuple[float, float] | None) -> str:
+        likely = f"<small>{escape(between(ends, words))}</small>" * (ends is not None)
+        return f"<div><span>{name}</span><b>{escape(words.amount(value))}</b>{likely}</div>"
 
-def _table(header: list[str], rows: list[list[str]], most: int = _ROWS) -> str:
-    rest = _folded(f"{len(rows) - most} more", _html.table(header, rows[most:])) * (
-        len(rows) > most
-    )
-    return f'<div class="scroll">{_html.table(header, rows[:most])}{rest}</div>'
-
-
-def _folded(title: str, body: str) -> str:
-    return f'<details><summary>{title}</summary><div class="scroll">{body}</div></details>'
-
-
-def _row(*parts: str) -> str:
-    return f'<div class="row">{"".join(parts)}</div>'
+    figures = figure("VaR", own.var, answer.var) + figure("Expected shortfall", own.es, answer.es)
+    title = escape(report.title(answer))
+    return f'<section><h3>{title}</h3><div class="two">{figures}</div></section>'
 
 
 def _headline(report: Report) -> str:
-    own, level = report.risk, level_of(report.risk.level)
-    cards = {f"VaR at {level}": own.var, f"Expected shortfall at {level}": own.es}
-    if len(report.history):
-        cards["Worst period on record"] = -report.history.min()
-    if report.stressed:
-        cards["Expected shortfall under stress"] = report.stressed.es
-    when = "the next period, given today's state" if _has_state(report) else "one period"
+    words, first, level = report.words, report.answers[0], report.risk.level
+    when = f"In a {words.period} picked at random"
+    if first.question == "next":
+        when = f"In the {words.period} after {words.date(report.returns.index[-1])}"
     lead = (
-        f"In {when}, the portfolio has a {level_of(1 - own.level)} chance of losing more than "
-        f"{percent(own.var)}. When it does, the mean loss is {percent(own.es)}."
+        f"{when}, there is a {level_of(1 - level)} chance of losing more than "
+        f"{words.amount(first.risk.var)}: the value at risk (VaR). If that happens, the mean loss "
+        f"is {words.amount(first.risk.es)}: the expected shortfall."
+    )
+    remarks = [f"Every figure is at {level_of(level)}."]
+    if any(own.var or own.es for own in report.answers):
+        remarks.append(
+            f"Under each is its {level_of(CONFIDENCE)} interval, which allows for having only so "
+            "much history to fit."
+        )
+    if not is_refitted(report.returns):
+        remarks.append("Its width is that of a model of the portfolio's own returns.")
+    if len(report.history):
+        losses = report.history * (1 if report.model.losses else -1)
+        remarks.append(
+            f"The worst {words.period} in which every asset held has a record was "
+            f"{words.date(losses.idxmax())}, with a loss of {words.amount(losses.max())}."
+        )
+    points = "".join(
+        f'<li class="{_MARKS[own.ok][0]}"><b>{_MARKS[own.ok][1]}</b>{escape(own.text)}</li>'
+        for own in report.points
     )
     count = len(report.warnings)
-    note = f'<p><a href="#warnings">{count} warning{"s" * (count > 1)}</a> below.</p>' * bool(count)
-    shown = "".join(f"<div><b>{percent(x)}</b>{escape(name)}</div>" for name, x in cards.items())
-    return f'<div class="cards">{shown}</div>{_p(lead, "lead")}{note}'
-
-
-def _has_state(report: Report) -> bool:
-    return any(report.model.garch) or "state" in inside(report.model.copula).params
-
-
-def _losses(report: Report, simulated: Any) -> str:
-    rows = [
-        [
-            level_of(x.level) * (x.method == "model"),
-            _METHODS[x.method],
-            percent(x.var),
-            percent(x.es),
-        ]
-        for x in report.figures
-    ]
-    own, history = report.risk, report.history if report.history.std() > 0 else None
-
-    def draw(ax: Any) -> None:
-        plot.distribution(
-            100 * simulated, own.level, history=None if history is None else 100 * history, ax=ax
-        )
-        ax.set(xlabel="return, %", yticks=[], ylabel="")
-        # The table has the figures, from more scenarios than are drawn here.
-        for entry in ax.get_legend().get_texts():
-            entry.set_text(entry.get_text().partition(":")[0])
-
-    note = (
-        f"The model's figures are from {own.n:,} scenarios, with standard errors at "
-        f"{level_of(own.level)} of {own.var_stderr:.3%} and {own.es_stderr:.3%}. Those leave out "
-        "the uncertainty of the fit, which is larger. The other methods read the portfolio's past "
-        "returns as reported."
+    link = f' <a href="#warnings">See {counted(count, "warning")}.</a>' * bool(count)
+    cards = "".join(_card(report, answer) for answer in report.answers)
+    return (
+        f'{p(lead, "lead")}<div class="cards">{cards}</div>'
+        f"{p(' '.join(remarks + report.remarks), 'quiet')}"
+        f'<div class="belief"><p><b>Should we believe it?</b> {overall(report.points)}{link}</p>'
+        f"<ul>{points}</ul></div>"
     )
-    caption = "The model's distribution of the return, over the returns on record."
-    shape = picture(draw, caption) if np.ptp(simulated) > 0 else ""
-    return _row(_table(["level", "method", "VaR", "ES"], rows, 100), shape) + _p(note, "quiet")
 
 
-def _sources(own: Risk) -> str:
+def _sources(own: Risk, words: Words) -> str:
     held = own.table()[own.weights != 0].sort_values("es_contributions", ascending=False)
     divisible = math.isfinite(own.es) and own.es > 0
     es, digits = held["es_contributions"], max(0, len(str(len(held))) - 2)
     columns = (
         map(str, held.index),
-        (f"{weight:.4g}" for weight in own.weights.loc[held.index]),
-        parts_of(held["var_contributions"]),
-        parts_of(es),
-        (f"{part / own.es:.{digits}%}" if divisible else "" for part in es),
+        words.holdings(own.weights.loc[held.index]),
+        words.amounts(es),
+        (f"{round(part / own.es, digits + 2) + 0:.{digits}%}" if divisible else "" for part in es),
     )
     rows = list(map(list, zip(*columns, strict=True)))
-    table = _table(["asset", "weight", "of VaR", "of ES", "share"], rows)
+    listed = table(["asset", "held", "part of the shortfall", "share"], rows)
     if not math.isfinite(own.es):
-        return table
+        return listed
+
+    def draw(ax: Any) -> None:
+        plot.contributions(own, ax=ax).set(xlabel="")
+
     caption = f"Each asset's part in the expected shortfall at {level_of(own.level)}."
-    size = 5.2, 1.0 + 0.27 * min(len(rows), _ROWS + 1)
-    return _row(table, picture(lambda ax: plot.contributions(own, ax=ax), caption, size, "x"))
+    size = 5.2, 0.8 + 0.27 * min(len(rows), ROWS + 1)
+    return row(listed, picture(draw, caption, size, {"x": words.tick}))
 
 
-def _factors(report: Report) -> str:
-    own = report.risk
+def _contributions(report: Report) -> str:
+    own, words = report.risk, report.words
+    lead = (
+        f"The expected shortfall of {report.subject}, {words.amount(own.es)}, is the sum of what "
+        "each asset loses in those cases. A part below zero is a hedge."
+    )
+    found = p(lead) + _sources(own, words)
     if not (isinstance(inside(report.model.copula), FactorCopula) and 0 < own.es < math.inf):
-        return ""
+        return found
     parts = report.model.es_by_factor(own).sort_values(ascending=False, key=abs)
-    rows = [
-        [str(name), percent(round(es, 4) + 0.0), f"{round(100 * es / own.es)}%"]
-        for name, es in parts.items()
-    ]
+    shares = (f"{round(100 * es / own.es)}%" for es in parts)
+    rows = list(map(list, zip(map(str, parts.index), words.amounts(parts), shares, strict=True)))
     caption = "Each asset's correlation with each factor."
     drawn = picture(lambda ax: plot.loadings(report.model, ax=ax), caption, (5.2, 6.0))
-    return _row(_table(["source", "of ES", "share"], rows, 10), drawn)
+    return found + row(table(["source", "part of the shortfall", "share"], rows, 10), drawn)
 
 
-def _changed(own: Risk, usual: Risk) -> str:
-    return (
-        f"VaR at {level_of(own.level)} is {percent(own.var)} instead of {percent(usual.var)}, and "
-        f"the expected shortfall is {percent(own.es)} instead of {percent(usual.es)}."
+def _stress(report: Report) -> str:
+    if (own := report.stressed) is None:
+        return ""
+    usual, amount = report.risk, report.words.amount
+    return p(
+        f"If {report.stress}, VaR at {level_of(own.level)} is {amount(own.var)} instead of "
+        f"{amount(usual.var)}, and the expected shortfall is {amount(own.es)} instead of "
+        f"{amount(usual.es)}."
+    ) + _sources(own, report.words)
+
+
+def _optimum(report: Report) -> str:
+    if report.optimised is None:
+        return ""
+    (best, own), words = report.optimised, Words(report.words.frequency, in_amounts=False)
+    total, text = report.weights.sum(), ""
+    if total > 0:
+        mean, es = report.weights @ report.model.means / total, report.risk.es / total
+        text = f" For each unit that it holds, the portfolio has {mean:.2%} and {words.amount(es)}."
+    return p(
+        f"These weights are a {best.optimum} optimum of {best.objective}, on {figures.SAMPLE:,} "
+        f"other scenarios. Their mean return is {best.mean:.2%}, and their expected shortfall at "
+        f"{level_of(own.level)} is {words.amount(own.es)}.{text}"
+    ) + _sources(own, words)
+
+
+def _backtest(report: Report) -> str:
+    found, words = report.backtest, report.words
+    if isinstance(found, str):
+        return p(found)
+    rows = [
+        [
+            _SIMPLE[name],
+            str(own.breaches.sum()),
+            f"{own.pinball / found.pinball:.2f}" if found.pinball else "-",
+        ]
+        for name, own in found._rows().items()
+    ]
+    index = found.var.index
+    lead = (
+        f"For each {words.period} from {words.span(index[0], index[-1])}, the model forecast the "
+        f"{level_of(found.level)} VaR from earlier {words.period}s alone. A sound forecast is "
+        f"breached about {len(index) * (1 - found.level):.0f} times in these {len(index):,}. The "
+        "score is the pinball loss over the model's: above 1, a method did worse."
     )
 
+    def draw(ax: Any) -> None:
+        along_dates(plot.backtest(found, ax=ax))
+        ax.set(ylabel="")
+        ax.legend(
+            frameon=False,
+            fontsize="small",
+            loc="lower left",
+            bbox_to_anchor=(-0.1, 1),
+            ncols=3,
+            columnspacing=1,
+        )
 
-def _residuals(report: Report, fitted: Estimation) -> Any:
-    """What the margins and the copula were fitted to."""
-    x = report.returns.copy()
-    for name, garch, law in zip(x, report.model.garch, report.model.innovations, strict=True):
-        own = x[name].to_numpy(copy=True)
-        rows = np.flatnonzero(~np.isnan(own))
-        if fitted.unsmooth and law.family != "constant":
-            order = fitted.unsmooth[1]
-            own[rows[order:]] = unsmooth(own[rows], *fitted.unsmooth)
-            own[rows[:order]], rows = np.nan, rows[order:]
-        if garch:
-            rows = rows[own[rows] != 0] if law.family == "zero_inflated" else rows
-            own[rows] = garch.filter(own[rows]).residuals
-        x[name] = own
-    return x
-
-
-def _family(name: str) -> str:
-    """A family's name with its rotation set apart, since "bb1180" reads badly."""
-    return re.sub(r"(90|180|270)$", r" at \1°", name)
+    caption = f"Each {words.period}'s result, the forecast of VaR, and the breaches."
+    drawn = picture(draw, caption, (5.2, 3.4), {"y": words.tick})
+    return p(lead) + row(drawn, table(["method", "breaches", "score"], rows))
 
 
-def _choice(report: Report, fitted: Estimation) -> str:
-    fits, parts = fitted.copula.fits, []
-    if fitted.unsmooth:
-        parts.append(_p(f"The returns were first unsmoothed, by the {fitted.unsmooth[0]} method."))
-    if inside(report.model.copula).dim > 1:
-        text = f"The copula, which joins the assets, is {_family(fits[0].family)}"
-        if len(fits) > 1:
-            lead = f"{fits[1].aic - fits[0].aic:.1f} below {_family(fits[1].family)}"
-            text += f". It has the lowest AIC of the {len(fits)} tried, {lead}"
-        scalars = {k: x for k, x in fitted.copula_fit.params.items() if np.ndim(x) == 0}
-        if isinstance(inside(report.model.copula), Vine):
-            text += ". The choice of each pair's family counts as a parameter"
-        elif scalars:
-            text += f". Its {', '.join(f'{k} is {x:.4g}' for k, x in scalars.items())}"
-        rows = [
-            [_family(f.family), f"{f.loglik:.1f}", str(f.n_params), f"{f.aic - fits[0].aic:.1f}"]
-            for f in fits
+def _episodes(report: Report) -> str:
+    found, words = report.episodes, report.words
+    if isinstance(found, str) or not found:
+        return p(str(found or "The record has no loss over so long a stretch."))
+    header = ["episode", "loss"]
+    rows = [[words.span(own.start, own.end), words.amount(own.loss)] for own in found]
+    lead = "What the portfolio would lose if these came again, bought at the start and held."
+    if any(own.drawn for own in found):
+        header += [f"at {level_of(report.risk.level)}", "assets drawn"]
+        for cells, own in zip(rows, found, strict=True):
+            cells += [words.amount(own.worst), str(len(own.drawn))]
+        lead += (
+            " An asset with no record then is drawn from the model, given what the others did. "
+            "The loss is the median of those draws, beside a bad case."
+        )
+    return p("The largest totals on record." if report.model.losses else lead) + table(header, rows)
+
+
+def _drawdowns(report: Report) -> str:
+    if isinstance(report.drawdowns, str):
+        return report.drawdowns and p(report.drawdowns)
+    (under, falls), words = report.drawdowns, report.words
+    lead = f"How far the portfolio stood below its last peak, if rebalanced each {words.period}."
+    if len(under) > len(report.history):
+        lead += " Where some assets have no record, the others stand for them."
+    for own in report.answers:
+        if ahead := own.risk.drawdown:
+            lead += (
+                f" Within {report.title(own).lower()}, the model's greatest drawdown is "
+                f"{words.amount(ahead.percentiles[49])} in the median case, and "
+                f"{words.amount(ahead.var)} at {level_of(own.risk.level)}."
+            )
+    rows = [
+        [
+            words.date(x.start),
+            words.date(x.trough),
+            "not yet" if x.recovery is None else words.date(x.recovery),
+            f"{x.depth:.1%}",
         ]
-        header = ["copula", "log-likelihood", "parameters", "AIC above the best"]
-        parts += [_p(f"{text}."), _table(header, rows, 6)]
-    if isinstance(vine := inside(report.model.copula), Vine):
-        parts.append(_folded("The pairs of the vine", _html.of_summary(vine.summary())))
-    return "".join(parts)
+        for x in falls
+    ]
+
+    def draw(ax: Any) -> None:
+        axes(ax).fill_between(
+            times(under.index, len(under)), -under, color=LOSS, linewidth=0, alpha=0.8
+        )
+        along_dates(ax)
+
+    drawn = picture(draw, "The drawdown.", (5.2, 2.6), {"y": Words(None, in_amounts=False).tick})
+    return p(lead) + row(drawn, table(["from", "lowest", "made up", "depth"], rows))
 
 
-def _margins(report: Report, fitted: Estimation, x: Any) -> str:
-    rows = []
-    for k, (name, fit) in enumerate(zip(x, fitted.margin_fits, strict=True)):
-        tried = fitted.garch[k] if fitted.garch else None
-        shown = fit if tried is None else tried.best
-        values = (
-            f"{key} {' '.join(f'{number:.3g}' for number in np.ravel(value))}"
-            for key, value in shown.params.items()
-            if key != "data"
+def _spans(report: Report) -> str:
+    words, total = report.words, len(report.returns)
+    seen = {str(name): x.dropna().index for name, x in report.returns.items()}
+    short = sorted((name for name in seen if len(seen[name]) < total), key=lambda x: len(seen[x]))
+    if not short:
+        whole = words.span(report.returns.index[0], report.returns.index[-1])
+        return p(f"Every asset has a value in each of the {words.periods(total)}, {whole}.")
+    names = short + [name for name in seen if name not in short]
+    rows = [
+        [x, words.date(seen[x][0]), words.date(seen[x][-1]), f"{len(seen[x]):,}"] for x in names
+    ]
+    lead = f"{len(short)} of the {len(seen)} assets lack some of the {words.periods(total)}."
+    if not report.model.losses:
+        lead += (
+            " Each learns from the assets that saw what it missed, and is less sure than they are."
         )
-        below = int((x[name] < fit.model.ppf(0.05)).sum())
-        seen = report.returns[name].dropna().index
-        span = f"{label(seen[0])} to {label(seen[-1])}"
-        rows.append(
-            [str(name), span, shown.family, ", ".join(values), f"{below} of {x[name].count()}"]
-        )
-    how = "the GARCH model that BIC prefers" if fitted.garch else "the margin with the lowest AIC"
-    if fitted.garch and all(tried is None or len(tried.fits) == 1 for tried in fitted.garch):
-        how = "a GARCH model that has learnt from those of the others"
-    text = f"Each asset has {how}. One period in 20 should fall in its worst 5%."
-    if report.model.common_volatility is not None:
-        text += " The counts leave out the volatility that the assets have in common."
-    return _p(text) + _table(["asset", "span", "family", "parameters", "in worst 5%"], rows)
+    return p(lead) + table(["asset", "first", "last", f"{words.period}s"], rows)
 
 
 def _findings(report: Report) -> str:
-    if report.check is None:
-        return ""
-    lead = "The model was tested on its tails, joint falls, autocorrelation and volatility."
-    items = "".join(
-        f"<li>{escape(own[0].upper() + own[1:])}.</li>" for own in report.check.warnings
-    )
-    if report.check.ok:
-        return _p(f"{lead} It passes.")
-    return _p(f"{lead} It fails on these:") + f'<ul class="warnings">{items}</ul>'
-
-
-def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
-    text, pictures = "", []
-    history, own = figures.of_held(x, report.weights) @ report.weights, report.risk
-    if not _has_state(report) and history.std() > 0 and np.ptp(simulated) > 0:
-        count = len(history)
-        tested = risk.coverage(history.to_numpy(), np.full(count, own.var), level=own.level)
-        text = _p(
-            f"The portfolio lost more than the model's VaR in {tested.breaches.sum()} of {count} "
-            f"periods, where {(1 - own.level) * count:.1f} are expected (Kupiec's test: p = "
-            f"{tested.kupiec.pvalue:.2f}). The model was fitted to these same periods."
+    parts = []
+    for question, failed in sorted(report.failures.items(), reverse=True):
+        title = "The forecast" if question == "next" else "The long-run model"
+        tests = (
+            "its tails, joint falls, autocorrelation and volatility"
+            if question == "next"
+            else "its tails and joint falls"
         )
-
-        def draw(ax: Any) -> None:
-            plot.qq(history, Empirical(simulated), ax=ax).set(xlabel="model", ylabel="history")
-
-        caption = "Quantiles of the return. Losses below the line are worse than the model's."
-        pictures.append(picture(draw, caption, percent="xy"))
-    pair = fitted.copula.pair
-    names = [x.columns[k] for k in pair or ()]
-    if pair is not None and len(both := x.dropna(subset=names)) >= _ROWS:
-        # Only the pair is drawn, and the other columns may be constant or have gaps.
-        places = [pair[1] if k == pair[1] else pair[0] for k in range(x.shape[1])]
-        both = both.iloc[:, places].set_axis(x.columns, axis=1)
-        caption = "How often a typical pair of assets is extreme together."
-        if "state" in inside(report.model.copula).params:
-            caption += " The copula is today's, and the data are of all periods."
-        pictures.append(
-            picture(
-                lambda ax: plot.tail_dependence(both, report.model.copula, pair, ax=ax), caption
-            )
+        about = ("" if own["asset"] is None else f" of {own['asset']}" for own in failed)
+        found = [
+            f"{x['test'].capitalize()}{of}: {x['text']}."
+            for x, of in zip(failed, about, strict=True)
+        ]
+        parts.append(
+            p(f"{title} was tested on {tests}. It {'fails on these:' if failed else 'passes.'}")
         )
-    return _findings(report) + text + _row(*pictures)
-
-
-def _sections(report: Report) -> dict[str, str]:
-    fitted: Any = report.model.estimation
-    simulated = report.simulated()
-    x = _residuals(report, fitted)
-    sections = {
-        "What it can lose": _losses(report, simulated),
-        "Who contributes": _sources(report.risk) + _factors(report),
-    }
-    if own := report.stressed:
-        sections["Under stress"] = _p(
-            f"If {report.stress}, {_changed(own, report.risk)}"
-        ) + _sources(own)
-    if report.optimised:
-        best, own = report.optimised
-        text = (
-            f"These weights are a {best.optimum} optimum of {best.objective}, on "
-            f"{figures.SAMPLE:,} other scenarios. Their {_changed(own, report.risk)} Their mean "
-            f"return is {best.mean:.2%}, against {simulated.mean():.2%}."
-        )
-        sections["An optimised portfolio"] = _p(text) + _sources(own)
-    sections["Why this model"] = _choice(report, fitted) + _margins(report, fitted, x)
-    sections["How well it fits"] = _fit(report, fitted, x, simulated)
-    return {title: body for title, body in sections.items() if body != _row()}
+        if found:
+            parts += [
+                notes(found[:_LISTED]),
+                folded("More", notes(found[_LISTED:])) * (len(found) > _LISTED),
+            ]
+    return "".join(parts)
 
 
 def to_html(report: Report) -> str:
-    """First what the portfolio can lose and who contributes, then the model and its warnings."""
-    with warnings.catch_warnings():
+    """First what the portfolio can lose and whether to believe it, and last the statistics."""
+    with warnings.catch_warnings(), step("drawing the page"):
         # The report holds these already.
         warnings.simplefilter("ignore", CotailWarning)
-        body = "".join(f"<h2>{title}</h2>{text}" for title, text in _sections(report).items())
-    notes = "".join(f"<li>{escape(warning)}</li>" for warning in report.warnings)
-    listed = f'<ul class="warnings">{notes}</ul>' if notes else _p("There are none.")
-    source, count = os.path.basename(report.source), report.model.dim
-    about = f"{source}: {count} asset{'s' * (count > 1)}, {report.span}, {report.portfolio}."
+        sections = {
+            "Who contributes": _contributions(report),
+            "Under stress": _stress(report),
+            "An optimised portfolio": _optimum(report),
+            "How the forecasts would have done": _backtest(report),
+            "The worst episodes on record": _episodes(report),
+            "Drawdowns": _drawdowns(report),
+            "Each asset's history": _spans(report),
+            "Checks against the record": _findings(report),
+        }
+        statistics = specialist.sections(report, report.simulated())
+    body = "".join(f"<h2>{title}</h2>{text}" for title, text in sections.items() if text)
+    listed = notes(report.warnings) if report.warnings else p("Reading and fitting gave none.")
+    source, words, index = os.path.basename(report.source), report.words, report.returns.index
+    span = f"{words.periods(len(index))}, {words.span(index[0], index[-1])}"
+    about = f"{source}: {counted(report.model.dim, 'asset')}, {report.portfolio}. {span}."
     style = resources.files("cotail._report").joinpath("page.css").read_text(encoding="utf-8")
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>Portfolio risk: {escape(source)}</title><style>{style}</style></head><body><main>"
-        f"<h1>Portfolio risk</h1>{_p(about, 'quiet')}{_headline(report)}{body}"
-        f'<h2 id="warnings">Warnings</h2>{listed}'
+        f"<header><h1>Portfolio risk</h1>{p(about, 'quiet')}{_headline(report)}</header>{body}"
+        f'<h2 id="warnings">Warnings</h2>{listed}<h2>For the specialist</h2>{statistics}'
         f"<footer>Made by cotail {_core.VERSION}, with seed {report.risk.seed}. A loss is positive."
         "</footer></main></body></html>\n"
     )

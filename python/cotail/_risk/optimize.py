@@ -15,11 +15,13 @@ from cotail._records import results
 from cotail._records.args import Bounds, Group, OptimizeArgs
 from cotail._support.arguments import Seed, items, number, seed_of, text, whole
 from cotail._support.arrays import Labelled
-from cotail._support.base import Summarised
+from cotail._support.base import Summarised, Wrapper
 from cotail._support.draws import Assets
 from cotail._support.errors import InputError, warn
 from cotail._support.names import by_position, column_names, positions, with_names
 from cotail._support.tables import Tabled, from_rows
+
+_DRAWN = 100_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,8 +161,17 @@ def _portfolio(best: results.Portfolio, objective: str, args: OptimizeArgs) -> P
     )
 
 
+def _scenarios(scenarios: Any, seed: Seed = None) -> Labelled:
+    """A table as it is, or a model's scenarios with its own means."""
+    if isinstance(getattr(scenarios, "_core", None), _core.Model):
+        if scenarios.losses:
+            raise InputError("scenarios: this model is of amounts lost, and not of returns")
+        scenarios = scenarios.simulate(_DRAWN, 0 if seed is None else seed, match_means=True)
+    return Labelled("scenarios", scenarios)
+
+
 def optimize(
-    scenarios: ArrayLike,
+    scenarios: ArrayLike | Wrapper[_core.Model],
     objective: str,
     level: float = 0.95,
     bounds: Any = (0, 1),
@@ -173,6 +184,9 @@ def optimize(
     seed: Seed = None,
 ) -> Portfolio:
     """The weights that sum to 1 and are best on ``scenarios``, simulated or historical.
+
+    A :class:`Model` stands for 100,000 of its scenarios, shifted onto its means. Without that
+    shift, an objective that rewards the mean follows the noise in the scenarios.
 
     ``"min_variance"``, ``"min_es"``, ``"max_sharpe"``, ``"max_return_on_es"`` and ``"max_omega"``
     are solved to a proven optimum. ``"max_return_on_var"`` gets the best local one from three
@@ -189,7 +203,7 @@ def optimize(
     >>> float(best.weights.max()), best.optimum
     (0.3, 'global')
     """
-    given, objective = Labelled("scenarios", scenarios), text("objective", objective)
+    given, objective = _scenarios(scenarios, seed), text("objective", objective)
     args = _arguments(given, level, bounds, groups) | {
         "target_return": None if target_return is None else number("target_return", target_return),
         "risk_free": number("risk_free", risk_free),
@@ -203,7 +217,7 @@ def optimize(
 
 
 def frontier(
-    scenarios: ArrayLike,
+    scenarios: ArrayLike | Wrapper[_core.Model],
     points: int = 20,
     level: float = 0.95,
     bounds: Any = (0, 1),
@@ -214,7 +228,7 @@ def frontier(
 
     The other arguments are those of :func:`optimize`.
     """
-    given, points = Labelled("scenarios", scenarios), whole("points", points)
+    given, points = _scenarios(scenarios), whole("points", points)
     args = _arguments(given, level, bounds, groups)
     found = given.run(lambda x: _core.frontier(x, points, args), given.table())
     warn(found[0]["warnings"])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -66,6 +66,34 @@ class Sources(ABC):
         return table({name: np.asarray(getattr(self, name)) for name in names}, index)
 
 
+@dataclass(frozen=True, repr=False)
+class Drawdown(Tabled):
+    """The distribution of the greatest fall from an earlier peak, within a horizon.
+
+    The start counts as a peak. It is in the unit of the loss: for weights that add up to 1, a
+    share of the value at the start. Each figure is within 0.4% of that of the scenarios.
+    """
+
+    mean: float
+    """Its mean."""
+    var: float
+    """Its quantile at the level of the run."""
+    es: float
+    """Its mean beyond that."""
+    percentiles: tuple[float, ...]
+    """Its quantiles at 1%, 2% and so on to 99%."""
+
+    def table(self) -> Any:
+        """The ``drawdown`` at some levels, from 0.05 to 0.99."""
+        shown = [5, 25, 50, 75, 90, 95, 99]
+        return table(
+            {"drawdown": [self.percentiles[k - 1] for k in shown]}, [k / 100 for k in shown]
+        )
+
+    def _caption(self) -> str:
+        return f"The greatest drawdown at each level; its mean is {self.mean:.4g}"
+
+
 class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
     """What a portfolio can lose. A loss is positive."""
 
@@ -118,17 +146,36 @@ class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
 
     @property
     def weights(self) -> Any:
-        """The weight of each asset: a Series if they have names, and otherwise an array."""
-        return with_names(np.array(self._core.weights()), self._core.names())
+        """The weight of each asset: a Series if they have names, and otherwise an array.
 
-    def _by_name(self, values: Mapping[int, float]) -> dict[Name, float]:
+        Under a payoff, it is 1 for each position.
+        """
+        return with_names(np.array(self._core.weights()), self._held())
+
+    def _held(self) -> list[Name] | None:
+        """The names of the positions, which are the assets unless there is a payoff."""
+        positions = self._core.positions()
+        if positions is None:
+            return self._core.names()
+        return None if positions == list(range(len(positions))) else positions
+
+    @property
+    def drawdown(self) -> Drawdown | None:
+        """The greatest drawdown within a horizon of several periods, for weights of returns."""
+        found = self._core.drawdown()
+        if found is None:
+            return None
+        return Drawdown(found["mean"], found["var"], found["es"], tuple(found["percentiles"]))
+
+    def _by_name(self, values: Mapping[int, Any]) -> dict[Name, Any]:
         names = self._core.names()
         return {names[column] if names else column: value for column, value in values.items()}
 
     @property
-    def given(self) -> dict[Name, float]:
-        """The returns that the run was conditioned on."""
-        return self._by_name(self._core.figures()["given"])
+    def given(self) -> dict[Name, Any]:
+        """The returns that the run was conditioned on. Of a path, each asset has a list."""
+        path = {j: x for j, x in enumerate(self._core.path() or []) if not np.isnan(x).all()}
+        return self._by_name(path or self._core.figures()["given"])
 
     @property
     def below(self) -> dict[Name, float]:
@@ -144,7 +191,7 @@ class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
         parts = self._core.contributions(to_es)
         if parts is None:
             raise InputError("this risk was saved without contributions; run it again")
-        return with_names(np.array(parts[kind]), self._core.names())
+        return with_names(np.array(parts[kind]), self._held())
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -160,12 +207,24 @@ class Risk(Sources, Wrapper[_core.Risk], wraps=_core.Risk):
 
 @dataclass(frozen=True, repr=False)
 class Sweep(Tabled):
-    """The result of :meth:`Model.sweep`."""
+    """The result of :meth:`Model.sweep`, or of :meth:`Model.risk` at several levels.
+
+    It is also a sequence of its :attr:`risks`.
+    """
 
     values: tuple[Any, ...]
-    """The values of the parameter."""
+    """The values of the parameter, or the levels."""
     risks: tuple[Risk, ...]
     """The risk at each."""
+
+    def __len__(self) -> int:
+        return len(self.risks)
+
+    def __iter__(self) -> Iterator[Risk]:
+        return iter(self.risks)
+
+    def __getitem__(self, place: int) -> Risk:
+        return self.risks[place]
 
     @property
     def var(self) -> Array:
@@ -184,7 +243,10 @@ class Sweep(Tabled):
         return from_rows(names, ([getattr(r, name) for name in names] for r in self.risks), index)
 
     def _caption(self) -> str:
-        return f"Loss at level {self.risks[0].level}, at each value"
+        levels = {risk.level for risk in self.risks}
+        return (
+            f"Loss at level {min(levels)}, at each value" if len(levels) == 1 else "Loss by level"
+        )
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,7 +15,7 @@ from cotail._support.names import Name, are_labels, by_position
 
 def warn_if_inexact(core: _core.Copula | _core.Model, draws: DrawArgs) -> None:
     """Say so if ``core`` cannot make these draws exactly."""
-    if len(draws["given"]) > 1:
+    if len(draws["given"]) > 1 or draws["path"] is not None:
         warn([_core.inexact_warning(core.conditional_error(draws))])
 
 
@@ -60,7 +60,12 @@ class Assets(NamedTuple):
         values = self.keyed("given", given, f"{{{key}: 0.05}}")
         limits = self.keyed("below", below, f"{{{key}: 0.05}}")
         return DrawArgs(
-            seed=seed_of(seed), given=values, below=limits, sampling=text("sampling", sampling)
+            seed=seed_of(seed),
+            given=values,
+            below=limits,
+            between={},
+            path=None,
+            sampling=text("sampling", sampling),
         )
 
     def each(self, argument: str, values: Any) -> list[float] | None:

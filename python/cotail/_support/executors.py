@@ -54,8 +54,8 @@ def _make_part(document: str, args: RiskArgs, number: int) -> str:
     return _core.make_part(_loaded(document), args, number)
 
 
-def risk_by(executor: Any, model: _core.Model, args: RiskArgs) -> _core.Risk:
-    """The risk that ``args`` asks for, from parts that ``executor`` makes."""
+def risk_by(executor: Any, model: _core.Model, args: RiskArgs) -> list[_core.Risk]:
+    """The risks that ``args`` asks for, from parts that ``executor`` makes."""
     numbers = range(_core.count_parts(model, args))
     document: Any = model.with_copula(model.copula()).to_json()
     if hasattr(executor, "get_executor"):

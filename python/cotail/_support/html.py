@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import groupby
 
-_NUMERIC = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?%?( ± .*)?|-|inf(inite)?|")
+_NUMERIC = re.compile(r"[-+−]?([A-Z]{3} |[$€£¥₹₩])?[\d.,]+(e[-+]?\d+)?%?( ± .*)?|-|inf(inite)?|")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -21,7 +21,7 @@ const PILOT: [usize; 2] = [32, 256];
 
 type Subset<'a> = &'a dyn Fn(&[usize]) -> Result<Arc<dyn Copula>>;
 
-pub(super) struct Conditioned {
+pub(crate) struct Conditioned {
     /// The copula of the variables in `order`.
     copula: Arc<dyn Copula>,
     order: Vec<usize>,

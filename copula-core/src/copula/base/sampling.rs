@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use ndarray::Array2;
 
@@ -65,7 +66,9 @@ pub struct SampleOptions {
     pub(crate) offset: u64,
     pub(crate) given: Vec<(usize, f64)>,
     pub(crate) below: Vec<(usize, f64)>,
-    /// Variables that lie in a range, which is how a model conditions on counts and on large losses.
+    pub(crate) between: Vec<(usize, [f64; 2])>,
+    pub(crate) path: Option<Arc<Array2<f64>>>,
+    /// Ranges of probability: those of `between`, and a model's counts and large losses.
     pub(crate) within: Vec<(usize, [Prob; 2])>,
     pub(crate) sampling: Sampling,
 }
@@ -78,6 +81,8 @@ impl SampleOptions {
             offset: 0,
             given: Vec::new(),
             below: Vec::new(),
+            between: Vec::new(),
+            path: None,
             within: Vec::new(),
             sampling: Sampling::Random,
         }
@@ -103,6 +108,43 @@ impl SampleOptions {
     pub fn below(mut self, variable: usize, chance: f64) -> Self {
         self.below.push((variable, chance));
         self
+    }
+
+    /// Conditions on `variable` lying from `low` to `high`, which are probabilities for a copula and
+    /// returns for a model.
+    #[must_use]
+    pub fn between(mut self, variable: usize, low: f64, high: f64) -> Self {
+        self.between.push((variable, [low, high]));
+        self
+    }
+
+    /// Conditions a model on the `returns` of its first periods, a row for each. An asset whose return is
+    /// NaN is drawn, given the rest of its row. A horizon of 1 stands for the whole path, compounded simply.
+    #[must_use]
+    pub fn given_path(self, returns: Array2<f64>) -> Self {
+        Self { path: Some(Arc::new(returns)), ..self }
+    }
+
+    /// Whether it says nothing of the first period, but for any path.
+    pub(crate) fn is_free(&self) -> bool {
+        self.given.is_empty()
+            && self.below.is_empty()
+            && self.between.is_empty()
+            && self.within.is_empty()
+    }
+
+    /// Refuses a way of sampling that cannot make draws of `dim` variables.
+    pub(crate) fn check_sampling(&self, dim: usize) -> Result<()> {
+        let problem = match self.sampling {
+            Sampling::Importance => {
+                "importance gives its draws weights, so it serves only a model's risk".to_owned()
+            }
+            Sampling::Sobol if dim > MAX_DIM => {
+                format!("sobol takes at most {MAX_DIM} variables; use random")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::input("sampling", problem))
     }
 
     /// Sets where the randomness comes from.
@@ -143,17 +185,8 @@ impl<'a, C: Copula + ?Sized> Sampler<'a, C> {
         given: Vec<(usize, Prob)>,
         options: &SampleOptions,
     ) -> Result<Self> {
-        if options.sampling == Sampling::Importance {
-            let problem = "importance gives its draws weights, so it serves only a model's risk";
-            return Err(Error::input("sampling", problem));
-        } else if options.sampling == Sampling::Sobol && copula.dim() > MAX_DIM {
-            let problem = format!("sobol takes at most {MAX_DIM} variables; use random");
-            return Err(Error::input("sampling", problem));
-        }
-        let plain = given.is_empty()
-            && options.below.is_empty()
-            && options.within.is_empty()
-            && options.sampling == Sampling::Random;
+        options.check_sampling(copula.dim())?;
+        let plain = given.is_empty() && options.is_free() && options.sampling == Sampling::Random;
         let conditioned =
             || Conditioned::new(copula.dim(), &|order| copula.subset(order), given, options);
         Ok(Self { copula, conditioned: (!plain).then(conditioned).transpose()? })
@@ -205,7 +238,16 @@ pub(super) fn sampler<'a, C: Copula + ?Sized>(
             .map(|u| (variable, Prob::new(u)))
             .map_err(|error| error.in_column(variable))
     };
-    Sampler::new(copula, options.given.iter().map(probability).collect::<Result<_>>()?, options)
+    if options.path.is_some() {
+        return Err(Error::input("given", "a path is for a model; a copula takes one period"));
+    }
+    let mut ranged = options.clone();
+    for &(variable, [low, high]) in &options.between {
+        let rule = "probabilities that rise from the low to the high";
+        check::number("between", low, 0.0 <= low && low < high && high <= 1.0, rule)?;
+        ranged.within.push((variable, [low, high].map(Prob::new)));
+    }
+    Sampler::new(copula, options.given.iter().map(probability).collect::<Result<_>>()?, &ranged)
 }
 
 pub(crate) fn sample<C: Copula + ?Sized>(
@@ -213,7 +255,7 @@ pub(crate) fn sample<C: Copula + ?Sized>(
     n: usize,
     options: &SampleOptions,
 ) -> Result<Array2<f64>> {
-    let free = options.given.is_empty() && options.below.is_empty();
+    let free = options.is_free() && options.path.is_none();
     if let Some(dynamic) = copula.dynamic().filter(|_| free) {
         let problem = "a path through time is always random; draw from the next period's copula";
         return match options.sampling {

@@ -64,7 +64,7 @@ pub(crate) fn check_takes_gaps(name: &str, dim: usize) -> Result<()> {
 
 pub(super) fn loglik(data: &Observations, estimator: &dyn Estimator) -> Result<f64> {
     let found = match data.has_gaps() || data.counts_intervals() {
-        true => Likelihood::new(data, estimator.boxed_clone())?.value(),
+        true => Likelihood::at(data, estimator.boxed_clone()),
         false => data.rows().loglik(&*estimator.copula()?),
     };
     Ok(data.unit * found?)

@@ -48,14 +48,24 @@ pub fn compare(
     options: &RiskOptions,
 ) -> Result<Comparison> {
     if options.horizon.periods > 1
-        || !(options.draws.given.is_empty() && options.draws.below.is_empty())
+        || !options.draws.is_free()
+        || options.draws.path.is_some()
+        || options.payoff.is_some()
     {
-        return Err(Error::input("options", "only the model takes a horizon or a stress"));
+        return Err(Error::input(
+            "options",
+            "only the model takes a horizon, a stress or a payoff",
+        ));
     }
     model.map_or(Ok(()), |model| check::width("returns", returns, model.dim()))?;
     let missing = model.map_or(Missing::Raise, Model::missing);
-    let history =
-        Array1::from(present(&portfolio_returns(returns, options.weights.as_deref(), missing)?));
+    // Amounts lost are each held once, and count as negative returns.
+    let lost = |own: &[f64]| own.iter().map(|weight| -weight).collect::<Vec<_>>();
+    let weights = match model.is_some_and(Model::is_of_losses) {
+        true => Some(lost(options.weights.as_deref().unwrap_or(&vec![1.0; returns.ncols()]))),
+        false => options.weights.clone(),
+    };
+    let history = Array1::from(present(&portfolio_returns(returns, weights.as_deref(), missing)?));
     check::rows("returns", history.len(), 2, "with a return for each asset held, a comparison")?;
     check::varies("the portfolio's returns", history.view())?;
     let (mut figures, mut warnings) = (Vec::new(), Vec::new());

@@ -81,3 +81,17 @@ pub(super) fn autocorrelation(model: &Model, weights: &[f64]) -> Result<Option<S
         )
     }))
 }
+
+/// Whether a margin's tail is so heavy that a payoff which grows with it would mislead.
+pub(super) fn of_payoff(model: &Model) -> Option<String> {
+    let indices = model.margins().iter().map(|margin| margin.tail_index()).enumerate();
+    let (column, index) = indices.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|own| own.1 <= 2.0)?;
+    let [moment, consequence] = match index {
+        ..=1.0 => ["mean", "the true ES is infinite"],
+        _ => ["variance", "ES is less sure than its standard error says"],
+    };
+    let name = label_of(model.names(), column).quoted();
+    Some(format!(
+        "the margin of {name} has no finite {moment}, so if the loss grows with it, {consequence}"
+    ))
+}

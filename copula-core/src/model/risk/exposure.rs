@@ -72,6 +72,9 @@ impl Model {
             _ if risk.weights.len() != self.dim() || risk.names.as_deref() != self.names() => {
                 Err("is of other assets than this model's")
             }
+            _ if risk.positions.is_some() => {
+                Err("is of a payoff, which has no weights of the assets")
+            }
             _ if risk.es.is_infinite() => Err("has an infinite ES, which has no parts"),
             Some(parts) => Ok(&parts.marginal),
             None => Err("was saved without contributions; run it again"),

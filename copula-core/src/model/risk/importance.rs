@@ -11,6 +11,7 @@ use itertools::Itertools;
 
 use super::RiskOptions;
 use super::exposure::slopes;
+use super::payoff::{Book, Outcomes};
 use super::scenarios::Scenarios;
 use crate::copula::base::latent::{Direction, Latent};
 use crate::copula::{Copula, name_of};
@@ -20,7 +21,7 @@ use crate::numeric::math::{exp, min};
 use crate::numeric::parallel::{self, get_or_try};
 use crate::numeric::simd::{largest_size, map, update};
 use crate::numeric::{Stream, checkpoint};
-use crate::risk::{WeightedTail, losses_of};
+use crate::risk::WeightedTail;
 use crate::{Error, Result};
 
 /// The share of the scenarios that are not steered.
@@ -54,7 +55,6 @@ pub(super) struct Importance<'a> {
     copula: &'a dyn Copula,
     level: f64,
     seed: u64,
-    holdings: Vec<f64>,
     direction: Direction,
     tilt: OnceLock<Tilt>,
 }
@@ -71,15 +71,16 @@ fn latent(copula: &dyn Copula) -> Result<&dyn Latent> {
 }
 
 impl<'a> Importance<'a> {
-    /// `holdings` are the weights of the assets' returns.
     pub(super) fn new(
         model: &'a Model,
         level: f64,
         options: &RiskOptions,
-        holdings: &[f64],
+        book: &Book,
     ) -> Result<Self> {
         let refused = [
-            (!options.draws.given.is_empty(), "given"),
+            (!options.draws.given.is_empty() || options.draws.path.is_some(), "given"),
+            (!options.draws.between.is_empty(), "between"),
+            (book.weights.is_none(), "a payoff"),
             (!options.draws.below.is_empty(), "below"),
             (options.horizon.periods > 1, "a horizon above 1"),
             (level < 0.5, "a level below 0.5"),
@@ -91,14 +92,14 @@ impl<'a> Importance<'a> {
             let problem = format!("importance needs {LEAST_SCENARIOS} scenarios or more");
             return Err(Error::input("n", problem));
         }
+        let holdings = book.weights.as_deref().unwrap_or_default();
         let (copula, unit) = (&**model.copula(), largest_size(holdings));
         let (latent, sign) = (latent(copula)?, if model.is_of_losses() { 1.0 } else { -1.0 });
         let exposures: Vec<f64> =
             map!(w in holdings, slope in slopes(model)? => sign * w / unit * slope);
         let unit = largest_size(&exposures).max(1e-300);
         let direction = latent.direction(&map!(x in exposures => x / unit));
-        let (seed, holdings) = (options.draws.seed, holdings.to_vec());
-        Ok(Self { copula, level, seed, holdings, direction, tilt: OnceLock::new() })
+        Ok(Self { copula, level, seed: options.draws.seed, direction, tilt: OnceLock::new() })
     }
 
     fn draw(&self, scenarios: &Scenarios, tilt: Tilt, stream: &mut Stream) -> Result<Steered> {
@@ -118,16 +119,22 @@ impl<'a> Importance<'a> {
         }
         let weights = map!(x in ln_ratios => 1.0 / (PLAIN + (1.0 - PLAIN) * exp(min(x, 300.0))));
         let u = latent.draws(stream, &self.direction, &along, &ln_gammas)?;
-        Ok(Steered { returns: scenarios.profits_of(u)?, weights, along, ln_gammas })
+        Ok(Steered { returns: scenarios.returns_of(u)?, weights, along, ln_gammas })
     }
 
     /// The tilt that suits the worst of the scenarios under `tilt`, and whether they are the tail.
-    fn improve(&self, scenarios: &Scenarios, tilt: Tilt, round: u32) -> Result<(Tilt, bool)> {
+    fn improve(
+        &self,
+        scenarios: &Scenarios,
+        book: &Book,
+        tilt: Tilt,
+        round: u32,
+    ) -> Result<(Tilt, bool)> {
         let block = |k: u32| {
             let stream =
                 &mut Stream::new(self.seed, u64::MAX - u64::from(round * PILOT_BLOCKS + k));
             let own = self.draw(scenarios, tilt, stream)?;
-            let losses = losses_of(&self.holdings, &own.returns, BLOCK_ROWS)?;
+            let losses = book.outcomes(own.returns, BLOCK_ROWS)?.losses;
             let gamma = |row: usize| own.ln_gammas.get(row).map_or(0.0, |&ln_g| exp(ln_g));
             Ok((0..BLOCK_ROWS)
                 .map(|k| [losses[k], own.weights[k], own.along[k], gamma(k)])
@@ -147,12 +154,12 @@ impl<'a> Importance<'a> {
         Ok((Tilt { shift: mean(2), ln_scale, var, excess: mean(0) - var }, in_tail >= least))
     }
 
-    fn tilt(&self, scenarios: &Scenarios) -> Result<Tilt> {
+    fn tilt(&self, scenarios: &Scenarios, book: &Book) -> Result<Tilt> {
         let pilot = || {
             let mut tilt = Tilt::default();
             for round in 0..PILOT_ROUNDS {
                 let reached;
-                (tilt, reached) = self.improve(scenarios, tilt, round)?;
+                (tilt, reached) = self.improve(scenarios, book, tilt, round)?;
                 if reached {
                     break;
                 }
@@ -163,22 +170,24 @@ impl<'a> Importance<'a> {
     }
 
     /// Runs the pilot, which the first part would otherwise do.
-    pub(super) fn prepare(&self, scenarios: &Scenarios) -> Result<()> {
-        self.tilt(scenarios).map(drop)
+    pub(super) fn prepare(&self, scenarios: &Scenarios, book: &Book) -> Result<()> {
+        self.tilt(scenarios, book).map(drop)
     }
 
     /// The tail of these `blocks`, each with its number of rows.
     pub(super) fn part(
         &self,
         scenarios: &Scenarios,
+        book: &Book,
         blocks: impl Iterator<Item = (u64, usize)>,
     ) -> Result<WeightedTail> {
-        let tilt = self.tilt(scenarios)?;
-        let mut tail = WeightedTail::new(self.level, self.holdings.len(), tilt.var, tilt.excess);
+        let tilt = self.tilt(scenarios, book)?;
+        let mut tail = WeightedTail::new(self.level, self.copula.dim(), tilt.var, tilt.excess);
         for (block, rows) in blocks {
             let Steered { returns, weights, .. } =
                 self.draw(scenarios, tilt, &mut Stream::new(self.seed, block))?;
-            tail.extend(&losses_of(&self.holdings, &returns, rows)?, &weights, &returns);
+            let Outcomes { losses, profits } = book.outcomes(returns, rows)?;
+            tail.extend(&losses, &weights, &profits);
         }
         Ok(tail)
     }

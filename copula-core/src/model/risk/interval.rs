@@ -93,6 +93,16 @@ impl Model {
         options: &RiskOptions,
         interval: &IntervalOptions,
     ) -> Result<RiskInterval> {
+        Ok(self.risk_intervals(&[(level, options.clone())], interval)?.swap_remove(0))
+    }
+
+    /// The [intervals](Self::risk_interval) of several `runs`, each a level and its options, from the same
+    /// refits.
+    pub fn risk_intervals(
+        &self,
+        runs: &[(f64, RiskOptions)],
+        interval: &IntervalOptions,
+    ) -> Result<Vec<RiskInterval>> {
         let IntervalOptions { confidence, n_boot, returns } = *interval;
         let least = (2.0 / (1.0 - check::share("confidence", confidence, 0.9)?)).round() as usize;
         bootstrap::check_size(n_boot)?;
@@ -118,9 +128,11 @@ impl Model {
             )?;
             self.update(returns)?;
         }
-        let (risk, refit) = (self.risk(level, options)?, fitted.refit_options());
+        let risks = runs.iter().map(|(level, options)| self.risk(*level, options));
+        let (risks, refit) = (risks.collect::<Result<Vec<_>>>()?, fitted.refit_options());
+        let Some(first) = risks.first().map(|risk| risk.seed) else { return Ok(Vec::new()) };
         let replicate = |number: usize| {
-            let seed = hash(hash(risk.seed) ^ number as u64);
+            let seed = hash(hash(first) ^ number as u64);
             let mut history = match has_state {
                 true => {
                     self.paths(1, &SampleOptions::new(seed), fitted.n_obs)?.remove_axis(Axis(0))
@@ -142,17 +154,25 @@ impl Model {
                 let assets = model.assets().iter().zip(self.assets()).map(as_reported).collect();
                 model = model.with_assets(assets)?.advanced(returns, self.missing())?;
             }
-            let mut options = options.clone();
-            options.draws.seed = !seed;
-            model.risk(level, &options).map(|risk| [risk.var, risk.es])
+            let figures = |(level, options): &(f64, RiskOptions)| {
+                let mut options = options.clone();
+                options.draws.seed = !seed;
+                model.risk(*level, &options).map(|risk| [risk.var, risk.es])
+            };
+            runs.iter().map(figures).collect::<Result<Vec<_>>>()
         };
         let cause = "the families cannot be fitted again to their own draws";
-        let (replicates, lost) = bootstrap::run(n_boot, &replicate, "the model", cause)?;
-        let of =
-            |k: usize, own| corrected(own, replicates.iter().map(|x| x[k]).collect(), confidence);
-        let (var, es, warnings) = (of(0, risk.var), of(1, risk.es), risk.warnings.iter().cloned());
-        let warnings = warnings.chain(lost).collect();
-        Ok(RiskInterval { risk, var, es, confidence, replicates, warnings })
+        let (all, lost) = bootstrap::run(n_boot, &replicate, "the model", cause)?;
+        let of_run = |(run, risk): (usize, Risk)| {
+            let replicates: Vec<[f64; 2]> = all.iter().map(|own| own[run]).collect();
+            let of = |k: usize, own| {
+                corrected(own, replicates.iter().map(|x| x[k]).collect(), confidence)
+            };
+            let (var, es) = (of(0, risk.var), of(1, risk.es));
+            let warnings = risk.warnings.iter().cloned().chain(lost.clone()).collect();
+            RiskInterval { risk, var, es, confidence, replicates, warnings }
+        };
+        Ok(risks.into_iter().enumerate().map(of_run).collect())
     }
 }
 

@@ -1,19 +1,25 @@
 //! What is asked of a model's risk, and what comes back.
 
+mod conditions;
 mod doubts;
 mod exposure;
 mod importance;
 pub(crate) mod interval;
+pub(crate) mod payoff;
 pub(crate) mod replicate;
 pub(crate) mod run;
 pub(crate) mod scenarios;
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
-use super::{Horizon, Model, RiskRun};
+use ndarray::Array2;
+
+use super::{Horizon, Model, Payoff, RiskRun};
 use crate::copula::{self, SampleOptions, Sampling};
 use crate::label::label_of;
-use crate::risk::Contributions;
+use crate::risk::{Contributions, Drawdown};
 use crate::text::{self, short};
 use crate::{Label, Param, Result};
 
@@ -23,13 +29,21 @@ pub struct RiskOptions {
     pub(super) draws: SampleOptions,
     pub(super) n: u64,
     pub(super) weights: Option<Vec<f64>>,
+    /// The wrapper keeps these options safe to pass across an unwind, whatever a payoff holds.
+    pub(super) payoff: Option<Arc<AssertUnwindSafe<Arc<dyn Payoff>>>>,
     pub(super) horizon: Horizon,
 }
 
 impl RiskOptions {
     /// Uses the scenarios that [`Model::simulate`] gives for `seed`.
     pub fn new(seed: u64) -> Self {
-        Self { draws: SampleOptions::new(seed), n: 100_000, weights: None, horizon: 1.into() }
+        Self {
+            draws: SampleOptions::new(seed),
+            n: 100_000,
+            weights: None,
+            payoff: None,
+            horizon: 1.into(),
+        }
     }
 
     /// Uses the scenarios that [`Model::simulate_with`] gives for `draws`, from the first row on.
@@ -50,6 +64,18 @@ impl RiskOptions {
     pub fn weights(mut self, weights: impl IntoIterator<Item = f64>) -> Self {
         self.weights = Some(weights.into_iter().collect());
         self
+    }
+
+    /// Holds the positions of `payoff` in place of weights of the assets.
+    #[must_use]
+    pub fn payoff(self, payoff: Arc<dyn Payoff>) -> Self {
+        Self { payoff: Some(Arc::new(AssertUnwindSafe(payoff))), ..self }
+    }
+
+    /// Replays a [path](SampleOptions::given_path) of returns, in which NaN marks those to be drawn.
+    #[must_use]
+    pub fn given_path(self, returns: Array2<f64>) -> Self {
+        Self { draws: self.draws.given_path(returns), ..self }
     }
 
     /// Looks several periods ahead. The weights are held from the start, with no rebalancing.
@@ -106,8 +132,14 @@ pub struct Risk {
     pub n: u64,
     /// The seed of the scenarios.
     pub seed: u64,
-    /// The weight of each asset.
+    /// The weight of each asset, or 1 for each position of a payoff.
     pub weights: Vec<f64>,
+    /// The names or the numbers of a payoff's positions, which the contributions are then by.
+    pub positions: Option<Vec<Label>>,
+    /// The returns of the path that was replayed, with `None` for each that was drawn.
+    pub path: Option<Array2<Option<f64>>>,
+    /// The greatest drawdown within a horizon of several periods, for weights of returns.
+    pub drawdown: Option<Drawdown>,
     /// The assets' names, if they have any.
     pub names: Option<Vec<Label>>,
     /// The columns whose returns were given, with those returns.
@@ -126,7 +158,12 @@ impl Model {
     /// They are the historical figures of the simulated scenarios, on any number of threads, and
     /// memory stays small however many scenarios there are.
     pub fn risk(&self, level: f64, options: &RiskOptions) -> Result<Risk> {
-        RiskRun::new(self, level, options)?.here()
+        Ok(self.risks(&[level], options)?.swap_remove(0))
+    }
+
+    /// The [risk](Self::risk) at each of `levels`, from one run of the scenarios.
+    pub fn risks(&self, levels: &[f64], options: &RiskOptions) -> Result<Vec<Risk>> {
+        RiskRun::at_levels(self, levels, options)?.here()
     }
 
     /// The risk with the copula's [`parameter`](crate::Spec::replaced) at each of `values`. All
@@ -173,6 +210,10 @@ impl fmt::Display for Risk {
         for &(column, value) in &self.given {
             write!(f, ", given {} = {value}", label_of(self.names.as_deref(), column).quoted())?;
         }
+        if let Some(path) = &self.path {
+            let given = path.iter().flatten().count();
+            write!(f, ", given {given} of the {} returns of a path", path.len())?;
+        }
         for &(column, chance) in &self.below {
             let name = label_of(self.names.as_deref(), column).quoted();
             write!(f, ", with {name} in its worst {}%", short(100.0 * chance))?;
@@ -187,17 +228,34 @@ impl fmt::Display for Risk {
             let row = |&j: &usize| {
                 let [weight, var, es] =
                     [self.weights[j], var.component[j], es.component[j]].map(short);
-                [label_of(self.names.as_deref(), j).to_string(), weight, var, es]
+                [
+                    label_of(self.positions.as_deref().or(self.names.as_deref()), j).to_string(),
+                    weight,
+                    var,
+                    es,
+                ]
             };
             f.write_str("\n")?;
             text::table(
                 f,
-                &["asset", "weight", "part of VaR", "part of ES"],
+                &[
+                    if self.positions.is_some() { "position" } else { "asset" },
+                    "weight",
+                    "part of VaR",
+                    "part of ES",
+                ],
                 held.iter().take(LISTED).map(row),
             )?;
             if held.len() > LISTED {
                 write!(f, "\n  and {} more, with smaller parts", held.len() - LISTED)?;
             }
+        }
+        if let Some(Drawdown { mean, var, es, .. }) = self.drawdown {
+            let [mean, var, es] = [mean, var, es].map(short);
+            write!(
+                f,
+                "\n\nGreatest drawdown: {mean} on average, {var} at this level, {es} beyond it"
+            )?;
         }
         text::warnings(f, &self.warnings)
     }

@@ -124,7 +124,8 @@ pub fn replicate(
     let (residuals, scenarios) =
         (residuals.transpose()?, Scenarios::new(&model, &SampleOptions::new(seed), 1.into())?);
     let simulated = random::numbered_rows((n, 1), seed, 0, &|number, stream| {
-        let mut returns = combine(&betas, &scenarios.block(number, stream)?, BLOCK_ROWS);
+        let mut returns =
+            combine(&betas, &scenarios.block(number, stream, &mut |_| {})?, BLOCK_ROWS);
         let added = match &residuals {
             Some(residuals) => residuals.ppf_block(&stream.uniforms(BLOCK_ROWS))?,
             None => vec![0.0; BLOCK_ROWS],

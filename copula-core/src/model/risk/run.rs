@@ -7,16 +7,18 @@ use serde::{Deserialize, Serialize};
 
 use super::doubts;
 use super::importance::Importance;
+use super::payoff::{Book, Outcomes};
 use super::scenarios::Scenarios;
 use crate::copula::{SampleOptions, Sampling, inexact_warning};
 use crate::label::label_of;
 use crate::limits::MAX_SCENARIOS;
-use crate::model::{Horizon, Model, Risk, RiskOptions};
+use crate::model::{Model, Risk, RiskOptions};
 use crate::numeric::block::BLOCK_ROWS;
+use crate::numeric::score::combine;
 use crate::numeric::sobol::SCRAMBLINGS;
 use crate::numeric::{Stream, checkpoint, parallel};
 use crate::risk::{
-    Contributions, TailEstimate, TailWindow, WeightedTail, checked_weights, losses_of, tail_size,
+    Contributions, Drawdowns, Peaks, TailEstimate, TailWindow, WeightedTail, tail_size,
 };
 use crate::text::{self, short};
 use crate::{Error, Label, Result, check};
@@ -39,24 +41,37 @@ enum Seen {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct RiskPart {
     numbers: Range<usize>,
-    seen: Seen,
-    /// For Sobol points, the figures of each scrambling alone.
-    alone: Vec<TailEstimate>,
+    /// For each level: what was seen, and for Sobol points the figures of each scrambling alone.
+    tails: Vec<(Seen, Vec<TailEstimate>)>,
+    positions: Option<Vec<Label>>,
+    drawdowns: Drawdowns,
+}
+
+fn other_positions() -> Error {
+    Error::input("payoff", "must give the same positions for every block of scenarios")
 }
 
 impl RiskPart {
     /// Takes in the parts that come `next` in the same run.
     pub fn merge(&mut self, next: Self) -> Result<()> {
+        let foreign = || Error::input("next", "is a part of another run");
         if next.numbers.start != self.numbers.end {
             return Err(Error::input("next", "the parts of a run must be merged in order"));
+        } else if next.tails.len() != self.tails.len() {
+            return Err(foreign());
+        } else if next.positions != self.positions {
+            return Err(other_positions());
         }
-        match (&mut self.seen, next.seen) {
-            (Seen::Plain(own), Seen::Plain(more)) => own.merge(more),
-            (Seen::Weighted(own), Seen::Weighted(more)) => own.merge(more),
-            _ => return Err(Error::input("next", "is a part of another run")),
+        for ((own, alone), (more, others)) in self.tails.iter_mut().zip(next.tails) {
+            match (own, more) {
+                (Seen::Plain(own), Seen::Plain(more)) => own.merge(more),
+                (Seen::Weighted(own), Seen::Weighted(more)) => own.merge(more),
+                _ => return Err(foreign()),
+            }
+            alone.extend(others);
         }
         self.numbers.end = next.numbers.end;
-        self.alone.extend(next.alone);
+        self.drawdowns.merge(next.drawdowns);
         Ok(())
     }
 }
@@ -79,11 +94,14 @@ impl RiskPart {
 /// ```
 pub struct RiskRun<'a> {
     model: &'a Model,
-    level: f64,
     options: &'a RiskOptions,
-    weights: Vec<f64>,
-    horizon: Horizon,
+    book: Book,
     scenarios: Scenarios<'a>,
+    levels: Vec<Level<'a>>,
+}
+
+struct Level<'a> {
+    level: f64,
     importance: Option<Importance<'a>>,
     warnings: Vec<String>,
 }
@@ -91,27 +109,39 @@ pub struct RiskRun<'a> {
 impl<'a> RiskRun<'a> {
     /// Checks the arguments of [`Model::risk`].
     pub fn new(model: &'a Model, level: f64, options: &'a RiskOptions) -> Result<Self> {
+        Self::at_levels(model, &[level], options)
+    }
+
+    /// Checks the arguments of [`Model::risks`].
+    pub fn at_levels(model: &'a Model, levels: &[f64], options: &'a RiskOptions) -> Result<Self> {
         let steers = options.draws.sampling == Sampling::Importance;
-        // Steered scenarios reach any level.
-        let mut warnings =
-            check_scenarios(options.n, if steers { 0.5 } else { check::level(level)? })?;
-        let least =
-            (SCRAMBLINGS as f64 * (5.0 / level.min(1.0 - level)).max(BLOCK_ROWS as f64)).round();
-        if options.draws.sampling == Sampling::Sobol && (options.n as f64) < least {
-            let problem =
-                format!("sobol needs {least} scenarios or more to measure its error here");
-            return Err(Error::input("n", problem));
+        let checked = |&level: &f64| {
+            // Steered scenarios reach any level.
+            let warnings =
+                check_scenarios(options.n, if steers { 0.5 } else { check::level(level)? })?;
+            let least = (SCRAMBLINGS as f64
+                * (5.0 / level.min(1.0 - level)).max(BLOCK_ROWS as f64))
+            .round();
+            if options.draws.sampling == Sampling::Sobol && (options.n as f64) < least {
+                let problem =
+                    format!("sobol needs {least} scenarios or more to measure its error here");
+                return Err(Error::input("n", problem));
+            }
+            Ok(Level { level: check::level(level)?, importance: None, warnings })
+        };
+        let mut levels: Vec<Level> = levels.iter().map(checked).try_collect()?;
+        if levels.is_empty() {
+            return Err(Error::input("level", "must hold at least one"));
         }
-        let whole = model.is_of_losses().then(|| vec![1.0; model.dim()]);
-        let weights = checked_weights(options.weights.as_deref().or(whole.as_deref()), model.dim())
-            .map_err(|error| error.with_names(model.names()))?;
-        let importance = || Importance::new(model, check::level(level)?, options, &weights);
-        let importance = steers.then(importance).transpose()?;
+        let book = Book::new(model, options)?;
+        for own in levels.iter_mut().filter(|_| steers) {
+            own.importance = Some(Importance::new(model, own.level, options, &book)?);
+        }
         let draws = if steers { &SampleOptions::new(0) } else { &options.draws };
-        let horizon = model.horizon_of(options.horizon);
-        let scenarios = Scenarios::new(model, draws, horizon)?;
-        warnings.extend(inexact_warning(scenarios.error()?));
-        Ok(Self { model, level, options, weights, horizon, scenarios, importance, warnings })
+        let scenarios = Scenarios::new(model, draws, options.horizon)?;
+        let inexact = inexact_warning(scenarios.error()?);
+        levels.iter_mut().for_each(|own| own.warnings.extend(inexact.clone()));
+        Ok(Self { model, options, book, scenarios, levels })
     }
 
     fn is_sobol(&self) -> bool {
@@ -141,32 +171,54 @@ impl<'a> RiskRun<'a> {
         let rows = |block: u64| (self.options.n - block * BLOCK_ROWS as u64).min(BLOCK_ROWS as u64);
         let (blocks, numbers) =
             (blocks.map(|block| (block, rows(block) as usize)), number..number + 1);
-        if let Some(importance) = &self.importance {
-            let seen = Seen::Weighted(importance.part(&self.scenarios, blocks)?);
-            return Ok(RiskPart { numbers, seen, alone: Vec::new() });
+        let (mut tails, mut drawdowns) = (Vec::new(), Drawdowns::default());
+        for importance in self.levels.iter().filter_map(|own| own.importance.as_ref()) {
+            let seen = importance.part(&self.scenarios, &self.book, blocks.clone())?;
+            tails.push((Seen::Weighted(seen), Vec::new()));
         }
-        let mut window = TailWindow::new(self.level, self.weights.len());
+        if !tails.is_empty() {
+            return Ok(RiskPart { numbers, tails, positions: None, drawdowns });
+        }
+        let follows = self.scenarios.horizon.periods > 1 && !self.model.is_of_losses();
+        let (followed, mut windows, mut count) =
+            (self.book.weights.as_ref().filter(|_| follows), Vec::new(), 0);
         for (block, rows) in blocks {
             checkpoint()?;
-            let stream = &mut Stream::new(self.options.draws.seed, block);
-            let returns = self.scenarios.profits(self.scenarios.block(block, stream)?);
-            window.extend(&losses_of(&self.weights, &returns, rows)?, &returns);
+            let (stream, mut peaks) = (&mut Stream::new(self.options.draws.seed, block), None);
+            let returns = self.scenarios.block(block, stream, &mut |so_far| {
+                if let Some(weights) = followed {
+                    peaks
+                        .get_or_insert_with(|| Peaks::new(rows))
+                        .observe(&combine(weights, so_far, rows));
+                }
+            })?;
+            let Outcomes { losses, profits } = self.book.outcomes(returns, rows)?;
+            if windows.is_empty() {
+                count = profits.len();
+                windows.extend(self.levels.iter().map(|own| TailWindow::new(own.level, count)));
+            } else if profits.len() != count {
+                return Err(other_positions());
+            }
+            windows.iter_mut().for_each(|window| window.extend(&losses, &profits));
+            peaks.iter().for_each(|peaks| drawdowns.extend(&peaks.falls));
         }
-        window.narrow();
-        let alone = self
-            .is_sobol()
-            .then(|| window.clone().finish_as_one_of(SCRAMBLINGS as f64))
-            .transpose()?;
-        Ok(RiskPart { numbers, seen: Seen::Plain(window), alone: Vec::from_iter(alone) })
+        for mut window in windows {
+            window.narrow();
+            let alone =
+                self.is_sobol().then(|| window.clone().finish_as_one_of(SCRAMBLINGS as f64));
+            tails.push((Seen::Plain(window), Vec::from_iter(alone.transpose()?)));
+        }
+        Ok(RiskPart { numbers, tails, positions: self.book.positions(count)?, drawdowns })
     }
 
     /// Makes every part on this machine's threads.
-    pub(super) fn here(&self) -> Result<Risk> {
+    pub(super) fn here(&self) -> Result<Vec<Risk>> {
         // A part holds each asset's loss in some hundreds of scenarios.
-        let each = (8_000 / self.weights.len()).clamp(1, 8);
+        let each = (8_000 / (self.model.dim() * self.levels.len())).clamp(1, 8);
         let (parts, together, mut all) =
             (self.parts(), each * parallel::threads(), None::<RiskPart>);
-        self.importance.iter().try_for_each(|own| own.prepare(&self.scenarios))?;
+        let mut pilots = self.levels.iter().filter_map(|own| own.importance.as_ref());
+        pilots.try_for_each(|own| own.prepare(&self.scenarios, &self.book))?;
         parallel::with_progress(|report| {
             for first in (0..parts).step_by(together) {
                 report(first as f64 / parts as f64);
@@ -180,15 +232,30 @@ impl<'a> RiskRun<'a> {
             }
             Ok::<_, Error>(())
         })?;
-        self.finish(all.ok_or_else(|| Error::input("n", "must be above 0"))?)
+        self.finish_all(all.ok_or_else(|| Error::input("n", "must be above 0"))?)
     }
 
-    /// The risk, from `all` the parts.
+    /// The risk at the first level, from `all` the parts.
     pub fn finish(&self, all: RiskPart) -> Result<Risk> {
-        if all.numbers != (0..self.parts()) {
+        Ok(self.finish_all(all)?.swap_remove(0))
+    }
+
+    /// The risk at each level, from `all` the parts.
+    pub fn finish_all(&self, mut all: RiskPart) -> Result<Vec<Risk>> {
+        if all.numbers != (0..self.parts()) || all.tails.len() != self.levels.len() {
             return Err(Error::input("all", format!("must hold each of {} parts", self.parts())));
         }
-        let (mut tail, worth) = match all.seen {
+        let tails = std::mem::take(&mut all.tails);
+        self.levels.iter().zip(tails).map(|(level, tail)| self.risk(level, tail, &all)).collect()
+    }
+
+    fn risk(
+        &self,
+        level: &Level,
+        (seen, alone): (Seen, Vec<TailEstimate>),
+        all: &RiskPart,
+    ) -> Result<Risk> {
+        let (mut tail, worth) = match seen {
             Seen::Plain(window) => (window.finish()?, f64::INFINITY),
             Seen::Weighted(weighted) => weighted.finish()?,
         };
@@ -200,14 +267,20 @@ impl<'a> RiskRun<'a> {
             )
         }));
         if self.is_sobol() {
-            tail.var_stderr = error_between(&all.alone, |own| &own.var);
-            tail.es_stderr = error_between(&all.alone, |own| &own.es);
+            tail.var_stderr = error_between(&alone, |own| &own.var);
+            tail.es_stderr = error_between(&alone, |own| &own.es);
         }
-        let warnings =
-            [self.warnings.clone(), few, self.weigh_margins(&mut tail)?, self.doubts(&tail)?]
-                .concat();
-        let [to_var, to_es] = Contributions::of(&self.weights, &tail).map(Some);
-        let SampleOptions { seed, given, below, sampling, .. } = self.options.draws.clone();
+        let (mut warnings, level) = ([level.warnings.clone(), few].concat(), level.level);
+        match &self.book.weights {
+            Some(weights) => {
+                warnings.extend(self.weigh_margins(weights, &mut tail)?);
+                warnings.extend(self.doubts(weights, level, &tail)?);
+            }
+            None => warnings.extend(doubts::of_payoff(self.model)),
+        }
+        let weights = self.book.weights.clone().unwrap_or_else(|| vec![1.0; tail.var.len() - 1]);
+        let [to_var, to_es] = Contributions::of(&weights, &tail).map(Some);
+        let SampleOptions { seed, given, below, sampling, path, .. } = self.options.draws.clone();
         Ok(Risk {
             var: tail.var[0],
             es: tail.es[0],
@@ -215,11 +288,14 @@ impl<'a> RiskRun<'a> {
             es_stderr: tail.es_stderr[0],
             to_var,
             to_es,
-            level: self.level,
-            horizon: self.horizon,
+            level,
+            horizon: self.scenarios.horizon,
             n: self.options.n,
             seed,
-            weights: self.weights.clone(),
+            weights,
+            positions: all.positions.clone(),
+            path: path.map(|path| path.mapv(|x| (!x.is_nan()).then_some(x))),
+            drawdown: all.drawdowns.finish(level),
             names: self.model.names().map(<[Label]>::to_vec),
             given,
             below,
@@ -229,22 +305,22 @@ impl<'a> RiskRun<'a> {
     }
 
     /// What the returns that the model was fitted to say against these figures.
-    fn doubts(&self, tail: &TailEstimate) -> Result<Vec<String>> {
-        let (model, weights) = (self.model, &self.weights[..]);
-        let doubt = match self.options.horizon.periods {
-            _ if model.is_of_losses() => None,
-            1 => doubts::beyond_everything(model, weights, self.level, &tail.es[1..])?,
+    fn doubts(&self, weights: &[f64], level: f64, tail: &TailEstimate) -> Result<Vec<String>> {
+        let (model, horizon) = (self.model, self.scenarios.horizon);
+        let doubt = match horizon.periods {
+            _ if model.is_of_losses() || self.options.draws.path.is_some() => None,
+            1 => doubts::beyond_everything(model, weights, level, &tail.es[1..])?,
             _ => doubts::autocorrelation(model, weights)?,
         };
-        Ok(doubt.into_iter().chain(doubts::amounts(model, weights, self.horizon)?).collect())
+        Ok(doubt.into_iter().chain(doubts::amounts(model, weights, horizon)?).collect())
     }
 
     /// Warns of margins whose tails the scenarios cannot show, and makes an infinite ES so.
-    fn weigh_margins(&self, tail: &mut TailEstimate) -> Result<Vec<String>> {
-        let (model, weights, horizon) = (self.model, &self.weights, self.horizon);
-        let (SampleOptions { given, below, .. }, mut warnings) = (&self.options.draws, Vec::new());
-        let held = |j: usize| given.iter().any(|&(column, _)| column == j) && horizon.periods == 1;
-        for column in (0..model.dim()).filter(|&j| weights[j] != 0.0 && !held(j)) {
+    fn weigh_margins(&self, weights: &[f64], tail: &mut TailEstimate) -> Result<Vec<String>> {
+        let (model, horizon) = (self.model, self.scenarios.horizon);
+        let (SampleOptions { given, below, between, path, .. }, mut warnings) =
+            (&self.options.draws, Vec::new());
+        for column in (0..model.dim()).filter(|&j| weights[j] != 0.0 && !self.scenarios.gives(j)) {
             let (margin, name) = (&model.margins()[column], label_of(model.names(), column));
             let side = usize::from((weights[column] < 0.0) != model.is_of_losses());
             let chosen = model.estimation().is_some_and(|e| e.margins[column].fits().len() > 1);
@@ -265,7 +341,12 @@ impl<'a> RiskRun<'a> {
             let index = if bounded { f64::INFINITY } else { margin.tail_indices()[side] };
             let floored = weights[column] > 0.0 && below.len() == 1 && below[0].0 == column;
             let consequence = match index {
-                ..=1.0 if given.is_empty() && (below.is_empty() || floored) => {
+                ..=1.0
+                    if given.is_empty()
+                        && between.is_empty()
+                        && path.is_none()
+                        && (below.is_empty() || floored) =>
+                {
                     tail.es[1 + column] = f64::INFINITY.copysign(weights[column]);
                     (tail.es[0], tail.es_stderr[0]) = (f64::INFINITY, f64::INFINITY);
                     tail.es_stderr[1 + column] = f64::INFINITY;

@@ -2,21 +2,24 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use ndarray::{Array2, Array3};
 
-use crate::copula::base::conditioned::worst;
-use crate::copula::base::sampling::{Sampler, check_given};
+use super::conditions::{self, Period};
+use crate::copula::base::sampling::Sampler;
 use crate::copula::{Branches, Copula, SampleOptions, Sampling};
-use crate::fit::intervals_of;
 use crate::marginal::Marginal;
 use crate::model::Model;
+use crate::model::asset::AssetModel;
 use crate::numeric::block::BLOCK_ROWS;
-use crate::numeric::simd::{all, map, update};
-use crate::numeric::{Column, Prob, Stream, checkpoint, random};
-use crate::series::{Paths, check_horizon};
+use crate::numeric::math::exp;
+use crate::numeric::simd::{all, dot, map, update};
+use crate::numeric::student::Student;
+use crate::numeric::{Column, Prob, Stream, checkpoint, parallel, random};
+use crate::series::check_horizon;
 use crate::text::short;
-use crate::{Error, Result, check};
+use crate::{Error, Result};
 
 /// A margin that loses more than everything this often is not of decimal returns.
 const RUIN: f64 = 2e-3;
@@ -89,9 +92,31 @@ impl From<usize> for Horizon {
 }
 
 impl Model {
-    /// The `horizon` as this model takes it: amounts lost add up.
-    pub(super) fn horizon_of(&self, horizon: Horizon) -> Horizon {
-        if self.is_of_losses() { Horizon::new(horizon.periods, Compounding::Sum) } else { horizon }
+    /// The `horizon` as this model takes it: amounts lost add up, and 1 period stands for a given path.
+    fn horizon_of(&self, horizon: Horizon, options: &SampleOptions) -> Horizon {
+        let path = options.path.as_ref().filter(|_| horizon.periods == 1);
+        let compounding = if self.is_of_losses() { Compounding::Sum } else { horizon.compounding };
+        Horizon::new(path.map_or(horizon.periods, |path| path.nrows().max(1)), compounding)
+    }
+
+    /// The mean of each asset's next return, by quadrature. It fails if a margin has none.
+    ///
+    /// An optimum that rewards the mean follows the noise in the means of its scenarios, unless they are
+    /// shifted onto these.
+    pub fn means(&self) -> Result<Vec<f64>> {
+        // The trapezoid rule in the normal score, on a grid that is fine enough for a law with steps.
+        let z: Vec<f64> = (-37 * 256..=37 * 256).map(|k| f64::from(k) / 256.0).collect();
+        let (u, ln_f) = (Student::normal().cdf(&z), Student::normal().logpdf(&z));
+        let weights: Vec<f64> = map!(ln_f in ln_f => exp(ln_f) / 256.0);
+        let mean = |(j, margin): (usize, &Arc<dyn Marginal>)| {
+            let reach = if margin.tail_index() > 4.0 { 10 * 256 } else { 37 * 256 };
+            let rows = 37 * 256 - reach..=37 * 256 + reach;
+            let mean = dot(&weights[rows.clone()], &margin.ppf_block(&u[rows])?);
+            let none = || Error::input("margins", "this one has no finite mean").in_column(j);
+            if margin.tail_index() > 1.0 && mean.is_finite() { Ok(mean) } else { Err(none()) }
+        };
+        parallel::map(self.margins().iter().enumerate(), mean)
+            .map_err(|e| e.with_names(self.names()))
     }
 
     /// The first `n` scenarios of the endless sample that `seed` names, one row of returns each.
@@ -113,7 +138,7 @@ impl Model {
     ) -> Result<Array2<f64>> {
         let scenarios = Scenarios::new(self, options, horizon)?;
         random::numbered_rows((n, self.dim()), options.seed, options.offset, &|number, stream| {
-            scenarios.block(number, stream)
+            scenarios.block(number, stream, &mut |_| {})
         })
     }
 
@@ -124,9 +149,11 @@ impl Model {
 
     /// `n` paths of returns, by path, period and asset. Each period draws from the copula afresh,
     /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first
-    /// period.
+    /// period, or of a [path](SampleOptions::given_path).
     pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
-        let scenarios = Scenarios::new(self, options, Horizon::new(periods, Compounding::Sum))?;
+        let scenarios =
+            Scenarios::new(self, options, Horizon { periods, compounding: Compounding::Sum })?;
+        let periods = scenarios.horizon.periods;
         let table = random::numbered_rows(
             (n, periods * self.dim()),
             options.seed,
@@ -143,67 +170,49 @@ impl Model {
     }
 }
 
-/// Draws blocks of returns from a model, given the returns of some assets in the first period.
+/// Draws blocks of returns from a model, given the returns of some assets in its first periods.
 pub(super) struct Scenarios<'a> {
     model: &'a Model,
-    /// For the first period, and for the later ones.
+    /// For a period in which nothing is given: the first, and any later one.
     samplers: [Sampler<'a, dyn Copula>; 2],
-    given: Vec<Option<f64>>,
-    horizon: Horizon,
+    periods: Vec<Option<Period>>,
+    pub horizon: Horizon,
 }
 
 impl<'a> Scenarios<'a> {
     pub(crate) fn new(model: &'a Model, options: &SampleOptions, horizon: Horizon) -> Result<Self> {
-        let given = &options.given;
-        check_given(given, model.dim())?;
         check_horizon(horizon.periods)?;
-        let horizon = model.horizon_of(horizon);
-        let mut options = options.clone();
-        if model.is_of_losses() {
-            let largest = options.below.drain(..).map(|own| worst(own, true));
-            options.within =
-                largest.collect::<Result<_>>().map_err(|e| e.with_names(model.names()))?;
-        }
-        let (mut returns, mut probabilities) = (vec![None; model.dim()], Vec::new());
-        for &(asset, value) in given {
-            let locate =
-                |e: Error| e.in_argument("given").in_column(asset).with_names(model.names());
-            let u = check::finite_number("given", value)
-                .and_then(|value| Ok(model.margins()[asset].transform_block(&[value])?[0]))
-                .map_err(locate)?;
-            let rule = "a return that the asset's margin allows (is it in the model's unit?)";
-            check::number("given", value, u.tail() >= Prob::MIN_TAIL, rule).map_err(locate)?;
-            returns[asset] = Some(value);
-            match intervals_of(&*model.margins()[asset], &[value], None)?[..] {
-                [(_, [low, high])] => {
-                    let rule = "a count that the asset's margin allows";
-                    check::number("given", value, high.minus(low) > 0.0, rule).map_err(locate)?;
-                    options.within.push((asset, [low, high]));
-                }
-                _ => probabilities.push((asset, u)),
-            }
-        }
+        let horizon = model.horizon_of(horizon, options);
+        let periods = conditions::of(model, options, check_horizon(horizon.periods)?)?;
         for (asset, margin) in
             model.margins().iter().enumerate().filter(|_| horizon.limits_losses())
         {
             check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
         }
-        let copula = &**model.copula();
-        let first = Sampler::new(copula, probabilities, &options)
-            .map_err(|e| e.with_names(model.names()))?;
-        // Sobol points are for the first period alone.
-        let how = if options.sampling == Sampling::Inversion {
-            options.sampling
-        } else {
-            Sampling::Random
+        let sampler = |how: Sampling| {
+            Sampler::new(
+                &**model.copula(),
+                Vec::new(),
+                &SampleOptions::new(options.seed).sampling(how),
+            )
         };
-        let samplers =
-            [first, Sampler::new(copula, Vec::new(), &SampleOptions::new(0).sampling(how))?];
-        Ok(Self { model, samplers, given: returns, horizon })
+        // Sobol points are for the first period alone.
+        let later =
+            if options.sampling == Sampling::Sobol { Sampling::Random } else { options.sampling };
+        let first = if periods[0].is_some() { Sampling::Random } else { options.sampling };
+        Ok(Self { model, samplers: [sampler(first)?, sampler(later)?], periods, horizon })
     }
 
+    /// The largest [`Copula::conditional_error`] of any period.
     pub(crate) fn error(&self) -> Result<f64> {
-        self.samplers[0].error()
+        let draws = self.periods.iter().flatten().filter_map(|period| period.draws.as_ref());
+        draws.map(|own| own.error()).try_fold(0.0_f64, |most, error| Ok(most.max(error?)))
+    }
+
+    /// Whether the return of `asset` is given in every period.
+    pub(super) fn gives(&self, asset: usize) -> bool {
+        let given = self.periods.iter().flatten().filter(|own| own.returns[asset].is_some());
+        given.count() == self.horizon.periods
     }
 
     /// Gives `visit` each period's returns, in the block with this `number` and `stream`.
@@ -214,42 +223,52 @@ impl<'a> Scenarios<'a> {
         visit: &mut dyn FnMut(Vec<Vec<f64>>),
     ) -> Result<()> {
         let (model, long) = (self.model, self.horizon.periods > 1);
-        let start = |asset: usize| {
-            let today = Some(&model.assets()[asset]).filter(|own| long && own.dynamics.has_state());
-            (asset, today.map(|today| (today, today.paths(BLOCK_ROWS))))
+        let start = |asset: &'a AssetModel| {
+            (long && asset.dynamics.has_state()).then(|| asset.paths(BLOCK_ROWS))
         };
-        let mut assets: Vec<_> = (0..model.dim()).map(start).collect();
+        let mut paths: Vec<_> = model.assets().iter().map(start).collect();
         let mut common = model.common().filter(|_| long).map(|own| own.paths(BLOCK_ROWS));
         let mut branches: Option<Box<dyn Branches>> = None;
+        let given_in = |period: usize| self.periods.get(period).and_then(Option::as_ref);
         for period in 0..self.horizon.periods {
             if period > 0 {
                 checkpoint()?;
             }
-            let mut u = match &mut branches {
-                Some(branches) => branches.next(stream)?,
-                None => self.samplers[period.min(1)].block(number, stream)?,
+            let given = given_in(period);
+            let mut u = match (given, &mut branches) {
+                (Some(Period { draws: Some(draws), .. }), _) => draws.block(number, stream)?,
+                (Some(_), _) => vec![Vec::new(); model.dim()],
+                (None, Some(branches)) => branches.next(stream)?,
+                (None, None) => self.samplers[period.min(1)].block(number, stream)?,
             };
-            if let Some(dynamic) = model.copula().dynamic().filter(|_| long && period == 0) {
+            let goes_on = period + 1 < self.horizon.periods && given_in(period + 1).is_none();
+            let copula = given.map_or(model.copula(), |own| &own.copula);
+            if let Some(dynamic) =
+                copula.dynamic().filter(|_| goes_on && (given.is_some() || period == 0))
+            {
                 let first: Vec<_> = u.iter().map(|u| map!(u in u => u.interior())).collect();
                 branches = Some(dynamic.branch(&first, stream)?);
             }
             let mut returns = Vec::new();
-            for (asset, path) in &mut assets {
-                let given = self.given[*asset].filter(|_| period == 0);
-                let u = std::mem::take(&mut u[*asset]);
-                let draw = |law: &dyn Marginal| self.draws(*asset, law, &u);
-                let mut step = |paths: &mut Paths, z: &[f64]| match &mut common {
-                    Some(common) => paths.step(&common.shocks(*asset, z)),
-                    None => paths.step(z),
-                };
-                returns.push(match (given, path) {
+            for (asset, paths) in paths.iter_mut().enumerate() {
+                let u = std::mem::take(&mut u[asset]);
+                let draw = |law: &dyn Marginal| self.draws(asset, law, &u);
+                returns.push(match (given.and_then(|own| own.returns[asset]), paths) {
                     (Some(value), None) => vec![value; BLOCK_ROWS],
-                    (Some(value), Some((today, paths))) => {
-                        step(paths, &[today.innovation_of(value); BLOCK_ROWS])?;
+                    (Some(value), Some(paths)) => {
+                        let shocks = paths.innovations_of(value);
+                        common.iter_mut().for_each(|common| common.hear(asset, &shocks));
+                        paths.step(&shocks)?;
                         vec![value; BLOCK_ROWS]
                     }
-                    (None, None) => draw(&*model.margins()[*asset])?,
-                    (None, Some((_, paths))) => step(paths, &draw(&*model.innovations()[*asset])?)?,
+                    (None, None) => draw(&*model.margins()[asset])?,
+                    (None, Some(paths)) => {
+                        let z = draw(&*model.innovations()[asset])?;
+                        match &mut common {
+                            Some(common) => paths.step(&common.shocks(asset, &z))?,
+                            None => paths.step(&z)?,
+                        }
+                    }
                 });
             }
             common.iter_mut().for_each(|common| common.advance());
@@ -266,22 +285,20 @@ impl<'a> Scenarios<'a> {
         Err(Error::input("margins", TOO_HEAVY).in_column(asset).with_names(self.model.names()))
     }
 
-    /// `values` of the margins as profits, which amounts lost are the negatives of.
-    pub(crate) fn profits(&self, mut values: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        if self.model.is_of_losses() {
-            values.iter_mut().for_each(|x| update!(x in x => -x));
-        }
-        values
-    }
-
-    /// The profits of one period, from a block `u` of the copula.
-    pub(crate) fn profits_of(&self, u: Vec<Column>) -> Result<Vec<Vec<f64>>> {
+    /// The returns of one period, from a block `u` of the copula.
+    pub(crate) fn returns_of(&self, u: Vec<Column>) -> Result<Vec<Vec<f64>>> {
         let draws = |(j, u): (usize, Column)| self.draws(j, &*self.model.margins()[j], &u);
-        Ok(self.profits(u.into_iter().enumerate().map(draws).collect::<Result<_>>()?))
+        u.into_iter().enumerate().map(draws).collect()
     }
 
-    /// The returns over the horizon, in the block with this `number` and `stream`.
-    pub(crate) fn block(&self, number: u64, stream: &mut Stream) -> Result<Vec<Vec<f64>>> {
+    /// The returns over the horizon, in the block with this `number` and `stream`. Over several periods,
+    /// `watch` sees the returns so far after each.
+    pub(crate) fn block(
+        &self,
+        number: u64,
+        stream: &mut Stream,
+        watch: &mut dyn FnMut(&[Vec<f64>]),
+    ) -> Result<Vec<Vec<f64>>> {
         let mut totals = Vec::<Vec<f64>>::new();
         self.walk(number, stream, &mut |returns| {
             if self.horizon.periods == 1 {
@@ -289,6 +306,7 @@ impl<'a> Scenarios<'a> {
             }
             totals.resize(returns.len(), vec![0.0; BLOCK_ROWS]);
             totals.iter_mut().zip(returns).for_each(|(total, x)| self.horizon.extend(total, &x));
+            watch(&totals);
         })?;
         let finite = self.horizon.periods == 1 || totals.iter().all(|x| all(x, f64::is_finite));
         if finite { Ok(totals) } else { Err(Error::input("margins", TOO_HEAVY)) }

@@ -1,12 +1,13 @@
 //! The layout of a risk in saved documents; see [`crate::model::saving::record`].
 
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::fit_record::Extended;
 use crate::copula::Sampling;
 use crate::copula::base::sampling::check_given;
 use crate::model::{Horizon, Risk};
-use crate::risk::Contributions;
+use crate::risk::{Contributions, Drawdown};
 use crate::series::check_horizon;
 use crate::{Error, Label, Result, check, limits};
 
@@ -39,6 +40,12 @@ pub(super) struct RiskRecord {
     to_var: Option<Parts>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     to_es: Option<Parts>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    positions: Option<Vec<Label>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    path: Option<Vec<Vec<Option<f64>>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    drawdown: Option<Drawdown>,
 }
 
 fn store(parts: &Contributions) -> Parts {
@@ -75,15 +82,40 @@ impl RiskRecord {
             sampling: (risk.sampling != Sampling::Random).then(|| risk.sampling.to_string()),
             to_var: risk.to_var.as_ref().map(store),
             to_es: risk.to_es.as_ref().map(store),
+            positions: risk.positions.clone(),
+            path: risk
+                .path
+                .as_ref()
+                .map(|path| path.outer_iter().map(|row| row.to_vec()).collect()),
+            drawdown: risk.drawdown.clone(),
         }
     }
 
     pub(super) fn load(self) -> Result<Risk> {
         let dim = self.weights.len();
         limits::check_factor_dim(dim, 1)?;
-        check_given(&[&self.given[..], &self.below].concat(), dim)?;
-        self.names.as_ref().map_or(Ok(()), |names| check::names(names, dim))?;
+        self.positions.as_ref().map_or(Ok(()), |names| check::names(names, dim))?;
+        let assets = match (&self.positions, &self.names) {
+            (None, _) => Some(dim),
+            (Some(_), names) => names.as_ref().map(Vec::len),
+        };
+        check_given(
+            &[&self.given[..], &self.below].concat(),
+            assets.unwrap_or(limits::MAX_FACTOR_DIM),
+        )?;
+        self.names.as_ref().map_or(Ok(()), |names| check::names(names, assets.unwrap_or(dim)))?;
+        let path = |rows: Vec<Vec<Option<f64>>>| {
+            let width = assets.or(rows.first().map(Vec::len)).unwrap_or(0);
+            let found = Array2::from_shape_vec((rows.len(), width), rows.concat());
+            found.map_err(|_| Error::input("path", "must hold a return or null for each asset"))
+        };
+        if self.drawdown.as_ref().is_some_and(|own| own.percentiles.len() != 99) {
+            return Err(Error::input("drawdown", "must hold 99 percentiles"));
+        }
         Ok(Risk {
+            positions: self.positions,
+            path: self.path.map(path).transpose()?,
+            drawdown: self.drawdown,
             horizon: match self.horizon {
                 Some((periods, how)) => Horizon::new(check_horizon(periods)?, how.parse()?),
                 None => 1.into(),

@@ -161,10 +161,12 @@ impl Draws {
         count: usize,
     ) -> Result<Self> {
         let (dim, ends, proposal) = (u.len(), by_row(intervals, u[0].len()), proposal(copula)?);
-        let mut alike = BTreeMap::<Vec<bool>, Vec<usize>>::new();
+        let mut alike = BTreeMap::<(Vec<bool>, Option<usize>), Vec<usize>>::new();
         for (row, own) in ends.iter().enumerate().filter(|(_, own)| own.iter().any(Option::is_some))
         {
-            alike.entry(own.iter().map(Option::is_some).collect()).or_default().push(row);
+            let widths = own.iter().map(|ends| ends.map_or(2.0, |[low, high]| high.minus(low)));
+            let narrowest = widths.position_min_by(f64::total_cmp);
+            alike.entry((own.iter().map(Option::is_some).collect(), narrowest)).or_default().push(row);
         }
         let primes = (2..).filter(|&n: &u32| (2..n).all(|k| n % k != 0));
         let strides = std::iter::once(1.0 / count as f64)
@@ -172,9 +174,9 @@ impl Draws {
             .take(dim)
             .collect_vec();
         let (mut stream, mut parts) = (Stream::new(0, 18), Vec::new());
-        for (is_wide, rows) in &alike {
-            // The points come first, so that each draw is given all of them.
-            let order = (0..dim).sorted_by_key(|&j| is_wide[j]).collect_vec();
+        for ((is_wide, narrowest), rows) in &alike {
+            // What says the most comes first: the points, and then the narrowest interval.
+            let order = (0..dim).sorted_by_key(|&j| (is_wide[j], Some(j) != *narrowest)).collect_vec();
             let shifts = (0..dim).map(|_| stream.uniforms(rows.len())).collect_vec();
             parts.push((proposal.subset(&order)?, order, is_wide, rows, shifts));
         }

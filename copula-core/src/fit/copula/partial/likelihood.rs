@@ -15,9 +15,10 @@ use crate::numeric::Column;
 use crate::numeric::ascent::Objective;
 use crate::numeric::search::Ending;
 
-/// The draws in each row's box, the most times that they are made anew, and the gain in log-likelihood
+/// The draws in each row's box for a search and for its result, the most times that they are made anew, and the gain in log-likelihood
 /// that calls for that.
 const DRAWS: usize = 48;
+const LAST_DRAWS: usize = 256;
 const MOST_ROUNDS: usize = 4;
 const MOVED: f64 = 1.0;
 
@@ -33,13 +34,26 @@ impl<'a> Likelihood<'a> {
     /// It needs `data` whose intervals count, or else with gaps, whose ties then count as their drawn
     /// points.
     pub(crate) fn new(data: &'a Observations, estimator: Box<dyn Estimator>) -> Result<Self> {
+        Self::with_draws(data, estimator, DRAWS)
+    }
+
+    /// Its value at an `estimator`, which is to be reported.
+    pub(crate) fn at(data: &'a Observations, estimator: Box<dyn Estimator>) -> Result<f64> {
+        Self::with_draws(data, estimator, LAST_DRAWS)?.value()
+    }
+
+    fn with_draws(
+        data: &'a Observations,
+        estimator: Box<dyn Estimator>,
+        count: usize,
+    ) -> Result<Self> {
         let draws =
-            || Draws::new(&estimator.copula()?, &data.columns, &data.partial.intervals, DRAWS);
+            || Draws::new(&estimator.copula()?, &data.columns, &data.partial.intervals, count);
         let draws = (data.dim() > 2 && data.counts_intervals()).then(draws).transpose()?;
         Ok(Self { data, estimator, draws: draws.map(Arc::new) })
     }
 
-    pub(crate) fn value(&self) -> Result<f64> {
+    fn value(&self) -> Result<f64> {
         Ok(self.data.rows().add_up(&self.terms(&*self.estimator)?))
     }
 
