@@ -20,30 +20,10 @@ from helpers import close, data_file, python
 
 
 @pytest.fixture(autouse=True)
-def _fewer_scenarios(monkeypatch):
-    monkeypatch.setattr(_report, "SCENARIOS", 50_000)
-    monkeypatch.setattr(_report, "SAMPLE", 5_000)
-
-
-@pytest.fixture
-def run(capsys, tmp_path, returns):
-    """Run the report on a table, and give the status with what it printed."""
-
-    def run(*flags, table=returns):
-        table.to_csv(tmp_path / "funds.csv")
-        return main(["report", str(tmp_path / "funds.csv"), *flags]), *capsys.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def report(run):
-    def report(*flags, **options):
-        status, out, err = run("--json", *flags, **options)
-        assert (status, err) == (0, "")
-        return json.loads(out, parse_constant=pytest.fail)
-
-    return report
+def _no_refits(monkeypatch):
+    """The intervals and the backtest take most of the time, and have tests of their own."""
+    monkeypatch.setattr(_report, "with_intervals", lambda answers, *_: list(answers))
+    monkeypatch.setattr(_report, "tested", lambda *_: "The forecasts were not tested.")
 
 
 def figures(report, method):

@@ -34,6 +34,8 @@ SCENARIOS = 400_000
 SAMPLE = 50_000
 #: The fewest rows against which a model is checked.
 _CHECKED = 24
+#: The most rows against which a forecast is checked, since each costs a simulation of its own.
+_RECENT = 1_500
 #: The most weights that a sentence lists.
 _NAMED = 6
 #: Weights whose sizes add up to more are amounts, since no portfolio is levered so far.
@@ -136,11 +138,13 @@ class Report:
         if self.model.losses:
             return "amounts lost" + ", in the shares given" * any(self.weights != 1)
         if len(set(self.weights)) == 1 and np.isclose(total, 1):
-            return "with equal weights"
+            return "with equal weights" if len(held) > 1 else "held alone"
         sizes = zip(held.index, self.words.holdings(held), strict=True)
         listed = ", ".join(f"{name} {size}" for name, size in sizes)
         whole = f"{self.words.holdings([total])[0]} held"
-        return f"with {whole}: {listed}" if len(held) <= _NAMED else f"with {whole} in {len(held)}"
+        if len(held) > _NAMED:
+            return f"with {whole} in {len(held)} assets"
+        return f"with {whole}: {listed}"
 
     def title(self, answer: Answer) -> str:
         """The question that an answer is to."""
@@ -286,9 +290,8 @@ def _build(source: str, returns: Any, request: Request, notes: Sequence[str]) ->
 
     with step("checking the model"):
         checked = models.fitted if len(used) >= _CHECKED and not losses else {}
-        checks = {
-            question: own.check(used.to_numpy(), weights) for question, own in checked.items()
-        }
+        recent = {"long_run": used, "next": used.iloc[-_RECENT:]}
+        checks = {key: own.check(recent[key].to_numpy(), weights) for key, own in checked.items()}
     failures = {key: verdict.failures(own, key == "next") for key, own in checks.items()}
     with step("testing forecasts on the past"):
         options = models.options[models.latest]
@@ -300,7 +303,7 @@ def _build(source: str, returns: Any, request: Request, notes: Sequence[str]) ->
 
     seen = {row.level: row.es for row in simple if row.method == "historical"}
     pairs = [(x.level, x.es, seen[x.level]) for x in runs.get("long_run", ()) if x.level in seen]
-    beside = verdict.of_history(pairs, len(of_held(used, weights)), words)
+    beside = verdict.of_history(pairs, len(of_held(used, weights)), len(used), words)
     faults = [own for found in failures.values() for own in found]
     points = [verdict.of_backtest(backtest, words), beside, verdict.of_checks(faults, bool(checks))]
 

@@ -19,6 +19,8 @@ from cotail._support.errors import CotailError
 CONFIDENCE = 0.9
 #: The refits behind an interval.
 REFITS = 40
+#: The most scenarios of a refit, and the most simulated returns, unless its level needs more.
+_SCENARIOS, _WORK = 100_000, 8e5
 #: A table with more values takes too long to refit, and the portfolio's own returns stand for it.
 _MOST_REFITTED = 30_000
 
@@ -44,27 +46,26 @@ def with_intervals(
 ) -> list[Answer]:
     """The ``answers`` of one ``model``, with intervals from one set of refits."""
     first = answers[0].risk
-    weights, level = np.asarray(first.weights), first.level
+    weights, level, is_own = np.asarray(first.weights), first.level, is_refitted(returns)
     try:
-        if not is_refitted(returns):
+        if not is_own:
             own = {key: x for key, x in fitting.items() if key not in ("copula", "dynamic")}
             returns = (long_history(returns, weights) / np.abs(weights).sum()).to_frame()
             model, weights = fit(returns, **own), np.ones(1)
-        n, past = max(10_000, round(100 / (1 - level))), returns.to_numpy()
-        runs = [
-            risk_args(model._core, weights, level, n, first.seed, {"horizon": x.risk.horizon})
-            for x in answers
-        ]
-        found = _core.risk_intervals(model._core, runs, CONFIDENCE, REFITS, past)
+        runs = []
+        for horizon in (own.risk.horizon for own in answers):
+            n = round(max(50 / (1 - level), min(_SCENARIOS, _WORK / (horizon * model.dim))))
+            runs.append(risk_args(model._core, weights, level, n, first.seed, {"horizon": horizon}))
+        found = _core.risk_intervals(model._core, runs, CONFIDENCE, REFITS, returns.to_numpy())
     except CotailError:
         return list(answers)
 
     def around(answer: Answer, interval: Any, name: str) -> tuple[float, float] | None:
-        """The interval, moved from its own run's figure onto the answer's."""
+        """The interval. That of the portfolio's own returns is scaled onto the answer."""
         figure, own = getattr(answer.risk, name), interval["risk"].figures()[name]
         if not (0 < own < np.inf and 0 < figure < np.inf):
             return None
-        low, high = (figure * end / own for end in interval[name])
+        low, high = (end if is_own else figure * end / own for end in interval[name])
         return min(low, figure), max(high, figure)
 
     return [

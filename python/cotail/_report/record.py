@@ -116,6 +116,8 @@ def tested(
 ) -> Backtest:
     """A backtest over the last periods, as many as the history and a short wait allow."""
     rows, dim = returns.shape
+    if fitting.get("losses") and returns.index.dtype.kind != "M":
+        raise Unavailable("No forecast was tested, since claims with no dates may be in any order.")
     window = min(1_000, rows // 2) if rows > _MANY else min(120, max(_WINDOW, rows // 2))
     whole = np.flatnonzero(returns.loc[:, weights != 0].notna().all(axis=1))
     # A forecast needs some past of each asset held.

@@ -165,14 +165,14 @@ def _fit(report: Report, fitted: Estimation, x: Any, simulated: Any) -> str:
         # Only the pair is drawn, and the other columns may be constant or have gaps.
         places = [pair[1] if k == pair[1] else pair[0] for k in range(x.shape[1])]
         both = both.iloc[:, places].set_axis(x.columns, axis=1)
-        caption = "How often a typical pair of assets is extreme together."
+        caption = f"How often a typical pair, {names[0]} and {names[1]}, is extreme together."
         if "state" in inside(report.model.copula).params:
             caption += " The copula is today's, and the data are of all periods."
-        pictures.append(
-            picture(
-                lambda ax: plot.tail_dependence(both, report.model.copula, pair, ax=ax), caption
-            )
-        )
+
+        def tails(ax: Any) -> None:
+            plot.tail_dependence(both, report.model.copula, pair, ax=ax).set(title="")
+
+        pictures.append(picture(tails, caption))
     return text + row(*pictures)
 
 

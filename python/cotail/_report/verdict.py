@@ -47,8 +47,13 @@ def of_backtest(found: Backtest | str, words: Words) -> Point:
     )
 
 
-def of_history(pairs: Sequence[tuple[float, float, float]], rows: int, words: Words) -> Point:
-    """Whether the long-run ES is far under history's. ``pairs`` has each level with the two."""
+def of_history(
+    pairs: Sequence[tuple[float, float, float]], rows: int, total: int, words: Words
+) -> Point:
+    """Whether the long-run ES is far under that of the complete ``rows``, of a ``total``.
+
+    ``pairs`` has each level, with the model's ES and history's.
+    """
     known = [
         (ours / seen, level, ours, seen)
         for level, ours, seen in pairs
@@ -60,11 +65,12 @@ def of_history(pairs: Sequence[tuple[float, float, float]], rows: int, words: Wo
         )
     ratio, level, ours, seen = min(known)
     gap = f"{abs(1 - ratio):.0%} {'under' if ratio < 1 else 'over'}"
+    part = f" of the {rows:,} in which every asset held has a record" * (rows < total)
     return Point(
         ratio >= _UNDER,
         f"The long-run expected shortfall at {level_of(level)}, {words.amount(ours)}, is {gap} "
         f"history's {words.amount(seen)}, which rests on its worst "
-        f"{words.periods(round(rows * (1 - level)))}.",
+        f"{words.periods(round(rows * (1 - level)))}{part}.",
     )
 
 
