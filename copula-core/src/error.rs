@@ -7,7 +7,8 @@ use crate::Label;
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// What went wrong, where, and the way out.
+/// The error of every fallible function. Its message says what is wrong, where, and how to correct
+/// it.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

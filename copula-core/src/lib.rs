@@ -26,6 +26,15 @@
 //! | [`risk`] | VaR and ES of a sample, their sources, ratios, tests, and fits of its tail |
 //! | [`model`] | margins joined by a copula: fit, simulate, measure risk, backtest, save |
 //! | [`portfolio`] | weights from scenarios |
+//!
+//! # Errors
+//!
+//! Each fallible function lists the conditions under which it returns an [`Error`]. Besides those,
+//! any long computation returns [`Error::Interrupted`] if a [monitor](numeric::with_monitor) stops
+//! it, [`Error::TooLarge`] past the [`limits`], and [`Error::Numeric`] if a numerical method cannot
+//! reach a reliable value. Errors from a family of your own are passed on.
+
+#![warn(clippy::missing_errors_doc, clippy::missing_panics_doc)]
 
 mod check;
 pub mod copula;

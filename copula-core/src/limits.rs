@@ -15,7 +15,7 @@ pub const MAX_FACTORS: usize = 500;
 /// The most variables of a factor copula whose whole matrix can be asked for. That takes 3.2 GB.
 pub const MAX_MATRIX_DIM: usize = 20_000;
 
-/// The most copulas that can stand one inside another.
+/// The greatest depth to which copulas can be nested.
 pub const MAX_DEPTH: usize = 64;
 
 /// The most copulas in all that one mixture or nesting can hold.
@@ -25,7 +25,7 @@ pub const MAX_PARTS: usize = 10_000;
 pub const MAX_PAIRS: usize = 50_000;
 /// The most regimes that a copula switches among.
 pub const MAX_REGIMES: usize = 16;
-/// The most variables in a copula whose correlations move.
+/// The most variables in a DCC copula.
 pub const MAX_DYNAMIC_DIM: usize = 300;
 /// The most replicates in one bootstrap.
 pub const MAX_REPLICATES: usize = 10_000_000;
@@ -33,7 +33,7 @@ pub const MAX_REPLICATES: usize = 10_000_000;
 /// The most estimates whose covariance is computed, or that one joint search moves.
 pub const MAX_ESTIMATES: usize = 2_000;
 
-/// The most lagged returns, and the most lagged shocks, in the mean of a GARCH model.
+/// The highest AR order, and the highest MA order, in the mean of a GARCH model.
 pub const MAX_ORDER: usize = 8;
 
 /// The most periods in one simulated path or forecast.

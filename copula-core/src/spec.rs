@@ -74,7 +74,7 @@ impl Spec {
         Self { family: family.into(), params: Vec::new() }
     }
 
-    /// The same with one more parameter.
+    /// This spec with one more parameter.
     #[must_use]
     pub fn with(mut self, name: impl Into<String>, value: Param) -> Self {
         self.params.push((name.into(), value));
@@ -97,6 +97,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a number.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn number(&self, name: &str) -> Result<f64> {
         match self.get(name) {
             Some(&Param::Number(value)) => Ok(value),
@@ -106,6 +110,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a whole number.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn integer(&self, name: &str) -> Result<usize> {
         match self.get(name) {
             Some(&Param::Integer(value)) => Ok(value),
@@ -114,6 +122,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a list of numbers.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn vector(&self, name: &str) -> Result<&[f64]> {
         match self.get(name) {
             Some(Param::Vector(values)) => Ok(values),
@@ -122,6 +134,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a matrix.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn matrix(&self, name: &str) -> Result<&Array2<f64>> {
         match self.get(name) {
             Some(Param::Matrix(values)) => Ok(values),
@@ -130,6 +146,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be another distribution.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn nested(&self, name: &str) -> Result<&Spec> {
         match self.get(name) {
             Some(Param::Nested(spec)) => Ok(spec),
@@ -138,6 +158,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a list of distributions.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn list(&self, name: &str) -> Result<&[Spec]> {
         match self.get(name) {
             Some(Param::List(specs)) => Ok(specs),
@@ -146,6 +170,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a word.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn text(&self, name: &str) -> Result<&str> {
         match self.get(name) {
             Some(Param::Text(word)) => Ok(word),
@@ -154,6 +182,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a list of variables.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
         let found = match self.get(name) {
             Some(Param::Indices(values)) => Some(values.clone()),
@@ -164,6 +196,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a list of pairs of variables.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn edges(&self, name: &str) -> Result<Vec<[usize; 2]>> {
         let found = match self.get(name) {
             Some(Param::Edges(values)) => Some(values.clone()),
@@ -176,6 +212,10 @@ impl Spec {
     }
 
     /// The parameter called `name`, which must be a list of words.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the parameter is missing or of another type.
     pub fn words(&self, name: &str) -> Result<&[String]> {
         match self.get(name) {
             Some(Param::Words(words)) => Ok(words),
@@ -183,8 +223,12 @@ impl Spec {
         }
     }
 
-    /// The same with `value` for the parameter that [`estimates`](Self::estimates) calls `name`. A
-    /// number for a `corr` is every correlation.
+    /// This spec with `value` for the parameter that [`estimates`](Self::estimates) calls `name`.
+    /// One number for a `corr` sets every correlation.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the spec has no such parameter.
     pub fn replaced(&self, name: &str, value: &Param) -> Result<Self> {
         let mut spec = self.clone();
         if !spec.replace(name, value) {

@@ -23,8 +23,16 @@ pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Empirical
     Ok(Arc::new(EmpiricalCopula::new(spec.matrix("ranks")?.view())?))
 });
 
-/// The empirical beta copula of a table of ranks, as the fit called `"empirical"` gives. It is smooth
-/// and has nothing to tune, but it has no tail dependence past its most extreme rows.
+/// The empirical beta copula of a table of ranks, as the `"empirical"` fit returns.
+///
+/// ```text
+/// C(u) = (1/n)·Σᵢ Πⱼ F(uⱼ; rᵢⱼ, n + 1 − rᵢⱼ)
+/// ```
+///
+/// F is the beta cdf, and each column of the ranks r is a permutation of 1, …, n. The copula is
+/// smooth and has no tuning parameter, but has no tail dependence beyond its most extreme rows.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, EmpiricalCopula};
@@ -56,6 +64,12 @@ fn ln_mean(ln_terms: &[f64]) -> f64 {
 
 impl EmpiricalCopula {
     /// The copula of `ranks`, each of whose columns holds the numbers from 1 to n in some order.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `ranks` has no rows, fewer than 2 columns, or a column that is not a
+    /// permutation of 1, …, n. [`Error::TooLarge`] if it has more than
+    /// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
     pub fn new(ranks: ArrayView2<f64>) -> Result<Self> {
         limits::check_dim(ranks.ncols(), 2)?;
         check::rows("ranks", ranks.nrows(), 1, "an empirical copula")?;

@@ -201,11 +201,14 @@ pub fn parametric_families() -> Vec<&'static dyn Family> {
     entries().into_iter().filter_map(Entry::parametric).collect()
 }
 
-/// Makes `family` known by its name, for the rest of the process.
+/// Registers `family` under its name, for the rest of the process.
 ///
-/// It is refused if the name is taken, or if a member's spec is not what [`Family::parameters`]
-/// describes, since that member could then be neither fitted nor loaded. So is a family whose
-/// member changes when its variables are swapped, while the member's spec does not.
+/// # Errors
+///
+/// [`Error::Input`] if the name is taken, reads as a rotation or has characters other than a to z,
+/// digits and `_`, or if a parameter has a taken name or unusable bounds. Also if a member's spec
+/// is not what [`Family::parameters`] describes, since it could then be neither fitted nor loaded,
+/// or if swapping its variables changes a member but not its spec.
 pub fn register(family: impl Family) -> Result<()> {
     let (name, guess) = (family.name(), family.guess(0.1, 2));
     check::new_family(name, &family.parameters(2), guess.len())?;
@@ -238,6 +241,11 @@ fn check_swapped(pair: &dyn Copula) -> Result<()> {
 }
 
 /// The copula that `spec` describes, validated as its constructor would.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the family is unknown, or a parameter is missing, unknown, of the wrong type
+/// or outside its domain. [`Error::TooLarge`] if `spec` exceeds a [size limit](crate::limits).
 pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
     limits::check_nesting(spec)?;
     let unknown =
@@ -248,6 +256,13 @@ pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Copula>> {
 }
 
 /// The member of a family with one parameter `theta`, in any rotation, that has Kendall's `tau`.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the family is unknown, does not have exactly one parameter, has no member of
+/// dimension `dim`, or cannot attain `tau`.
+///
+/// # Examples
 ///
 /// ```
 /// let copula = cotail::copula::from_tau("clayton90", -0.5, 2)?;

@@ -69,7 +69,7 @@ impl FromStr for Method {
     }
 }
 
-/// What a [`Fit`] can hold.
+/// A type of model that a [`Fit`] can hold.
 pub trait Fitted {
     /// The family's name and the parameters.
     fn fitted_spec(&self) -> Spec;
@@ -118,9 +118,9 @@ pub struct Fit<T> {
     pub converged: bool,
     /// The parameters that stopped at a bound of the search.
     pub at_bound: Vec<String>,
-    /// The parameters that were held.
+    /// The parameters that were held fixed.
     pub fixed: Vec<String>,
-    /// Anything that a user of the estimate should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
     pub(crate) errors: Deferred,
     pub(crate) robust_errors: Option<Deferred>,
@@ -151,8 +151,12 @@ impl<T> Fit<T> {
         }
     }
 
-    /// For a GARCH model: Bollerslev and Wooldridge's standard errors, which do not take the law of
-    /// the innovations to be right.
+    /// Bollerslev and Wooldridge's robust standard errors of a GARCH fit, which stay valid if the
+    /// distribution of the innovations is misspecified.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] unless this is a GARCH fit; otherwise as [`stderr`](Self::stderr).
     pub fn robust_stderr(&self) -> Result<&StandardErrors> {
         let problem = "only a GARCH fit has robust standard errors; use stderr";
         self.robust_errors.as_ref().ok_or_else(|| Error::Unsupported(problem.to_owned()))?.get()
@@ -160,6 +164,13 @@ impl<T> Fit<T> {
 
     /// The standard errors that suit the [method](Method). They are computed at the first call.
     /// Estimated margins bias a Cube's q toward independence, and its errors include that bias.
+    ///
+    /// # Errors
+    ///
+    /// Only [`Error::Interrupted`]. Standard errors that cannot be computed are absent from the
+    /// result, which gives the reason.
+    ///
+    /// # Examples
     ///
     /// ```
     /// use cotail::copula::{Copula, Gumbel};
@@ -192,6 +203,10 @@ impl<T: Fitted> Fit<T> {
     /// It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
     /// Fisher's z of a correlation, the logit of a transition's chance, and otherwise the
     /// parameter itself.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `confidence` is outside (0, 1), or the model has no parameter `name`.
     pub fn confint(&self, name: &str, confidence: f64) -> Result<Vec<Option<[f64; 2]>>> {
         check::share("confidence", confidence, 0.95)?;
         let (spec, z) = (

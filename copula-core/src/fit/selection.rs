@@ -13,15 +13,15 @@ use crate::marginal::Marginal;
 use crate::numeric::parallel;
 use crate::{Error, Result, stats, text};
 
-/// What a fitted copula says of one pair of variables.
+/// The dependence measures of one pair of variables under a fitted copula.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Dependence {
     /// Kendall's tau.
     pub tau: f64,
-    /// The limits of the tail dependence, unless the copula does not state them. Nor are they known
-    /// for two variables that a vine does not join in its first tree, and the other figures then
-    /// come from fixed draws.
+    /// The limiting tail dependence coefficients, if the family has a formula for them. There is
+    /// none for two variables that a vine does not join in its first tree, and the other measures
+    /// then come from fixed draws.
     pub limit: Option<TailDependence>,
     /// The tail dependence at the level 0.05.
     pub at_5_percent: TailDependence,
@@ -54,7 +54,7 @@ impl Dependence {
 pub struct Skipped {
     /// The family's name.
     pub family: String,
-    /// Why it has none.
+    /// Why the fit failed.
     pub reason: String,
 }
 
@@ -193,7 +193,7 @@ impl<T> Selection<T> {
         alike.into_iter().map(line).collect()
     }
 
-    /// The criterion's value for each fit, rising.
+    /// The criterion's value for each fit, in increasing order.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
@@ -243,7 +243,12 @@ impl Selection<Arc<dyn Copula>> {
         self.pair
     }
 
-    /// What each fit says of the [pair](Self::pair), best fit first.
+    /// The dependence measures of the [pair](Self::pair) under each fitted copula, best fit first.
+    ///
+    /// # Errors
+    ///
+    /// Any error of a fitted copula's dependence measures, such as [`Error::Numeric`] if a
+    /// quadrature fails.
     pub fn dependence(&self) -> Result<Vec<Dependence>> {
         self.dependence_of(&self.fits)
     }

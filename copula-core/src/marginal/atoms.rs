@@ -7,9 +7,11 @@ use crate::numeric::simd::map;
 use crate::numeric::{Column, Prob};
 use crate::{Param, Result, Spec, check};
 
-/// A return that is always the same, such as that of cash.
+/// A point mass at any finite value, such as the return of cash: P(X = value) = 1.
 ///
-/// Its "density" is the probability of its one value.
+/// Its "density" is the probability of that value.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Constant, Marginal};
@@ -25,7 +27,11 @@ pub struct Constant {
 impl Constant {
     pub(crate) const NAME: &str = "constant";
 
-    /// Always `value`.
+    /// The distribution with all its mass at `value`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `value` is not finite.
     pub fn new(value: f64) -> Result<Self> {
         Ok(Self { value: check::finite_number("value", value)? })
     }
@@ -53,10 +59,16 @@ impl Marginal for Constant {
     }
 }
 
-/// A return that is exactly 0 in a share of the periods, as under a stale price, and otherwise
-/// follows a continuous law.
+/// A return that is exactly 0 in a share of the periods, as under a stale price, and otherwise has
+/// the continuous cdf G.
 ///
-/// Its "density" at 0 is the probability of 0.
+/// ```text
+/// F(x) = share·1{x ≥ 0} + (1 − share)·G(x)
+/// ```
+///
+/// The share lies in (0, 1). The "density" at 0 is the probability of 0.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;
@@ -78,6 +90,10 @@ impl ZeroInflated {
     pub(crate) const NAME: &str = "zero_inflated";
 
     /// 0 with the probability `share`, and otherwise a draw from `margin`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `share` is outside (0, 1).
     pub fn new(margin: Arc<dyn Marginal>, share: f64) -> Result<Self> {
         let (share, at_zero) = (check::share("share", share, 0.1)?, margin.cdf_block(&[0.0])?[0]);
         Ok(Self { margin, share, at_zero })
@@ -144,8 +160,26 @@ impl Marginal for ZeroInflated {
     }
 }
 
-/// The law of the larger of a floor and a draw from a margin. Its "density" at the floor is the
-/// probability of the floor.
+/// The distribution of max(X, floor), where X has the cdf G and the floor is finite.
+///
+/// ```text
+/// F(x) = G(x)·1{x ≥ floor}
+/// ```
+///
+/// The "density" at the floor is the probability of the floor.
+///
+/// # Examples
+///
+/// ```
+/// use std::sync::Arc;
+/// use cotail::marginal::{Floored, Marginal, Normal};
+/// use ndarray::array;
+///
+/// // A simple return cannot fall below −100%.
+/// let margin = Floored::new(Arc::new(Normal::new(0.0, 1.0)?), -1.0)?;
+/// assert_eq!(margin.ppf(array![0.01].view())?[0], -1.0);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Floored {
     margin: Arc<dyn Marginal>,
@@ -155,7 +189,11 @@ pub struct Floored {
 impl Floored {
     pub(crate) const NAME: &str = "floored";
 
-    /// `margin`, with all that it has below `floor` moved onto it.
+    /// The distribution of max(X, `floor`), where X follows `margin`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `floor` is not finite.
     pub fn new(margin: Arc<dyn Marginal>, floor: f64) -> Result<Self> {
         Ok(Self { margin, floor: check::finite_number("floor", floor)? })
     }

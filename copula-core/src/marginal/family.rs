@@ -10,7 +10,7 @@ use crate::numeric::simd::map;
 use crate::stats::moments::mean_and_sd;
 use crate::{Error, Param, Result, Spec, check};
 
-/// A family of margins with a density and a few numbers for parameters.
+/// A parametric family of margins, with a density and a fixed number of scalar parameters.
 ///
 /// Once [registered](crate::marginal::register), it goes by its name in fits, selections, models
 /// and saved documents. `examples/own_copula.rs` shows one.
@@ -23,6 +23,10 @@ pub trait Family: Send + Sync + 'static {
     fn parameters(&self) -> Vec<Parameter>;
 
     /// The margin with one of `values` for each parameter.
+    ///
+    /// # Errors
+    ///
+    /// An implementation returns [`Error::Input`] if `values` lie outside the family's domain.
     fn member(&self, values: &[f64]) -> Result<Arc<dyn Marginal>>;
 
     /// Rough values for the data `x`, from which a fit starts. By default the location is the mean,

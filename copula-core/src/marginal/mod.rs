@@ -55,15 +55,35 @@ pub trait Marginal: Debug + Send + Sync {
     fn spec(&self) -> Spec;
 
     /// The log-density at values that are not NaN.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`](crate::Error::Unsupported) if the distribution has no density, like
+    /// the empirical one.
     fn logpdf_block(&self, x: &[f64]) -> Result<Vec<f64>>;
 
     /// The cdf at values that are not NaN.
+    ///
+    /// # Errors
+    ///
+    /// The input is taken as valid. An implementation returns
+    /// [`Error::Numeric`](crate::Error::Numeric) if a numerical method fails.
     fn cdf_block(&self, x: &[f64]) -> Result<Column>;
 
     /// The quantiles.
+    ///
+    /// # Errors
+    ///
+    /// The input is taken as valid. An implementation returns
+    /// [`Error::Numeric`](crate::Error::Numeric) if a numerical method fails.
     fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>>;
 
     /// Observed values on the copula's scale. It is the cdf, except for a discrete margin.
+    ///
+    /// # Errors
+    ///
+    /// The default returns those of [`cdf_block`](Self::cdf_block). The empirical margin returns
+    /// [`Error::Input`](crate::Error::Input) for a value outside the range of its data.
     fn transform_block(&self, x: &[f64]) -> Result<Column> {
         self.cdf_block(x)
     }
@@ -80,42 +100,79 @@ pub trait Marginal: Debug + Send + Sync {
     }
 
     /// The lowest and the highest value that it can take; either may be infinite.
+    ///
+    /// # Errors
+    ///
+    /// The default returns those of [`ppf_block`](Self::ppf_block).
     fn support(&self) -> Result<[f64; 2]> {
         let ends = self.ppf(ndarray::aview1(&[0.0, 1.0]))?;
         Ok([ends[0], ends[1]])
     }
 
     /// The log-density.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `x` holds NaN.
+    /// [`Error::Unsupported`](crate::Error::Unsupported) if the distribution has no density, like
+    /// the empirical one.
     fn logpdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
         over_values(x, &|x| self.logpdf_block(x))
     }
 
     /// The density.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `x` holds NaN.
+    /// [`Error::Unsupported`](crate::Error::Unsupported) if the distribution has no density, like
+    /// the empirical one.
     fn pdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
         over_values(x, &|x| Ok(exponentials(&self.logpdf_block(x)?)))
     }
 
     /// P(X ≤ x).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `x` holds NaN.
     fn cdf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
         over_values(x, &|x| Ok(values(&self.cdf_block(x)?, false)))
     }
 
-    /// P(X > x), with all its digits far in the upper tail.
+    /// The survival function P(X > x), which keeps full precision far in the upper tail.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `x` holds NaN.
     fn sf(&self, x: ArrayView1<f64>) -> Result<Array1<f64>> {
         over_values(x, &|x| Ok(values(&self.cdf_block(x)?, true)))
     }
 
     /// The quantile: the smallest x whose cdf reaches `p`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `p` holds NaN or a value outside [0, 1].
     fn ppf(&self, p: ArrayView1<f64>) -> Result<Array1<f64>> {
         over_probabilities(p, &|p| self.ppf_block(p))
     }
 
     /// `n` draws: the first `n` values of the sequence that `seed` fixes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if the sample does not fit in memory.
     fn sample(&self, n: usize, seed: u64) -> Result<Array1<f64>> {
         self.sample_from(n, seed, 0)
     }
 
     /// Values `offset` to `offset + n` of the sequence that `seed` fixes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `offset + n` overflows, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if the sample does not fit in memory.
     fn sample_from(&self, n: usize, seed: u64, offset: u64) -> Result<Array1<f64>> {
         let draw = |stream: &mut Stream| Ok(vec![self.ppf_block(&stream.uniforms(BLOCK_ROWS))?]);
         Ok(random::rows((n, 1), seed, offset, draw)?.remove_axis(Axis(1)))

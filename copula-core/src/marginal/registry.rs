@@ -105,10 +105,13 @@ pub fn families() -> Vec<&'static str> {
     entries().into_iter().map(Entry::name).collect()
 }
 
-/// Makes `family` known by its name, for the rest of the process.
+/// Registers `family` under its name, for the rest of the process.
 ///
-/// It is refused if the name is taken, or if a member's spec is not what [`Family::parameters`]
-/// describes, since that member could then be neither fitted nor loaded.
+/// # Errors
+///
+/// [`Error::Input`] if the name is taken or has characters other than a to z, digits and `_`, or if
+/// a parameter has a taken name or unusable bounds. Also if a member's spec is not what
+/// [`Family::parameters`] describes, since it could then be neither fitted nor loaded.
 pub fn register(family: impl Family) -> Result<()> {
     let (name, guess) = (family.name(), family.guess(&[0.1, 0.2, 0.4, 0.5, 0.9]));
     check::new_family(name, &family.parameters(), guess.len())?;
@@ -121,6 +124,11 @@ pub fn register(family: impl Family) -> Result<()> {
 }
 
 /// The margin that `spec` describes, validated as its constructor would.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the family is unknown, or a parameter is missing, unknown, of the wrong type
+/// or outside its domain. [`Error::TooLarge`] if `spec` exceeds a [size limit](crate::limits).
 pub fn from_spec(spec: &Spec) -> Result<Arc<dyn Marginal>> {
     limits::check_nesting(spec)?;
     let inner = || from_spec(spec.nested("margin")?);

@@ -33,6 +33,11 @@ pub struct Panel {
 
 /// Thirty years of monthly decimal returns of six funds that do not exist, simulated from t
 /// margins and a t copula. It is the same panel every time.
+///
+/// # Errors
+///
+/// Only [`Error::Interrupted`](crate::Error::Interrupted), since the parameters are fixed and
+/// valid.
 pub fn simulated_funds() -> Result<Panel> {
     let loading = |i: usize| FUNDS[i].1;
     let shape = (FUNDS.len(), FUNDS.len());

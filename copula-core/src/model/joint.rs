@@ -70,6 +70,10 @@ fn check_sizes(dim: usize, found: usize) -> Result<()> {
 
 impl Model {
     /// Joins `margins`, one for each variable of `copula`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there is one margin per variable of `copula`.
     pub fn new(copula: Arc<dyn Copula>, margins: Vec<Arc<dyn Marginal>>) -> Result<Self> {
         Self::of(copula, margins.into_iter().map(AssetModel::new).collect())
     }
@@ -129,6 +133,10 @@ impl Model {
     }
 
     /// The same model with a distinct name for each asset.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there is one distinct name per asset.
     pub fn with_names(mut self, names: impl IntoIterator<Item: Into<Label>>) -> Result<Self> {
         let names: Vec<Label> = names.into_iter().map(Into::into).collect();
         check::names(&names, self.dim())?;
@@ -137,6 +145,10 @@ impl Model {
     }
 
     /// The same margins joined by another `copula`, with no [estimation](Self::estimation).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `copula` has one variable per asset.
     pub fn with_copula(&self, copula: Arc<dyn Copula>) -> Result<Self> {
         check_sizes(copula.dim(), self.dim())?;
         Ok(Self { copula, estimation: None, ..self.clone() })
@@ -144,6 +156,10 @@ impl Model {
 
     /// The same model with no return below `floor`, such as −1 for simple returns as decimals. What
     /// a margin has below the floor moves onto it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `floor` is not finite.
     pub fn with_floor(self, floor: f64) -> Result<Self> {
         let floor = Some(check::finite_number("floor", floor)?);
         let assets =
@@ -199,7 +215,8 @@ impl Model {
         &self.views.garch
     }
 
-    /// The law of each asset's standardised residual; without a GARCH model, that of its return.
+    /// The distribution of each asset's standardised residual, or of its return if it has no GARCH
+    /// model.
     pub fn innovations(&self) -> &[Arc<dyn Marginal>] {
         &self.views.innovations
     }
@@ -216,6 +233,11 @@ impl Model {
 
     /// The joint log-density at each row of the returns `x`. Counts enter by their probability, which is
     /// simulated if there are more than two assets.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `x` does not have one column per asset, or has a non-finite value.
+    /// [`Error::Unsupported`] if a margin has no density.
     pub fn logpdf(&self, x: ArrayView2<f64>) -> Result<Array1<f64>> {
         check::width("x", x, self.dim())?;
         check::finite_table("x", x).map_err(|error| error.with_names(self.names()))?;

@@ -24,6 +24,12 @@ impl Model {
     /// the GARCH model's [own](Garch::innovations), but it can be any. A
     /// [common volatility](Self::common_volatility) goes with the GARCH models that it was made of.
     ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `garch` has one entry per asset.
+    ///
+    /// # Examples
+    ///
     /// ```
     /// use std::sync::Arc;
     /// use cotail::series::{Garch, GarchParams};
@@ -55,7 +61,7 @@ impl Model {
         self.calendar.last
     }
 
-    /// How far apart those rows were, if that is a usual step.
+    /// The frequency of the dated rows that the model has seen, if it is a standard one.
     pub fn frequency(&self) -> Option<Frequency> {
         self.calendar.frequency
     }
@@ -73,6 +79,12 @@ impl Model {
     ///
     /// The result has no [last date](Self::last_date); [`update_dated`](Self::update_dated) keeps
     /// one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] if the model has no state to update. [`Error::Input`] if `returns`
+    /// does not have one column per asset, or has an infinite value or a gap that the model does
+    /// not allow.
     pub fn update(&self, returns: ArrayView2<f64>) -> Result<Self> {
         self.advanced(returns, self.missing())
     }
@@ -179,8 +191,14 @@ impl Model {
         after(copula, &u, done..rows)
     }
 
-    /// [`update`](Self::update) with one of `dates` for each row. It refuses rows that are not in a
-    /// later period than the [last date](Self::last_date), or that are of another frequency.
+    /// [`update`](Self::update) with one of `dates` for each row. The result keeps the last of
+    /// them.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`update`](Self::update), and [`Error::Input`] if `dates` are not one per row in
+    /// increasing order, do not follow the [last date](Self::last_date)'s period, or are of another
+    /// frequency.
     pub fn update_dated(&self, returns: ArrayView2<f64>, dates: &[Date]) -> Result<Self> {
         check::paired("dates", dates.len(), "returns", returns.nrows())?;
         let mut model = self.update(returns)?;

@@ -15,7 +15,7 @@ const SLACK: f64 = 1e-9;
 /// A name, the loadings, and the range of their sum.
 type Group = (String, Vec<f64>, [f64; 2]);
 
-/// What weights must meet, beside summing to 1. By default each is from 0 to 1.
+/// Constraints on the weights, besides summing to 1. By default each weight is from 0 to 1.
 #[derive(Debug, Clone)]
 pub struct Constraints {
     bounds: [f64; 2],

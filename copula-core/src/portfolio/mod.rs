@@ -99,7 +99,7 @@ impl Default for OptimizeOptions {
 }
 
 impl OptimizeOptions {
-    /// Sets what the weights must meet.
+    /// Sets the constraints on the weights.
     #[must_use]
     pub fn constraints(self, constraints: Constraints) -> Self {
         Self { constraints, ..self }
@@ -111,7 +111,8 @@ impl OptimizeOptions {
         Self { level, ..self }
     }
 
-    /// Sets the return for one period that the ratios but Omega take from the mean; 0 by default.
+    /// Sets the risk-free return per period, which every ratio but Omega subtracts from the mean; 0
+    /// by default.
     #[must_use]
     pub fn risk_free(self, risk_free: f64) -> Self {
         Self { risk_free, ..self }
@@ -162,8 +163,8 @@ pub struct Portfolio {
     pub objective: Objective,
     /// Its value.
     pub value: f64,
-    /// The proof of the optimum: the largest of the relative duality gap and the residuals of its
-    /// conditions. A local optimum has none.
+    /// The certificate of optimality: the largest of the relative duality gap and the residuals of
+    /// the optimality conditions. A local optimum has none.
     pub gap: Option<f64>,
     /// The mean return.
     pub mean: f64,
@@ -173,11 +174,11 @@ pub struct Portfolio {
     pub var: f64,
     /// The expected shortfall.
     pub es: f64,
-    /// The level of those two.
+    /// The confidence level of the VaR and ES.
     pub level: f64,
     /// The assets' names, if they have any.
     pub names: Option<Vec<Label>>,
-    /// Anything that a user of the weights should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
@@ -248,6 +249,13 @@ fn solve(problem: &Problem, objective: Objective, options: &OptimizeOptions) -> 
 }
 
 /// The weights that are best by `objective` on `scenarios`, which has a row of returns for each.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `scenarios` has no columns, fewer than 2 rows or a non-finite value, an
+/// option is invalid, or the constraints or target return are infeasible. It also fails if the
+/// optimum is unbounded, or if a ratio has no portfolio with a positive excess return or has one
+/// with no risk.
 pub fn optimize(
     scenarios: ArrayView2<f64>,
     objective: Objective,
@@ -259,6 +267,11 @@ pub fn optimize(
 
 /// The mean-ES frontier: so many `points`, evenly spaced in mean return, from the portfolio with
 /// the least ES to the one with the highest mean.
+///
+/// # Errors
+///
+/// Those of [`optimize`], and [`Error::Input`] if `points` is not from 2 to 10,000. It also fails
+/// if the constraints leave the mean return unbounded.
 pub fn frontier(
     scenarios: ArrayView2<f64>,
     points: usize,

@@ -18,13 +18,13 @@ const POINTS: [usize; 2] = [1 << 14, 1 << 17];
 const SETTLED: f64 = 1e-6;
 const MOST_SWEEPS: usize = 200;
 
-/// What the margins alone say of the VaR of a sum of losses.
+/// Bounds on the VaR of a sum of losses with known margins and unknown dependence.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct VarBounds {
     /// The least VaR under any copula.
     pub best: f64,
-    /// That when all the losses rise together, which is the sum of their own VaRs.
+    /// The VaR when the losses are comonotone, which is the sum of their own VaRs.
     pub comonotone: f64,
     /// The most VaR under any copula.
     pub worst: f64,
@@ -64,10 +64,18 @@ fn rearranged(columns: &[Vec<f64>]) -> Result<f64> {
     }
 }
 
-/// The least and the most VaR at `level` that the sum of losses with these `margins` can have.
+/// The best-case and worst-case VaR at `level` of the sum of losses with these `margins`, over all
+/// copulas.
 ///
 /// Some copula reaches each figure, so the true bounds lie a little further out: by about 1e-4 of the
 /// range for a few losses, and by more for hundreds with heavy tails.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `level` is outside (0, 1), `margins` is empty, or a quantile is not finite.
+/// [`Error::TooLarge`] beyond [`MAX_DIM`](crate::limits::MAX_DIM) margins.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;

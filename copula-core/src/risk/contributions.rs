@@ -112,13 +112,14 @@ impl Marginals {
     }
 }
 
-/// Each asset's part in one measure of risk.
+/// The Euler allocation of one risk measure to the assets.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Contributions {
-    /// The derivative of the measure by each weight.
+    /// The marginal contributions: the derivative of the measure with respect to each weight.
     pub marginal: Vec<f64>,
-    /// That times the weight. These add up to the measure.
+    /// The component contributions: each marginal contribution times its weight. They sum to the
+    /// measure.
     pub component: Vec<f64>,
     /// The standard error of each component, from the number of scenarios.
     pub stderr: Vec<f64>,
@@ -141,7 +142,7 @@ impl Contributions {
     }
 }
 
-/// A portfolio's VaR and ES, and their sources.
+/// A portfolio's VaR and ES, with each asset's contribution.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Attribution {
@@ -149,9 +150,9 @@ pub struct Attribution {
     pub var: f64,
     /// The expected shortfall.
     pub es: f64,
-    /// Each asset's part in the VaR.
+    /// Each asset's contribution to VaR.
     pub to_var: Contributions,
-    /// Each asset's part in the ES.
+    /// Each asset's contribution to ES.
     pub to_es: Contributions,
 }
 
@@ -209,6 +210,13 @@ pub(crate) fn portfolio_returns(
 
 /// The historical VaR and ES of a portfolio over the rows of `returns`, with each asset's part. The
 /// parts of VaR are smoothed over the rows around it.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `returns` has no columns, fewer than 2 rows or a non-finite value, if
+/// `level` is outside (0, 1), or if `weights` are not one finite number per asset, or are all zero.
+///
+/// # Examples
 ///
 /// ```
 /// let funds = cotail::model::simulated_funds()?;

@@ -21,11 +21,11 @@ const BASEL_PERIODS: usize = 250;
 pub struct Coverage {
     /// The VaR that was forecast for each period.
     pub var: Array1<f64>,
-    /// Likewise the ES, if it was.
+    /// The ES that was forecast for each period, if any.
     pub es: Option<Array1<f64>>,
     /// Whether each period's loss was above its VaR.
     pub breaches: Vec<bool>,
-    /// The share of the periods in which it was.
+    /// The share of the periods with a breach.
     pub breach_rate: f64,
     /// The mean pinball loss, which the true quantile minimises. It is in the returns' unit.
     pub pinball: f64,
@@ -33,7 +33,8 @@ pub struct Coverage {
     pub kupiec: Test,
     /// Christoffersen's test that a breach does not make the next one more or less likely.
     pub independence: Test,
-    /// His test of conditional coverage, which is of both at once.
+    /// Christoffersen's conditional coverage test: the joint test of the breach rate and of
+    /// independence.
     pub christoffersen: Test,
     /// The one-sided test that ES is not too low, on Acerbi and Székely's mean of
     /// (VaR + (loss − VaR)⁺/(1 − level))/ES − 1. The p-value is exact if a loss beyond VaR is
@@ -47,12 +48,14 @@ pub struct Coverage {
     pub traffic_light: TrafficLight,
 }
 
-/// How unusual a number of breaches is.
+/// The Basel traffic-light zone of a number of VaR breaches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TrafficLight {
-    /// `"green"`: right forecasts have more in over 5% of samples. That is up to 4 in 250 at 99%.
+    /// `"green"`: correct forecasts have more breaches in over 5% of samples. That is up to 4 in
+    /// 250 periods at 99%.
     Green,
-    /// `"yellow"`: they have more in over 0.01% of samples. That is up to 9.
+    /// `"yellow"`: correct forecasts have more breaches in over 0.01% of samples. That is up to 9
+    /// in 250 periods at 99%.
     Yellow,
     /// `"red"`.
     Red,
@@ -167,6 +170,13 @@ pub(crate) fn fz0_losses(
 
 /// Tests the forecasts `var` and any `es`, at `level`, against the `returns` that they were for.
 ///
+/// # Errors
+///
+/// [`Error::Input`](crate::Error::Input) if `level` is outside (0, 1), or the series differ in
+/// length, have fewer than 2 values or hold a non-finite one. An ES of +∞ is allowed.
+///
+/// # Examples
+///
 /// ```
 /// let returns = ndarray::array![0.01, -0.03, 0.0, 0.02];
 /// let found = cotail::risk::coverage(returns.view(), ndarray::aview1(&[0.02; 4]), None, 0.75)?;
@@ -186,6 +196,11 @@ pub fn coverage(
 ///
 /// Each test is made on the `horizon` series that do not overlap, and Simes's rule joins their
 /// p-values. The traffic light is that of the series which ends last.
+///
+/// # Errors
+///
+/// Those of [`coverage`], and [`Error::Input`](crate::Error::Input) if `horizon` is 0, exceeds
+/// [`MAX_HORIZON`] or is over half the series' length.
 pub fn coverage_over(
     returns: ArrayView1<f64>,
     var: ArrayView1<f64>,

@@ -10,9 +10,9 @@ use crate::numeric::simd::update;
 /// The bits of a drawdown past those that number its bin. A bin is then at most 0.4% wide.
 const WITHIN: u32 = 44;
 
-/// The distribution of the greatest fall of a portfolio's value from an earlier peak, the start
-/// included, within a horizon. It is in the unit of the loss: for weights that add up to 1, a share of the
-/// value at the start.
+/// The distribution of the maximum drawdown within a horizon: the greatest fall of a portfolio's
+/// value from an earlier peak, the start included. It is in the unit of the loss: for weights that
+/// sum to 1, a share of the starting value.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]

@@ -36,6 +36,14 @@ fn check_covariance(cov: ArrayView2<f64>) -> Result<()> {
 /// The VaR and ES of a portfolio of normal returns, with each asset's part. Without `weights` they
 /// are equal, and without a `mean` it is 0.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `cov` is not a finite, symmetric, positive semidefinite matrix, if `level`
+/// is outside (0, 1), if `mean` is not one finite number per asset, or if `weights` are not one
+/// finite number per asset, or are all zero.
+///
+/// # Examples
+///
 /// ```
 /// let cov = ndarray::array![[4e-4, 0.0], [0.0, 1e-4]];
 /// let found = cotail::risk::gaussian(cov.view(), None, 0.99, None)?;
@@ -66,6 +74,12 @@ pub fn gaussian(
 
 /// The covariance of assets that are their `loadings`, one row each, on factors of covariance
 /// `cov`, plus independent residuals with these standard deviations.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `cov` is not a finite, symmetric, positive semidefinite matrix, the shapes
+/// disagree, a value is not finite, or a standard deviation is negative. [`Error::TooLarge`] beyond
+/// [`MAX_DIM`](crate::limits::MAX_DIM) assets.
 pub fn factor_covariance(
     loadings: ArrayView2<f64>,
     cov: ArrayView2<f64>,

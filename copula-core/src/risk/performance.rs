@@ -15,6 +15,13 @@ fn checked(x: ArrayView1<f64>, least: usize) -> Result<Vec<f64>> {
 
 /// Keating and Shadwick's Omega: the mean gain above `threshold` over the mean loss below it.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `x` is empty, a value or `threshold` is not finite, or no return is below
+/// `threshold`.
+///
+/// # Examples
+///
 /// ```
 /// assert_eq!(cotail::risk::omega(ndarray::array![0.5, -0.25].view(), 0.0)?, 2.0);
 /// # Ok::<(), cotail::Error>(())
@@ -27,7 +34,13 @@ pub fn omega(x: ArrayView1<f64>, threshold: f64) -> Result<f64> {
     if loss > 0.0 { Ok(gain / loss) } else { Err(Error::input("x", problem)) }
 }
 
-/// The mean return above `risk_free`, over the standard deviation with divisor n − 1.
+/// The Sharpe ratio: the mean return above `risk_free`, over the standard deviation with divisor
+/// n − 1.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has fewer than 2 values, is constant or has a non-finite value, or if
+/// `risk_free` is not finite.
 pub fn sharpe(x: ArrayView1<f64>, risk_free: f64) -> Result<f64> {
     let ((mean, sd), n) = (mean_and_sd(&checked(x, 2)?), x.len() as f64);
     check::varies("x", x)?;
@@ -36,6 +49,11 @@ pub fn sharpe(x: ArrayView1<f64>, risk_free: f64) -> Result<f64> {
 
 /// The mean return above `risk_free`, over the VaR; and the warnings of the `method`. With the
 /// Cornish-Fisher VaR it is the modified Sharpe ratio.
+///
+/// # Errors
+///
+/// Those of [`measure`], and [`Error::Input`] if the VaR is not positive or `risk_free` is not
+/// finite.
 pub fn return_on_var(
     x: ArrayView1<f64>,
     level: f64,
@@ -47,6 +65,11 @@ pub fn return_on_var(
 }
 
 /// The mean return above `risk_free`, over the ES; and the warnings of the `method`.
+///
+/// # Errors
+///
+/// Those of [`measure`], and [`Error::Input`] if the ES is not positive or `risk_free` is not
+/// finite.
 pub fn return_on_es(
     x: ArrayView1<f64>,
     level: f64,
@@ -66,6 +89,11 @@ fn return_on(name: &str, size: f64, x: ArrayView1<f64>, risk_free: f64) -> Resul
 }
 
 /// The compounded return up to and with each period of the decimal returns `x`.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` is empty, has a non-finite value or one below −1, or compounds to an
+/// overflow.
 pub fn cumulative_return(x: ArrayView1<f64>) -> Result<Array1<f64>> {
     let mut total = 0.0;
     let step = |(row, x): (usize, f64)| {
@@ -76,8 +104,13 @@ pub fn cumulative_return(x: ArrayView1<f64>) -> Result<Array1<f64>> {
     checked(x, 1)?.into_iter().enumerate().map(step).collect()
 }
 
-/// The share of its highest value so far, the start included, that a holding has lost after each
-/// period of the decimal returns `x`.
+/// The drawdown after each period of the decimal returns `x`: the fraction lost from the running
+/// peak, which includes the starting value.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` is empty, has a non-finite value or one below −1, or compounds to an
+/// overflow.
 pub fn drawdown(x: ArrayView1<f64>) -> Result<Array1<f64>> {
     let mut peak = 0.0_f64;
     let below_peak = |&total: &f64| {

@@ -65,7 +65,7 @@ pub struct Measured {
     pub var: f64,
     /// The expected shortfall.
     pub es: f64,
-    /// Anything that a user of the figures should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
@@ -84,6 +84,12 @@ pub(super) fn var_place(n: u64, level: f64) -> u64 {
 }
 
 /// The VaR and ES of the returns `x`, with any warnings of the `method`.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `level` is outside (0, 1), or `x` has a non-finite value or too few: the
+/// historical methods need 1, the Gaussian 2, Cornish-Fisher 4 and the GPD 100. The GPD method also
+/// fails if `level` is not in the worst 10%, or if [`fit_tail`] does.
 pub fn measure(x: ArrayView1<f64>, level: f64, method: Method) -> Result<Measured> {
     check::level(level)?;
     let least = match method {
@@ -142,12 +148,20 @@ pub(crate) fn historical(mut x: Vec<f64>, level: f64, linear: bool) -> (f64, f64
     (0.0 - below - position.fract() * (above - below), es)
 }
 
-/// The value at risk of the returns `x`: the loss that is passed with probability 1 − `level`.
+/// The value at risk of the returns `x`: the loss that is exceeded with probability 1 − `level`.
+///
+/// # Errors
+///
+/// Those of [`measure`].
 pub fn var(x: ArrayView1<f64>, level: f64, method: Method) -> Result<f64> {
     Ok(measure(x, level, method)?.var)
 }
 
 /// The expected shortfall of the returns `x`: the mean loss over the worst 1 − `level` of outcomes.
+///
+/// # Errors
+///
+/// Those of [`measure`].
 pub fn es(x: ArrayView1<f64>, level: f64, method: Method) -> Result<f64> {
     Ok(measure(x, level, method)?.es)
 }

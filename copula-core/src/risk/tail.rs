@@ -17,7 +17,8 @@ use crate::{Error, Param, Result, Spec, check};
 /// The least shape of a profile: at −1 itself the best scale is at the edge of its range.
 const LEAST_XI: f64 = -1.0 + 1e-9;
 
-/// The law of the losses beyond a threshold, with the excesses that it was fitted to.
+/// A peaks-over-threshold model, with the excesses that it was fitted to: above the threshold t,
+/// P(L > x) = share·(1 + ξ·(x − t)/scale)^(−1/ξ).
 #[derive(Debug, Clone)]
 pub struct Tail {
     law: Gpd,
@@ -29,6 +30,13 @@ pub struct Tail {
 
 /// Fits a generalised Pareto law to the `losses` above `threshold`, by maximum likelihood. A loss
 /// is positive, so pass minus the returns.
+///
+/// # Errors
+///
+/// [`Error::Input`] if a loss or `threshold` is not finite. Also if fewer than 10 losses exceed the
+/// threshold, or those that do are all equal.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Marginal, StudentT};
@@ -89,7 +97,11 @@ impl Tail {
         &self.law
     }
 
-    /// The chance of a loss above each of `losses`, none of which is below the threshold.
+    /// The survival function: the probability of a loss above each of `losses`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a loss is NaN or below the threshold.
     pub fn sf(&self, losses: ArrayView1<f64>) -> Result<Array1<f64>> {
         if let Some(row) = losses.iter().position(|&loss| loss < self.threshold) {
             let problem = format!("{} is below the threshold, {}", losses[row], self.threshold);
@@ -115,12 +127,23 @@ impl Tail {
         })
     }
 
-    /// The loss that is passed with probability 1 − `level`.
+    /// The value at risk: the loss that is exceeded with probability 1 − `level`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `level` is outside (0, 1), or is below the level at which the tail
+    /// starts.
     pub fn var(&self, level: f64) -> Result<f64> {
         Ok(self.threshold + self.scale() * self.reach(level, false)?(self.xi()))
     }
 
-    /// The mean loss beyond VaR. With ξ of 1 or more it is infinite; see [`Self::es_warning`].
+    /// The expected shortfall: the mean loss beyond VaR. With ξ of 1 or more it is infinite; see
+    /// [`Self::es_warning`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `level` is outside (0, 1), or is below the level at which the tail
+    /// starts.
     pub fn es(&self, level: f64) -> Result<f64> {
         Ok(self.threshold + self.scale() * self.reach(level, true)?(self.xi()))
     }
@@ -132,23 +155,35 @@ impl Tail {
             .then(|| format!("the tail has xi = {xi}, so it has no finite mean and ES is infinite"))
     }
 
-    /// The shapes that a likelihood ratio test does not reject: the profile-likelihood interval.
-    /// It goes no lower than −1.
+    /// The profile-likelihood confidence interval of the shape ξ. Its lower end is at least −1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `confidence` is outside (0, 1), or is so high that the interval has no
+    /// upper end.
     pub fn xi_interval(&self, confidence: f64) -> Result<[f64; 2]> {
         Region::new(self, confidence)?.shapes()
     }
 
     /// The profile-likelihood interval of VaR. It takes the [share](Self::share) as known.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`var`](Self::var) and [`xi_interval`](Self::xi_interval).
     pub fn var_interval(&self, level: f64, confidence: f64) -> Result<[f64; 2]> {
         Region::new(self, confidence)?.range(&self.reach(level, false)?)
     }
 
-    /// Likewise that of ES. Its upper end is infinite if that of ξ is 1 or more.
+    /// The profile-likelihood interval of ES. Its upper end is infinite if that of ξ is 1 or more.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`es`](Self::es) and [`xi_interval`](Self::xi_interval).
     pub fn es_interval(&self, level: f64, confidence: f64) -> Result<[f64; 2]> {
         Region::new(self, confidence)?.range(&self.reach(level, true)?)
     }
 
-    /// All that it holds, by name.
+    /// The parameters and the data, by name.
     pub fn spec(&self) -> Spec {
         self.fitted_spec()
             .with("threshold", Param::Number(self.threshold))

@@ -30,6 +30,11 @@ pub struct OverThreshold {
 /// by default for every k from 2 on whose threshold, the next loss, is above 0.
 ///
 /// It takes the tail to be a power law, so it is always above 0.
+///
+/// # Errors
+///
+/// [`Error::Input`] if a loss is not finite, fewer than 3 are positive, or a count is 0 or is not
+/// below the number of positive losses.
 pub fn hill(losses: ArrayView1<f64>, counts: Option<&[usize]>) -> Result<Vec<OverThreshold>> {
     let mut falling = excesses(losses, 0.0)?;
     falling.reverse();
@@ -80,6 +85,11 @@ fn thresholds_of(losses: ArrayView1<f64>, given: Option<&[f64]>) -> Result<Vec<f
 
 /// The mean excess of the losses over each of `thresholds`; by default over 40 from the median up.
 /// Where a generalised Pareto law holds, it is a line with the slope ξ/(1 − ξ).
+///
+/// # Errors
+///
+/// [`Error::Input`] if a loss or threshold is not finite, or no loss exceeds a threshold. The
+/// default thresholds need 10 losses above the median.
 pub fn mean_excess(
     losses: ArrayView1<f64>,
     thresholds: Option<&[f64]>,
@@ -100,6 +110,10 @@ pub fn mean_excess(
 /// [`mean_excess`]. Where a generalised Pareto law holds, neither changes with the threshold.
 ///
 /// The standard errors are from the expected information, and hold for ξ above −0.5.
+///
+/// # Errors
+///
+/// Those of [`mean_excess`], and of [`fit_tail`] at any threshold.
 pub fn tail_stability(
     losses: ArrayView1<f64>,
     thresholds: Option<&[f64]>,

@@ -23,6 +23,12 @@ fn columns(x: ArrayView2<f64>) -> Result<Vec<Vec<f64>>> {
 }
 
 /// The sample covariance of the columns of `x`: equal weights, with divisor n − 1.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has no columns, fewer than 2 rows, a constant column or a non-finite
+/// value, or a value of magnitude 1e150 or more. [`Error::TooLarge`] if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
 pub fn covariance(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     let mut columns = columns(x)?;
     for column in &mut columns {
@@ -36,6 +42,10 @@ pub fn covariance(x: ArrayView2<f64>) -> Result<Array2<f64>> {
 ///
 /// Each row has `decay` times the weight of the next, and the weights sum to 1. As in RiskMetrics,
 /// the mean return is taken to be 0.
+///
+/// # Errors
+///
+/// Those of [`covariance`], and [`Error::Input`] if `decay` is outside (0, 1).
 pub fn ewma_covariance(x: ArrayView2<f64>, decay: f64) -> Result<Array2<f64>> {
     let (columns, decay) = (columns(x)?, check::share("decay", decay, DAILY_DECAY)?);
     let weights: Vec<f64> = (0..x.nrows()).rev().map(|age| libm::pow(decay, age as f64)).collect();
@@ -54,6 +64,11 @@ pub struct GarchCovariance {
 
 /// Each column's next volatility by its own GARCH model, joined by `corr`, or else by the
 /// correlation of the models' standardised residuals.
+///
+/// # Errors
+///
+/// Those of [`covariance`], and of [`fit_garch`] on any column. [`Error::Input`] if `corr` is not a
+/// valid correlation matrix with one row per column of `x`.
 pub fn garch_covariance(
     x: ArrayView2<f64>,
     options: GarchOptions,

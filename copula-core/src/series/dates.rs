@@ -20,6 +20,11 @@ pub struct Date(NaiveDateTime);
 
 impl Date {
     /// The moment so many microseconds after the start of 1970.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the time is outside the calendar's range, about 262,000 years either
+    /// side of year 0.
     pub fn from_timestamp_micros(micros: i64) -> Result<Self> {
         let moment = DateTime::from_timestamp_micros(micros);
         let problem = || format!("{micros} microseconds from 1970 is beyond the calendar");

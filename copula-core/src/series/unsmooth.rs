@@ -84,13 +84,21 @@ impl Filter {
 pub struct Unsmoothed {
     /// The returns, without the first `order` periods, which have no past to correct them by.
     pub returns: Array1<f64>,
-    /// Anything that a user of them should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
     pub(crate) filter: Filter,
 }
 
 /// Takes the autocorrelation at the lags 1 to `order` out of the returns `x`. The mean stays about
 /// the same, and the volatility of a smoothed series rises.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `order` is not from 1 to 24, or `x` has fewer than 4·order + 4 values, is
+/// constant or has a non-finite value. It also fails if the method cannot remove the
+/// autocorrelation.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::series::{Unsmoothing, unsmooth};

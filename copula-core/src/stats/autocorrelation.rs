@@ -55,6 +55,13 @@ pub(crate) fn yule_walker(rho: &[f64]) -> Result<(Vec<f64>, Vec<f64>)> {
 ///
 /// Every lag has the divisor n. For independent values, each has a standard error of 1/√n.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `lags` is 0, `power` is not finite and positive, or the series has fewer
+/// than `lags` + 2 values, is constant or has a non-finite value.
+///
+/// # Examples
+///
 /// ```
 /// let x = ndarray::array![1.0, -1.0, 1.0, -1.0];
 /// assert_eq!(cotail::stats::acf(x.view(), 2, None)?.to_vec(), [1.0, -0.75, 0.5]);
@@ -74,6 +81,11 @@ pub fn acf(x: ArrayView1<f64>, lags: usize, power: Option<f64>) -> Result<Array1
 }
 
 /// The partial autocorrelations that go with [`acf`], by Yule and Walker's equations.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `lags` is 0, `power` is not finite and positive, or the series has fewer
+/// than `lags` + 2 values, is constant or has a non-finite value.
 pub fn pacf(x: ArrayView1<f64>, lags: usize, power: Option<f64>) -> Result<Array1<f64>> {
     let partials = yule_walker(&acf(x, lags, power)?.to_vec())?.0;
     Ok(std::iter::once(1.0).chain(partials).collect())
@@ -81,6 +93,11 @@ pub fn pacf(x: ArrayView1<f64>, lags: usize, power: Option<f64>) -> Result<Array
 
 /// The order of autoregression, from 0 to `max_order`, with the lowest AIC or BIC. Each is
 /// fitted by least squares to the same rows.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `max_order` is 0, the criterion is neither AIC nor BIC, the lags are
+/// collinear, or `x` has fewer than 2·max_order + 2 values, is constant or has a non-finite value.
 pub fn ar_order(x: ArrayView1<f64>, max_order: usize, criterion: Criterion) -> Result<usize> {
     check_lags(x, max_order, 2).map_err(|error| error.renamed("lags", "max_order"))?;
     let (x, n) = (x.to_vec(), (x.len() - max_order) as f64);

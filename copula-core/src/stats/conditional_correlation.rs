@@ -25,7 +25,8 @@ pub struct ConditionalCorrelation {
     pub count: usize,
     /// Pearson's correlation over those.
     pub correlation: f64,
-    /// What a Gaussian pair with the correlation of all the periods has under that condition.
+    /// The correlation, under the same condition, of a bivariate normal with the full-sample
+    /// correlation.
     pub gaussian: f64,
 }
 
@@ -122,6 +123,11 @@ fn gaussian_below(rho: f64, h: f64) -> Result<f64> {
 /// The correlation of `x` and `y` when both are at or below their quantiles at each of `levels`,
 /// or, for a level above 0.5, both above them. By default the levels are those of 0.05, 0.1, …,
 /// 0.95 with at least five such periods.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the series differ in length, are constant or perfectly correlated, or hold a
+/// non-finite value, or if a level is outside (0, 1) or leaves fewer than 5 periods.
 pub fn exceedance_correlation(
     x: ArrayView1<f64>,
     y: ArrayView1<f64>,
@@ -139,6 +145,11 @@ pub fn exceedance_correlation(
 }
 
 /// The correlation of `x` with `market` when that is below `threshold`, and when it is not.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the series differ in length, are constant or perfectly correlated, or hold a
+/// non-finite value, or if `threshold` is not finite or leaves fewer than 5 periods on a side.
 pub fn market_correlation(
     x: ArrayView1<f64>,
     market: ArrayView1<f64>,
@@ -161,6 +172,11 @@ pub fn market_correlation(
 /// The correlation of `x` and `y` outside the Mahalanobis ellipse that holds each share of
 /// `levels` of the periods; by default those of 0, 0.05, …, 0.95 that leave five. For a Gaussian,
 /// or any elliptical law, it is the same outside every ellipse.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the series differ in length, are constant or perfectly correlated, or hold a
+/// non-finite value, or if a level is outside [0, 1) or leaves fewer than 5 periods.
 pub fn ellipse_correlation(
     x: ArrayView1<f64>,
     y: ArrayView1<f64>,
@@ -179,6 +195,11 @@ pub fn ellipse_correlation(
 
 /// The correlation of `x` and `y` over each `window` of periods. The first is of the window that
 /// ends in row `window` − 1.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the series differ in length or hold a non-finite value, `window` is not from
+/// 3 to their length, or either is constant over a window.
 pub fn rolling_correlation(
     x: ArrayView1<f64>,
     y: ArrayView1<f64>,

@@ -20,12 +20,24 @@ pub(crate) fn correlation_of(mut columns: Vec<Vec<f64>>) -> Result<Array2<f64>> 
 }
 
 /// The matrix of Pearson's correlations between the columns of `x`.
+///
+/// # Errors
+///
+/// [`Error::Input`](crate::Error::Input) if `x` has no columns, fewer than 2 rows, a constant
+/// column or a non-finite value. [`Error::TooLarge`](crate::Error::TooLarge) if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
 pub fn pearson(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     check_sample(x)?;
     correlation_of(block::read(x))
 }
 
 /// The matrix of Spearman's rho between the columns of `x`, with average ranks for ties.
+///
+/// # Errors
+///
+/// [`Error::Input`](crate::Error::Input) if `x` has no columns, fewer than 2 rows, a constant
+/// column or a non-finite value. [`Error::TooLarge`](crate::Error::TooLarge) if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
 pub fn spearman_rho(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     check_sample(x)?;
     correlation_of(ranks(x, Ties::Average)?)
@@ -40,6 +52,12 @@ fn centred_ranks(x: ArrayView2<f64>) -> Result<Vec<Vec<f64>>> {
 
 /// The matrix of Blomqvist's beta between the columns of `x`: the correlation of the signs of the
 /// ranks about their middle.
+///
+/// # Errors
+///
+/// [`Error::Input`](crate::Error::Input) if `x` has no columns, fewer than 2 rows, a constant
+/// column or a non-finite value. [`Error::TooLarge`](crate::Error::TooLarge) if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
 pub fn blomqvist_beta(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     let signs =
         |ranks: &Vec<f64>| map!(rank in ranks => f64::from(rank > 0.0) - f64::from(rank < 0.0));
@@ -49,6 +67,12 @@ pub fn blomqvist_beta(x: ArrayView2<f64>) -> Result<Array2<f64>> {
 
 /// The matrix of Gini's gamma between the columns of `x`: how much nearer the ranks are to one
 /// diagonal than to the other.
+///
+/// # Errors
+///
+/// [`Error::Input`](crate::Error::Input) if `x` has no columns, fewer than 2 rows, a constant
+/// column or a non-finite value. [`Error::TooLarge`](crate::Error::TooLarge) if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
 pub fn gini_gamma(x: ArrayView2<f64>) -> Result<Array2<f64>> {
     let ranks = centred_ranks(x)?;
     let lean = |i: usize, j: usize| {

@@ -26,7 +26,7 @@ pub struct Description {
     pub sd_corrected: f64,
     /// The skewness with Fisher's correction for bias, as spreadsheets give it.
     pub skewness_corrected: f64,
-    /// Likewise the excess kurtosis.
+    /// The excess kurtosis with Fisher's correction for bias.
     pub excess_kurtosis_corrected: f64,
     /// The least value.
     pub min: f64,
@@ -43,6 +43,10 @@ pub struct Description {
 }
 
 /// The moments, extremes and first autocorrelation of a series of at least four returns.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has fewer than 4 values, is constant or has a non-finite value.
 pub fn describe(x: ArrayView1<f64>) -> Result<Description> {
     check::series("x", x, 4, "a description")?;
     let (values, n) = (x.to_vec(), x.len() as f64);
@@ -75,14 +79,21 @@ pub struct QuantileInterval {
     pub lower: f64,
     /// The upper end; ∞ if even the largest value is too low.
     pub upper: f64,
-    /// The places of the two among the rising values, from 1; 0 and n + 1 are the infinite ends.
+    /// The ranks of the two ends in the sorted sample, from 1; 0 and n + 1 stand for infinite ends.
     pub ranks: [usize; 2],
-    /// The chance that such an interval holds the quantile. With ties it is more.
+    /// The coverage probability of the interval. With ties, the true coverage is higher.
     pub coverage: f64,
 }
 
 /// The interval of fewest order statistics that holds the `p` quantile with at least the chance
 /// `confidence`, for independent values of any law. An end is infinite only if it has to be.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` is empty or has a non-finite value, or if `p` or `confidence` is outside
+/// (0, 1).
+///
+/// # Examples
 ///
 /// ```
 /// let x = ndarray::Array1::range(1.0, 248.0, 1.0);

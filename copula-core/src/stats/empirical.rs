@@ -8,7 +8,8 @@ use crate::numeric::simd::{map, sum, update};
 use crate::numeric::{block, checkpoint, linalg};
 use crate::{Error, Result, check};
 
-/// The chance that one variable is extreme given that another is, in each tail.
+/// Lower and upper tail dependence: the probability that one variable is extreme, given that
+/// another is.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct TailDependence<T = f64> {
     /// Both low: for returns, joint losses.
@@ -117,6 +118,13 @@ fn ranked(x: ArrayView2<f64>) -> Result<Vec<Vec<f64>>> {
 /// The empirical copula of `x` at each row of `u`: the share of the
 /// [pseudo-observations](pseudo_obs) that are at or below it in every column.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has no columns, fewer than 2 rows, a constant column or a non-finite
+/// value, or if `u` does not have one column per variable, or holds NaN or a value outside [0, 1].
+///
+/// # Examples
+///
 /// ```
 /// let x = ndarray::array![[1.0, 1.0], [2.0, 3.0], [3.0, 2.0]];
 /// let shares = cotail::stats::empirical_copula(x.view(), ndarray::array![[0.5, 0.9]].view())?;
@@ -130,8 +138,13 @@ pub fn empirical_copula(x: ArrayView2<f64>, u: ArrayView2<f64>) -> Result<Array1
     Ok(Array1::from(sample.counts(&Sample::new(&block::read(u)))?) / x.nrows() as f64)
 }
 
-/// The empirical Kendall's function of `x` at each of `t`: the share of the rows that have at
-/// most a share t of the other rows at or below them in every column.
+/// Kendall's function K(t) = P(C(U) ≤ t) at each of `t`, estimated from `x`. At each row, C is the
+/// share of the other rows that are at or below it in every column.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has no columns, fewer than 2 rows, a constant column or a non-finite
+/// value, or if `t` holds NaN or a value outside [0, 1].
 pub fn kendall_function(x: ArrayView2<f64>, t: ArrayView1<f64>) -> Result<Array1<f64>> {
     check_sample(x)?;
     check::probabilities("t", t)?;
@@ -139,10 +152,15 @@ pub fn kendall_function(x: ArrayView2<f64>, t: ArrayView1<f64>) -> Result<Array1
     Ok(t.mapv(|t| share_up_to(&levels, t)))
 }
 
-/// For every two columns of `x`: the rows in which both are in their tail of size `level`, over
-/// the mean number in which each is.
+/// The empirical tail dependence of every two columns of `x`: the number of rows in which both are
+/// in their tail of size `level`, over the mean of the two columns' own counts.
 ///
 /// A tail holds the values whose [pseudo-observations](pseudo_obs) are within `level` of 0 or 1.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has no columns, fewer than 2 rows, a constant column or a non-finite
+/// value, or if `level` is outside [1e-150, 0.5] or leaves a column's tail empty.
 pub fn tail_dependence(x: ArrayView2<f64>, level: f64) -> Result<TailDependence<Array2<f64>>> {
     let (u, level) = (ranked(x)?, check::tail_level(level)?);
     let side = |upper: bool| {

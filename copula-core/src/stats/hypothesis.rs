@@ -19,7 +19,7 @@ pub struct Test {
     pub name: String,
     /// The statistic.
     pub statistic: f64,
-    /// The chance of so large a statistic if the hypothesis holds. Small is against it.
+    /// The p-value: the probability, under the null hypothesis, of a statistic at least this large.
     pub pvalue: f64,
     /// The degrees of freedom, if the p-value is from a chi-square law.
     pub df: Option<usize>,
@@ -45,7 +45,7 @@ pub struct Tests {
     pub title: String,
     /// The outcomes.
     pub tests: Vec<Test>,
-    /// Anything that a user of them should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
@@ -67,6 +67,10 @@ impl fmt::Display for Tests {
 
 /// Jarque and Bera's test of normality, from the skewness and the kurtosis. Its chi-square p-value
 /// is rough below a few hundred values.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has fewer than 4 values, is constant or has a non-finite value.
 pub fn jarque_bera(x: ArrayView1<f64>) -> Result<Test> {
     check::series("x", x, 4, "the Jarque-Bera test")?;
     let [skewness, excess] = shape(&x.to_vec());
@@ -76,6 +80,11 @@ pub fn jarque_bera(x: ArrayView1<f64>) -> Result<Test> {
 
 /// Ljung and Box's test that the first `lags` autocorrelations are 0. For the residuals of an ARMA
 /// model, `fitted` is the number of its lagged terms.
+///
+/// # Errors
+///
+/// [`Error::Input`] unless `fitted` < `lags`, or if `x` has fewer than `lags` + 2 values, is
+/// constant or has a non-finite value.
 pub fn ljung_box(x: ArrayView1<f64>, lags: usize, fitted: usize) -> Result<Test> {
     check_lags(x, lags, 1)?;
     check::count("fitted", fitted, 0..=lags - 1)?;
@@ -86,6 +95,11 @@ pub fn ljung_box(x: ArrayView1<f64>, lags: usize, fitted: usize) -> Result<Test>
 
 /// The Lagrange multiplier test that the last `lags` values do not predict the next: the R² of
 /// that regression times its rows. On squared shocks it is Engle's test for ARCH.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `lags` is 0, the lags are collinear, or `x` has fewer than 2·lags + 2
+/// values, is constant or has a non-finite value.
 pub fn lm_test(x: ArrayView1<f64>, lags: usize) -> Result<Test> {
     check_lags(x, lags, 2)?;
     let found = LeastSquares::on_lags(&x.to_vec(), lags, lags)?;
@@ -94,6 +108,10 @@ pub fn lm_test(x: ArrayView1<f64>, lags: usize) -> Result<Test> {
 
 /// [`ljung_box`] and [`lm_test`] on the first four powers of `x` about its mean, named as in
 /// `ljung_box_2` and `lm_4`. If a model of a series is right, its probability transform passes all.
+///
+/// # Errors
+///
+/// Those of [`lm_test`], for `x` or any of the four powers.
 pub fn serial_tests(x: ArrayView1<f64>, lags: usize) -> Result<Tests> {
     check_lags(x, lags, 2)?;
     let (z, mut tests) = (standardized(&x.to_vec()), Vec::new());
@@ -118,6 +136,10 @@ const EXACT_STEPS: u128 = 100_000_000;
 ///
 /// The p-value is exact for continuous laws, and errs on the high side with ties. If the two
 /// lengths multiply to more than 10⁸, it is from the limiting law.
+///
+/// # Errors
+///
+/// [`Error::Input`] if either sample is empty or has a non-finite value.
 pub fn ks_two_sample(x: ArrayView1<f64>, y: ArrayView1<f64>) -> Result<Test> {
     for (argument, values) in [("x", x), ("y", y)] {
         check::rows(argument, values.len(), 1, "a test of two samples")?;

@@ -13,6 +13,14 @@ use crate::numeric::{checkpoint, linalg, parallel};
 
 /// The matrix of Kendall's tau between the columns of `x`. With ties it is tau-b.
 ///
+/// # Errors
+///
+/// [`Error::Input`](crate::Error::Input) if `x` has no columns, fewer than 2 rows, a constant
+/// column or a non-finite value. [`Error::TooLarge`](crate::Error::TooLarge) if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
+///
+/// # Examples
+///
 /// ```
 /// let x = ndarray::array![[1.0, 1.0], [2.0, 3.0], [3.0, 2.0]];
 /// assert_eq!(cotail::stats::kendall_tau(x.view())?[[0, 1]], 1.0 / 3.0);

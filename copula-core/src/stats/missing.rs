@@ -7,17 +7,17 @@ use ndarray::{Array1, ArrayView1, ArrayView2};
 
 use crate::{Error, Result, check};
 
-/// What a NaN in a table leads to.
+/// How missing values (NaN) in a table are treated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Missing {
-    /// An error that names it.
+    /// Return an error that locates the missing value.
     #[default]
     Raise,
-    /// It is left out: with its whole row in a model, and alone in a measure of one column.
+    /// Drop the missing value: with its whole row in a model, and alone in a measure of one column.
     Drop,
-    /// Every value that is there counts: a model learns what it can of a short series from the
-    /// longer ones. For a measure of one column it is the same as `Drop`.
+    /// Use every observed value: a model borrows information for a short series from the longer
+    /// ones. For a measure of one column it is the same as `Drop`.
     Keep,
 }
 
@@ -55,6 +55,13 @@ const GAP: &str = "the value is missing (NaN); use every value that is there wit
                    missing=\"keep\", or drop gaps with missing=\"drop\" (--missing drop)";
 
 /// A `measure` of each column of `x`, with gaps treated alike for every measure.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has an infinite value, or NaN under [`Missing::Raise`]. Otherwise the
+/// first error of `measure`.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::risk::{Method, var};

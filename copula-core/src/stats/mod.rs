@@ -35,6 +35,8 @@ pub use kendall::kendall_tau;
 pub use missing::{Missing, by_column};
 pub(crate) use nearest::check_unit_matrix;
 pub use nearest::{Repaired, nearest_correlation};
+// The bindings check their inputs with these.
+#[doc(hidden)]
 pub use plausibility::{given_returns_warning, new_returns_warning, not_returns_warning};
 pub use ranks::{Ties, pseudo_obs};
 pub use regression::{Coefficient, Regression, RegressionOptions, jensen, regress};

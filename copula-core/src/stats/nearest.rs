@@ -12,11 +12,12 @@ const LEAST_EIGENVALUE: f64 = 1e-8;
 /// How far rounding may take an entry from symmetry, or the diagonal from 1.
 const ROUNDING: f64 = 1e-12;
 
-/// Something made from a matrix that may have needed repair.
+/// A result built from a correlation matrix that may have been repaired to make it positive
+/// definite.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Repaired<T> {
-    /// What was made.
+    /// The result.
     pub value: T,
     /// The largest change to an entry of the matrix; 0 if it was valid as given.
     pub change: f64,
@@ -78,6 +79,14 @@ pub(crate) fn check_unit_matrix(argument: &str, matrix: ArrayView2<f64>) -> Resu
 ///
 /// A valid matrix comes back unchanged. The method is Higham's alternating projections, with
 /// eigenvalues kept at 1e-8 or more.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `matrix` is not square, finite and symmetric, or is so far from a
+/// correlation matrix that the projections do not converge. [`Error::TooLarge`] if it has more than
+/// [`MAX_DIM`](crate::limits::MAX_DIM) columns.
+///
+/// # Examples
 ///
 /// ```
 /// let given = ndarray::array![[1.0, 0.9, 0.9], [0.9, 1.0, 0.0], [0.9, 0.0, 1.0]];

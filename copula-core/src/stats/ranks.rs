@@ -98,6 +98,13 @@ pub(super) fn ranks(x: ArrayView2<f64>, ties: Ties) -> Result<Vec<Vec<f64>>> {
 
 /// Pseudo-observations: each column's ranks divided by n + 1.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has no columns, fewer than 2 rows, a constant column or a non-finite
+/// value.
+///
+/// # Examples
+///
 /// ```
 /// use cotail::stats::{Ties, pseudo_obs};
 /// use ndarray::array;

@@ -15,7 +15,7 @@ use crate::numeric::{block, checkpoint};
 use crate::text::{self, short};
 use crate::{Error, Label, Result, check};
 
-/// How [`regress`] works. By default it takes every factor, no lag, and classic standard errors.
+/// Options of [`regress`]. By default it takes every factor, no lag, and classic standard errors.
 #[derive(Debug, Clone, Default)]
 pub struct RegressionOptions {
     best: Option<usize>,
@@ -89,15 +89,23 @@ pub struct Regression {
     pub residual_sd: f64,
     /// The share of the fund's variance that is explained.
     pub r_squared: f64,
-    /// The same, with a charge for each factor.
+    /// R² adjusted for the number of factors.
     pub adjusted_r_squared: f64,
     /// Akaike's criterion under normal residuals, counting alpha and the betas.
     pub aic: f64,
-    /// The Bayesian criterion, likewise.
+    /// The Bayesian criterion under normal residuals, counting alpha and the betas.
     pub bic: f64,
 }
 
 /// Regresses `fund` on the columns of `factors` and a constant, by least squares.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the rows do not match, a value is not finite, there are no factors or too
+/// few rows for them, the fund is constant, the factors are collinear, or an option is out of
+/// range. [`Error::TooLarge`] if the search exceeds [`MAX_SUBSETS`] subsets.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::stats::{RegressionOptions, regress};
@@ -173,6 +181,11 @@ pub fn regress(
 
 /// Jensen's alpha and beta: the regression of `fund` on `market`, each less the `risk_free` return
 /// of its period.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the series differ in length, have fewer than 3 values or a non-finite one,
+/// either excess return is constant, or `newey_west` is not below their length.
 pub fn jensen(
     fund: ArrayView1<f64>,
     market: ArrayView1<f64>,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Factors, Generator, INDEPENDENT, depth, likelihood, ordered};
 use crate::copula::base::family::{DefaultList, Parametric};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, softplus};
 use crate::numeric::parameter::Parameter;
@@ -26,7 +26,26 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("clayton", |x, dim| Ok(Arc::new(Clayton::new(x[0], dim)?)))
 };
 
-/// Clayton's copula, in which variables fall together more than they rise together.
+/// Clayton's copula, with lower tail dependence: variables fall together more than they rise
+/// together.
+///
+/// ```text
+/// C(u) = max(Σ uⱼ^(−θ) − d + 1, 0)^(−1/θ)
+/// ```
+///
+/// The domain is θ > −1 for a pair and θ ≥ 0 for more variables, with independence at 0. Kendall's
+/// tau is θ/(θ + 2), and for θ > 0 the lower tail dependence is 2^(−1/θ).
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Clayton, Copula};
+///
+/// let copula = Clayton::new(2.0, 2)?;
+/// assert!((copula.kendall_tau()? - 0.5).abs() < 1e-14);
+/// assert!((copula.tail_dependence(None)?.lower - 0.5_f64.sqrt()).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Clayton {
     theta: f64,
@@ -35,6 +54,13 @@ pub struct Clayton {
 
 impl Clayton {
     /// The copula of `dim` variables; `theta` is at least 0, or above −1 for a pair.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite and θ ≥ 0 (θ > −1 for a
+    /// pair). [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         let valid = theta >= 0.0 || (dim == 2 && theta > -1.0);
         check::number("theta", theta, valid, "finite and at least 0 (above -1 for a pair)")?;
@@ -44,6 +70,13 @@ impl Clayton {
     }
 
     /// The copula in which every two variables have Kendall's `tau`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `tau` is outside [0, 1), or outside (−1, 1) for a
+    /// pair. [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn from_tau(tau: f64, dim: usize) -> Result<Self> {
         Self::new(theta_from_tau(tau, dim)?, dim)
     }

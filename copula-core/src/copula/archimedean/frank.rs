@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Factors, Generator, INDEPENDENT, likelihood};
 use crate::copula::base::family::{DefaultList, Parametric};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{
     exp, exp_m1, ln, ln_add_exp, ln_decay, ln_one_minus_exp, ln_softplus, min, one_minus_exp,
@@ -32,7 +32,24 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("frank", |x, dim| Ok(Arc::new(Frank::new(x[0], dim)?)))
 };
 
-/// Frank's copula, whose dependence lies in the middle and not in the tails.
+/// Frank's copula, which has no tail dependence.
+///
+/// ```text
+/// C(u) = −ln(1 + Π (e^(−θuⱼ) − 1) / (e^(−θ) − 1)^(d−1)) / θ
+/// ```
+///
+/// θ is any real number for a pair, and θ ≥ 0 for more variables, with independence at 0. A pair is
+/// radially symmetric, so its two tails are alike.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Copula, Frank};
+///
+/// let tails = Frank::from_tau(0.5, 2)?.tail_dependence(Some(0.01))?;
+/// assert!((tails.lower - tails.upper).abs() < 1e-12 && tails.lower < 0.06);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Frank {
     theta: f64,
@@ -41,6 +58,13 @@ pub struct Frank {
 
 impl Frank {
     /// The copula of `dim` variables; `theta` is at least 0, or any number for a pair.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite, and θ ≥ 0 for more than two
+    /// variables. [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         let rule = "finite, and at least 0 for more than two variables";
         check::number("theta", theta, theta >= 0.0 || dim == 2, rule)?;
@@ -50,6 +74,13 @@ impl Frank {
     }
 
     /// The copula in which every two variables have Kendall's `tau`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `tau` is outside [0, 1), or outside (−1, 1) for a
+    /// pair. [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn from_tau(tau: f64, dim: usize) -> Result<Self> {
         Self::new(theta_from_tau(tau, dim)?, dim)
     }

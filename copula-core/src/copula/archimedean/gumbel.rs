@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Factors, Generator, depth, likelihood, ordered};
 use crate::copula::base::family::{DefaultList, Parametric};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, max, min, one_minus_exp, sin_pi, softplus};
 use crate::numeric::parameter::Parameter;
@@ -27,8 +27,27 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("gumbel", |x, dim| Ok(Arc::new(Gumbel::new(x[0], dim)?)))
 };
 
-/// Gumbel's copula, in which variables rise together more than they fall together. For joint
-/// losses, [rotate](crate::copula::Rotated) it by 180°.
+/// Gumbel's copula, with upper tail dependence: variables rise together more than they fall
+/// together.
+///
+/// ```text
+/// C(u) = exp(−(Σ (−ln uⱼ)^θ)^(1/θ))
+/// ```
+///
+/// The domain is θ ≥ 1, with independence at 1. Kendall's tau is 1 − 1/θ, and the upper tail
+/// dependence is 2 − 2^(1/θ). For joint losses, [rotate](crate::copula::Rotated) the copula by
+/// 180°.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Copula, Gumbel};
+///
+/// let copula = Gumbel::new(2.0, 2)?;
+/// assert!((copula.kendall_tau()? - 0.5).abs() < 1e-14);
+/// assert!((copula.tail_dependence(None)?.upper - (2.0 - 2.0_f64.sqrt())).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Gumbel {
     theta: f64,
@@ -37,6 +56,13 @@ pub struct Gumbel {
 
 impl Gumbel {
     /// The copula of `dim` variables; `theta` is at least 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite and at least 1.
+    /// [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         check::number("theta", theta, theta >= 1.0, "finite and at least 1")?;
         let formulas = Formulas::new(theta);
@@ -44,6 +70,13 @@ impl Gumbel {
     }
 
     /// The copula in which every two variables have Kendall's `tau`, which is at least 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `tau` is outside [0, 1).
+    /// [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn from_tau(tau: f64, dim: usize) -> Result<Self> {
         Self::new(theta_from_tau(tau, dim)?, dim)
     }

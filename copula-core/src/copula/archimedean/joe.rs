@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Factors, Generator, ordered};
 use crate::copula::base::family::{DefaultList, Parametric};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, PairCopula, Rotation};
 use crate::numeric::math::{
     decay, exp, ln, ln_1p, ln_decay, ln_exp_m1, ln_one_minus_exp, ln_softplus, max, min,
@@ -30,8 +30,25 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("joe", |x, dim| Ok(Arc::new(Joe::new(x[0], dim)?)))
 };
 
-/// Joe's copula, in which variables rise together, more one-sidedly than in Gumbel's. For joint
-/// losses, [rotate](crate::copula::Rotated) it by 180°.
+/// Joe's copula, with stronger upper tail dependence than Gumbel's at the same Kendall's tau.
+///
+/// ```text
+/// C(u) = 1 − (1 − Π (1 − (1 − uⱼ)^θ))^(1/θ)
+/// ```
+///
+/// The domain is θ ≥ 1, with independence at 1. The upper tail dependence is 2 − 2^(1/θ). For joint
+/// losses, [rotate](crate::copula::Rotated) the copula by 180°.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Copula, Joe};
+///
+/// // At θ = 2, Kendall's tau is 2 − π²/6.
+/// let tau = Joe::new(2.0, 2)?.kendall_tau()?;
+/// assert!((tau - (2.0 - std::f64::consts::PI.powi(2) / 6.0)).abs() < 1e-10);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Joe {
     theta: f64,
@@ -40,12 +57,26 @@ pub struct Joe {
 
 impl Joe {
     /// The copula of `dim` variables; `theta` is at least 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite and at least 1.
+    /// [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn new(theta: f64, dim: usize) -> Result<Self> {
         let formulas = Formulas::new(theta)?;
         Ok(Self { theta, inner: super::build((theta > 1.0).then_some(formulas), dim)? })
     }
 
     /// The copula in which every two variables have Kendall's `tau`, which is at least 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `tau` is outside [0, 1).
+    /// [`Error::Input`](crate::Error::Input) if `dim` is below 2, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn from_tau(tau: f64, dim: usize) -> Result<Self> {
         Self::new(theta_from_tau(tau, dim)?, dim)
     }

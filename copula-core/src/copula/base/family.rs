@@ -12,7 +12,7 @@ use crate::numeric::search;
 use crate::text::short;
 use crate::{Param, Result, Spec, check};
 
-/// A family of copulas with a few numbers for parameters.
+/// A parametric family of copulas, with a fixed number of scalar parameters.
 ///
 /// Once [registered](crate::copula::register), it goes by its name in fits, selections, mixtures,
 /// vines, regimes and saved documents. `examples/own_copula.rs` shows one.
@@ -25,6 +25,11 @@ pub trait Family: Send + Sync + 'static {
     fn parameters(&self, dim: usize) -> Vec<Parameter>;
 
     /// The copula of `dim` variables with one of `values` for each parameter.
+    ///
+    /// # Errors
+    ///
+    /// An implementation returns [`Error::Input`](crate::Error::Input) if `values` lie outside the
+    /// family's domain, or if the family has no member of dimension `dim`.
     fn member(&self, values: &[f64], dim: usize) -> Result<Arc<dyn Copula>>;
 
     /// Rough values for data with Kendall's `tau`, from which a fit starts. By default each is
@@ -70,11 +75,11 @@ pub trait Family: Send + Sync + 'static {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DefaultList {
-    /// That of [`select_copula`](crate::fit::select_copula).
+    /// The default candidates of [`select_copula`](crate::fit::select_copula).
     Selection,
-    /// That of [`Model::fit`](crate::model::Model::fit).
+    /// The default candidates of [`Model::fit`](crate::model::Model::fit).
     Model,
-    /// That of each pair in [`fit_vine`](crate::fit::fit_vine).
+    /// The default candidates for each pair in [`fit_vine`](crate::fit::fit_vine).
     Vine,
 }
 

@@ -15,7 +15,22 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("independence", |_, dim| Ok(Arc::new(Independence::new(dim)?)))
 };
 
-/// Variables that have nothing to do with each other.
+/// The independence (product) copula, in any dimension from 1. It has no parameters.
+///
+/// ```text
+/// C(u) = u₁ ⋯ u_d
+/// ```
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Copula, Independence};
+/// use ndarray::array;
+///
+/// let all_low = Independence::new(3)?.cdf(array![[0.1, 0.1, 0.1]].view())?[0];
+/// assert!((all_low - 0.001).abs() < 1e-15);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Independence {
     dim: usize,
@@ -23,6 +38,12 @@ pub struct Independence {
 
 impl Independence {
     /// `dim` independent variables. One is allowed, so that a model can hold a single asset.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `dim` is 0, and
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if it exceeds
+    /// [`MAX_FACTOR_DIM`](crate::limits::MAX_FACTOR_DIM).
     pub fn new(dim: usize) -> Result<Self> {
         limits::check_factor_dim(dim, 1)?;
         Ok(Self { dim })

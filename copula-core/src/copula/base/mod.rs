@@ -6,6 +6,7 @@ pub(crate) mod dynamic;
 pub(crate) mod embedded;
 pub(crate) mod evaluate;
 pub(crate) mod family;
+pub(crate) mod forward;
 pub(crate) mod independence;
 pub(crate) mod interface;
 pub(crate) mod kendall;

@@ -67,11 +67,19 @@ pub trait PairCopula: Debug + Send + Sync + 'static {
     fn cond_cdf_pair(&self, u: &[Prob], v: &[Prob]) -> Column;
 
     /// The v at which [`cond_cdf_pair`](Self::cond_cdf_pair) is `w`; by default, by a search.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Numeric`] if the numerical inversion fails.
     fn cond_ppf_pair(&self, u: &[Prob], w: &[Prob]) -> Result<Column> {
         sequential::invert(&mut |v| Ok(self.cond_cdf_pair(u, v)), w)
     }
 
     /// Draws of U and V; by default, through [`cond_ppf_pair`](Self::cond_ppf_pair).
+    ///
+    /// # Errors
+    ///
+    /// The default returns those of [`cond_ppf_pair`](Self::cond_ppf_pair).
     fn sample_pair(&self, stream: &mut Stream, rows: usize) -> Result<[Column; 2]> {
         let u = stream.uniforms(rows);
         let v = self.cond_ppf_pair(&u, &stream.uniforms(rows))?;

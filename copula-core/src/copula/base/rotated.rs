@@ -40,6 +40,10 @@ impl Rotation {
     pub(crate) const ALL: [Self; 4] = [Self::Deg0, Self::Deg90, Self::Deg180, Self::Deg270];
 
     /// The rotation by 0, 90, 180 or 270 degrees.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for any other angle.
     pub fn from_degrees(degrees: usize) -> Result<Self> {
         Self::ALL.into_iter().find(|rotation| rotation.degrees() == degrees).ok_or_else(|| {
             Error::input("degrees", format!("must be 0, 90, 180 or 270, got {degrees}"))
@@ -123,7 +127,18 @@ impl Rotation {
     }
 }
 
-/// A copula with some of its variables reversed.
+/// A rotation of any copula, which replaces some variables u by 1 − u. With c the original density:
+///
+/// ```text
+///  90°: c(1 − u, v)
+/// 180°: c(1 − u₁, …, 1 − u_d)
+/// 270°: c(u, 1 − v)
+/// ```
+///
+/// The rotation by 180° is the survival copula, and exists in any dimension. The other two need a
+/// pair, and reverse the sign of Kendall's tau.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;
@@ -141,7 +156,13 @@ pub struct Rotated {
 }
 
 impl Rotated {
-    /// `copula` turned by `rotation`; 90° and 270° need two variables.
+    /// `copula` rotated by `rotation`; 90° and 270° need two variables.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for 90° or 270° unless the copula is bivariate. [`Error::TooLarge`] if the
+    /// result exceeds [`MAX_DEPTH`](crate::limits::MAX_DEPTH) or
+    /// [`MAX_PARTS`](crate::limits::MAX_PARTS).
     pub fn new(copula: Arc<dyn Copula>, rotation: Rotation) -> Result<Self> {
         rotation.check(copula.dim())?;
         limits::check_nesting(&spec(copula.spec(), rotation))?;

@@ -15,7 +15,7 @@ use crate::numeric::{Column, Prob, Stream, random};
 use crate::text::short;
 use crate::{Error, Result, check};
 
-/// Where the randomness of draws comes from.
+/// The sampling method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Sampling {
@@ -28,8 +28,9 @@ pub enum Sampling {
     /// `"sobol"`: the same transform of scrambled Sobol points, which fill the cube more evenly.
     /// The blocks of 512 rows belong in turn to 32 independent scramblings.
     Sobol,
-    /// `"importance"`: draws that are steered into a portfolio's tail and weighted back. They serve
-    /// only a [risk run](crate::model::Model::risk), under an elliptical, skew-t or factor copula.
+    /// `"importance"`: importance sampling, which shifts the draws into a portfolio's tail and
+    /// reweights them. It is only for a [risk run](crate::model::Model::risk), under an elliptical,
+    /// skew-t or factor copula.
     Importance,
 }
 
@@ -74,7 +75,7 @@ pub struct SampleOptions {
 }
 
 impl SampleOptions {
-    /// The sample that `seed` names, from its first row, with nothing given.
+    /// Unconditional draws from the sequence that `seed` fixes, starting at its first row.
     pub fn new(seed: u64) -> Self {
         Self {
             seed,
@@ -147,14 +148,15 @@ impl SampleOptions {
         Err(Error::input("sampling", problem))
     }
 
-    /// Sets where the randomness comes from.
+    /// Sets the sampling method.
     #[must_use]
     pub fn sampling(self, sampling: Sampling) -> Self {
         Self { sampling, ..self }
     }
 }
 
-/// What to tell the user of draws that have this [`Copula::conditional_error`], if anything.
+/// The warning for conditional draws with this [`Copula::conditional_error`], or `None` if they are
+/// exact.
 pub fn inexact_warning(error: f64) -> Option<String> {
     (error > 0.0).then(|| {
         format!(

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::copula::archimedean::{INDEPENDENT, depth, ordered};
 use crate::copula::base::family::{DefaultList, Parametric};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Gumbel, PairCopula, Rotation};
 use crate::numeric::math::{exp, exp_m1, ln, ln_1p, ln_exp_m1, max, min, one_minus_exp, softplus};
 use crate::numeric::parameter::Parameter;
@@ -34,7 +34,25 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("bb1", |x, _| Ok(Arc::new(Bb1::new(x[0], x[1])?)))
 };
 
-/// The BB1 copula of two variables, with tail dependence 2^(−1/(θδ)) below and 2 − 2^(1/δ) above.
+/// The bivariate BB1 (Clayton-Gumbel) copula, with dependence in both tails.
+///
+/// ```text
+/// C(u, v) = (1 + ((u^(−θ) − 1)^δ + (v^(−θ) − 1)^δ)^(1/δ))^(−1/θ)
+/// ```
+///
+/// The domain is θ ≥ 0 and δ ≥ 1. It is Gumbel's copula at θ = 0, and Clayton's at δ = 1. The lower
+/// tail dependence is 2^(−1/(θδ)), the upper is 2 − 2^(1/δ), and Kendall's tau is 1 − 2/(δ(θ + 2)).
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Bb1, Copula};
+///
+/// let copula = Bb1::new(0.5, 2.0)?;
+/// assert!((copula.kendall_tau()? - 0.6).abs() < 1e-12);
+/// assert!((copula.tail_dependence(None)?.lower - 0.5).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Bb1 {
     parameters: [f64; 2],
@@ -43,6 +61,10 @@ pub struct Bb1 {
 
 impl Bb1 {
     /// The copula with `theta` at least 0 and `delta` at least 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless both are finite, θ ≥ 0 and δ ≥ 1.
     pub fn new(theta: f64, delta: f64) -> Result<Self> {
         check::number("theta", theta, theta >= 0.0, "finite and at least 0")?;
         check::number("delta", delta, delta >= 1.0, "finite and at least 1")?;
@@ -54,6 +76,11 @@ impl Bb1 {
     }
 
     /// The copula with this `delta` that has Kendall's `tau`, which is at least 1 − 1/δ.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `delta` is finite and at least 1, and `tau`
+    /// lies in [1 − 1/δ, 1).
     pub fn from_tau(tau: f64, delta: f64) -> Result<Self> {
         let least = Self::new(0.0, delta)?.kendall_tau()?;
         let rule = format!("at least {least} and below 1, at this delta");

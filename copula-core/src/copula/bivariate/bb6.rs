@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::copula::archimedean::{Generator, joe, ordered};
 use crate::copula::base::family::{Parametric, matching_tau};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Gumbel, Joe, PairCopula, Rotation};
 use crate::numeric::math::{
     exp, ln, ln_decay, ln_exp_m1, ln_one_minus_exp, max, min, one_minus_exp, softplus,
@@ -29,7 +29,23 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("bb6", |x, _| Ok(Arc::new(Bb6::new(x[0], x[1])?)))
 };
 
-/// The BB6 (Joe-Gumbel) copula of two variables, with tail dependence 2 − 2^(1/(θδ)) above.
+/// The bivariate BB6 (Joe-Gumbel) copula, with upper tail dependence 2 − 2^(1/(θδ)).
+///
+/// ```text
+/// C(u, v) = ψ((ψ⁻¹(u)^δ + ψ⁻¹(v)^δ)^(1/δ)),  ψ(t) = 1 − (1 − e⁻ᵗ)^(1/θ)
+/// ```
+///
+/// The domain is θ ≥ 1 and δ ≥ 1. It is Gumbel's copula at θ = 1, and Joe's at δ = 1.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Bb6, Copula};
+///
+/// let tails = Bb6::new(2.0, 1.5)?.tail_dependence(None)?;
+/// assert!((tails.upper - (2.0 - 2.0_f64.cbrt())).abs() < 1e-14 && tails.lower == 0.0);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Bb6 {
     parameters: [f64; 2],
@@ -38,6 +54,10 @@ pub struct Bb6 {
 
 impl Bb6 {
     /// The copula with `theta` and `delta` both at least 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless both are finite and at least 1.
     pub fn new(theta: f64, delta: f64) -> Result<Self> {
         let joe = joe::Formulas::new(theta)?;
         let inner: Arc<dyn Copula> =
@@ -50,6 +70,11 @@ impl Bb6 {
     }
 
     /// The copula with this `delta` that has Kendall's `tau`, which is at least 1 − 1/δ.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `delta` is outside its domain, or no θ within the
+    /// search bounds attains `tau`. The message gives the attainable range.
     pub fn from_tau(tau: f64, delta: f64) -> Result<Self> {
         Self::new(matching_tau(THETA, tau, &|x| Self::new(x, delta)?.kendall_tau())?, delta)
     }

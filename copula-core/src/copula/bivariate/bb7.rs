@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::copula::archimedean::{Generator, INDEPENDENT, joe, ordered};
 use crate::copula::base::family::{DefaultList, Parametric, matching_tau};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Joe, PairCopula, Rotation};
 use crate::numeric::math::{
     decay, exp, ln, ln_1p, ln_add_exp, ln_decay, ln_one_minus_exp, ln_softplus, softplus,
@@ -28,8 +28,25 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("bb7", |x, _| Ok(Arc::new(Bb7::new(x[0], x[1])?)))
 };
 
-/// The BB7 (Joe-Clayton) copula of two variables, with tail dependence 2^(−1/δ) below and
-/// 2 − 2^(1/θ) above.
+/// The bivariate BB7 (Joe-Clayton) copula, with one parameter for each tail.
+///
+/// ```text
+/// C(u, v) = 1 − (1 − (A(u)^(−δ) + A(v)^(−δ) − 1)^(−1/δ))^(1/θ),  A(u) = 1 − (1 − u)^θ
+/// ```
+///
+/// The domain is θ ≥ 1 and δ ≥ 0. It is Clayton's copula at θ = 1, and Joe's at δ = 0. The lower
+/// tail dependence is 2^(−1/δ), and the upper is 2 − 2^(1/θ).
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Bb7, Copula};
+///
+/// let tails = Bb7::new(2.0, 1.0)?.tail_dependence(None)?;
+/// assert!((tails.lower - 0.5).abs() < 1e-14);
+/// assert!((tails.upper - (2.0 - 2.0_f64.sqrt())).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Bb7 {
     parameters: [f64; 2],
@@ -38,6 +55,10 @@ pub struct Bb7 {
 
 impl Bb7 {
     /// The copula with `theta` at least 1 and `delta` at least 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless both are finite, θ ≥ 1 and δ ≥ 0.
     pub fn new(theta: f64, delta: f64) -> Result<Self> {
         let joe = joe::Formulas::new(theta)?;
         check::number("delta", delta, delta >= 0.0, "finite and at least 0")?;
@@ -49,6 +70,11 @@ impl Bb7 {
     }
 
     /// The copula with this `delta` that has Kendall's `tau`, which is at least δ/(δ + 2).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `delta` is outside its domain, or no θ within the
+    /// search bounds attains `tau`. The message gives the attainable range.
     pub fn from_tau(tau: f64, delta: f64) -> Result<Self> {
         let theta = matching_tau(THETA, tau, &|x| Self::new(x, delta)?.kendall_tau())?;
         Self::new(theta, delta)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::copula::archimedean::{joe, ordered};
 use crate::copula::base::family::{Parametric, matching_tau};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Independence, Joe, PairCopula, Rotation};
 use crate::numeric::math::{
     decay, exp, exp_m1, ln, ln_1p, ln_add_exp, ln_exp_m1, max, one_minus_exp, softplus,
@@ -27,8 +27,27 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("bb8", |x, _| Ok(Arc::new(Bb8::new(x[0], x[1])?)))
 };
 
-/// The BB8 (Joe-Frank) copula of two variables. It is stronger above than below, but has no tail
-/// dependence unless δ is 1.
+/// The bivariate BB8 (Joe-Frank) copula.
+///
+/// ```text
+/// C(u, v) = (1 − (1 − A(u)·A(v)/A(1))^(1/θ))/δ,  A(u) = 1 − (1 − δu)^θ
+/// ```
+///
+/// The domain is θ ≥ 1 and 0 ≤ δ ≤ 1. It is Joe's copula at δ = 1, and independence at θ = 1 or
+/// δ = 0. Dependence is stronger in the upper tail than in the lower, but the limiting tail
+/// dependence is 0 unless δ is 1.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Bb8, Copula};
+///
+/// let copula = Bb8::new(4.0, 0.8)?;
+/// let at_five_percent = copula.tail_dependence(Some(0.05))?;
+/// assert!(at_five_percent.upper > at_five_percent.lower);
+/// assert_eq!(copula.tail_dependence(None)?.upper, 0.0);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Bb8 {
     parameters: [f64; 2],
@@ -37,6 +56,11 @@ pub struct Bb8 {
 
 impl Bb8 {
     /// The copula with `theta` at least 1 and `delta` from 0 to 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite and at least 1, and `delta`
+    /// lies in [0, 1].
     pub fn new(theta: f64, delta: f64) -> Result<Self> {
         let joe = joe::Formulas::new(theta)?;
         let inner: Arc<dyn Copula> =
@@ -52,6 +76,11 @@ impl Bb8 {
     }
 
     /// The copula with this `delta` that has Kendall's `tau`, which is at least 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `delta` is outside its domain, or no θ within the
+    /// search bounds attains `tau`. The message gives the attainable range.
     pub fn from_tau(tau: f64, delta: f64) -> Result<Self> {
         Self::new(matching_tau(THETA, tau, &|x| Self::new(x, delta)?.kendall_tau())?, delta)
     }

@@ -26,8 +26,18 @@ const REACH: f64 = 3.25;
 const UNIFORM: f64 = 1e-13;
 const MOST_ROUNDS: usize = 100_000;
 
-/// A copula of two variables whose density is interpolated on a grid, as the fit called `"kernel"`
-/// gives. It has no tail dependence in the limit.
+/// A nonparametric bivariate copula whose density is interpolated on a grid, as the `"kernel"` fit
+/// returns.
+///
+/// ```text
+/// c(u, v) = Σᵢⱼ cᵢⱼ·hᵢ(u)·hⱼ(v)
+/// ```
+///
+/// The cᵢⱼ are positive, and hᵢ is the piecewise linear function that is 1 at knot i and 0 at the
+/// others. The knots have evenly spaced normal scores from −3.25 to 3.25, except that the outermost
+/// are at 0 and 1. The density is bounded, so the limiting tail dependence is 0.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Clayton, Copula};
@@ -197,6 +207,11 @@ impl Grid {
 impl KernelCopula {
     /// The copula with this square grid of positive values for its `density`, with a row for each knot
     /// of the first variable. The rows and the columns are scaled so that the margins are uniform.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `density` is square with 2 to 500 rows and finite positive entries,
+    /// and can be scaled to uniform margins.
     pub fn new(density: ArrayView2<f64>) -> Result<Self> {
         let count = check::count("the size of density", density.nrows(), 2..=500)?;
         check::width("density", density, count)?;
@@ -279,7 +294,7 @@ impl PairCopula for KernelCopula {
         Ok([0, 1].map(|side| map!(k in picked, w in stream.uniforms(rows) => knots.in_hat(k[side] as usize, w))))
     }
 
-    /// 4·E[C] − 1. In each cell that is a cubic in each variable, which Simpson's rule takes exactly.
+    /// 4·E(C) − 1. In each cell that is a cubic in each variable, which Simpson's rule takes exactly.
     fn tau_formula(&self) -> Option<f64> {
         let (nodes, weights) = self.knots.simpson();
         let row = |(&u, weight): (&Prob, &f64)| {

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::copula::base::family::{DefaultList, Parametric};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{PairCopula, Rotation, archimedean};
 use crate::numeric::math::{ln, min};
 use crate::numeric::parameter::Parameter;
@@ -25,7 +25,24 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("plackett", |x, _| Ok(Arc::new(Plackett::new(x[0])?)))
 };
 
-/// Plackett's copula of two variables. Like Frank's, it is symmetric and has no tail dependence.
+/// Plackett's bivariate copula, whose odds ratio is the same θ at every point.
+///
+/// ```text
+/// C·(1 − u − v + C) / ((u − C)·(v − C)) = θ
+/// ```
+///
+/// The domain is θ > 0, with independence at 1; 1/θ gives the mirror image. Like Frank's copula, it
+/// is radially symmetric and has no tail dependence.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Copula, Plackett};
+///
+/// // Blomqvist's beta is (√θ − 1)/(√θ + 1).
+/// assert!((Plackett::new(9.0)?.blomqvist_beta()? - 0.5).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Plackett {
     inner: Formulas,
@@ -33,11 +50,19 @@ pub struct Plackett {
 
 impl Plackett {
     /// The copula with the odds ratio `theta`, which is above 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite and positive.
     pub fn new(theta: f64) -> Result<Self> {
         Ok(Self { inner: Formulas { theta: check::positive("theta", theta)?, root: theta.sqrt() } })
     }
 
     /// The copula with Kendall's `tau`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `tau` is outside (−1, 1).
     pub fn from_tau(tau: f64) -> Result<Self> {
         Self::new(theta_from_tau(tau, 2)?)
     }

@@ -7,7 +7,7 @@ use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use crate::copula::base::family::{DefaultList, Family, Parametric, matching_tau};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Bb7, Copula, Mixture, Rotated, Rotation};
 use crate::numeric::parameter::Parameter;
 use crate::numeric::search::Scale;
@@ -24,7 +24,16 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("sjc", |x, _| Ok(Arc::new(Sjc::new(x[0], x[1])?)))
 };
 
-/// The symmetrised Joe-Clayton (SJC) copula of two variables, given by its tail dependence.
+/// The bivariate symmetrised Joe-Clayton (SJC) copula, parametrised by its tail dependence.
+///
+/// ```text
+/// C(u, v) = ½·(B(u, v; lower, upper) + B(1 − u, 1 − v; upper, lower) + u + v − 1)
+/// ```
+///
+/// B is the [BB7](Bb7) copula with the given lower and upper tail dependence. Both coefficients lie
+/// in [0, 1). When they are equal, the copula is radially symmetric.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, Sjc};
@@ -41,6 +50,10 @@ pub struct Sjc {
 
 impl Sjc {
     /// The copula with tail dependence `lower` and `upper`, each at least 0 and below 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if either coefficient is outside [0, 1).
     pub fn new(lower: f64, upper: f64) -> Result<Self> {
         for (name, tail) in [("lower", lower), ("upper", upper)] {
             check::number(name, tail, (0.0..1.0).contains(&tail), "at least 0 and below 1")?;
@@ -55,6 +68,11 @@ impl Sjc {
     }
 
     /// The copula with equal tails that has Kendall's `tau`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `tau` is negative, or too close to 1 for the search
+    /// bounds. The message gives the attainable range.
     pub fn from_tau(tau: f64) -> Result<Self> {
         let tail = matching_tau(FAMILY.parameters(2)[0], tau, &|tail| {
             Self::new(tail, tail)?.kendall_tau()

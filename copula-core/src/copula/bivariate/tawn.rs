@@ -26,10 +26,25 @@ pub(crate) const FAMILY: Parametric = Parametric {
     ..Parametric::new("tawn", |x, _| Ok(Arc::new(Tawn::new(x[0], x[1], x[2])?)))
 };
 
-/// Tawn's copula of two variables, which is not the same with the two swapped. Its tail dependence
-/// above is ψ₁ + ψ₂ − (ψ₁^θ + ψ₂^θ)^(1/θ).
+/// Tawn's bivariate extreme-value copula, which is not exchangeable unless ψ₁ = ψ₂.
 ///
-/// The formulas use x = −ln u, y = −ln v, a = ψ₁x, b = ψ₂y and S = (a^θ + b^θ)^(1/θ).
+/// ```text
+/// C(u, v) = exp(−(x − a) − (y − b) − S)
+/// x = −ln u,  y = −ln v,  a = ψ₁x,  b = ψ₂y,  S = (a^θ + b^θ)^(1/θ)
+/// ```
+///
+/// The domain is θ ≥ 1, with ψ₁ and ψ₂ in [0, 1]. With both at 1 it is Gumbel's copula. The upper
+/// tail dependence is ψ₁ + ψ₂ − (ψ₁^θ + ψ₂^θ)^(1/θ).
+///
+/// # Examples
+///
+/// ```
+/// use cotail::copula::{Copula, Tawn};
+///
+/// let tails = Tawn::new(2.0, 0.6, 0.8)?.tail_dependence(None)?;
+/// assert!((tails.upper - 0.4).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct Tawn {
     theta: f64,
@@ -44,6 +59,11 @@ struct Parts {
 
 impl Tawn {
     /// The copula with `theta` at least 1, and `psi1` and `psi2` from 0 to 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `theta` is finite and at least 1, and `psi1`
+    /// and `psi2` lie in [0, 1].
     pub fn new(theta: f64, psi1: f64, psi2: f64) -> Result<Self> {
         check::number("theta", theta, theta >= 1.0, "finite and at least 1")?;
         for (name, psi) in [("psi1", psi1), ("psi2", psi2)] {

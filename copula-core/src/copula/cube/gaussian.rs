@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::ArrayView2;
 
 use crate::copula::base::family::{DefaultList, Structure, Structured};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Cube, Gaussian, Mixture};
 use crate::stats::check_unit_matrix;
 use crate::text::short;
@@ -23,6 +23,14 @@ pub(crate) const FAMILY: Structured = Structured {
 };
 
 /// A mixture of a [`Cube`], for joint losses, and a [`Gaussian`] copula, for ordinary times.
+///
+/// ```text
+/// C = weight·C_cube + (1 − weight)·C_gaussian
+/// ```
+///
+/// The weight lies in [0, 1], and the two parts have the same dimension.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, Cube, CubeGaussian, Gaussian};
@@ -49,7 +57,11 @@ fn check_dims(argument: &str, cube: &Cube, dim: usize) -> Result<()> {
 }
 
 impl CubeGaussian {
-    /// The copula that draws from `cube` with the chance `weight`, and otherwise from `gaussian`.
+    /// The mixture that draws from `cube` with probability `weight`, and otherwise from `gaussian`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the two copulas differ in dimension, or `weight` is outside [0, 1].
     pub fn new(cube: Cube, gaussian: Gaussian, weight: f64) -> Result<Self> {
         check_dims("corr", &cube, gaussian.dim())?;
         check::number("weight", weight, (0.0..=1.0).contains(&weight), "from 0 to 1")?;
@@ -61,6 +73,11 @@ impl CubeGaussian {
 
     /// The copula with this `cube` and `weight` whose matrix of Spearman's rho is `rho`. The
     /// Gaussian part makes up what the Cube does not give.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `rho` is not a symmetric matrix of the Cube's dimension with a unit
+    /// diagonal, `weight` is outside [0, 1), or no positive definite Gaussian part attains `rho`.
     pub fn from_rho(rho: ArrayView2<f64>, cube: Cube, weight: f64) -> Result<Self> {
         let (rho, own) = (check_unit_matrix("rho", rho)?, cube.spearman_rho_matrix()?);
         check_dims("rho", &cube, rho.nrows())?;
@@ -90,6 +107,10 @@ impl CubeGaussian {
     }
 
     /// The copula with another `cube` and `weight`, and the same Spearman's rho for every pair.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`from_rho`](Self::from_rho), with this copula's matrix of Spearman's rho.
     pub fn with_tail(&self, cube: Cube, weight: f64) -> Result<Self> {
         Self::from_rho(self.spearman_rho_matrix()?.view(), cube, weight)
     }
@@ -104,7 +125,7 @@ impl CubeGaussian {
         &self.gaussian
     }
 
-    /// The chance that a draw is from the Cube.
+    /// The mixture weight of the Cube.
     pub fn weight(&self) -> f64 {
         self.weight
     }

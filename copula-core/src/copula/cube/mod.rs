@@ -34,8 +34,18 @@ pub(crate) const FAMILY: Structured = Structured {
     ..Structured::new("cube", Structure::Cube, |spec, _| Ok(Arc::new(Cube::from_spec(spec)?)))
 };
 
-/// The Cube copula, which sets the chance of joint losses beyond a threshold and leaves the
-/// variables independent within each cell.
+/// The Cube copula of Holman and Ritter, which sets the probability of joint losses beyond a
+/// threshold and leaves the variables independent within each cell.
+///
+/// ```text
+/// c(u) = qₖ,  where k is the number of j with uⱼ ≤ aⱼ
+/// ```
+///
+/// Each threshold aⱼ lies in (0, 1). The densities q₀, …, q_d are non-negative and must give
+/// uniform margins, which leaves d − m free parameters with m distinct thresholds. For a pair with
+/// one threshold a, the lower tail dependence at level a is a·q₂.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, Cube};
@@ -88,6 +98,12 @@ impl Cube {
     ///
     /// Values that give uniform margins to 1e-5, as six typed digits do, are moved to give them
     /// exactly.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a threshold is outside (0, 1), the lengths of `a` and `q` disagree, or
+    /// `q` has fewer than 3 entries, has a negative or non-finite one, or does not give uniform
+    /// margins.
     pub fn new(a: &[f64], q: &[f64]) -> Result<Self> {
         check_values("q", q)?;
         let thresholds = Arc::new(Thresholds::new(a, q.len() - 1)?);
@@ -99,14 +115,23 @@ impl Cube {
     }
 
     /// The Cube of two variables whose density is `q2` where both are at or below `a`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `a` is outside (0, 1), or `q2` is outside [`q_range`](Self::q_range).
     pub fn pair(a: f64, q2: f64) -> Result<Self> {
         let q2 = within("q", q2, Self::q_range(a, 2, 2)?, &format!("at a = {a}"))?;
         let q1 = ((1.0 - a * q2) / (1.0 - a)).max(0.0);
         Self::new(&[a], &[((1.0 - a * q1) / (1.0 - a)).max(0.0), q1, q2])
     }
 
-    /// The Cube in which exactly k variables are in their tails with the chance `count_probs[k]`.
-    /// Unlike q, these cannot overflow in high dimensions.
+    /// The Cube in which exactly k variables are in their tails with probability `count_probs[k]`.
+    /// Unlike q, these probabilities cannot overflow in high dimensions.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a threshold is outside (0, 1), the lengths disagree, or `count_probs` is
+    /// not a probability distribution on 0, …, d that gives uniform margins.
     pub fn from_count_probs(a: &[f64], count_probs: &[f64]) -> Result<Self> {
         check_values("count_probs", count_probs)?;
         let thresholds = Arc::new(Thresholds::new(a, count_probs.len() - 1)?);
@@ -117,10 +142,17 @@ impl Cube {
         Ok(Self::from_law(thresholds, law))
     }
 
-    /// The Cube in which any variable is below `a` with the chance `lower`, given that another is.
+    /// The Cube with lower tail dependence `lower` at level `a`: P(Uᵢ ≤ a | Uⱼ ≤ a) = `lower` for
+    /// every pair.
     ///
     /// It mixes independence with the Cube in which all variables fall together or none does. For
     /// `lower` below `a`, it mixes it with the one in which the count varies least.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `a` is outside (0, 1) or `lower` is not attainable; the message gives
+    /// the range. [`Error::Input`] if `dim` is below 2, and [`Error::TooLarge`] if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn from_tail_dependence(a: f64, lower: f64, dim: usize) -> Result<Self> {
         let thresholds = Arc::new(Thresholds::new(&[a], dim)?);
         let (mean, least) = (a * dim as f64, Self::least_tail_dependence(a, dim));
@@ -142,6 +174,12 @@ impl Cube {
 
     /// The Cube of [`from_tail_dependence`](Self::from_tail_dependence) in which every two
     /// variables have Kendall's `tau`, which is 2a(lower − a).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `a` is outside (0, 1) or `tau` is not attainable; the message gives the
+    /// range. [`Error::Input`] if `dim` is below 2, and [`Error::TooLarge`] if it exceeds
+    /// [`MAX_DIM`](crate::limits::MAX_DIM).
     pub fn from_tau(tau: f64, a: f64, dim: usize) -> Result<Self> {
         let least = Self::least_tail_dependence(Thresholds::new(&[a], dim)?.a[0], dim);
         let range = 2.0 * a * (least - a)..=2.0 * a * (1.0 - a);
@@ -156,6 +194,13 @@ impl Cube {
     }
 
     /// The values that qₖ can take in a Cube of `dim` variables with the one threshold `a`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `a` is outside (0, 1) or `k` exceeds `dim`. [`Error::Input`] if `dim` is
+    /// below 2, and [`Error::TooLarge`] if it exceeds [`MAX_DIM`](crate::limits::MAX_DIM).
+    ///
+    /// # Examples
     ///
     /// ```
     /// assert_eq!(cotail::copula::Cube::q_range(0.25, 2, 2)?, 0.0..=4.0);
@@ -192,7 +237,7 @@ impl Cube {
         }
     }
 
-    /// The chance that exactly 0, 1, …, d variables are in their tails.
+    /// The probability that exactly 0, 1, …, d variables are in their tails.
     pub fn count_probs(&self) -> Vec<f64> {
         match &self.given {
             ("q", _) => self.thresholds.law(&self.tail_counts.ln_q),
@@ -229,6 +274,11 @@ impl Cube {
 
     /// The Cube that the parameters `a`, and `q` or `count_probs`, of `spec` describe. For a
     /// pair, `q` may be q₂ alone.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `a` is missing, if `spec` does not have exactly one of `q` and
+    /// `count_probs`, or if the constructor rejects the values.
     pub fn from_spec(spec: &Spec) -> Result<Self> {
         let a = spec.numbers("a")?;
         match (spec.get("q"), spec.get("count_probs")) {

@@ -27,6 +27,16 @@ pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::NestedCub
 /// A [`Cube`] with any copula inside a corner. Cubes inside Cubes set the tail dependence at
 /// several levels.
 ///
+/// ```text
+/// c(u) = c_cube(u)·c_inner(v)  inside the corner, and c_cube(u) elsewhere
+/// ```
+///
+/// Here v is u rescaled from the corner to the unit cube, so the corner keeps its probability. The
+/// inner copula has the Cube's dimension, and the corner is the cell where all variables are in
+/// their tails, or the one where none is.
+///
+/// # Examples
+///
 /// ```
 /// use cotail::copula::{Copula, NestedCube};
 ///
@@ -50,11 +60,22 @@ struct Filled {
 
 impl NestedCube {
     /// `outer` with `inner`, which has the same dimension, in `corner`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the dimensions differ. [`Error::TooLarge`] if the result exceeds
+    /// [`MAX_DEPTH`](crate::limits::MAX_DEPTH) or [`MAX_PARTS`](crate::limits::MAX_PARTS).
     pub fn new(outer: Cube, inner: Arc<dyn Copula>, corner: Corner) -> Result<Self> {
         Self::of(outer, Vec::new()).with_corner(inner, corner)
     }
 
-    /// The same with `inner` in its other `corner` too.
+    /// This copula with `inner` nested in its other `corner` too.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the dimensions differ, or `corner` already holds a copula.
+    /// [`Error::TooLarge`] if the result exceeds [`MAX_DEPTH`](crate::limits::MAX_DEPTH) or
+    /// [`MAX_PARTS`](crate::limits::MAX_PARTS).
     pub fn with_corner(&self, inner: Arc<dyn Copula>, corner: Corner) -> Result<Self> {
         let (dim, found) = (self.dim(), inner.dim());
         if found != dim {
@@ -73,10 +94,17 @@ impl NestedCube {
         Ok(nested)
     }
 
-    /// Cubes inside Cubes, such that any variable is below each level with the wanted chance,
-    /// given that another is. `wanted` holds (level, chance) pairs, in any order.
+    /// Nested Cubes with the given lower tail dependence at several levels. `wanted` holds pairs
+    /// (t, λ) in any order, where λ = P(Uᵢ ≤ t | Uⱼ ≤ t).
     ///
     /// What a level can have depends on the levels above it, and an error gives the range.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `wanted` is empty, a level is repeated or outside (0, 1), a probability
+    /// is not attainable, or `dim` is below 2. [`Error::TooLarge`] beyond
+    /// [`MAX_DEPTH`](crate::limits::MAX_DEPTH) levels or [`MAX_DIM`](crate::limits::MAX_DIM)
+    /// variables.
     pub fn from_tail_dependence(wanted: &[(f64, f64)], dim: usize) -> Result<Self> {
         let wanted = wanted.iter().copied().sorted_by(|x, y| y.0.total_cmp(&x.0)).collect_vec();
         limits::check_dim(dim, 2)?;

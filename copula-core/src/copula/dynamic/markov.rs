@@ -23,7 +23,7 @@ pub(super) fn check_chances(argument: &str, p: &[f64]) -> Result<()> {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Chain {
-    /// Row i holds the chance of each regime after regime i.
+    /// The transition matrix: entry (i, j) is the probability of moving from regime i to regime j.
     pub transition: Array2<f64>,
     pub stationary: Array1<f64>,
 }

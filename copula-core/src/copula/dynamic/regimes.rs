@@ -10,7 +10,7 @@ use super::markov::{Chain, Filter, check_chances, pick};
 use crate::copula::base::dynamic::{Branches, Dynamic, periods};
 use crate::copula::base::evaluate;
 use crate::copula::base::family::{Load, Structure, Structured, name_of};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::mixture::weighted_sum::interleave;
 use crate::copula::{Copula, Mixture};
 use crate::numeric::alloc;
@@ -26,11 +26,20 @@ pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Dynamic, 
     Ok(Arc::new(RegimeSwitching::build(spec, load)?))
 });
 
-/// In each period one of several copulas holds, and a Markov chain moves among them.
+/// A Markov regime-switching copula: a hidden Markov chain selects one of several copulas in each
+/// period.
 ///
-/// Its [state](Self::state) is the chance of each regime in the next period. As a [`Copula`] it is
-/// that period's [mixture](Self::forecast), except that a [sample](Copula::sample) with nothing
-/// given is one path through time. It displays as a table of its regimes.
+/// ```text
+/// C = Σₖ pₖ·Cₖ,  p′ⱼ ∝ Σₖ pₖ·cₖ(u)·Pₖⱼ after observing u
+/// ```
+///
+/// The transition matrix P is stochastic and irreducible, and the copulas Cₖ, with densities cₖ,
+/// have one dimension. The [state](Self::state) p holds the next period's regime probabilities. The
+/// [`Copula`] methods describe that period's [mixture](Self::forecast), except that an
+/// unconditional [sample](Copula::sample) is one path through time. It displays as a table of its
+/// regimes.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;
@@ -60,8 +69,15 @@ pub(crate) fn check_count(argument: &str, count: usize) -> Result<()> {
 }
 
 impl RegimeSwitching {
-    /// The regimes `copulas`, where row i of `transition` holds the chance of each after regime i.
-    /// The state starts as the long-run share of each.
+    /// The Markov-switching copula with one of `copulas` per regime. Entry (i, j) of `transition`
+    /// is the probability of moving from regime i to regime j. The state starts at the stationary
+    /// distribution.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there are 2 to [`MAX_REGIMES`](crate::limits::MAX_REGIMES) copulas
+    /// of one dimension, and `transition` is an irreducible stochastic matrix with one row per
+    /// regime.
     pub fn new(copulas: Vec<Arc<dyn Copula>>, transition: ArrayView2<f64>) -> Result<Self> {
         check_count("copulas", copulas.len())?;
         let chain = Chain::new(transition, copulas.len())?;
@@ -69,7 +85,11 @@ impl RegimeSwitching {
         Ok(Self { copulas, state: chain.stationary.clone(), chain, inner })
     }
 
-    /// The same with these chances of each regime in the next period.
+    /// This copula with `state` as the next period's regime probabilities.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `state` holds one probability per regime, and they sum to 1.
     pub fn with_state(self, state: &[f64]) -> Result<Self> {
         let (count, found) = (self.copulas.len(), state.len());
         if found != count {
@@ -102,22 +122,22 @@ impl RegimeSwitching {
         &self.copulas
     }
 
-    /// Row i holds the chance of each regime after regime i.
+    /// The transition matrix: entry (i, j) is the probability of moving from regime i to regime j.
     pub fn transition(&self) -> ArrayView2<'_, f64> {
         self.chain.transition.view()
     }
 
-    /// The chance of each regime in the next period.
+    /// The probability of each regime in the next period.
     pub fn state(&self) -> ArrayView1<'_, f64> {
         self.state.view()
     }
 
-    /// The share of the time that each regime holds in the long run.
+    /// The stationary distribution: the long-run share of the time spent in each regime.
     pub fn stationary(&self) -> ArrayView1<'_, f64> {
         self.chain.stationary.view()
     }
 
-    /// The mean number of periods that each regime lasts.
+    /// The expected duration of each regime, in periods.
     pub fn durations(&self) -> Array1<f64> {
         let leaving = |(i, row): (usize, ArrayView1<f64>)| {
             row.iter().enumerate().filter(|&(j, _)| j != i).map(|(_, p)| p).sum::<f64>()
@@ -126,6 +146,10 @@ impl RegimeSwitching {
     }
 
     /// The mixture that holds `horizon` periods ahead, where 1 is the next.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `horizon` is 0 or exceeds [`MAX_HORIZON`](crate::limits::MAX_HORIZON).
     pub fn forecast(&self, horizon: usize) -> Result<Mixture> {
         let mut state = self.state.to_vec();
         for _ in 1..check::count("horizon", horizon, 1..=limits::MAX_HORIZON)? {
@@ -146,23 +170,45 @@ impl RegimeSwitching {
     }
 
     /// The log-likelihood of the series `u`, oldest first, by Hamilton's filter. Like
-    /// [`filtered`](Self::filtered) and [`smoothed`](Self::smoothed), it starts from the long-run
-    /// shares, whatever the state is.
+    /// [`filtered`](Self::filtered) and [`smoothed`](Self::smoothed), it starts from the stationary
+    /// distribution and ignores the current state.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn loglik(&self, u: ArrayView2<f64>) -> Result<f64> {
         Ok(sum(&self.over(u)?.ln_densities))
     }
 
-    /// The chance of each regime in each period of `u`, given the series up to and with it.
+    /// The filtered probabilities: that of each regime in each period of `u`, given the series up
+    /// to and including that period.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn filtered(&self, u: ArrayView2<f64>) -> Result<Array2<f64>> {
         Ok(self.over(u)?.filtered)
     }
 
-    /// The chance of each regime in each period of `u`, given the whole series.
+    /// The smoothed probabilities: that of each regime in each period of `u`, given the whole
+    /// series.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn smoothed(&self, u: ArrayView2<f64>) -> Result<Array2<f64>> {
         Ok(self.chain.smooth(&self.over(u)?).0)
     }
 
-    /// The same regimes after the new periods `u`, oldest first.
+    /// This copula with its state advanced through the new observations `u`, oldest first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn update(&self, u: ArrayView2<f64>) -> Result<Self> {
         self.moved(&periods(u, self.dim())?)
     }
@@ -173,6 +219,11 @@ impl RegimeSwitching {
     }
 
     /// The regime in each row of the [sample](Copula::sample_with) with this `seed` and `offset`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `offset + n` overflows, and [`Error::TooLarge`] if the sample does not
+    /// fit in memory.
     pub fn sample_regimes(&self, n: usize, seed: u64, offset: u64) -> Result<Vec<usize>> {
         drop(alloc::allocate(n, 1, alloc::room)?);
         let (end, mut regimes, mut last) = (random::end_of(n, offset)?, Vec::new(), None::<usize>);

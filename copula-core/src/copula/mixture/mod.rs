@@ -18,7 +18,16 @@ pub(crate) const FAMILY: Structured = Structured::new(NAME, Structure::Mixture, 
 /// How far rounding may take the sum of the weights from 1.
 const ROUNDING: f64 = 1e-9;
 
-/// A copula that draws from one of several, each with its own chance.
+/// A finite mixture of copulas of one dimension.
+///
+/// ```text
+/// C = Σ wₖ·Cₖ
+/// ```
+///
+/// The weights are non-negative and sum to 1. Tail dependence and Spearman's rho are the weighted
+/// means of the components'.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;
@@ -38,6 +47,12 @@ pub struct Mixture {
 
 impl Mixture {
     /// The mixture of `copulas` of one dimension, with one of `weights` for each.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `copulas` is empty or of mixed dimensions, or `weights` are not one
+    /// non-negative number per copula with a sum of 1. [`Error::TooLarge`] if the result exceeds
+    /// [`MAX_DEPTH`](crate::limits::MAX_DEPTH) or [`MAX_PARTS`](crate::limits::MAX_PARTS).
     pub fn new(copulas: Vec<Arc<dyn Copula>>, weights: Vec<f64>) -> Result<Self> {
         let Some(dim) = copulas.first().map(|copula| copula.dim()) else {
             return Err(Error::input("copulas", "must hold at least one copula"));

@@ -27,12 +27,20 @@ pub(crate) const FAMILY: Structured =
 /// A cdf takes at most about this many evaluations of a pair for each shift of its points.
 const CDF_WORK: usize = 1 << 19;
 
-/// A copula whose density is the product of pair copulas, each of two variables given some others.
+/// A regular vine copula, whose density is a product of bivariate copula densities, one per edge.
 ///
-/// The first argument of a pair is the first variable of its edge. The
-/// [Rosenblatt transform](Copula::rosenblatt) takes the variables in the structure's
-/// [order](VineStructure::order), and leaves each in its own column. It displays as a table of its
-/// trees.
+/// ```text
+/// c(u) = Π c_{ij|D}(F(uᵢ | u_D), F(uⱼ | u_D))
+/// ```
+///
+/// An edge of the [structure](VineStructure) joins variables i and j given the set D, and may hold
+/// any bivariate copula. The first argument of a pair copula is the first variable of its edge.
+///
+/// The [Rosenblatt transform](Copula::rosenblatt) takes the variables in the structure's
+/// [order](VineStructure::order), and leaves each in its own column. A vine displays as a table of
+/// its trees.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;
@@ -55,6 +63,12 @@ pub struct Vine {
 
 impl Vine {
     /// The vine with one of `pairs` on each edge of `structure`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there is one bivariate copula per edge. [`Error::TooLarge`] if the
+    /// result exceeds [`MAX_DEPTH`](crate::limits::MAX_DEPTH) or
+    /// [`MAX_PARTS`](crate::limits::MAX_PARTS).
     pub fn new(structure: VineStructure, pairs: Vec<Arc<dyn Copula>>) -> Result<Self> {
         let (edges, found) = (structure.edges().len(), pairs.len());
         if found != edges {
@@ -77,11 +91,25 @@ impl Vine {
 
     /// The [canonical](VineStructure::canonical) vine of as many trees as `pairs` fill. A tree's
     /// root is the first argument of its pairs.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `order` is not a permutation of two or more variables, or `pairs` are
+    /// not bivariate copulas that fill a whole number of trees. [`Error::TooLarge`] beyond
+    /// [`MAX_DIM`](crate::limits::MAX_DIM) variables or [`MAX_PAIRS`](crate::limits::MAX_PAIRS)
+    /// pairs.
     pub fn canonical(order: &[usize], pairs: Vec<Arc<dyn Copula>>) -> Result<Self> {
         Self::new(VineStructure::canonical(order, Self::filled(order, pairs.len())?)?, pairs)
     }
 
     /// The [D-vine](VineStructure::drawable) of as many trees as `pairs` fill.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `order` is not a permutation of two or more variables, or `pairs` are
+    /// not bivariate copulas that fill a whole number of trees. [`Error::TooLarge`] beyond
+    /// [`MAX_DIM`](crate::limits::MAX_DIM) variables or [`MAX_PAIRS`](crate::limits::MAX_PAIRS)
+    /// pairs.
     pub fn drawable(order: &[usize], pairs: Vec<Arc<dyn Copula>>) -> Result<Self> {
         Self::new(VineStructure::drawable(order, Self::filled(order, pairs.len())?)?, pairs)
     }
@@ -92,6 +120,10 @@ impl Vine {
     }
 
     /// The same vine with a distinct name for each variable, for its summary.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there is one distinct name per variable.
     pub fn with_names(mut self, names: impl IntoIterator<Item: Into<String>>) -> Result<Self> {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         check::names(&names.iter().cloned().map(Label::from).collect_vec(), self.dim())?;

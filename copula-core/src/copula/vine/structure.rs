@@ -102,6 +102,13 @@ pub(crate) fn check_order(order: &[usize], dim: usize) -> Result<()> {
 
 impl VineStructure {
     /// The structure with these `edges`: those of the first tree, then of the second, and so on.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `edges` is empty, does not fill a whole number of trees, or has a tree
+    /// that is not a spanning tree or breaks the proximity condition. [`Error::TooLarge`] beyond
+    /// [`MAX_DIM`](crate::limits::MAX_DIM) variables or [`MAX_PAIRS`](crate::limits::MAX_PAIRS)
+    /// edges.
     pub fn new(edges: &[[usize; 2]]) -> Result<Self> {
         let Some(last) = edges.iter().flatten().max() else {
             return Err(Error::input("edges", "a vine needs at least one edge"));
@@ -165,11 +172,23 @@ impl VineStructure {
     }
 
     /// The first `trees` of a canonical vine: tree k joins `order[k]` to each later variable.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `order` is not a permutation of d ≥ 2 variables, or `trees` is 0.
+    /// [`Error::TooLarge`] beyond [`MAX_DIM`](crate::limits::MAX_DIM) variables or
+    /// [`MAX_PAIRS`](crate::limits::MAX_PAIRS) edges.
     pub fn canonical(order: &[usize], trees: usize) -> Result<Self> {
         Self::by_places(order, trees, |tree, k| [tree, tree + 1 + k])
     }
 
     /// The first `trees` of a D-vine: tree k joins the variables that are k apart in `order`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `order` is not a permutation of d ≥ 2 variables, or `trees` is 0.
+    /// [`Error::TooLarge`] beyond [`MAX_DIM`](crate::limits::MAX_DIM) variables or
+    /// [`MAX_PAIRS`](crate::limits::MAX_PAIRS) edges.
     pub fn drawable(order: &[usize], trees: usize) -> Result<Self> {
         Self::by_places(order, trees, |tree, k| [k, tree + 1 + k])
     }
@@ -186,6 +205,11 @@ impl VineStructure {
     }
 
     /// The structure of a [`matrix`](Self::matrix).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `matrix` is a valid R-vine matrix of size 2 or more, with variables
+    /// counted from 1.
     pub fn from_matrix(matrix: ArrayView2<usize>) -> Result<Self> {
         let (dim, wrong) = (matrix.nrows(), |problem: &str| Error::input("matrix", problem));
         if dim < 2 || matrix.ncols() != dim {
@@ -223,6 +247,11 @@ impl VineStructure {
     }
 
     /// The same edges with another [`order`](Self::order), which the trees must allow.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `order` is not a permutation of the variables, or is not a sampling
+    /// order of these trees.
     pub fn with_order(self, order: &[usize]) -> Result<Self> {
         check_order(order, self.dim())?;
         let found = self.nearest(order);
@@ -293,7 +322,7 @@ impl VineStructure {
         self.starts.partition_point(|&start| start <= edge) - 1
     }
 
-    /// The variables that `edge` is conditioned on, rising.
+    /// The conditioning set of `edge`, in increasing order.
     pub fn conditioning(&self, edge: usize) -> Vec<usize> {
         let (mut slot, mut found) = (self.inputs.get(edge).map_or(0, |slots| slots[0]), Vec::new());
         while let Some(output) = slot.checked_sub(self.dim()) {

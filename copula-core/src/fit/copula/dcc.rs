@@ -46,7 +46,8 @@ const VARIANTS: [(&str, &str, bool); 8] = [
     ("skew_t_market_adcc", SKEW_T_MARKET, true),
 ];
 
-/// How [`fit_dcc`] works. AIC settles the family and the term for joint falls, unless they are set.
+/// Options of [`fit_dcc`]. AIC chooses the family and whether to include the asymmetric term,
+/// unless they are set.
 #[derive(Debug, Clone, Default)]
 pub struct DccOptions {
     pub(crate) family: Option<String>,
@@ -68,8 +69,8 @@ impl DccOptions {
         Self { asymmetric: Some(asymmetric), ..self }
     }
 
-    /// Fixes whether the sum of the likelihoods of pairs is maximised, as it is by default above
-    /// 10 variables. With many, the full likelihood is slow and biases `alpha` toward 0.
+    /// Sets whether the composite (pairwise) likelihood is maximised, as it is by default above 10
+    /// variables. In high dimensions the full likelihood is slow and biases `alpha` toward 0.
     #[must_use]
     pub fn composite(self, composite: bool) -> Self {
         Self { composite: Some(composite), ..self }
@@ -86,6 +87,15 @@ impl DccOptions {
 ///
 /// The log-likelihood that it reports is always the full one. The standard errors are the sandwich
 /// form, and take the margins and the long-run correlations as known.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `u` has fewer than 30 rows or 2 columns, a constant column or a value
+/// outside (0, 1), or if the family has no DCC form. [`Error::TooLarge`] beyond
+/// [`MAX_DYNAMIC_DIM`](crate::limits::MAX_DYNAMIC_DIM) columns. It also fails if the columns are
+/// linearly dependent.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, Dcc};

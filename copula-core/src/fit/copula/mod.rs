@@ -61,7 +61,7 @@ impl<'a> From<&'a String> for Target<'a> {
     }
 }
 
-/// How [`fit_copula`] works. By default it maximises the likelihood of ranks over every parameter.
+/// Options of [`fit_copula`]. By default it maximises the likelihood of ranks over every parameter.
 #[derive(Debug, Clone, Default)]
 pub struct CopulaFitOptions {
     pub(super) method: Method,
@@ -90,7 +90,7 @@ impl CopulaFitOptions {
         self
     }
 
-    /// Gives each row a weight. A weight of 2 is the row twice, and one of 0 leaves it out.
+    /// Sets frequency weights: a weight of 2 counts the row twice, and 0 leaves it out.
     #[must_use]
     pub fn row_weights(self, weights: impl IntoIterator<Item = f64>) -> Self {
         Self { row_weights: Some(weights.into_iter().collect()), ..self }
@@ -134,6 +134,14 @@ impl CopulaFitOptions {
 /// A Cube whose threshold `a` is not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. A
 /// mixture is searched from several starts.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `u` has fewer than 5 rows or 2 columns, a constant column, or a value
+/// outside (0, 1), if the family is unknown, or if it does not support the dimension or an option.
+/// [`Error::Fit`] if the family has no estimate on these data.
+///
+/// # Examples
+///
 /// ```
 /// use cotail::copula::{Copula, StudentT};
 /// use cotail::fit::{CopulaFitOptions, fit_copula};
@@ -160,6 +168,12 @@ pub fn fit_copula<'a>(
 /// [families](crate::copula::families). A `"vine"` among them counts the choice of each pair as one
 /// more parameter. `"all"` stands for the default, every other family with a few parameters, and
 /// for a pair `"kernel"`.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `u` has fewer than 5 rows or 2 columns, a constant column, or a value
+/// outside (0, 1), or if `families` is empty or has an unknown name. A family with no estimate is
+/// skipped; [`Error::Fit`] if all are.
 pub fn select_copula(
     u: ArrayView2<f64>,
     families: Option<&[&str]>,
@@ -169,6 +183,11 @@ pub fn select_copula(
 }
 
 /// [`select_copula`], with each family fitted as the `options` say.
+///
+/// # Errors
+///
+/// Those of [`select_copula`], and [`Error::Input`] if a family does not support an option, or row
+/// weights are combined with the Kendall criterion.
 pub fn select_copula_with(
     u: ArrayView2<f64>,
     families: Option<&[&str]>,

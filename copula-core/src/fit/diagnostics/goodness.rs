@@ -20,7 +20,7 @@ use crate::stats::{Ties, pseudo_obs};
 use crate::text::{self, short};
 use crate::{Error, Result, Spec};
 
-/// How far the data are from a fitted copula.
+/// The goodness-of-fit statistic: a distance between the data and the fitted copula.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Statistic {
@@ -51,7 +51,7 @@ impl FromStr for Statistic {
     }
 }
 
-/// How [`gof_test`] works. By default it takes Cramér and von Mises's statistic and 1,000
+/// Options of [`gof_test`]. By default it takes Cramér and von Mises's statistic and 1,000
 /// replicates.
 #[derive(Debug, Clone)]
 pub struct GofOptions {
@@ -62,7 +62,7 @@ pub struct GofOptions {
 }
 
 impl GofOptions {
-    /// Draws the replicates that `seed` names.
+    /// Default options, with `seed` for the bootstrap replicates.
     pub fn new(seed: u64) -> Self {
         Self {
             seed,
@@ -102,8 +102,8 @@ pub struct GofTest {
     pub kind: Statistic,
     /// Its value on the data.
     pub statistic: f64,
-    /// (1 + the replicates that reach the statistic) / (1 + the replicates). A small one speaks
-    /// against the family.
+    /// The bootstrap p-value, (1 + k)/(1 + n), where k of the n replicates reach the statistic. A
+    /// small value is evidence against the family.
     pub pvalue: f64,
     /// Its value on each replicate that could be fitted.
     pub replicates: Vec<f64>,
@@ -111,7 +111,7 @@ pub struct GofTest {
     pub fit: Fit<Arc<dyn Copula>>,
     /// The seed of the replicates.
     pub seed: u64,
-    /// Anything that a user of the test should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
@@ -184,6 +184,14 @@ impl Statistic {
 /// Each replicate is drawn from the fitted copula, given the data's own ranks with their ties, and
 /// fitted afresh. Where Kendall's function has no formula, or the cdf of more than two variables
 /// is an integral, further draws stand in for it, in the data and in each replicate alike.
+///
+/// # Errors
+///
+/// Those of [`fit_copula`](crate::fit::fit_copula). [`Error::Input`] if `n_boot` is 0 or exceeds
+/// [`MAX_REPLICATES`](crate::limits::MAX_REPLICATES), or if the fit options ask for row weights or
+/// a method that is not rank-based. [`Error::Fit`] if most replicates cannot be fitted.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Clayton, Copula};

@@ -16,7 +16,7 @@ use crate::{Error, Result, check};
 const MIN_ROWS: usize = 5;
 const NAMES: [&str; 6] = ["ks", "kuiper", "cvm", "watson", "ad", "chi_square"];
 
-/// How [`margin_tests`] works. By default it takes 1,000 replicates.
+/// Options of [`margin_tests`]. By default it takes 1,000 replicates.
 #[derive(Debug, Clone)]
 pub struct MarginTestOptions {
     seed: u64,
@@ -25,7 +25,7 @@ pub struct MarginTestOptions {
 }
 
 impl MarginTestOptions {
-    /// Draws the replicates that `seed` names.
+    /// Default options, with `seed` for the bootstrap replicates.
     pub fn new(seed: u64) -> Self {
         Self { seed, n_boot: 1_000, bins: None }
     }
@@ -91,6 +91,11 @@ pub(crate) fn simulated_tests(
 }
 
 /// Tests whether the probabilities `u` are uniform, where no parameter was fitted to them.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `u` has fewer than 5 values, NaN or a value outside [0, 1], or if `n_boot`
+/// or `bins` is out of range.
 pub fn uniformity_tests(u: ArrayView1<f64>, options: &MarginTestOptions) -> Result<Tests> {
     check::probabilities("x", u)?;
     let (n, u) = (u.len(), u.iter().map(|&u| Prob::new(u)).collect());
@@ -99,6 +104,11 @@ pub fn uniformity_tests(u: ArrayView1<f64>, options: &MarginTestOptions) -> Resu
 
 /// Tests whether `x` follows `margin`, which was not fitted to it: by Kolmogorov-Smirnov (`ks`),
 /// Kuiper, Cramér-von Mises (`cvm`), Watson, Anderson-Darling (`ad`) and `chi_square`.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has fewer than 5 values or a non-finite one, or if `n_boot` or `bins` is
+/// out of range.
 pub fn margin_tests(
     x: ArrayView1<f64>,
     margin: &dyn Marginal,
@@ -113,6 +123,13 @@ pub fn margin_tests(
 
 /// The [same tests](margin_tests) of whether `x` follows any member of a parametric `family`. Each
 /// replicate is drawn from the fit and fitted afresh, so the p-values allow for the fit.
+///
+/// # Errors
+///
+/// Those of [`margin_tests`] and [`fit_margin`], and [`Error::Input`] if the family is
+/// nonparametric or discrete. [`Error::Fit`] if most replicates cannot be fitted.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::fit::{MarginTestOptions, margin_tests_of_family};

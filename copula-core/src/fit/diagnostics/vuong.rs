@@ -15,7 +15,7 @@ use crate::numeric::student::Student;
 use crate::text::short;
 use crate::{Error, Result, check};
 
-/// How [`vuong_test`] works. By default it charges nothing for parameters, and allows for ranks
+/// Options of [`vuong_test`]. By default it charges nothing for parameters, and allows for ranks
 /// unless both fits are by [`Method::Likelihood`].
 #[derive(Debug, Clone, Default)]
 pub struct VuongOptions {
@@ -24,7 +24,7 @@ pub struct VuongOptions {
 }
 
 impl VuongOptions {
-    /// Charges each fit for its parameters as AIC or BIC does.
+    /// Penalises each fit for its number of parameters, as AIC or BIC does.
     #[must_use]
     pub fn correction(mut self, criterion: Criterion) -> Self {
         self.correction = Some(criterion);
@@ -61,6 +61,13 @@ impl VuongTest {
 
 /// Compares two copulas that were both fitted to `u`. Neither need be the true one, but neither
 /// may be a special case of the other, as the Gaussian is of the t.
+///
+/// # Errors
+///
+/// [`Error::Input`] if either copula was not fitted to `u` or has zero density at a row, if the two
+/// have the same density, or if the correction is neither AIC nor BIC.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Clayton, Copula};

@@ -32,7 +32,8 @@ pub(crate) fn run<T: Send>(
     Ok((replicates, warning))
 }
 
-/// (1 + the replicates that reach `statistic`) / (1 + the replicates).
+/// The bootstrap p-value, (1 + k)/(1 + n), where k of the n replicates reach the statistic. A small
+/// value is evidence against the family.
 pub(crate) fn pvalue(statistic: f64, replicates: impl ExactSizeIterator<Item = f64>) -> f64 {
     let total = replicates.len();
     (1 + replicates.filter(|&x| x >= statistic * (1.0 - 1e-12)).count()) as f64 / (1 + total) as f64

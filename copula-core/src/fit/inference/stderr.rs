@@ -46,7 +46,7 @@ impl StandardErrors {
         self.values.iter().find(|(known, _)| known == name).map(|(_, entries)| &entries[..])
     }
 
-    /// Why there are none at all, if that is so.
+    /// The reason why no standard errors are available, if none are.
     pub fn note(&self) -> Option<&str> {
         self.note.as_deref()
     }

@@ -38,6 +38,12 @@ type MarginFit = Fit<Arc<dyn Marginal>>;
 /// The default goes further. Frequent zeros get [a probability](crate::marginal::ZeroInflated) of
 /// their own. A family that calls one of the values all but impossible loses to a close rival that
 /// allows for it, or else to a semi-parametric margin.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `x` is too short, is constant or has a non-finite value, if `families` is
+/// empty or names one that is unknown or not comparable by likelihood, or if the criterion is
+/// Kendall's. A family with no estimate is skipped; [`Error::Fit`] if all are.
 pub fn select_margin(
     x: ArrayView1<f64>,
     families: Option<&[&str]>,
@@ -47,6 +53,11 @@ pub fn select_margin(
 }
 
 /// [`select_margin`], for values that have weights, are censored, or are amounts lost.
+///
+/// # Errors
+///
+/// Those of [`select_margin`], and [`Error::Input`] if the weights or censoring flags are invalid,
+/// as in [`fit_margin_with`](crate::fit::fit_margin_with).
 pub fn select_margin_with(
     x: ArrayView1<f64>,
     families: Option<&[&str]>,

@@ -27,6 +27,14 @@ const MIN_ROWS: usize = 4;
 /// A name such as `"zero_inflated_student_t"` gives the [zeros](crate::marginal::ZeroInflated) a
 /// probability of their own, and fits the family to the other values.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if the family is unknown, or `x` has fewer than 4 values, a non-finite one, or
+/// no variation that the family can fit. [`Error::Fit`] if the family has no estimate on these
+/// data. Values outside the family's support are also rejected.
+///
+/// # Examples
+///
 /// ```
 /// let x = ndarray::array![-0.02, 0.00, 0.01, 0.05];
 /// let fit = cotail::fit::fit_margin(x.view(), "normal")?;
@@ -38,6 +46,14 @@ pub fn fit_margin(x: ArrayView1<f64>, family: &str) -> Result<Fit<Arc<dyn Margin
 }
 
 /// [`fit_margin`], for values that have weights or are censored.
+///
+/// # Errors
+///
+/// Those of [`fit_margin`]. [`Error::Input`] if the weights or censoring flags are not one per
+/// value, a weight is negative or not finite, fewer than 4 values are uncensored, or the family is
+/// nonparametric and cannot use them.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::fit::{MarginFitOptions, fit_margin_with};

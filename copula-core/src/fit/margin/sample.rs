@@ -25,20 +25,21 @@ pub struct MarginFitOptions {
 }
 
 impl MarginFitOptions {
-    /// Gives each value a weight. A weight of 2 is the value twice, and one of 0 leaves it out.
+    /// Sets frequency weights: a weight of 2 counts the value twice, and 0 leaves it out.
     #[must_use]
     pub fn row_weights(self, weights: impl IntoIterator<Item = f64>) -> Self {
         Self { row_weights: Some(weights.into_iter().collect()), ..self }
     }
 
-    /// Says of each value whether it is only a lower bound, such as a claim at its policy's limit.
+    /// Marks each value that is right-censored: only a lower bound, such as a claim at its policy
+    /// limit.
     #[must_use]
     pub fn censored(self, censored: impl IntoIterator<Item = bool>) -> Self {
         Self { censored: Some(censored.into_iter().collect()), ..self }
     }
 
-    /// Sets whether the values are amounts lost. A selection then also tries the laws of positive
-    /// amounts, or those of counts, and the upper tail is the one that it guards.
+    /// Sets whether the values are loss amounts. A selection then also tries the severity or count
+    /// distributions, and checks the upper tail, not the lower, for values that a family rules out.
     #[must_use]
     pub fn losses(self, losses: bool) -> Self {
         Self { losses, ..self }

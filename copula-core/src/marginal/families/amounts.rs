@@ -126,7 +126,15 @@ impl Shaped {
     }
 }
 
-/// The law of e to the power of a normal variable.
+/// The lognormal distribution, whose logarithm is normal.
+///
+/// ```text
+/// F(x) = Φ((ln x − mu)/sigma),  x > 0
+/// ```
+///
+/// `mu` is any real number, and `sigma` > 0. The median is e^mu.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{LogNormal, Marginal};
@@ -143,6 +151,11 @@ pub struct LogNormal {
 
 impl LogNormal {
     /// The law whose logarithm has the mean `mu` and the standard deviation `sigma`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `mu` is finite and `sigma` is finite and
+    /// positive.
     pub fn new(mu: f64, sigma: f64) -> Result<Self> {
         let (mu, sigma) = (check::finite_number("mu", mu)?, check::positive("sigma", sigma)?);
         Ok(Self { mu, sigma, logarithm: Normal::new(mu, sigma)? })
@@ -171,7 +184,15 @@ impl Marginal for LogNormal {
     }
 }
 
-/// The gamma law, whose density is proportional to x^(shape − 1)·e^(−x/scale).
+/// The gamma distribution.
+///
+/// ```text
+/// f(x) = x^(shape − 1)·e^(−x/scale) / (Γ(shape)·scale^shape),  x > 0
+/// ```
+///
+/// The shape and the scale are positive. The mean is their product.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Gamma, Marginal};
@@ -185,6 +206,10 @@ pub struct Gamma(Shaped, Arc<GammaQuantiles>);
 
 impl Gamma {
     /// The law with the mean `shape`·`scale`. Both must be above 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `shape` and `scale` are finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self> {
         Ok(Self(Shaped::new(shape, scale)?, Arc::new(GammaQuantiles::new(shape))))
     }
@@ -217,7 +242,15 @@ impl Marginal for Gamma {
     }
 }
 
-/// Weibull's law, whose survival function is exp(−(x/scale)^shape).
+/// The Weibull distribution.
+///
+/// ```text
+/// P(X > x) = exp(−(x/scale)^shape),  x ≥ 0
+/// ```
+///
+/// The shape and the scale are positive. A shape below 1 gives a tail heavier than the exponential.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Marginal, Weibull};
@@ -231,6 +264,10 @@ pub struct Weibull(Shaped);
 
 impl Weibull {
     /// The law with a `shape` and a `scale` above 0. A shape below 1 gives a long tail.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `shape` and `scale` are finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self> {
         Shaped::new(shape, scale).map(Self)
     }
@@ -259,7 +296,15 @@ impl Marginal for Weibull {
     }
 }
 
-/// The Pareto law of the second kind, or Lomax's, whose survival function is (1 + x/scale)^−shape.
+/// The Pareto distribution of the second kind, or Lomax distribution.
+///
+/// ```text
+/// P(X > x) = (1 + x/scale)^(−shape),  x ≥ 0
+/// ```
+///
+/// The shape and the scale are positive. Only the moments of order below the shape are finite.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Marginal, Pareto};
@@ -272,6 +317,10 @@ pub struct Pareto(Shaped, Gpd);
 
 impl Pareto {
     /// The law with a `shape` and a `scale` above 0. It has a mean if the shape is above 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `shape` and `scale` are finite and positive.
     pub fn new(shape: f64, scale: f64) -> Result<Self> {
         Ok(Self(Shaped::new(shape, scale)?, Gpd::new(1.0 / shape, 0.0, scale / shape)?))
     }

@@ -66,7 +66,15 @@ pub(crate) const NEGATIVE_BINOMIAL: Parametric = Parametric {
     },
 };
 
-/// 1 with some probability and otherwise 0, such as whether a borrower defaults.
+/// The Bernoulli distribution, such as that of a borrower's default indicator.
+///
+/// ```text
+/// P(X = 1) = p,  P(X = 0) = 1 − p
+/// ```
+///
+/// `p` lies in [0, 1]. The "density" is the probability mass function.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Bernoulli, Marginal};
@@ -82,6 +90,10 @@ pub struct Bernoulli {
 
 impl Bernoulli {
     /// 1 with the probability `p`, which lies in [0, 1].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `p` is outside [0, 1].
     pub fn new(p: f64) -> Result<Self> {
         let rule = "a probability from 0 to 1, such as 0.01 for 1%";
         Ok(Self { p: check::number("p", p, (0.0..=1.0).contains(&p), rule)? })
@@ -248,7 +260,16 @@ macro_rules! margin_of_counts {
     };
 }
 
-/// Poisson's law, which gives k the probability rateᵏ·e^−rate / k!.
+/// The Poisson distribution.
+///
+/// ```text
+/// P(X = k) = rateᵏ·e^(−rate) / k!,  k = 0, 1, …
+/// ```
+///
+/// The rate lies in [0, 10¹²], and is both the mean and the variance. The "density" is the
+/// probability mass function.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Marginal, Poisson};
@@ -264,6 +285,10 @@ pub struct Poisson {
 
 impl Poisson {
     /// The law whose mean is `rate`, from 0 to 10¹².
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `rate` is outside [0, 10¹²].
     pub fn new(rate: f64) -> Result<Self> {
         check::number("rate", rate, (0.0..=LARGEST).contains(&rate), "from 0 to 1e12")?;
         Ok(Self { rate, table: OnceLock::new() })
@@ -290,8 +315,16 @@ impl Count for Poisson {
 
 margin_of_counts!(Poisson, own => Spec::new(POISSON.name).with("rate", Param::Number(own.rate)));
 
-/// The negative binomial law, which gives k the probability Γ(n + k) / (Γ(n)·k!) · pⁿ·(1 − p)ᵏ. Its
-/// variance is its mean over p, so it suits counts that vary more than Poisson's.
+/// The negative binomial distribution, for overdispersed counts.
+///
+/// ```text
+/// P(X = k) = Γ(n + k) / (Γ(n)·k!) · pⁿ·(1 − p)ᵏ,  k = 0, 1, …
+/// ```
+///
+/// The domain is n > 0 and 0 < p ≤ 1, with a mean n·(1 − p)/p of at most 10¹². The variance is the
+/// mean divided by p. The "density" is the probability mass function.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Marginal, NegativeBinomial};
@@ -310,6 +343,11 @@ pub struct NegativeBinomial {
 impl NegativeBinomial {
     /// The number of failures before the `n`th success, where each trial succeeds with the probability
     /// `p`. `n` need not be whole, and the mean, n·(1 − p)/p, is at most 10¹².
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `n` is finite and positive, `p` lies in (0, 1],
+    /// and the mean is at most 10¹².
     pub fn new(n: f64, p: f64) -> Result<Self> {
         check::positive("n", n)?;
         let valid = p > 0.0 && p <= 1.0 && n * (1.0 - p) <= LARGEST * p;

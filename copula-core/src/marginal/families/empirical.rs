@@ -18,9 +18,25 @@ pub(crate) const FAMILY: Nonparametric = Nonparametric {
     estimate: |x| Ok(Estimated::new(Empirical::new(x.into())?, true)),
 };
 
-/// The distribution that draws the observed values again, each as often as it was seen.
+/// The empirical distribution of n finite values, not all equal. Sampling from it resamples the
+/// data.
 ///
-/// It is discrete, so it has no density, and it never gives a loss beyond the worst one seen.
+/// ```text
+/// F(x) = (1/n)·Σ 1{xᵢ ≤ x}
+/// ```
+///
+/// It is discrete, so it has no density, and it never gives a loss beyond the worst one observed.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Empirical, Marginal};
+/// use ndarray::array;
+///
+/// let margin = Empirical::new(array![0.01, -0.03, 0.02, 0.0].view())?;
+/// assert_eq!(margin.ppf(array![1e-6, 0.4].view())?, array![-0.03, 0.0]);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Empirical {
     sorted: Vec<f64>,
@@ -28,6 +44,10 @@ pub struct Empirical {
 
 impl Empirical {
     /// The distribution of `data`, which holds at least two different finite values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `data` has fewer than 2 values, is constant or has a non-finite value.
     pub fn new(data: ArrayView1<f64>) -> Result<Self> {
         check::series("data", data, 2, "an empirical margin")?;
         Ok(Self { sorted: sorted(data.to_vec()) })

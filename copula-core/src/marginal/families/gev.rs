@@ -22,10 +22,25 @@ pub(crate) const FAMILY: Parametric = Parametric {
     estimate,
 };
 
-/// The generalised extreme value distribution, the law of maxima.
+/// The generalised extreme value (GEV) distribution, the limit law of maxima.
 ///
-/// With ξ above 0 its upper tail is a power law and its support has a lower end, at
-/// loc − scale/ξ. With ξ below 0 that point is its upper end. SciPy's `genextreme` takes −ξ.
+/// ```text
+/// F(x) = exp(−(1 + ξz)^(−1/ξ)),  z = (x − loc)/scale,  1 + ξz > 0
+/// ```
+///
+/// ξ is any real number, and the scale is positive. With ξ > 0 the upper tail is a power law and
+/// the support starts at loc − scale/ξ. With ξ < 0 the support ends at that point. SciPy's
+/// `genextreme` takes −ξ.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Gev, Marginal};
+///
+/// let [lowest, highest] = Gev::new(0.5, 0.0, 1.0)?.support()?;
+/// assert!((lowest + 2.0).abs() < 1e-14 && highest == f64::INFINITY);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Gev {
     xi: f64,
@@ -34,6 +49,11 @@ pub struct Gev {
 
 impl Gev {
     /// The distribution with the shape `xi`; at 0 it is [`GumbelMax`](crate::marginal::GumbelMax).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `xi` and `loc` are finite, and `scale` is
+    /// finite and positive.
     pub fn new(xi: f64, loc: f64, scale: f64) -> Result<Self> {
         Ok(Self { xi: check::finite_number("xi", xi)?, placement: Placement::new(loc, scale)? })
     }

@@ -29,10 +29,26 @@ pub(crate) const FAMILY: Parametric = Parametric {
 /// The fewest values beyond a threshold that a tail is fitted to.
 pub(crate) const MIN_EXCEEDANCES: usize = 10;
 
-/// The generalised Pareto distribution, the law of excesses over a high threshold.
+/// The generalised Pareto distribution (GPD), the limit law of excesses over a high threshold.
 ///
-/// Its support starts at `loc`. With ξ above 0 its tail is a power law, and with ξ below 0 it ends
-/// at loc − scale/ξ.
+/// ```text
+/// P(X > x) = (1 + ξz)^(−1/ξ),  z = (x − loc)/scale ≥ 0
+/// ```
+///
+/// ξ is any real number, and the scale is positive. With ξ > 0 the tail is a power law, and with
+/// ξ < 0 the support ends at loc − scale/ξ.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Gpd, Marginal};
+/// use ndarray::array;
+///
+/// // The quantile is loc + scale·((1 − p)^(−ξ) − 1)/ξ.
+/// let quantile = Gpd::new(0.5, 0.0, 1.0)?.ppf(array![0.99].view())?[0];
+/// assert!((quantile - 18.0).abs() < 1e-12);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Gpd {
     xi: f64,
@@ -41,6 +57,10 @@ pub struct Gpd {
 
 impl Gpd {
     /// The distribution with the shape `xi`; at 0 it is the exponential.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `xi` and `loc` are finite, and `scale` is finite and positive.
     pub fn new(xi: f64, loc: f64, scale: f64) -> Result<Self> {
         Ok(Self { xi: check::finite_number("xi", xi)?, placement: Placement::new(loc, scale)? })
     }

@@ -36,11 +36,33 @@ pub(crate) const MINIMA: Parametric = Parametric {
 };
 
 /// Gumbel's distribution of maxima, which is skewed toward gains.
+///
+/// ```text
+/// F(x) = exp(−e⁻ᶻ),  z = (x − loc)/scale
+/// ```
+///
+/// `loc` is the mode, and the scale is positive.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{GumbelMax, Marginal};
+/// use ndarray::array;
+///
+/// let below_mode = GumbelMax::new(0.0, 1.0)?.cdf(array![0.0].view())?[0];
+/// assert!((below_mode - (-1.0_f64).exp()).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct GumbelMax(Gev);
 
 impl GumbelMax {
     /// The distribution whose mode is `loc`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `loc` is finite and `scale` is finite and
+    /// positive.
     pub fn new(loc: f64, scale: f64) -> Result<Self> {
         Gev::new(0.0, loc, scale).map(Self)
     }
@@ -65,6 +87,23 @@ impl Marginal for GumbelMax {
 }
 
 /// Gumbel's distribution of minima, which is skewed toward losses.
+///
+/// ```text
+/// F(x) = 1 − exp(−eᶻ),  z = (x − loc)/scale
+/// ```
+///
+/// `loc` is the mode, and the scale is positive.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{GumbelMin, Marginal};
+/// use ndarray::array;
+///
+/// let above_mode = GumbelMin::new(0.0, 1.0)?.sf(array![0.0].view())?[0];
+/// assert!((above_mode - (-1.0_f64).exp()).abs() < 1e-14);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct GumbelMin {
     mirror: Gev,
@@ -72,6 +111,11 @@ pub struct GumbelMin {
 
 impl GumbelMin {
     /// The distribution whose mode is `loc`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `loc` is finite and `scale` is finite and
+    /// positive.
     pub fn new(loc: f64, scale: f64) -> Result<Self> {
         Placement::new(loc, scale)?;
         Ok(Self { mirror: Gev::new(0.0, -loc, scale)? })

@@ -60,8 +60,27 @@ impl FromStr for KernelShape {
     }
 }
 
-/// A smooth distribution that follows the data. Its losses reach only a few bandwidths past the
-/// worst one seen; [`SemiParametric`](crate::marginal::SemiParametric) goes further.
+/// The kernel density estimate from n finite values, not all equal.
+///
+/// ```text
+/// f(x) = Σ K((x − xᵢ)/h) / (n·h)
+/// ```
+///
+/// The [kernel](KernelShape) K has variance 1, and the bandwidth h is positive. Losses reach only a
+/// few bandwidths past the worst one observed; [`SemiParametric`](crate::marginal::SemiParametric)
+/// extrapolates further.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Kernel, KernelShape, Marginal};
+/// use ndarray::array;
+///
+/// let margin = Kernel::new(array![-0.02, 0.02].view(), KernelShape::Gaussian, Some(0.01))?;
+/// // Half of the lower value's kernel lies below it, and almost none of the other's.
+/// assert!((margin.cdf(array![-0.02].view())?[0] - 0.25).abs() < 1e-4);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Kernel {
     pub(super) sorted: Vec<f64>,
@@ -84,6 +103,11 @@ fn silverman(sorted: &[f64]) -> f64 {
 impl Kernel {
     /// The estimate from `data`. The `bandwidth` is a bump's standard deviation, and by default
     /// Silverman's 0.9·min(sd, IQR/1.34)·n^(−1/5).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `data` has fewer than 2 values, is constant or has a non-finite value,
+    /// or if the bandwidth is not finite or is at most 1e-12 of the data's range.
     pub fn new(data: ArrayView1<f64>, shape: KernelShape, bandwidth: Option<f64>) -> Result<Self> {
         check::series("data", data, 2, "a kernel margin")?;
         let sorted = sorted(data.to_vec());

@@ -20,11 +20,34 @@ pub(crate) const FAMILY: Parametric = Parametric {
 };
 
 /// The logistic distribution, whose tails are exponential.
+///
+/// ```text
+/// F(x) = 1 / (1 + exp(−(x − loc)/scale))
+/// ```
+///
+/// `loc` is the mean, and the scale is positive. The standard deviation is scale·π/√3.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Logistic, Marginal};
+/// use ndarray::array;
+///
+/// // The quantile is loc + scale·ln(p/(1 − p)).
+/// let quantile = Logistic::new(0.0, 1.0)?.ppf(array![0.99].view())?[0];
+/// assert!((quantile - 99.0_f64.ln()).abs() < 1e-12);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Logistic(Placement);
 
 impl Logistic {
     /// The logistic with mean `loc` and standard deviation `scale`·π/√3.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `loc` is finite and `scale` is finite and
+    /// positive.
     pub fn new(loc: f64, scale: f64) -> Result<Self> {
         Placement::new(loc, scale).map(Self)
     }

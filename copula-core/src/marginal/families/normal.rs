@@ -22,11 +22,34 @@ pub(crate) const FAMILY: Parametric = Parametric {
 };
 
 /// The normal distribution.
+///
+/// ```text
+/// f(x) = exp(−z²/2) / (scale·√(2π)),  z = (x − loc)/scale
+/// ```
+///
+/// `loc` is the mean, and `scale` > 0 is the standard deviation.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Marginal, Normal};
+/// use ndarray::array;
+///
+/// // The 99% VaR is 2.326 standard deviations.
+/// let quantile = Normal::new(0.0, 0.01)?.ppf(array![0.01].view())?[0];
+/// assert!((quantile + 0.023_263_479).abs() < 1e-9);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Normal(Placement);
 
 impl Normal {
     /// The normal with mean `loc` and standard deviation `scale`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless `loc` is finite and `scale` is finite and
+    /// positive.
     pub fn new(loc: f64, scale: f64) -> Result<Self> {
         Placement::new(loc, scale).map(Self)
     }

@@ -55,7 +55,17 @@ struct Side {
     body_cdf: f64,
 }
 
-/// A distribution that follows the data in the middle, and reaches past them in both tails.
+/// A kernel estimate in the middle with a generalised Pareto distribution in each tail, which
+/// extrapolates beyond the data.
+///
+/// ```text
+/// P(X < x) = p·(1 + ξ·(t − x)/scale)^(−1/ξ)  below the lower threshold t
+/// ```
+///
+/// The upper tail has the mirrored form, with its own parameters. Each threshold is an observed
+/// value, and p is the share of the data beyond it: about `tail`, which lies in (0, 0.5).
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::marginal::{Marginal, SemiParametric, StudentT};
@@ -86,6 +96,12 @@ fn cut(sorted: &[f64], tail: f64, side: usize) -> (f64, Vec<f64>) {
 impl SemiParametric {
     /// The estimate from `data`, with the share `tail` of them, such as 0.1, in each tail. The
     /// middle has Gaussian bumps of Silverman's bandwidth.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `tail` is outside (0, 0.5), `data` has a non-finite value, or the values
+    /// between the tails are all equal. Also if a tail has fewer than 10 exceedances, or only equal
+    /// ones.
     pub fn new(data: ArrayView1<f64>, tail: f64) -> Result<Self> {
         Self::join(Kernel::new(data, KernelShape::Gaussian, None)?, tail, [None, None])
     }

@@ -29,8 +29,26 @@ pub(crate) const FAMILY: Parametric = Parametric {
     estimate,
 };
 
-/// Hansen's skewed t distribution. Both its tails are a power law, and a skew below 0 makes the
+/// Hansen's skewed t distribution, with mean `loc` and standard deviation `scale`.
+///
+/// ```text
+/// f(x) ∝ (1 + w²/(df − 2))^(−(df + 1)/2),  w = (b·z + a)/(1 ± skew),  z = (x − loc)/scale
+/// ```
+///
+/// The sign is that of b·z + a, and the constants a and b give z mean 0 and variance 1. The domain
+/// is df > 2, −1 < skew < 1 and scale > 0. Both tails are power laws, and a negative skew makes the
 /// tail of losses the longer one.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Marginal, SkewT};
+/// use ndarray::array;
+///
+/// let quantiles = SkewT::new(5.0, -0.3, 0.0, 1.0)?.ppf(array![0.01, 0.99].view())?;
+/// assert!(-quantiles[0] > 1.4 * quantiles[1]);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct SkewT {
     shape: Hansen,
@@ -41,6 +59,10 @@ pub struct SkewT {
 impl SkewT {
     /// The distribution with the mean `loc` and the standard deviation `scale`, for `df` above 2
     /// and a `skew` strictly between −1 and 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless all four are finite, `df` > 2, |`skew`| < 1 and `scale` > 0.
     pub fn new(df: f64, skew: f64, loc: f64, scale: f64) -> Result<Self> {
         check::number("df", df, df > 2.0, "finite and above 2, so that there is a variance")?;
         check::number("skew", skew, skew.abs() < 1.0, "strictly between -1 and 1")?;

@@ -26,6 +26,25 @@ pub(crate) const FAMILY: Parametric = Parametric {
 const DF_BOUNDS: [f64; 2] = [0.2, 10_000.0];
 
 /// Student's t distribution with a location and a scale. Its tails are a power law.
+///
+/// ```text
+/// f(x) ∝ (1 + z²/df)^(−(df + 1)/2),  z = (x − loc)/scale
+/// ```
+///
+/// `df` and `scale` are positive. The scale is not the standard deviation, which is
+/// scale·√(df/(df − 2)) for df > 2.
+///
+/// # Examples
+///
+/// ```
+/// use cotail::marginal::{Marginal, StudentT};
+/// use ndarray::array;
+///
+/// // With 2 degrees of freedom, the quantile is (2p − 1)/√(2p·(1 − p)).
+/// let quantile = StudentT::new(2.0, 0.0, 1.0)?.ppf(array![0.9].view())?[0];
+/// assert!((quantile - 0.8 / 0.18_f64.sqrt()).abs() < 1e-12);
+/// # Ok::<(), cotail::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct StudentT {
     law: Arc<Student>,
@@ -34,6 +53,10 @@ pub struct StudentT {
 
 impl StudentT {
     /// The distribution of `loc` + `scale`·T, where T has any `df` above 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless all three are finite, and `df` and `scale` are positive.
     pub fn new(df: f64, loc: f64, scale: f64) -> Result<Self> {
         let law = Student::new(check::positive("df", df)?);
         Ok(Self { law, placement: Placement::new(loc, scale)? })

@@ -33,7 +33,7 @@ pub struct Finding {
     pub test: String,
     /// The asset that it is about, unless it is about them all.
     pub asset: Option<Label>,
-    /// The p-value, with Bonferroni's allowance for all the tests of its kind.
+    /// The p-value, with a Bonferroni correction for all the tests of its kind.
     pub pvalue: f64,
     /// Whether the p-value is at least 0.01.
     pub ok: bool,
@@ -87,6 +87,15 @@ impl Model {
     ///
     /// A model with a state follows the rows as [`update`](Self::update) would. The first tenth of
     /// them, up to 50, serve only to set that state.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`](crate::Error::Unsupported) for a model of losses.
+    /// [`Error::Input`](crate::Error::Input) if `returns` has fewer than 20 rows, too few with any
+    /// value, an infinite value or not one column per asset, or if `weights` are not one finite
+    /// number per asset, or are all zero.
+    ///
+    /// # Examples
     ///
     /// ```
     /// use cotail::model::{FitOptions, Model, simulated_funds};

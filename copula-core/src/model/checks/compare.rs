@@ -41,6 +41,13 @@ pub struct Comparison {
 /// historical, Gaussian, Cornish-Fisher and GPD methods. The portfolio is that of the `options`,
 /// which must be of one period with no stress. The `returns` may have gaps if those of the model's
 /// fit had.
+///
+/// # Errors
+///
+/// [`Error::Input`] if the options have a horizon, a stress or a payoff, a level is outside (0, 1),
+/// `returns` does not match the model or the weights, or the portfolio has fewer than 2 returns or
+/// constant ones. Also those of [`Model::risk`]. A sample method that fails is left out with a
+/// warning.
 pub fn compare(
     returns: ArrayView2<f64>,
     model: Option<&Model>,

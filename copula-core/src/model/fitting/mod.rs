@@ -35,7 +35,8 @@ pub struct Estimation {
     /// The fit of each of the model's margins: the best one tried, refined if the method is
     /// `"full"`.
     pub margin_fits: Vec<Fit<Arc<dyn Marginal>>>,
-    /// Likewise the fit of its copula, with standard errors that allow for the margins' estimates.
+    /// The fit of the model's copula, with standard errors that allow for the estimation of the
+    /// margins.
     pub copula_fit: Fit<Arc<dyn Copula>>,
     /// How they were estimated.
     pub method: Stages,
@@ -105,6 +106,16 @@ impl Model {
     ///
     /// A constant column, such as cash, and a copy or a mirror of another column stay out of the
     /// copula's fit, and are put back in their places afterward.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `returns` has no columns, an infinite value, a gap
+    /// that the options do not allow or an asset with fewer than 10 values, or if the options are
+    /// invalid, conflict or do not match the table. [`Error::Fit`](crate::Error::Fit) if no
+    /// candidate margin or copula has an estimate. [`Error::TooLarge`](crate::Error::TooLarge)
+    /// beyond a [size limit](crate::limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// use cotail::model::{FitOptions, Model, simulated_funds};

@@ -46,7 +46,7 @@ impl FromStr for Stages {
     }
 }
 
-/// How [`Model::fit`](crate::model::Model::fit) works. By default AIC chooses among all parametric
+/// Options of [`Model::fit`](crate::model::Model::fit). By default AIC chooses among all parametric
 /// margins, and among the [copula families](crate::copula::families) but the Cube alone, with a
 /// vine for 3 to 100 assets.
 #[derive(Debug, Clone, Default)]
@@ -113,7 +113,8 @@ impl FitOptions {
         self
     }
 
-    /// Makes the copula a Gaussian or t whose [correlations move](crate::fit::fit_dcc).
+    /// Makes the copula a Gaussian or t with [dynamic conditional
+    /// correlation](crate::fit::fit_dcc).
     #[must_use]
     pub fn dynamic(mut self, options: DccOptions) -> Self {
         self.dynamic = Some(options);
@@ -168,8 +169,9 @@ impl FitOptions {
         self
     }
 
-    /// Sets what a missing return leads to. With [`Missing::Keep`], a short asset's margin learns
-    /// from the assets that saw the periods it missed, and the copula is fitted to every value.
+    /// Sets how missing returns are treated. With [`Missing::Keep`], the margin of an asset with a
+    /// short history borrows information from the assets observed in the periods it missed, and the
+    /// copula is fitted to every value.
     #[must_use]
     pub fn missing(mut self, missing: Missing) -> Self {
         self.missing = missing;
@@ -201,15 +203,15 @@ impl FitOptions {
         Self { losses, ..self }
     }
 
-    /// Gives each row a weight. A weight of 2 is the row twice, and one of 0 leaves it out. A model that
-    /// follows time takes none.
+    /// Sets frequency weights: a weight of 2 counts the row twice, and 0 leaves it out. A dynamic
+    /// model takes none.
     #[must_use]
     pub fn row_weights(self, weights: impl IntoIterator<Item = f64>) -> Self {
         Self { row_weights: Some(weights.into_iter().collect()), ..self }
     }
 
-    /// Says of each value of the table whether it is only a lower bound, such as a claim at its policy's
-    /// limit.
+    /// Marks each value of the table that is right-censored: only a lower bound, such as a claim at
+    /// its policy limit.
     #[must_use]
     pub fn censored(self, censored: Array2<bool>) -> Self {
         Self { censored: Some(Arc::new(censored)), ..self }

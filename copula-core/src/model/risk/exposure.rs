@@ -48,6 +48,13 @@ impl Model {
     /// Each return counts by its slope on its own normal score. A factor's part is the portfolio's
     /// exposure to it, times the mean loss in the tail of the portfolio that best tracks it.
     ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] unless the model has a factor copula. [`Error::Input`] if `risk` is
+    /// of other assets or of a payoff, has an infinite ES, or was saved without contributions.
+    ///
+    /// # Examples
+    ///
     /// ```
     /// use std::sync::Arc;
     /// use cotail::model::{Model, RiskOptions};

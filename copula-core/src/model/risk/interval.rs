@@ -30,7 +30,7 @@ impl Default for IntervalOptions<'_> {
 }
 
 impl<'a> IntervalOptions<'a> {
-    /// Sets the chance that an interval holds the true figure.
+    /// Sets the confidence level of the intervals.
     #[must_use]
     pub fn confidence(self, confidence: f64) -> Self {
         Self { confidence, ..self }
@@ -58,13 +58,14 @@ pub struct RiskInterval {
     pub risk: Risk,
     /// The ends of the interval of VaR.
     pub var: [f64; 2],
-    /// Those of ES. The upper one is infinite if enough replicates have a margin with no mean.
+    /// The ends of the interval of ES. The upper one is infinite if enough replicates have a margin
+    /// with no mean.
     pub es: [f64; 2],
     /// The confidence.
     pub confidence: f64,
     /// The VaR and the ES of each replicate.
     pub replicates: Vec<[f64; 2]>,
-    /// Anything that a user of the figures should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
@@ -82,11 +83,19 @@ fn corrected(estimate: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
 }
 
 impl Model {
-    /// The [risk](Self::risk), with intervals that allow for the fit and for the simulation.
+    /// The [risk](Self::risk), with parametric bootstrap intervals that cover both estimation and
+    /// simulation error.
     ///
     /// Each replicate simulates as many rows as the model was fitted to, makes the same gaps and censors the same share,
     /// fits the same families with the same options, and measures that model's risk. So the intervals take the families, a vine's structure
     /// and any unsmoothing as right.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`risk`](Self::risk). [`Error::Unsupported`] if the model was not fitted.
+    /// [`Error::Input`] if `confidence` is outside (0, 1), `n_boot` is below 2/(1 − confidence) or
+    /// above [`MAX_REPLICATES`](crate::limits::MAX_REPLICATES), or a dynamic model is not given
+    /// enough returns to find its state. [`Error::Fit`] if most replicates cannot be fitted.
     pub fn risk_interval(
         &self,
         level: f64,
@@ -98,6 +107,10 @@ impl Model {
 
     /// The [intervals](Self::risk_interval) of several `runs`, each a level and its options, from the same
     /// refits.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`risk_interval`](Self::risk_interval), for any of the runs.
     pub fn risk_intervals(
         &self,
         runs: &[(f64, RiskOptions)],

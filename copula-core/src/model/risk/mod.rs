@@ -23,7 +23,7 @@ use crate::risk::{Contributions, Drawdown};
 use crate::text::{self, short};
 use crate::{Label, Param, Result};
 
-/// How [`Model::risk`] works. By default it takes equal weights, one period and 100,000 scenarios.
+/// Options of [`Model::risk`]. By default it takes equal weights, one period and 100,000 scenarios.
 #[derive(Debug, Clone)]
 pub struct RiskOptions {
     pub(super) draws: SampleOptions,
@@ -98,9 +98,9 @@ impl RiskOptions {
         Self { draws: self.draws.below(column, chance), ..self }
     }
 
-    /// Sets where the randomness comes from. Sobol points serve the first period, and their
-    /// standard errors are from the spread of the 32 scramblings. Importance sampling takes one period,
-    /// with nothing given.
+    /// Sets the sampling method. Sobol points are used for the first period, and the standard
+    /// errors then come from the spread of the 32 scramblings. Importance sampling needs a horizon
+    /// of one period and no conditions.
     #[must_use]
     pub fn sampling(self, sampling: Sampling) -> Self {
         Self { draws: self.draws.sampling(sampling), ..self }
@@ -111,7 +111,7 @@ impl RiskOptions {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Risk {
-    /// The value at risk: the loss that is passed with probability 1 − `level`.
+    /// The value at risk: the loss that is exceeded with probability 1 − `level`.
     pub var: f64,
     /// The expected shortfall: the mean loss beyond VaR. It is infinite if a margin has no mean.
     pub es: f64,
@@ -119,10 +119,10 @@ pub struct Risk {
     pub var_stderr: f64,
     /// The Monte Carlo standard error of `es`.
     pub es_stderr: f64,
-    /// Each asset's part in the VaR, smoothed over the scenarios around it. Only a saved risk can
-    /// lack it.
+    /// Each asset's contribution to VaR, smoothed over the scenarios around the quantile. It is
+    /// absent only from a risk that was saved without it.
     pub to_var: Option<Contributions>,
-    /// Likewise in the ES.
+    /// Each asset's contribution to ES.
     pub to_es: Option<Contributions>,
     /// The level, such as 0.99 for the worst 1%.
     pub level: f64,
@@ -144,11 +144,11 @@ pub struct Risk {
     pub names: Option<Vec<Label>>,
     /// The columns whose returns were given, with those returns.
     pub given: Vec<(usize, f64)>,
-    /// The columns that were below a quantile, with its chance.
+    /// The columns conditioned to be below a quantile, each with that quantile's probability.
     pub below: Vec<(usize, f64)>,
-    /// Where the randomness came from.
+    /// The sampling method.
     pub sampling: Sampling,
-    /// Anything that a user of the figures should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
@@ -157,17 +157,37 @@ impl Model {
     ///
     /// They are the historical figures of the simulated scenarios, on any number of threads, and
     /// memory stays small however many scenarios there are.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `level` is outside (0, 1), there are too few
+    /// scenarios to reach it, the weights, payoff, conditions or horizon are invalid, or the
+    /// sampling method does not support the model. [`Error::TooLarge`](crate::Error::TooLarge)
+    /// beyond [`MAX_SCENARIOS`](crate::limits::MAX_SCENARIOS) scenarios. It also fails if a
+    /// simulated return or profit is not finite.
     pub fn risk(&self, level: f64, options: &RiskOptions) -> Result<Risk> {
         Ok(self.risks(&[level], options)?.swap_remove(0))
     }
 
     /// The [risk](Self::risk) at each of `levels`, from one run of the scenarios.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`risk`](Self::risk) at any level, and [`Error::Input`](crate::Error::Input) if
+    /// `levels` is empty.
     pub fn risks(&self, levels: &[f64], options: &RiskOptions) -> Result<Vec<Risk>> {
         RiskRun::at_levels(self, levels, options)?.here()
     }
 
     /// The risk with the copula's [`parameter`](crate::Spec::replaced) at each of `values`. All
     /// share their random numbers: [`Sampling::Random`] stands for [`Sampling::Inversion`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`risk`](Self::risk), and [`Error::Input`](crate::Error::Input) if the copula has
+    /// no such parameter, or a value is outside its domain.
+    ///
+    /// # Examples
     ///
     /// ```
     /// use std::sync::Arc;

@@ -36,6 +36,11 @@ pub trait Payoff: Debug + Send + Sync {
     /// A column of profits for each position, from a column of returns over the horizon for each asset.
     /// It gets a few hundred scenarios at a time, on any thread. A scenario's profit must be finite, and
     /// depend on that scenario alone.
+    ///
+    /// # Errors
+    ///
+    /// Whatever the implementation returns. An error stops the risk run and is passed to its
+    /// caller.
     fn profits(&self, returns: Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>>;
 
     /// The names of the positions. They are asked for after some [profits](Self::profits).

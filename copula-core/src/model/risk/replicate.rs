@@ -17,7 +17,7 @@ use crate::stats::{Regression, Test, ks_two_sample};
 use crate::text::{self, short};
 use crate::{Error, Result, check};
 
-/// How [`replicate`] works. By default it draws 100,000 returns with the alpha and with no noise,
+/// Options of [`replicate`]. By default it draws 100,000 returns with the alpha and with no noise,
 /// and compares them at the level 0.99.
 #[derive(Debug, Clone)]
 pub struct ReplicationOptions {
@@ -30,7 +30,7 @@ pub struct ReplicationOptions {
 }
 
 impl ReplicationOptions {
-    /// Uses the factors' scenarios that `seed` names.
+    /// Default options, with `seed` for the factors' scenarios.
     pub fn new(seed: u64) -> Self {
         let fit = FitOptions::default();
         Self { seed, n: 100_000, level: 0.99, noise: false, alpha_below: f64::INFINITY, fit }
@@ -84,14 +84,22 @@ pub struct Replication {
     pub level: f64,
     /// The historical VaR of the real fund, and that of the simulated one.
     pub var: [f64; 2],
-    /// Likewise their ES.
+    /// The historical ES of the real fund, and that of the simulated one.
     pub es: [f64; 2],
-    /// Anything that a user of the figures should know.
+    /// Warnings about the result.
     pub warnings: Vec<String>,
 }
 
 /// Fits a model to the factors of a `regression` of `fund`, draws from it, and makes returns of the
 /// fund through its loadings.
+///
+/// # Errors
+///
+/// Those of [`Model::fit`] on the factors. [`Error::Input`] if `fund` does not match the
+/// regression's rows, the level is outside (0, 1) or needs more draws, or noise is requested of an
+/// exact regression.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::model::{ReplicationOptions, replicate, simulated_funds};

@@ -37,7 +37,7 @@ enum Seen {
     Weighted(WeightedTail),
 }
 
-/// What some consecutive parts of a [`RiskRun`] say of its tail.
+/// The partial result of some consecutive parts of a [`RiskRun`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct RiskPart {
     numbers: Range<usize>,
@@ -52,7 +52,12 @@ fn other_positions() -> Error {
 }
 
 impl RiskPart {
-    /// Takes in the parts that come `next` in the same run.
+    /// Merges in the parts that come `next` in the same run.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `next` does not directly follow these parts, belongs to a run with other
+    /// levels or sampling, or has other payoff positions.
     pub fn merge(&mut self, next: Self) -> Result<()> {
         let foreign = || Error::input("next", "is a part of another run");
         if next.numbers.start != self.numbers.end {
@@ -76,8 +81,9 @@ impl RiskPart {
     }
 }
 
-/// [`Model::risk`] in parts, for other processes or machines to make. Merged in order, they give
-/// the same bits. A part can travel by `serde`, between equal releases of this crate.
+/// [`Model::risk`] split into parts that other processes or machines can simulate. Merged in order,
+/// they give a bit-identical result. A part can be serialised with `serde`, between equal releases
+/// of this crate.
 ///
 /// ```
 /// use cotail::model::{Model, RiskOptions, RiskRun, simulated_funds};
@@ -108,11 +114,19 @@ struct Level<'a> {
 
 impl<'a> RiskRun<'a> {
     /// Checks the arguments of [`Model::risk`].
+    ///
+    /// # Errors
+    ///
+    /// The errors of [`Model::risk`] that concern its arguments.
     pub fn new(model: &'a Model, level: f64, options: &'a RiskOptions) -> Result<Self> {
         Self::at_levels(model, &[level], options)
     }
 
     /// Checks the arguments of [`Model::risks`].
+    ///
+    /// # Errors
+    ///
+    /// The errors of [`Model::risks`] that concern its arguments.
     pub fn at_levels(model: &'a Model, levels: &[f64], options: &'a RiskOptions) -> Result<Self> {
         let steers = options.draws.sampling == Sampling::Importance;
         let checked = |&level: &f64| {
@@ -160,7 +174,12 @@ impl<'a> RiskRun<'a> {
         (if self.is_sobol() { SCRAMBLINGS } else { all.div_ceil(each) }) as usize
     }
 
-    /// Makes the part with this `number`, on this thread.
+    /// Simulates the part with this `number`, on this thread.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `number` is below [`parts`](Self::parts). It also fails if the
+    /// payoff does, or if a simulated return or profit is not finite.
     pub fn part(&self, number: usize) -> Result<RiskPart> {
         let ([all, each], k) =
             (self.blocks(), check::count("number", number, 0..=self.parts() - 1)? as u64);
@@ -236,11 +255,19 @@ impl<'a> RiskRun<'a> {
     }
 
     /// The risk at the first level, from `all` the parts.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `all` is the merge of every part of this run.
     pub fn finish(&self, all: RiskPart) -> Result<Risk> {
         Ok(self.finish_all(all)?.swap_remove(0))
     }
 
     /// The risk at each level, from `all` the parts.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `all` is the merge of every part of this run.
     pub fn finish_all(&self, mut all: RiskPart) -> Result<Vec<Risk>> {
         if all.numbers != (0..self.parts()) || all.tails.len() != self.levels.len() {
             return Err(Error::input("all", format!("must hold each of {} parts", self.parts())));

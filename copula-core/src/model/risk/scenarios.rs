@@ -24,7 +24,7 @@ use crate::{Error, Result};
 /// A margin that loses more than everything this often is not of decimal returns.
 const RUIN: f64 = 2e-3;
 
-/// How the returns of several periods make that of the whole.
+/// How single-period returns are aggregated over a horizon.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Compounding {
@@ -64,7 +64,7 @@ pub struct Horizon {
 }
 
 impl Horizon {
-    /// So many `periods`, put together by `compounding`.
+    /// A horizon of `periods`, aggregated by `compounding`.
     pub fn new(periods: usize, compounding: Compounding) -> Self {
         let compounding = if periods == 1 { Compounding::default() } else { compounding };
         Self { periods, compounding }
@@ -99,10 +99,14 @@ impl Model {
         Horizon::new(path.map_or(horizon.periods, |path| path.nrows().max(1)), compounding)
     }
 
-    /// The mean of each asset's next return, by quadrature. It fails if a margin has none.
+    /// The mean of each asset's next return, by quadrature.
     ///
     /// An optimum that rewards the mean follows the noise in the means of its scenarios, unless they are
     /// shifted onto these.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a margin has no finite mean.
     pub fn means(&self) -> Result<Vec<f64>> {
         // The trapezoid rule in the normal score, on a grid that is fine enough for a law with steps.
         let z: Vec<f64> = (-37 * 256..=37 * 256).map(|k| f64::from(k) / 256.0).collect();
@@ -119,17 +123,37 @@ impl Model {
             .map_err(|e| e.with_names(self.names()))
     }
 
-    /// The first `n` scenarios of the endless sample that `seed` names, one row of returns each.
+    /// The first `n` scenarios of the sequence that `seed` fixes, one row of returns each.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] if the sample does not fit in memory. It also fails if a margin's tail
+    /// is so heavy that a draw is not finite.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Array2<f64>> {
         self.simulate_with(n, &SampleOptions::new(seed))
     }
 
-    /// `n` scenarios, from any row of the endless sample on and given the returns of any assets.
+    /// `n` scenarios, with the offset, conditions and sampling method of `options`. With an offset
+    /// of k they are rows k to k + n of the seed's sequence, so a large sample can be drawn in
+    /// pieces.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`simulate`](Self::simulate), and [`Error::Input`] if a condition repeats an asset,
+    /// names one out of range or is impossible under its margin, or if the sampling method does not
+    /// support the conditions.
     pub fn simulate_with(&self, n: usize, options: &SampleOptions) -> Result<Array2<f64>> {
         self.simulate_over(n, options, 1.into())
     }
 
-    /// The same, with each asset's return over a whole [path](Self::paths).
+    /// [`simulate_with`](Self::simulate_with), with each asset's cumulative return over a whole
+    /// [path](Self::paths).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`simulate_with`](Self::simulate_with), and [`Error::Input`] if the horizon is 0,
+    /// exceeds [`MAX_HORIZON`](crate::limits::MAX_HORIZON) or conflicts with a given path, or if
+    /// returns are compounded and an asset loses more than 100% too often.
     pub fn simulate_over(
         &self,
         n: usize,
@@ -143,6 +167,11 @@ impl Model {
     }
 
     /// [`Copula::conditional_error`], for the returns that `options` give.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if [`simulate_with`](Self::simulate_with) would reject the conditions or
+    /// the sampling method.
     pub fn conditional_error(&self, options: &SampleOptions) -> Result<f64> {
         Scenarios::new(self, options, 1.into())?.error()
     }
@@ -150,6 +179,11 @@ impl Model {
     /// `n` paths of returns, by path, period and asset. Each period draws from the copula afresh,
     /// and moves any GARCH models, regimes or correlations on. Given returns are those of the first
     /// period, or of a [path](SampleOptions::given_path).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`simulate_with`](Self::simulate_with), and [`Error::Input`] if `periods` is 0,
+    /// exceeds [`MAX_HORIZON`](crate::limits::MAX_HORIZON) or conflicts with a given path.
     pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
         let scenarios =
             Scenarios::new(self, options, Horizon { periods, compounding: Compounding::Sum })?;

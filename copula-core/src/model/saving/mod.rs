@@ -92,7 +92,12 @@ fn parse(text: &str) -> Result<Value> {
 }
 
 impl Saved {
-    /// The JSON document. It fails for a family that is not registered, which could not be loaded.
+    /// The JSON document.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a copula or margin is of a family that is not registered, since the document could
+    /// not be loaded.
     pub fn to_json(&self) -> Result<String> {
         let mut document = Map::new();
         document.insert("format".to_owned(), FORMAT.into());
@@ -104,6 +109,11 @@ impl Saved {
     }
 
     /// Loads a document, and validates it as the constructors would.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Format`] if `text` is not valid JSON, is not a cotail document of a supported
+    /// format version, or holds values that the constructors reject.
     pub fn from_json(text: &str) -> Result<Self> {
         let Value::Object(mut document) = parse(text)? else {
             return Err(damaged("it is not a cotail document, which is a JSON object"));
@@ -128,11 +138,21 @@ impl Saved {
 
 impl Model {
     /// The model as a JSON document; see [`Saved::to_json`].
+    ///
+    /// # Errors
+    ///
+    /// Fails if a copula or margin is of a family that is not registered, since the document could
+    /// not be loaded.
     pub fn to_json(&self) -> Result<String> {
         Saved::Model(self.clone()).to_json()
     }
 
     /// Loads a JSON document that holds a model.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Format`] if [`Saved::from_json`] rejects `text`, or the document does not hold a
+    /// model.
     pub fn from_json(text: &str) -> Result<Self> {
         match Saved::from_json(text)? {
             Saved::Model(model) => Ok(model),

@@ -23,6 +23,10 @@ pub fn threads() -> usize {
 }
 
 /// Sets the most threads that one call uses, for the whole process. No result depends on it.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `n` is 0 or exceeds [`MAX_THREADS`].
 pub fn set_threads(n: usize) -> Result<()> {
     if !(1..=MAX_THREADS).contains(&n) {
         return Err(Error::input("n", format!("must be 1 to {MAX_THREADS} threads, got {n}")));
@@ -84,8 +88,11 @@ fn stop() {
     STOP.with_borrow(|stop| stop.iter().for_each(|stop| stop.store(true, Relaxed)));
 }
 
-/// Fails with [`Error::Interrupted`] if the [monitor](with_monitor) has asked to stop. A block
-/// method that can run for long should call it now and then.
+/// Checks for a request to stop. A block method that can run for long should call it now and then.
+///
+/// # Errors
+///
+/// [`Error::Interrupted`] if the [monitor](with_monitor) has asked to stop.
 pub fn checkpoint() -> Result<()> {
     // The monitor is taken out while it runs, since it may itself call into the crate.
     let due = MONITOR.with_borrow_mut(|slot| slot.take_if(|m| m.asked.elapsed() >= POLL));

@@ -41,7 +41,11 @@ pub fn instruction_set() -> InstructionSet {
     }
 }
 
-/// Makes the whole process use `set`, to compare speeds. Fails if the processor lacks it.
+/// Makes the whole process use the instruction `set`, to compare speeds.
+///
+/// # Errors
+///
+/// [`Error::Unsupported`] if the processor lacks `set`.
 pub fn set_instruction_set(set: InstructionSet) -> Result<()> {
     if set > widest_present() {
         return Err(Error::Unsupported(format!("this processor does not have {set:?}")));

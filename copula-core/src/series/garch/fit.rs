@@ -38,19 +38,20 @@ pub struct GarchOptions {
 }
 
 impl GarchOptions {
-    /// Sets the number of earlier returns in the mean.
+    /// Sets the AR order: the number of lagged returns in the mean.
     #[must_use]
     pub fn ar(self, order: usize) -> Self {
         Self { ar: Some(order), ..self }
     }
 
-    /// Sets the number of earlier shocks in the mean.
+    /// Sets the MA order: the number of lagged shocks in the mean.
     #[must_use]
     pub fn ma(self, order: usize) -> Self {
         Self { ma: Some(order), ..self }
     }
 
-    /// Sets whether a fall moves the variance by more than a rise does.
+    /// Sets whether to include the GJR leverage term, by which a negative shock moves the variance
+    /// more than a positive one.
     #[must_use]
     pub fn gjr(self, gjr: bool) -> Self {
         Self { gjr: Some(gjr), ..self }
@@ -162,6 +163,14 @@ fn fit_variant(x: ArrayView1<f64>, variant: Variant) -> Result<Fit<Garch>> {
 ///
 /// Every row counts, from the start that [`Garch::filter`] describes.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `x` has fewer than 50 values, is constant or has a non-finite value, or if
+/// an order exceeds [`MAX_ORDER`]. [`Error::Fit`] if the likelihood is unbounded, as it can be with
+/// stale prices.
+///
+/// # Examples
+///
 /// ```
 /// use cotail::series::{Garch, GarchOptions, GarchParams, fit_garch};
 ///
@@ -176,6 +185,11 @@ pub fn fit_garch(x: ArrayView1<f64>, options: GarchOptions) -> Result<Fit<Garch>
 
 /// Fits every variant that `options` leave open, and ranks them: an AR and an MA order of 0 or 1,
 /// the GJR term or none, and each law of the innovations.
+///
+/// # Errors
+///
+/// The input errors of [`fit_garch`], and [`Error::Input`] for the Kendall criterion. A variant
+/// with no estimate is skipped; [`Error::Fit`] if all are.
 pub fn select_garch(
     x: ArrayView1<f64>,
     options: GarchOptions,
@@ -192,6 +206,11 @@ pub fn select_garch(
 
 /// The [tests of a margin](crate::fit::margin_tests) on the innovations of the GARCH model with the
 /// terms of `like` that fits `x` best. Each replicate is a path of that model, fitted afresh.
+///
+/// # Errors
+///
+/// Those of [`fit_garch`], and [`Error::Input`] if `n_boot` or `bins` is out of range.
+/// [`Error::Fit`] if most replicates cannot be fitted.
 pub fn garch_tests(x: ArrayView1<f64>, like: &Garch, options: &MarginTestOptions) -> Result<Tests> {
     let variant = GarchOptions::like(like).variants()?[0];
     let transform = |garch: &Garch, x: ArrayView1<f64>| {

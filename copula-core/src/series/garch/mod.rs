@@ -64,15 +64,15 @@ impl FromStr for Innovations {
 pub struct GarchParams {
     /// The long-run mean return.
     pub mu: f64,
-    /// The weight of each earlier return's distance from `mu`, the latest first.
+    /// The AR coefficients, on each lagged return less `mu`, the latest first.
     pub ar: Vec<f64>,
-    /// The weight of each earlier shock, the latest first.
+    /// The MA coefficients, on each lagged shock, the latest first.
     pub ma: Vec<f64>,
     /// The constant in the variance.
     pub omega: f64,
     /// The weight of the last squared shock.
     pub alpha: f64,
-    /// What a fall adds to `alpha`.
+    /// The GJR leverage term, which is added to `alpha` after a negative shock.
     pub gamma: Option<f64>,
     /// The weight of the last variance.
     pub beta: f64,
@@ -144,7 +144,17 @@ fn with_any(spec: Spec, (name, value): (&str, Option<Param>)) -> Spec {
     value.into_iter().fold(spec, |spec, value| spec.with(name, value))
 }
 
-/// A model of one asset whose mean and volatility follow its past, as it stands today.
+/// An ARMA-GJR-GARCH(1, 1) model of one asset's returns, with its current state.
+///
+/// ```text
+/// r(t) = μ + Σ ar(i)·(r(t − i) − μ) + Σ ma(j)·e(t − j) + e(t),  e(t) = σ(t)·z(t)
+/// σ²(t + 1) = ω + (α + γ·1{e(t) < 0})·e²(t) + β·σ²(t)
+/// ```
+///
+/// The innovations z are independent, with mean 0 and variance 1. Each of ω, α, β and α + γ is
+/// non-negative.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::series::{Garch, GarchParams};
@@ -165,6 +175,13 @@ pub struct Garch {
 impl Garch {
     /// Validates `params`. A variance that does not revert, with a
     /// [persistence](Self::persistence) of 1 or more, must be given.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a value is not finite, ω, α, β or α + γ is negative, `df` ≤ 2, `skew` is
+    /// outside (−1, 1) or has no `df`, an order exceeds [`MAX_ORDER`], or the lagged values do not
+    /// match the orders. Also if `variance` is not positive, or is absent when there is no long-run
+    /// variance.
     pub fn new(params: GarchParams) -> Result<Self> {
         let GarchParams { mu, omega, alpha, beta, df, skew, .. } = params;
         let gamma = params.gamma.unwrap_or(0.0);
@@ -252,6 +269,11 @@ impl Garch {
     }
 
     /// The model that `spec` describes, as [`spec`](Self::spec) gives it.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), and [`Error::Input`] if `spec` is of another family, or a
+    /// parameter is missing, unknown or of the wrong type.
     pub fn from_spec(spec: &Spec) -> Result<Self> {
         if spec.family() != FAMILY {
             return Err(Error::unknown("family", spec.family(), [FAMILY]));
@@ -303,7 +325,8 @@ impl Garch {
         self.dynamics.variance()
     }
 
-    /// The share of a rise in variance that is left, on average, one period later.
+    /// The persistence, α + β + γ·E(z²; z < 0): the share of a rise in variance that is left, on
+    /// average, one period later.
     pub fn persistence(&self) -> f64 {
         self.terms.persistence
     }

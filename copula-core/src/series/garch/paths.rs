@@ -10,19 +10,20 @@ use crate::series::dynamics::{Dynamics, EXPLODES, Paths, check_horizon};
 use crate::series::mean::Arma;
 use crate::{Error, Result, check};
 
-/// What a model made of each return of a series, from the periods before it.
+/// The conditional mean, volatility and standardised residual of each return of a series, given the
+/// periods before it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Filtered {
-    /// The mean that it foresaw.
+    /// The conditional mean.
     pub mean: Array1<f64>,
-    /// The standard deviation that it foresaw.
+    /// The conditional standard deviation.
     pub volatility: Array1<f64>,
     /// The standardised residual: the return less the mean, over the volatility.
     pub residuals: Array1<f64>,
 }
 
-/// What a model foresees for each period ahead.
+/// The forecast mean and variance for each period ahead.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Forecast {
@@ -41,6 +42,11 @@ fn run(dynamics: &mut Dynamics, x: ArrayView1<f64>) -> (Vec<f64>, Vec<f64>) {
 
 impl Garch {
     /// The model after the new returns `x`, oldest first, with its parameters as they were.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `x` has a non-finite value, or drives the mean or variance out of the
+    /// floating-point range.
     pub fn update(&self, x: ArrayView1<f64>) -> Result<Self> {
         check::finite_series("x", x)?;
         let mut dynamics = self.dynamics.clone();
@@ -52,6 +58,11 @@ impl Garch {
     ///
     /// Returns before the first are taken to be at their mean. The first variance is
     /// ω + (α + γ/2 + β) times the mean squared shock of the series.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `x` has fewer than 2 values, is constant or has a non-finite value, or
+    /// if the conditional variance reaches 0 or overflows.
     pub fn filter(&self, x: ArrayView1<f64>) -> Result<Filtered> {
         Ok(self.through(x)?.0)
     }
@@ -75,6 +86,11 @@ impl Garch {
     }
 
     /// The means and variances of the next `horizon` returns.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `horizon` is 0 or exceeds [`MAX_HORIZON`](crate::limits::MAX_HORIZON),
+    /// or the forecast overflows.
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
         let mut ahead = self.dynamics.clone();
         // How one shock echoes through the later returns.
@@ -105,8 +121,14 @@ impl Garch {
         })
     }
 
-    /// `n` paths from today, each a row of the next `horizon` returns. They are the rows from
-    /// `offset` on of the endless sample that `seed` names.
+    /// `n` paths from the current state, each a row of the next `horizon` returns. They are rows
+    /// `offset` to `offset + n` of the sequence that `seed` fixes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `horizon` is 0 or exceeds [`MAX_HORIZON`](crate::limits::MAX_HORIZON),
+    /// or if `offset + n` or an explosive path overflows. [`Error::TooLarge`] if the paths do not
+    /// fit in memory.
     pub fn simulate(
         &self,
         n: usize,

@@ -81,11 +81,20 @@ impl fmt::Display for Kind {
     }
 }
 
-/// An Archimedean copula of variables and of other such copulas, all of one family. Two variables have
-/// that family's copula, with the θ of the smallest group that holds both.
+/// A nested (hierarchical) Archimedean copula, with one generator family ψ and a θ for each group.
 ///
-/// Its [spec](Copula::spec) has the `thetas` of the groups, from the root down, and the `holders`: the
-/// group that holds each variable, and then each group but the root.
+/// ```text
+/// C(u) = ψ_θ(Σₖ ψ_θ⁻¹(Cₖ))
+/// ```
+///
+/// Each child Cₖ is a variable or a group of the same form. Every θ lies in the family's domain of
+/// positive dependence, and no group has a smaller θ than its parent. Two variables have the
+/// family's copula, with the θ of the smallest group that holds both.
+///
+/// The [spec](Copula::spec) has the `thetas` of the groups, from the root down, and the `holders`:
+/// the parent group of each variable, and then of each group but the root.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, Nest, NestedArchimedean};
@@ -107,8 +116,11 @@ impl NestedArchimedean {
     /// The copula whose root has this `theta` and these `children`. The `generator` is `"clayton"`,
     /// `"gumbel"`, `"frank"` or `"joe"`.
     ///
-    /// It fails unless each variable from 0 up stands once, each group has two children or more, and
-    /// no group has a smaller θ than the one around it.
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the generator is unknown, a θ is outside the family's domain, a variable
+    /// from 0 up is missing or repeated, a group has fewer than two children, or a group has a
+    /// smaller θ than its parent.
     pub fn new(generator: &str, theta: f64, children: &[Nest]) -> Result<Self> {
         Self::of(Error::choose("generator", generator, Kind::ALL)?, Tree::of(theta, children)?)
     }

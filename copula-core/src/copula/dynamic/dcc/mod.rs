@@ -12,7 +12,7 @@ pub(crate) use scores::{ScoreLaw, Series, decay};
 
 use crate::copula::base::dynamic::periods;
 use crate::copula::base::family::{Structure, Structured};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Elliptical, MaybeSkewed, SkewMargins};
 use crate::numeric::alloc;
 use crate::numeric::linalg::{Cholesky, to_correlation};
@@ -24,14 +24,22 @@ pub(crate) const NAME: &str = "dcc";
 pub(crate) const FAMILY: Structured =
     Structured::new(NAME, Structure::Dynamic, |spec, _| Ok(std::sync::Arc::new(Dcc::build(spec)?)));
 
-/// A Gaussian, t or [skew-t](Self::with_skew) copula whose correlations move from one period to the next.
+/// The dynamic conditional correlation (DCC) copula: a Gaussian, t or [skew-t](Self::with_skew)
+/// copula whose correlations change each period.
 ///
-/// They are those of a matrix Q. With z a period's scores, scaled to variance 1, and n their
-/// negative parts, the next Q is (1 − α − β)·S − γ·N + α·zzᵀ + γ·nnᵀ + β·Q. S holds the long-run
-/// correlations, and N is the mean of nnᵀ under them.
+/// ```text
+/// Q′ = (1 − α − β)·S − γ·N + α·zzᵀ + γ·nnᵀ + β·Q
+/// ```
 ///
-/// Its [state](Self::state) is the next period's Q. As a [`Copula`] it is that period's, except
-/// that a [sample](Copula::sample) with nothing given is one path through time.
+/// The correlation matrix is Q rescaled to a unit diagonal. z holds a period's scores, scaled to
+/// variance 1, and n their negative parts. S is the long-run correlation matrix, and N is the mean
+/// of nnᵀ under S. The weights are non-negative with α + β < 1, the intercept (1 − α − β)·S − γ·N
+/// is positive definite, and any df is above 2.
+///
+/// The [state](Self::state) is the next period's Q. The [`Copula`] methods describe that period,
+/// except that an unconditional [sample](Copula::sample) is one path through time.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::Dcc;
@@ -59,6 +67,13 @@ pub(crate) fn check_dim(dim: usize) -> Result<()> {
 impl Dcc {
     /// The copula with the long-run correlations `corr`, which are also where Q starts. It is a t
     /// copula if it has a `df`, which must be above 2.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `corr` is not a symmetric positive definite matrix of size 2 or more
+    /// with a unit diagonal, a weight is negative, α + β ≥ 1, `df` is not finite and above 2, or γ
+    /// is so large that (1 − α − β)·S − γ·N is not positive definite. [`Error::TooLarge`] beyond
+    /// [`MAX_DYNAMIC_DIM`](crate::limits::MAX_DYNAMIC_DIM) variables.
     pub fn new(
         corr: ArrayView2<f64>,
         alpha: f64,
@@ -91,6 +106,11 @@ impl Dcc {
     ///
     /// The scores that move Q are first cleared of their common term skew·W, so the correlations
     /// still return to their long-run values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the copula has no `df`, or `skew` is neither one finite number nor one
+    /// per variable.
     pub fn with_skew(self, skew: Param) -> Result<Self> {
         if self.law.df().is_infinite() {
             return Err(Error::input("skew", "needs a df above 2, since a Gaussian has no skew"));
@@ -101,7 +121,12 @@ impl Dcc {
         Ok(Self { law, inner, ..self })
     }
 
-    /// The same with this Q for the next period.
+    /// This copula with `state` as the next period's matrix Q.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `state` is a finite, symmetric, positive definite matrix of the
+    /// copula's dimension.
     pub fn with_state(self, state: ArrayView2<f64>) -> Result<Self> {
         check::finite_table("state", state)?;
         if state.dim() != self.state.dim() || state != state.t() || Cholesky::new(state).is_err() {
@@ -156,11 +181,21 @@ impl Dcc {
     /// The log-likelihood of the series `u`, oldest first. Like
     /// [`correlations`](Self::correlations), it starts from the long-run correlations, whatever
     /// the state is.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn loglik(&self, u: ArrayView2<f64>) -> Result<f64> {
         Ok(sum(&self.recursion.ln_densities(&self.series(u)?)?))
     }
 
     /// The correlation matrix in each period of `u`, given the periods before it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn correlations(&self, u: ArrayView2<f64>) -> Result<Array3<f64>> {
         let (series, dim) = (self.series(u)?, self.dim());
         let mut all = alloc::matrix(series.len(), dim * dim, |_| Ok(()))?
@@ -179,7 +214,12 @@ impl Dcc {
         Ok(all)
     }
 
-    /// The same copula after the new periods `u`, oldest first.
+    /// This copula with its state advanced through the new observations `u`, oldest first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `u` does not have one column per variable, or holds NaN or a value
+    /// outside [0, 1].
     pub fn update(&self, u: ArrayView2<f64>) -> Result<Self> {
         self.moved(&periods(u, self.dim())?)
     }

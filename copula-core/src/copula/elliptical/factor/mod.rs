@@ -14,7 +14,7 @@ use super::skew_t::{MaybeSkewed, SkewMargins};
 use crate::copula::base::dynamic::periods;
 use crate::copula::base::evaluate::check_variables;
 use crate::copula::base::family::{Structure, Structured};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::{Copula, Independence};
 use crate::numeric::factors::Factors;
 use crate::numeric::student::Student;
@@ -27,11 +27,17 @@ pub(crate) const SHRUNK: &str = "shrunk";
 pub(crate) const FAMILY: Structured =
     Structured::new(NAME, Structure::Factor, |spec, _| Ok(Arc::new(FactorCopula::build(spec)?)));
 
-/// A Gaussian, t or [skew-t](Self::with_skew) copula whose correlations are B·Bᵀ off the diagonal,
-/// for loadings B with a row for each variable and a column for each factor.
+/// A Gaussian, t or [skew-t](Self::with_skew) copula whose correlations come from a few factors.
 ///
-/// It builds no d × d matrix unless [asked](Self::corr), and takes up to
+/// ```text
+/// R = B·Bᵀ + diag(1 − ‖bᵢ‖²)
+/// ```
+///
+/// The loadings B have a row bᵢ for each variable and a column for each factor, with ‖bᵢ‖ < 1. Any
+/// df is positive. It builds no d × d matrix unless [asked](Self::corr), and takes up to
 /// [`MAX_FACTOR_DIM`](crate::limits::MAX_FACTOR_DIM) variables.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, FactorCopula};
@@ -77,6 +83,13 @@ pub(crate) fn checked_factors(loadings: ArrayView2<f64>) -> Result<Factors> {
 impl FactorCopula {
     /// The Gaussian copula with these `loadings`, or the t copula if it has a `df`. The squares in
     /// each row must add up to less than 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if `df` is not finite and positive, or `loadings` has fewer than 2 rows, no
+    /// columns, more than [`MAX_FACTORS`](crate::limits::MAX_FACTORS) columns, a non-finite value,
+    /// or a row whose squares sum to 1 or more. [`Error::TooLarge`] beyond
+    /// [`MAX_FACTOR_DIM`](crate::limits::MAX_FACTOR_DIM) rows.
     pub fn new(loadings: ArrayView2<f64>, df: Option<f64>) -> Result<Self> {
         let df = df.map_or(Ok(f64::INFINITY), |df| check::positive("df", df))?;
         Ok(Self::of(checked_factors(loadings)?, df, None))
@@ -90,6 +103,11 @@ impl FactorCopula {
 
     /// The [skew-t copula](crate::copula::SkewT) with the same loadings. The `skew` is one number,
     /// or a vector with one for each variable. It needs a `df`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the copula has no `df`, or `skew` is neither one finite number nor one
+    /// per variable.
     pub fn with_skew(self, skew: Param) -> Result<Self> {
         if self.df().is_infinite() {
             return Err(Error::input("skew", "needs a df, since a Gaussian has no skew"));
@@ -103,19 +121,28 @@ impl FactorCopula {
         })
     }
 
-    /// The same with a distinct name for each variable.
+    /// This copula with a distinct name for each variable.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless there is one distinct name per variable.
     pub fn with_names(self, names: impl IntoIterator<Item: Into<String>>) -> Result<Self> {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         check::names(&names.iter().cloned().map(Label::from).collect_vec(), self.dim())?;
         Ok(Self { names: Some(names.into()), ..self })
     }
 
-    /// The same with correlations that move, because the first factor's variance h does.
+    /// This copula with dynamic correlations, driven by a GJR-GARCH variance h of the first factor.
     ///
     /// With s the square of a period's estimate of that factor, the next h is
     /// 1 − α − β − γ/2 + (α + γ·[it fell])·s + β·h. Each variable is then scaled back to a
     /// variance of 1. As a [`Copula`] it is that of the next period, in which h is the `state`, except
     /// that a [sample](Copula::sample) with nothing given is one path through time.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a weight is negative, α + β + γ/2 ≥ 1, or `state` is not positive or
+    /// exceeds the cap on the factor's variance.
     pub fn with_dynamics(self, alpha: f64, beta: f64, gamma: f64, state: f64) -> Result<Self> {
         let motion = Motion::new(&self.factors)?.with_weights([alpha, beta, gamma])?;
         Ok(self.at(Arc::new(motion), Motion::check_state(state)?))
@@ -173,6 +200,11 @@ impl FactorCopula {
     }
 
     /// Builds the d × d correlation matrix; that of the next period, if the correlations move.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] if the dimension exceeds
+    /// [`MAX_MATRIX_DIM`](crate::limits::MAX_MATRIX_DIM).
     pub fn corr(&self) -> Result<Array2<f64>> {
         let factors = self.next_factors();
         limits::check_matrix(self.dim())?;
@@ -181,6 +213,11 @@ impl FactorCopula {
 
     /// The same copula after the new periods `u`, oldest first, if it has
     /// [dynamics](Self::with_dynamics).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] if the copula has no dynamics. [`Error::Input`] if `u` does not have
+    /// one column per variable, or holds NaN or a value outside [0, 1].
     pub fn update(&self, u: ArrayView2<f64>) -> Result<Self> {
         self.moved(&periods(u, self.dim())?)
     }

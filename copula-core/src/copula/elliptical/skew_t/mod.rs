@@ -24,7 +24,7 @@ use ndarray::{ArrayView2, array};
 use super::{Elliptical, with_scores};
 use crate::copula::base::evaluate::check_variables;
 use crate::copula::base::family::{DefaultList, Structure, Structured};
-use crate::copula::base::interface::forward_copula;
+use crate::copula::base::forward::forward_copula;
 use crate::copula::base::latent::{Direction, Latent};
 use crate::copula::{Copula, Independence, Rotation};
 use crate::numeric::root::Whitener;
@@ -45,10 +45,17 @@ pub(crate) const FAMILY: Structured = Structured {
     })
 };
 
-/// The copula of skew·W + √W·Z, where Z is normal and W is inverse gamma(df/2, df/2).
+/// The generalised hyperbolic skew-t copula: that of the normal mean-variance mixture
 ///
-/// With a negative skew, variables fall together more often than they rise together. With a skew of
-/// 0 it is the [t copula](crate::copula::StudentT).
+/// ```text
+/// X = skew·W + √W·Z,  Z ~ N(0, R),  W ~ inverse gamma(df/2, df/2)
+/// ```
+///
+/// R is a positive definite correlation matrix, df > 0, and each variable's skew is any real
+/// number. With a negative skew, variables fall together more often than they rise together. With a
+/// skew of 0 it is the [t copula](crate::copula::StudentT).
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::copula::{Copula, SkewT};
@@ -66,17 +73,33 @@ pub struct SkewT {
 impl SkewT {
     /// The copula in which Z has the positive definite correlation matrix `corr`, with any `df`
     /// above 0 and one `skew` for all the variables.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `corr` is not a symmetric positive definite matrix
+    /// of size 2 or more with a unit diagonal, `df` is not finite and positive, or `skew` is not
+    /// finite.
     pub fn new(corr: ArrayView2<f64>, df: f64, skew: f64) -> Result<Self> {
         Self::build(corr, df, Param::Number(skew))
     }
 
     /// The same with one `skew` for each variable. A fit [like](crate::fit::Target::Like) this
     /// copula estimates each of them.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), and [`Error::Input`](crate::Error::Input) unless `skew` has one
+    /// entry per variable.
     pub fn per_variable(corr: ArrayView2<f64>, df: f64, skew: &[f64]) -> Result<Self> {
         Self::build(corr, df, Param::Vector(skew.to_vec()))
     }
 
     /// The copula of two variables with correlation `corr`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if `corr` is outside (−1, 1), `df` is not finite and
+    /// positive, or `skew` is not finite.
     pub fn pair(corr: f64, df: f64, skew: f64) -> Result<Self> {
         Self::new(array![[1.0, corr], [corr, 1.0]].view(), df, skew)
     }

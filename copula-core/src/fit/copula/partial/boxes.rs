@@ -166,7 +166,10 @@ impl Draws {
         {
             let widths = own.iter().map(|ends| ends.map_or(2.0, |[low, high]| high.minus(low)));
             let narrowest = widths.position_min_by(f64::total_cmp);
-            alike.entry((own.iter().map(Option::is_some).collect(), narrowest)).or_default().push(row);
+            alike
+                .entry((own.iter().map(Option::is_some).collect(), narrowest))
+                .or_default()
+                .push(row);
         }
         let primes = (2..).filter(|&n: &u32| (2..n).all(|k| n % k != 0));
         let strides = std::iter::once(1.0 / count as f64)
@@ -176,7 +179,8 @@ impl Draws {
         let (mut stream, mut parts) = (Stream::new(0, 18), Vec::new());
         for ((is_wide, narrowest), rows) in &alike {
             // What says the most comes first: the points, and then the narrowest interval.
-            let order = (0..dim).sorted_by_key(|&j| (is_wide[j], Some(j) != *narrowest)).collect_vec();
+            let order =
+                (0..dim).sorted_by_key(|&j| (is_wide[j], Some(j) != *narrowest)).collect_vec();
             let shifts = (0..dim).map(|_| stream.uniforms(rows.len())).collect_vec();
             parts.push((proposal.subset(&order)?, order, is_wide, rows, shifts));
         }

@@ -30,7 +30,7 @@ const LEAST_PERIODS: [f64; 2] = [0.5, 10.0];
 /// The periods over which the starts take a regime to last.
 const SPANS: [f64; 3] = [3.0, 12.0, 50.0];
 
-/// How [`fit_regimes`] works.
+/// Options of [`fit_regimes`].
 #[derive(Debug, Clone)]
 pub struct RegimeOptions {
     pub(crate) order: Vec<usize>,
@@ -54,7 +54,8 @@ impl RegimeOptions {
         Self { order: order.into_iter().collect(), ..self }
     }
 
-    /// Adds so many random `starts`, 6 by default, to those that are read from the data.
+    /// Sets the number of random starting points, 6 by default, which are tried besides those
+    /// derived from the data.
     #[must_use]
     pub fn starts(self, starts: usize) -> Self {
         Self { starts, ..self }
@@ -86,6 +87,15 @@ impl RegimeOptions {
 /// Above two variables, the name of a family without a correlation matrix, such as `"clayton"`,
 /// means Roumpis and Syriopoulos's model: a canonical vine with that family in its first tree and
 /// Gaussian pairs above it.
+///
+/// # Errors
+///
+/// [`Error::Input`] if `u` has fewer than 5 rows or 2 columns, a constant column, or a value
+/// outside (0, 1), if there are not 2 to [`MAX_REGIMES`](crate::limits::MAX_REGIMES) known
+/// families, or if the method is neither likelihood nor pseudo-likelihood. [`Error::Fit`] if the
+/// regimes have no estimate on these data.
+///
+/// # Examples
 ///
 /// ```
 /// use std::sync::Arc;

@@ -23,6 +23,14 @@ use trees::Level;
 
 /// Chooses a vine for the ranks `u`: each tree, and then a copula for each of its edges.
 ///
+/// # Errors
+///
+/// [`Error::Input`] if `u` has fewer than 5 rows or 2 columns, a constant column, or a value
+/// outside (0, 1), or if the options name an unknown family or do not suit the dimension.
+/// [`Error::TooLarge`] beyond [`MAX_PAIRS`](crate::limits::MAX_PAIRS) pairs.
+///
+/// # Examples
+///
 /// ```
 /// use cotail::copula::{Clayton, Copula, Vine};
 /// use cotail::fit::{VineKind, VineOptions, fit_vine};

@@ -48,13 +48,13 @@ pub enum Truncation {
     /// All of them.
     #[default]
     None,
-    /// At most so many.
+    /// At most this many trees.
     After(usize),
     /// The first, and each next one as long as it lowers the BIC.
     Chosen,
 }
 
-/// How [`fit_vine`](crate::fit::fit_vine) works. By default it chooses a whole regular vine, and
+/// Options of [`fit_vine`](crate::fit::fit_vine). By default it chooses a whole regular vine, and
 /// each pair by AIC among independence, Gaussian, t, Frank, and Clayton and Gumbel in every
 /// rotation.
 #[derive(Debug, Clone, Default)]

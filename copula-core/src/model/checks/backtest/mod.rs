@@ -20,7 +20,7 @@ use crate::{Error, Result, check};
 pub use result::{Backtest, Verdict};
 use simple::{Book, Simple};
 
-/// How [`backtest`] works. By default it holds equal weights, fits a window of 1,000 rows every
+/// Options of [`backtest`]. By default it holds equal weights, fits a window of 1,000 rows every
 /// 250, and draws 20,000 scenarios for each forecast at level 0.99.
 #[derive(Debug, Clone)]
 pub struct BacktestOptions {
@@ -36,8 +36,8 @@ pub struct BacktestOptions {
 /// The forecasts from one fit until the next.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Segment {
-    /// The VaR and the ES of each period. They are NaN if nothing is held, or an asset that was too
-    /// young to be fitted.
+    /// The VaR and the ES of each period. They are NaN if nothing is held, or if an asset that is
+    /// held has too short a history to be fitted.
     pub forecasts: Vec<[f64; 2]>,
     /// Those of the fit and of the forecasts.
     pub warnings: Vec<String>,
@@ -84,7 +84,8 @@ impl BacktestOptions {
         Self { window, ..self }
     }
 
-    /// Fits again after so many periods. In between, the model is [updated](Model::update).
+    /// Sets the number of periods between refits. In between, the model is
+    /// [updated](Model::update).
     #[must_use]
     pub fn refit(self, refit: usize) -> Self {
         Self { refit, ..self }
@@ -98,6 +99,12 @@ impl BacktestOptions {
 
     /// The rows of `returns` that each [`segment`](Self::segment) needs: a window, and the periods
     /// that it forecasts. So other processes or machines can each take some.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the window is below 10, `refit` is 0, the horizon is 0 or over half the
+    /// window, or `returns` has fewer than window + 3·horizon − 1 rows. Also if the level, scenario
+    /// count, labels or weights are invalid, or the fit options have censoring.
     pub fn segments(&self, returns: ArrayView2<f64>) -> Result<Vec<Range<usize>>> {
         check::count("window", self.window, 10..=usize::MAX / 2)?;
         check::count("refit", self.refit, 1..=usize::MAX / 2)?;
@@ -149,6 +156,11 @@ impl BacktestOptions {
 
     /// The forecasts of one of the [`segments`](Self::segments), from its `rows`, which begin at
     /// row `start` of the whole.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] unless `rows` is longer than the window. Otherwise those of [`Model::fit`]
+    /// on the window, and of [`Model::risk`].
     pub fn segment(&self, rows: ArrayView2<f64>, start: usize) -> Result<Segment> {
         check::rows("rows", rows.nrows(), self.window.saturating_add(1), "a segment")?;
         let locate = |mut error: Error| {
@@ -199,6 +211,11 @@ impl BacktestOptions {
     }
 
     /// The backtest of `returns`, from all its `segments` in order.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`segments`](Self::segments), and [`Error::Input`] if the segments do not cover
+    /// `returns`, or fewer than 2·horizon periods can be scored.
     pub fn finish(&self, returns: ArrayView2<f64>, segments: &[Segment]) -> Result<Backtest> {
         let spans = self.segments(returns)?;
         let (level, horizon, window) = (self.level, self.risk.horizon, self.window);
@@ -270,6 +287,14 @@ impl BacktestOptions {
 }
 
 /// Forecasts the risk of each row of `returns` after the first window, and tests the forecasts.
+///
+/// # Errors
+///
+/// Those of [`BacktestOptions::segments`], [`segment`](BacktestOptions::segment) and
+/// [`finish`](BacktestOptions::finish): invalid options, too few rows, or a window that cannot be
+/// fitted.
+///
+/// # Examples
 ///
 /// ```
 /// use cotail::model::{BacktestOptions, FitOptions, backtest, simulated_funds};

@@ -22,20 +22,21 @@ pub struct Backtest {
     /// The rows that were scored: all after the first window, unless the table has gaps. Over a
     /// horizon, each is the first of its periods.
     pub rows: Vec<usize>,
-    /// The portfolio's return in each of those, or over the horizon from it.
+    /// The portfolio's realised return in each scored row, or over the horizon that starts there.
     pub returns: Array1<f64>,
-    /// The model's forecasts for those.
+    /// The model's forecasts for the scored rows, with their coverage tests.
     pub model: Coverage,
-    /// The historical VaR and ES of the window before each, with that row's weights.
+    /// Historical simulation: the VaR and ES of the window before each scored row, with that row's
+    /// weights.
     pub historical: Coverage,
-    /// Likewise the Gaussian ones.
+    /// The Gaussian VaR and ES of the same windows.
     pub gaussian: Coverage,
     /// Filtered historical simulation: the historical figures of the window's returns, each scaled
     /// from its own day's volatility to the next one's, by an EWMA with decay 0.94.
     pub filtered: Coverage,
-    /// The same by a GJR-GARCH model of the portfolio with t innovations, which is fitted as often
-    /// as the model and at each change of the weights. Where a window is too short or too stale for
-    /// one, the EWMA stands in, and the summary says so.
+    /// Filtered historical simulation with a GJR-GARCH model of the portfolio with t innovations,
+    /// which is refitted as often as the model and at each change of the weights. Where a window is
+    /// too short or too stale for that fit, the EWMA is used, and the summary says so.
     pub gjr: Coverage,
     /// The level.
     pub level: f64,
@@ -47,7 +48,7 @@ pub struct Backtest {
     pub(super) without_gjr: usize,
 }
 
-/// The model against one simple method, by one loss.
+/// A comparison of the model's forecasts with one benchmark method, by one scoring function.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Verdict {
@@ -58,7 +59,7 @@ pub struct Verdict {
     /// The model's pinball loss over the method's, or the exponential of the difference of their
     /// FZ0 losses. Below 1, the model is ahead.
     pub ratio: f64,
-    /// Diebold and Mariano's two-sided test that both are as good.
+    /// The two-sided Diebold-Mariano test of equal predictive accuracy.
     pub test: Test,
 }
 
