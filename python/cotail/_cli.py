@@ -179,8 +179,8 @@ def _returns(options: argparse.Namespace) -> tuple[Any, list[str]]:
         or units[0] not in (None, "decimal")
     ):
         raise InputError("--unit and the like are about a file, and none is named")
-    require("pandas", "the report")
-    funds = simulated_funds()
+    pandas, funds = require("pandas", "the report"), simulated_funds()
+    funds.index = pandas.date_range(end="2024-12-01", periods=len(funds), freq="MS")
     names = list(funds.columns)
     return funds.iloc[:, [position("--columns", n, names, len(names)) for n in choose(names)]], []
 

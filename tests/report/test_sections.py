@@ -34,7 +34,7 @@ def test_the_record_is_dated_and_replayed(report, returns):
     returns = returns.clip(-0.1, 0.1)
     returns.loc["2008-09":"2008-11"] = -0.1
     returns.loc["2008-09":"2008-11", "gold"] = [-0.11, -0.09, -0.12]
-    found = report(*QUICK, "--horizon", "3", "--weights", "0.5", "0.5", "0")
+    found = report(*QUICK, "--horizon", "3", "--weights", "0.5", "0.5", "0", table=returns)
     worst, fall = found["episodes"][0], found["drawdowns"][0]
     assert (worst["start"], worst["end"]) == ("2008-09-01", "2008-11-01")
     assert worst["loss"] == close(1 - 0.9**3)
@@ -51,7 +51,7 @@ def test_a_late_start_has_its_span_and_is_drawn_in_a_replay(report, returns):
     returns = returns.clip(-0.1, 0.1)
     returns.iloc[50] = -0.2
     returns.iloc[:200, 2] = np.nan
-    found = report(*QUICK, "--horizon", "1")
+    found = report(*QUICK, "--horizon", "1", table=returns)
     assert found["spans"][2] == {"start": "2006-09-01", "end": "2023-04-01", "rows": 200}
     assert found["episodes"][0]["drawn"] == ["gold"]
     assert found["episodes"][0]["loss"] < found["episodes"][0]["worst"]
