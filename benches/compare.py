@@ -69,6 +69,7 @@ def main(words: list[str]) -> None:
             peers = "; ".join(f"{name} {milliseconds(seconds)}" for name, seconds in ranked)
             cells = task, title, milliseconds(ours), peers, f"{ranked[0][1] / ours:.1f}"
             print(f"| {' | '.join(cells)} |", flush=True)
+    models.print_notes()
     for word, print_table in LATER.items():
         if words in ([], [word]):
             print_table()

@@ -12,13 +12,16 @@ from arch.univariate import SkewStudent
 from scipy import stats
 from skfolio import RiskMeasure
 from skfolio.datasets import load_sp500_dataset
+from skfolio.distribution import VineCopula
 from skfolio.optimization import MeanRisk
 
 import cotail as ct
+from cotail.sklearn import CopulaModel
 from timing import Routes, Row, check_fit
 
 DAYS = 2_500
 DRAWS = 10_000_000
+NOTES: list[str] = []
 
 
 @cache
@@ -109,6 +112,26 @@ def least_es() -> Routes:
     return {"cotail": [lambda: ct.optimize(x, "min_es")], "skfolio": [lambda: peer.fit(x)]}
 
 
+def estimator() -> Routes:
+    """Each library's scikit-learn estimator, as skfolio's ``SyntheticData`` uses it."""
+    x, held_out = stocks()[-1_500:-500], stocks()[-500:]
+    ours, theirs = CopulaModel(1), VineCopula(n_jobs=1, random_state=1)
+    scores = ours.fit(x).score(held_out), theirs.fit(x).score(held_out)
+    NOTES.append(
+        "Log-likelihood of 500 held-out days: cotail {:,.0f}; skfolio {:,.0f}.".format(*scores)
+    )
+    check_fit(*scores)
+    return {
+        "cotail": [lambda: ours.fit(x).sample(10_000)],
+        "skfolio": [lambda: theirs.fit(x).sample(10_000)],
+    }
+
+
+def print_notes() -> None:
+    """What the rows that were run have found beside their times."""
+    print("", *NOTES, sep="\n")
+
+
 def rows() -> Iterator[Row]:
     """Each row's task and subject, and what makes its calls."""
     yield f"fit to {DAYS:,} days", "AR(1)-GARCH, skewed t", garch
@@ -117,4 +140,5 @@ def rows() -> Iterator[Row]:
     yield f"fit to {DAYS:,} days", "t copula of 20 stocks", t_fit
     yield "10⁵ draws", "t copula of 20 stocks", t_draws
     yield "least ES", "10,000 × 20 scenarios", least_es
+    yield "fit to 1,000 days, and 10,000 draws", "estimator of 20 stocks", estimator
     yield "main job: fit, then VaR and ES from 10⁶ scenarios", "20 stocks", main_job
