@@ -10,7 +10,7 @@ from cotail._support.base import _CLASSES
 from helpers import ROOT, each, reference_cases
 from sources import CORE, rust_code
 
-PAGE = (ROOT / "docs" / "families.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "reference" / "families.md").read_text(encoding="utf-8")
 #: Copulas that are made of others or change with time, which have their own tables and pages.
 COMPOSITE = {"rotated", "mixture", "nested_cube", "vine", "embedded", "regime_switching", "dcc"}
 #: These are tested in copulas/test_factor.py and copulas/test_nonparametric.py.
@@ -35,7 +35,7 @@ def with_a_class(module, base):
 
 
 def rows(header):
-    """The names in the first column of the table of docs/families.md that has this header."""
+    """The names in the first column of the page's table that has this header."""
     table = PAGE[PAGE.index(header) :].partition("\n\n")[0]
     return {
         name for line in table.splitlines() for name in re.findall(r"`(\w+)`", line.split("|")[1])
