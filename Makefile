@@ -5,10 +5,10 @@ BIN := $(VENV)/bin
 # Cargo would look in these for a job server that it is not given.
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test lint bench study develop
+.PHONY: demo test lint docs bench study develop
 
 demo: develop
-	$(BIN)/cotail report
+	$(BIN)/cotail report --out report.html
 
 # With --workspace --release, the tests share the module's build of the core.
 test: develop $(VENV)/.test
@@ -28,6 +28,11 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# This also runs the notebooks. The site opens at target/site/index.html.
+docs: develop $(VENV)/.docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --write-all \
+		--conf-dir docs/site --doctree-dir target/sphinx/doctrees . target/site
+
 bench: develop $(VENV)/.bench
 	$(BIN)/python benches/compare.py
 
@@ -43,6 +48,9 @@ $(VENV)/.build: pyproject.toml
 	$(BIN)/python -m pip install --quiet --group build
 	touch $@
 
-$(VENV)/.test $(VENV)/.bench: $(VENV)/.%: $(VENV)/.build
+$(VENV)/.test $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: $(VENV)/.build
 	$(BIN)/python -m pip install --quiet --group $*
 	touch $@
+
+# Under --jobs, two pips must not write to the environment at once.
+$(VENV)/.docs: | $(if $(filter test lint,$(MAKECMDGOALS)),$(VENV)/.test)

@@ -6,6 +6,7 @@ import pkgutil
 import re
 import textwrap
 
+import matplotlib.pyplot as plt
 import pytest
 
 import cotail
@@ -21,8 +22,8 @@ DOCTESTS = {
     if test.examples
 }
 PAGES = {
-    page.name: page
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    page.relative_to(ROOT).as_posix(): page
+    for page in [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
     if BLOCK.search(page.read_text(encoding="utf-8"))
 }
 
@@ -42,6 +43,21 @@ def test_page(page, tmp_path, monkeypatch):
         # Leading newlines make a traceback give the page's own line numbers.
         source = "\n" * text.count("\n", 0, block.start(1)) + textwrap.dedent(block[1])
         exec(compile(source, page, "exec"), names)
+    plt.close("all")
+
+
+@each("page", PAGES)
+def test_every_block_asserts_a_result(page):
+    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
+    assert [block for block in blocks if not re.search(r"^ *assert ", block, re.MULTILINE)] == []
+
+
+def test_the_reference_lists_every_public_name():
+    """The other modules are documented whole, and the top one by subject."""
+    pages = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/api/*.rst"))
+    listed = re.findall(r"^\.\. auto(?:module|class|function|exception):: (\S+)", pages, re.M)
+    public = set(cotail.__all__) - {"__version__"}
+    assert {name.removeprefix("cotail.") for name in listed} >= public | {"sklearn"}
 
 
 @each("script", {script.name: script for script in sorted(ROOT.glob("examples/*.py"))})

@@ -2,7 +2,6 @@
 
 from xml.etree import ElementTree
 
-import nbclient
 import nbformat
 import numpy as np
 import pandas as pd
@@ -15,12 +14,12 @@ from helpers import MOVING, ROOT, close, each
 
 
 @each("path", {path.name: path for path in sorted(ROOT.glob("examples/*.ipynb"))})
-def test_a_notebook_runs_and_draws(path, tmp_path, monkeypatch):
-    monkeypatch.delenv("MPLBACKEND", raising=False)
+def test_a_notebook_is_valid_and_stores_no_outputs(path):
+    """`make docs` runs each one, and fails unless it draws a picture."""
     notebook = nbformat.read(path, as_version=4)
-    nbclient.execute(notebook, cwd=str(tmp_path), timeout=120)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
+    nbformat.validate(notebook)
+    assert (notebook.nbformat, notebook.nbformat_minor) == (4, 5)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
 
 
 def cells(result):
