@@ -1,5 +1,20 @@
-"""Copulas and portfolio tail risk: fit margins and a copula, simulate, and get VaR and ES.
+"""Copulas and portfolio tail risk: fit a joint model of returns, and get VaR and ES.
 
+Start with :func:`fit`, which turns a table of returns into a :class:`Model`, and
+:meth:`Model.risk`, which gives a portfolio's value at risk (VaR) and expected shortfall (ES).
+:func:`read_returns` reads such a table from a file, and :func:`backtest` tests the model's
+forecasts out of sample. A loss is positive, and ``level=0.99`` means the worst 1%.
+
+:mod:`cotail.margins` has the univariate distributions, :mod:`cotail.risk` the risk of a sample,
+:mod:`cotail.stats` statistics and tests, :mod:`cotail.factors` regressions, and :mod:`cotail.plot`
+the plots.
+
+Tables may be lists, NumPy arrays, or those of pandas, Polars or pyarrow. Their labels come back on
+results as pandas labels. Where pandas is not installed, a labelled result is a plain array, and a
+table of results is a dict of arrays.
+
+Examples
+--------
 >>> import cotail as ct
 >>> model = ct.fit(ct.simulated_funds())
 >>> risk = model.risk(level=0.99, seed=1)
@@ -153,9 +168,15 @@ for _named in (
     GofTest,
     VuongTest,
     Backtest,
+    Check,
+    Drawdown,
     Frontier,
     Portfolio,
     RiskInterval,
     Sweep,
 ):
     _named.__module__ = __name__
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,13 +1,6 @@
-"""A fund's returns as a linear function of factors, and the fund simulated through them.
+"""Factor regressions of a fund's returns, and simulation of the fund through its factors.
 
-Series with dates are matched by date. The factors may run longer than the fund; a date that they
-lack is an error, unless ``missing="drop"`` leaves out such rows, and rows with a NaN.
-
->>> import cotail as ct
->>> funds = ct.simulated_funds()
->>> found = ct.factors.best_subset(funds.iloc[:, 1], funds.iloc[:, 2:], k=1)
->>> list(found.betas)
-['Simulated Emerging']
+Series with dates are matched by date, and the factors may run longer than the fund.
 """
 
 from __future__ import annotations
@@ -15,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +19,7 @@ from cotail._models.model import Model
 from cotail._records.args import ReplicationArgs
 from cotail._series.diagnostics import Outcome
 from cotail._support.arguments import Seed, choice, flag, number, seed_of, whole
-from cotail._support.arrays import Array, Labelled
+from cotail._support.arrays import Array, Labelled, Vector
 from cotail._support.base import Summarised, wrap
 from cotail._support.dates import line_up
 from cotail._support.errors import warn
@@ -37,32 +30,49 @@ __all__ = ["Regression", "Replication", "best_subset", "jensen", "regress", "rep
 
 @dataclass(frozen=True, repr=False)
 class Regression(Summarised):
-    """fund = alpha + the betas times the factors + a residual."""
+    """A least-squares regression: fund = alpha + Σ beta·factor + residual.
+
+    Attributes
+    ----------
+    alpha : float
+        The intercept: the return per period that the factors do not explain.
+    alpha_stderr, alpha_pvalue : float
+        Its standard error, and the two-sided p-value of its being 0.
+    betas : dict
+        The loading on each factor used, by name or column. The lagged return is ``"lagged"``.
+    beta_stderrs, beta_pvalues : dict
+        Their standard errors, and the two-sided p-value of each being 0.
+    residuals : Series or ndarray
+        The fund's return less the fitted one, in each row used.
+    residual_sd : float
+        The residuals' standard deviation, corrected for the degrees of freedom.
+    r_squared, adjusted_r_squared : float
+        The share of the fund's variance that is explained, and the same with a charge for each
+        factor.
+    aic, bic : float
+        The information criteria under normal residuals, counting alpha and the betas.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> found = ct.factors.regress(funds["Simulated Event"], funds["Simulated Equity"])
+    >>> round(found.beta, 2), round(found.r_squared, 2)
+    (0.48, 0.5)
+    """
 
     alpha: float
-    """The return that the factors do not explain, in one period."""
     alpha_stderr: float
-    """Its standard error."""
     alpha_pvalue: float
-    """The two-sided p-value of its being 0."""
     betas: dict[Name, float]
-    """The loading on each factor used, by name or column. The lagged return is ``"lagged"``."""
     beta_stderrs: dict[Name, float]
-    """Their standard errors."""
     beta_pvalues: dict[Name, float]
-    """The two-sided p-value of each being 0."""
-    residuals: Any = field(compare=False)
-    """The fund's return less the fitted one, in each row used."""
+    residuals: Vector = field(compare=False)
     residual_sd: float
-    """The residuals' standard deviation, allowing for the estimates."""
     r_squared: float
-    """The share of the fund's variance that is explained."""
     adjusted_r_squared: float
-    """The same, with a charge for each factor."""
     aic: float
-    """Akaike's criterion under normal residuals, counting alpha and the betas."""
     bic: float
-    """The Bayesian criterion, likewise."""
 
     @property
     def beta(self) -> float:
@@ -74,26 +84,45 @@ class Regression(Summarised):
 
 @dataclass(frozen=True, repr=False)
 class Replication(Summarised):
-    """A fund simulated through its factors, beside the real one."""
+    """A fund simulated through its factors, beside the real one, from :func:`replicate`.
+
+    Attributes
+    ----------
+    regression : Regression
+        The fund's regression on the factors.
+    model : cotail.Model
+        The margins and the copula of the factors.
+    alpha : float
+        The alpha that was added: the regression's, or 0.
+    simulated : ndarray
+        The simulated returns of the fund.
+    test : cotail.stats.Outcome
+        A two-sample test of the simulated returns against the real ones. It passes too easily,
+        since the simulation was fitted to those.
+    var, es : dict
+        The VaR and the ES of the ``"real"`` fund and of the ``"simulated"`` one.
+    seed : int
+        The seed that repeats this run, even if none was given.
+    warnings : tuple of str
+        The warnings of the fit and the simulation.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> list(ct.factors.replicate(funds.iloc[:, 1], funds.iloc[:, 2:4], seed=1).es)
+    ['real', 'simulated']
+    """
 
     regression: Regression
-    """The fund's loadings."""
     model: Model
-    """The margins and the copula of the factors."""
     alpha: float
-    """The alpha that was added: the regression's, or 0."""
     simulated: Array = field(compare=False)
-    """The simulated returns of the fund."""
     test: Outcome
-    """Whether they share a law with the real ones. Being fitted to those, they pass too easily."""
     var: dict[str, float]
-    """The VaR of the ``"real"`` fund and of the ``"simulated"`` one."""
     es: dict[str, float]
-    """Likewise their ES."""
     seed: int
-    """The seed that repeats this run, even if none was given."""
     warnings: tuple[str, ...]
-    """Anything that a user of the figures should know."""
 
 
 def _public(core: _core.Regression, fund: Labelled) -> Regression:
@@ -108,7 +137,7 @@ def _public(core: _core.Regression, fund: Labelled) -> Regression:
         betas={name: beta["value"] for name, beta in betas.items()},
         beta_stderrs={name: beta["stderr"] for name, beta in betas.items()},
         beta_pvalues={name: beta["pvalue"] for name, beta in betas.items()},
-        residuals=fund.with_rows(residuals[:, None], index),
+        residuals=cast(Vector, fund.with_rows(residuals[:, None], index)),
         residual_sd=found["residual_sd"],
         r_squared=found["r_squared"],
         adjusted_r_squared=found["adjusted_r_squared"],
@@ -149,10 +178,40 @@ def regress(
     newey_west: int | None = None,
     missing: str = "raise",
 ) -> Regression:
-    """Regress ``fund`` on the columns of ``factors`` and a constant, by least squares.
+    """Regress a fund's returns on factors and a constant, by least squares.
 
-    ``lagged`` adds the fund's own last return as a factor, and costs the first row. The standard
-    errors are the classic ones, or Newey and West's with so many lags.
+    Parameters
+    ----------
+    fund : array_like
+        The fund's returns, oldest first.
+    factors : array_like
+        The factors' returns, with a column for each.
+    lagged : bool, default False
+        Whether the fund's own previous return is one more factor. It costs the first row.
+    newey_west : int, optional
+        The number of lags of Newey-West standard errors. By default they are the classic ones.
+    missing : {"raise", "drop", "keep"}, default "raise"
+        ``"raise"`` refuses a NaN, or a date of the fund that the other series lack. The other two
+        leave out such rows, with a warning.
+
+    Returns
+    -------
+    Regression
+        Alpha and the betas, with their standard errors.
+
+    References
+    ----------
+    Newey, W. K. and West, K. D. (1987). A simple, positive semi-definite, heteroskedasticity and
+    autocorrelation consistent covariance matrix. *Econometrica* 55.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> factors = funds[["Simulated Equity", "Simulated Credit"]]
+    >>> found = ct.factors.regress(funds["Simulated Event"], factors, newey_west=3)
+    >>> {name: round(beta, 2) for name, beta in found.betas.items()}
+    {'Simulated Equity': 0.39, 'Simulated Credit': 0.29}
     """
     return _public(*_regress(fund, factors, None, lagged, newey_west, missing))
 
@@ -166,10 +225,35 @@ def best_subset(
     newey_west: int | None = None,
     missing: str = "raise",
 ) -> Regression:
-    """:func:`regress` on the ``k`` factors with the highest R², out of every subset.
+    """Regress a fund on the ``k`` factors with the highest R², out of every subset.
 
-    With ``lagged``, the fund's last return is one more candidate. The standard errors do not allow
-    for the choice.
+    Parameters
+    ----------
+    fund : array_like
+        The fund's returns, oldest first.
+    factors : array_like
+        The factors' returns, with a column for each.
+    k : int
+        The number of factors to keep.
+    lagged : bool, default False
+        Whether the fund's own previous return is one more candidate. It costs the first row.
+    newey_west : int, optional
+        The number of lags of Newey-West standard errors. By default they are the classic ones.
+    missing : {"raise", "drop", "keep"}, default "raise"
+        ``"raise"`` refuses a NaN, or a date of the fund that the other series lack. The other two
+        leave out such rows, with a warning.
+
+    Returns
+    -------
+    Regression
+        The best regression. Its standard errors do not allow for the selection.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> list(ct.factors.best_subset(funds.iloc[:, 1], funds.iloc[:, 2:], k=1).betas)
+    ['Simulated Emerging']
     """
     return _public(*_regress(fund, factors, whole("k", k), lagged, newey_west, missing))
 
@@ -182,9 +266,39 @@ def jensen(
     newey_west: int | None = None,
     missing: str = "raise",
 ) -> Regression:
-    """Jensen's ``alpha`` and ``beta``: ``fund`` on ``market``, each less the ``risk_free`` return.
+    """Jensen's alpha and beta: regress a fund's excess return on the market's.
 
-    That is one number or a series, for one period and in the unit of the others.
+    Parameters
+    ----------
+    fund : array_like
+        The fund's returns, oldest first.
+    market : array_like
+        The market's returns.
+    risk_free : float or array_like, default 0.0
+        The risk-free return of one period, in the unit of the others: one number or a series.
+    newey_west : int, optional
+        The number of lags of Newey-West standard errors. By default they are the classic ones.
+    missing : {"raise", "drop", "keep"}, default "raise"
+        ``"raise"`` refuses a NaN, or a date of the fund that the other series lack. The other two
+        leave out such rows, with a warning.
+
+    Returns
+    -------
+    Regression
+        The regression, with its ``alpha`` and ``beta``.
+
+    References
+    ----------
+    Jensen, M. C. (1968). The performance of mutual funds in the period 1945-1964. *Journal of
+    Finance* 23.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> found = ct.factors.jensen(funds["Simulated Event"], funds["Simulated Equity"], 0.001)
+    >>> round(found.alpha, 3), round(found.beta, 2)
+    (0.004, 0.48)
     """
     y = Labelled("fund", fund)
     x, safe = Labelled("market", market), Labelled("risk_free", risk_free)
@@ -215,11 +329,54 @@ def replicate(
     seed: Seed = None,
     missing: str = "raise",
 ) -> Replication:
-    """Simulate ``fund`` through its loadings on ``factors``, or on the best ``k`` of them.
+    """Simulate a fund through its factor loadings, from a copula model of the factors.
 
-    The factors get margins and a copula as in :func:`cotail.fit`. The regression's ``alpha`` is
-    added ``"always"``, ``"never"``, or if ``"significant"`` at 5%. With ``noise``, each of the
-    ``n`` returns also gets one of the residuals; without, the fund's own risk is left out.
+    Parameters
+    ----------
+    fund : array_like
+        The fund's returns, oldest first.
+    factors : array_like
+        The factors' returns, with a column for each.
+    k : int, optional
+        Uses the best ``k`` factors, as :func:`best_subset` does. By default all are used.
+    lagged : bool, default False
+        Whether the fund's own previous return is one more factor. It costs the first row.
+    margins : str, list or dict, default "auto"
+        The margins of the factors, as in :func:`cotail.fit`.
+    copula : str or list of str, default "auto"
+        The copula of the factors, as in :func:`cotail.fit`.
+    method : {"ifm", "pseudo", "full"}, default "ifm"
+        The estimator, as in :func:`cotail.fit`.
+    alpha : {"always", "never", "significant"}, default "always"
+        When to add the regression's alpha. ``"significant"`` is at the 5% level.
+    noise : bool, default False
+        Whether each simulated return also gets one of the regression's residuals. Without them, the
+        fund's specific risk is left out.
+    level : float, default 0.99
+        The confidence level: 0.99 is the worst 1% of outcomes.
+    n : int, default 100000
+        The number of simulated returns.
+    seed : int or numpy.random.Generator, optional
+        The same integer gives the same draws, on any number of threads. By default a fresh seed is
+        taken.
+    missing : {"raise", "drop", "keep"}, default "raise"
+        ``"raise"`` refuses a NaN, or a date of the fund that the other series lack. The other two
+        leave out such rows, with a warning.
+
+    Returns
+    -------
+    Replication
+        The simulated returns, with their VaR and ES beside the real fund's.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> fund, factors = funds.iloc[:, 1], funds.iloc[:, 2:4]
+    >>> bare = ct.factors.replicate(fund, factors, seed=1)
+    >>> noisy = ct.factors.replicate(fund, factors, noise=True, seed=1)
+    >>> bare.es["simulated"] < noisy.es["simulated"]
+    True
     """
     core, given = _regress(fund, factors, k, lagged, None, missing)
     chosen = families_of(margins, copula, method, core.names(), len(core.names()))

@@ -1,29 +1,29 @@
-"""The risk of a sample of returns: VaR, ES, their sources, ratios, and the shape of its tail.
+"""The risk of a sample of returns: VaR, ES, contributions, ratios, and the shape of the tail.
 
 A loss is positive, and ``level=0.99`` means the worst 1%. One series gives a number, and a table
-gives one for each column.
+gives one for each column. Every figure is for one period, and none is annualised. For the risk of a
+fitted model, see :meth:`cotail.Model.risk`.
 
+Examples
+--------
+>>> import cotail as ct
 >>> returns = [-0.10, -0.05, -0.02] + [0.01] * 17
->>> var(returns, 0.9), round(es(returns, 0.9), 12)
+>>> ct.risk.var(returns, 0.9), round(ct.risk.es(returns, 0.9), 12)
 (0.02, 0.075)
 """
 
-from cotail._models.backtest import Coverage, coverage
 from cotail._models.compare import compare
+from cotail._models.coverage import Coverage, coverage
 from cotail._risk.attribution import Attribution, contributions, factor_covariance, gaussian
 from cotail._risk.bounds import VarBounds, var_bounds
-from cotail._risk.measures import (
-    cumulative_return,
-    drawdown,
-    es,
-    max_drawdown,
+from cotail._risk.measures import cumulative_return, drawdown, es, max_drawdown, var
+from cotail._risk.ratios import (
     modified_sharpe,
     omega,
     omega_curve,
     return_on_es,
     return_on_var,
     sharpe,
-    var,
 )
 from cotail._risk.tail import hill, mean_excess, tail_stability
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import _core
-from cotail._support.arguments import Seed, number, whole
-from cotail._support.arrays import Array, Labelled
-from cotail._support.base import Parametric, wrap
+from cotail._copulas.measures import Measures
+from cotail._copulas.measures import TailDependence as TailDependence
+from cotail._support.arguments import Seed, whole
+from cotail._support.arrays import Array, Figures, Labelled, Values
+from cotail._support.base import wrap
 from cotail._support.draws import Assets, warn_if_inexact
 from cotail._support.errors import InputError, warn
 from cotail._support.names import in_place, positions
@@ -20,20 +22,26 @@ from cotail._support.names import in_place, positions
 _ROUGH = 0.01
 
 
-class TailDependence(NamedTuple):
-    """The chance that one variable is extreme given that another is: a number, or a matrix."""
+class Copula(Measures, wraps=_core.Copula):
+    """The base class of all copulas: joint distributions whose margins are uniform on (0, 1).
 
-    lower: Any
-    """Both low: for returns, joint losses."""
-    upper: Any
-    """Both high."""
+    Build a copula from a family such as :class:`Gaussian` or :class:`Clayton`, or estimate one with
+    :func:`fit_copula`. Copulas are immutable, and each parameter is also an attribute.
 
+    Methods take ``u`` as a table of shape (n, dim) and return n values, or as one point and return
+    a float. A DataFrame's labels come back on the result. Variables are known by position; a vine
+    or a factor copula may also have names.
 
-class Copula(Parametric[_core.Copula], wraps=_core.Copula):
-    """A joint distribution of variables that are each uniform on (0, 1).
+    References
+    ----------
+    Nelsen, R. B. (2006). *An Introduction to Copulas*, 2nd edition. Springer.
 
-    Methods take ``u`` as a table of shape (n, dim) and give n values, or as one point and give a
-    float. A DataFrame's labels come back on the result. Variables are known by position.
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> copula = ct.Clayton(2.0)
+    >>> isinstance(copula, ct.Copula), copula.theta, copula.kendall_tau()
+    (True, 2.0, 0.5)
     """
 
     __slots__ = ()
@@ -50,8 +58,21 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         return in_place(Labelled(argument, u), self._names())
 
     def subset(self, variables: Iterable[Any]) -> Copula:
-        """The copula of some ``variables``, in that order.
+        """The copula of some of the variables.
 
+        Parameters
+        ----------
+        variables : iterable of int or str
+            The variables to keep, in the order wanted: by position, or by name if the copula has
+            names.
+
+        Returns
+        -------
+        Copula
+            Their joint copula.
+
+        Examples
+        --------
         >>> import cotail as ct
         >>> ct.Clayton(2.0, 5).subset([3, 0])
         Clayton(theta=2, dim=2)
@@ -59,52 +80,220 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         places = positions("variables", variables, self._names(), self.dim)
         return cast(Copula, wrap(self._core.subset(places)))
 
-    def pdf(self, u: ArrayLike) -> Any:
-        """The density. A value of exactly 0 or 1 counts as 1e-300 from that edge."""
+    def pdf(self, u: ArrayLike) -> Figures:
+        """The copula density.
+
+        Parameters
+        ----------
+        u : array_like
+            One point of ``dim`` values in [0, 1], or a table of shape (n, dim). A value of exactly
+            0 or 1 counts as 1e-300 from that edge.
+
+        Returns
+        -------
+        float, ndarray or Series
+            A number for one point, and otherwise a value for each row.
+
+        Examples
+        --------
+        Clayton's density is higher where both are low than where both are high:
+
+        >>> import cotail as ct
+        >>> ct.Clayton(2.0).pdf([[0.05, 0.05], [0.95, 0.95]]).round(2).tolist()
+        [10.64, 2.5]
+        """
         points = self._points("u", u)
         return points.by_point(points.run(self._core.pdf, points.points(self.dim)))
 
-    def logpdf(self, u: ArrayLike) -> Any:
-        """The log-density."""
+    def logpdf(self, u: ArrayLike) -> Figures:
+        """The log-density. Its sum over the rows of a sample is the log-likelihood.
+
+        Parameters
+        ----------
+        u : array_like
+            One point of ``dim`` values in [0, 1], or a table of shape (n, dim).
+
+        Returns
+        -------
+        float, ndarray or Series
+            A number for one point, and otherwise a value for each row.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> round(ct.Gaussian(0.6).logpdf([0.5, 0.5]), 6)  # -ln(1 - 0.6²) / 2
+        0.223144
+        """
         points = self._points("u", u)
         return points.by_point(points.run(self._core.logpdf, points.points(self.dim)))
 
-    def cdf(self, u: ArrayLike) -> Any:
-        """P(U ≤ u). It warns if :meth:`cdf_with_error` puts the error above 1% of the value."""
+    def cdf(self, u: ArrayLike) -> Figures:
+        """The distribution function C(u) = P(U₁ ≤ u₁, U₂ ≤ u₂, ...).
+
+        It warns if :meth:`cdf_with_error` puts the error above 1% of the value.
+
+        Parameters
+        ----------
+        u : array_like
+            One point of ``dim`` values in [0, 1], or a table of shape (n, dim).
+
+        Returns
+        -------
+        float, ndarray or Series
+            A number for one point, and otherwise a value for each row.
+
+        Examples
+        --------
+        The probability that both are in their worst 5%, which independence puts at 0.0025:
+
+        >>> import cotail as ct
+        >>> round(ct.Clayton(2.0).cdf([0.05, 0.05]), 4)
+        0.0354
+        """
         value, error = self.cdf_with_error(u)
         if np.any(error > _ROUGH * value + 1e-290):
             warn(["the cdf may be off by more than 1% at some points; see cdf_with_error"])
         return value
 
-    def cdf_with_error(self, u: ArrayLike) -> tuple[Any, Any]:
-        """The cdf, and an estimated bound on the absolute error of its method.
+    def cdf_with_error(self, u: ArrayLike) -> tuple[Figures, Figures]:
+        """The distribution function, with an estimated bound on its absolute numerical error.
 
-        Gaussian and t copulas and vines of more than two variables use quasi-Monte Carlo, and
+        Above two variables, Gaussian, t and skew-t copulas and vines use quasi-Monte Carlo, and
         their bound holds with about 99% confidence.
+
+        Parameters
+        ----------
+        u : array_like
+            One point of ``dim`` values in [0, 1], or a table of shape (n, dim).
+
+        Returns
+        -------
+        value : float, ndarray or Series
+            The cdf at the point, or at each row.
+        error : float, ndarray or Series
+            The bound on the error of each value.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> corr = [[1, 0.5, 0.5], [0.5, 1, 0.5], [0.5, 0.5, 1]]
+        >>> value, error = ct.Gaussian(corr).cdf_with_error([0.5, 0.5, 0.5])
+        >>> round(value, 3), error < 1e-3
+        (0.25, True)
         """
         points = self._points("u", u)
         found = points.run(self._core.cdf_with_error, points.points(self.dim))
         return points.by_point(found["value"]), points.by_point(found["error"])
 
-    def cond_cdf(self, u: ArrayLike, given: int = 0) -> Any:
-        """For a pair: the cdf of the other column, given the value in column ``given``."""
+    def cond_cdf(self, u: ArrayLike, given: int = 0) -> Figures:
+        """For a pair: the conditional cdf of one variable given the other (the h-function).
+
+        Parameters
+        ----------
+        u : array_like
+            One point (u, v), or a table with two columns.
+        given : {0, 1}, default 0
+            The column that is conditioned on: 0 gives P(V ≤ v | U = u), and 1 gives P(U ≤ u | V =
+            v).
+
+        Returns
+        -------
+        float, ndarray or Series
+            A number for one point, and otherwise a value for each row.
+
+        Examples
+        --------
+        The probability that V is in its worst 5% when U is at its 1% quantile:
+
+        >>> import cotail as ct
+        >>> round(ct.Clayton(2.0).cond_cdf([0.01, 0.05]), 3)
+        0.943
+        """
         points, given = self._points("u", u), whole("given", given)
         values = points.run(lambda u: self._core.cond_cdf(u, given), points.points(self.dim))
         return points.by_point(values)
 
-    def cond_ppf(self, u: ArrayLike, given: int = 0) -> Any:
-        """For a pair: the quantile at the other column's probability, given column ``given``."""
+    def cond_ppf(self, u: ArrayLike, given: int = 0) -> Figures:
+        """For a pair: the conditional quantile of one variable given the other.
+
+        It is the inverse of :meth:`cond_cdf`.
+
+        Parameters
+        ----------
+        u : array_like
+            One point, or a table with two columns. Column ``given`` holds the value that is
+            conditioned on, and the other column holds the probability.
+        given : {0, 1}, default 0
+            The column that is conditioned on.
+
+        Returns
+        -------
+        float, ndarray or Series
+            A number for one point, and otherwise a value for each row.
+
+        Examples
+        --------
+        The median of V when U is at its 1% quantile:
+
+        >>> import cotail as ct
+        >>> round(ct.Clayton(2.0).cond_ppf([0.01, 0.5]), 3)
+        0.013
+        """
         points, given = self._points("u", u), whole("given", given)
         values = points.run(lambda u: self._core.cond_ppf(u, given), points.points(self.dim))
         return points.by_point(values)
 
-    def rosenblatt(self, u: ArrayLike) -> Any:
-        """Each column's cdf given those before it, which makes draws independent uniforms."""
+    def rosenblatt(self, u: ArrayLike) -> Values:
+        """The Rosenblatt transform: each variable's cdf, given the variables before it.
+
+        It turns draws of this copula into independent uniforms, which is a check of a fit.
+
+        Parameters
+        ----------
+        u : array_like
+            One point of ``dim`` values in [0, 1], or a table of shape (n, dim).
+
+        Returns
+        -------
+        ndarray, Series or DataFrame
+            The transformed values, with the shape and the labels of ``u``.
+
+        References
+        ----------
+        Rosenblatt, M. (1952). Remarks on a multivariate transformation. *Annals of Mathematical
+        Statistics* 23.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> copula = ct.Clayton(2.0)
+        >>> w = copula.rosenblatt(copula.sample(2000, seed=1))
+        >>> bool(abs(ct.stats.kendall_tau(w)[0, 1]) < 0.05)
+        True
+        """
         points = self._points("u", u)
         return points.like(points.run(self._core.rosenblatt, points.points(self.dim)))
 
-    def inverse_rosenblatt(self, w: ArrayLike) -> Any:
-        """The inverse of :meth:`rosenblatt`."""
+    def inverse_rosenblatt(self, w: ArrayLike) -> Values:
+        """The inverse of :meth:`rosenblatt`, which turns independent uniforms into draws.
+
+        Parameters
+        ----------
+        w : array_like
+            One point of ``dim`` values in [0, 1], or a table of shape (n, dim).
+
+        Returns
+        -------
+        ndarray, Series or DataFrame
+            Points of the copula, with the shape and the labels of ``w``.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> copula = ct.Gumbel(2.0)
+        >>> copula.inverse_rosenblatt(copula.rosenblatt([0.2, 0.7])).round(9).tolist()
+        [0.2, 0.7]
+        """
         points = self._points("w", w)
         return points.like(points.run(self._core.inverse_rosenblatt, points.points(self.dim)))
 
@@ -118,13 +307,36 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         below: Mapping[Any, float] | None = None,
         sampling: str = "random",
     ) -> Array:
-        """Draw ``n`` rows, strictly inside (0, 1).
+        """Draw a sample from the copula.
 
-        A ``seed`` names one endless sample, and the result is its rows from ``offset`` on.
-        ``given`` conditions on the values of some variables; a warning says if that is not exact.
-        ``below`` conditions on others lying below a value. ``sampling`` is as in
-        :meth:`Model.simulate`.
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        seed : int or numpy.random.Generator, optional
+            The same integer gives the same draws, on any number of threads. By default a fresh seed
+            is taken.
+        given : dict, optional
+            Fixes some variables at values inside (0, 1), as in ``{0: 0.05}``, and draws the others
+            conditionally. A warning says if such draws are not exact; see
+            :meth:`conditional_error`.
+        offset : int, default 0
+            The position of the first draw. With a fixed seed the result is draws ``offset`` to
+            ``offset + n`` of one sequence, so a large sample can be drawn in pieces.
+        below : dict, optional
+            Conditions on some variables lying below a value: ``{0: 0.05}`` keeps the first in its
+            lowest 5%.
+        sampling : {"random", "sobol", "inversion"}, default "random"
+            The source of randomness. ``"sobol"`` uses scrambled Sobol points. ``"inversion"`` uses
+            :meth:`inverse_rosenblatt`, so that different copulas share the same random numbers.
 
+        Returns
+        -------
+        ndarray
+            Values strictly inside (0, 1), of shape (n, dim).
+
+        Examples
+        --------
         >>> import cotail as ct
         >>> u = ct.Gaussian(0.8).sample(1000, seed=1, given={0: 0.05})
         >>> bool(u[:, 1].mean() < 0.2)
@@ -136,61 +348,29 @@ class Copula(Parametric[_core.Copula], wraps=_core.Copula):
         return u
 
     def conditional_error(self, given: Mapping[Any, float]) -> float:
-        """A 99% bound on the error of any probability under the draws that are ``given`` this.
+        """Bound the error of the conditional draws of :meth:`sample`.
 
-        It is 0 unless they are variables that a vine cannot take first.
+        Conditional draws are exact, except from a vine that cannot take the given variables first.
+        Those draws come from rejection sampling with an adapted proposal.
+
+        Parameters
+        ----------
+        given : dict
+            The values that are fixed, by variable, as in :meth:`sample`.
+
+        Returns
+        -------
+        float
+            A 99% bound on the error of any probability under the draws; 0 if they are exact.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> vine = ct.Vine.drawable([0, 1, 2], [ct.Clayton(2.0), ct.Gumbel(2.0)])
+        >>> vine.conditional_error({0: 0.1, 1: 0.1})
+        0.0
         """
         return self._core.conditional_error(Assets(self._names(), self.dim).draws(0, given))
-
-    def kendall_tau(self) -> Any:
-        """Kendall's tau: a number for a pair, and otherwise the matrix of all pairs."""
-        return _pair_or_matrix(self._core.concordance("kendall_tau"))
-
-    def spearman_rho(self) -> Any:
-        """Spearman's rho: a number for a pair, and otherwise the matrix of all pairs."""
-        return _pair_or_matrix(self._core.concordance("spearman_rho"))
-
-    def blomqvist_beta(self) -> Any:
-        """Blomqvist's beta, 4 C(1/2, 1/2) - 1: a number for a pair, and otherwise a matrix."""
-        return _pair_or_matrix(self._core.concordance("blomqvist_beta"))
-
-    def gini_gamma(self) -> Any:
-        """Gini's gamma, 2 E(|U + V - 1| - |U - V|): a number for a pair, and otherwise a matrix."""
-        return _pair_or_matrix(self._core.concordance("gini_gamma"))
-
-    def kendall_function(self, t: ArrayLike) -> Any:
-        """Kendall's function, P(C(U) ≤ t).
-
-        It is exact for an Archimedean copula that is not rotated. For any other it comes from a
-        fixed set of draws; :meth:`kendall_function_with_error` bounds the error.
-
-        >>> import cotail as ct
-        >>> round(ct.Clayton(1.0).kendall_function(0.5), 12)
-        0.75
-        """
-        return self.kendall_function_with_error(t)[0]
-
-    def kendall_function_with_error(self, t: ArrayLike) -> tuple[Any, Any]:
-        """Kendall's function, and a 99% bound on its error, which is 0 where it is exact."""
-        levels = Labelled("t", t)
-        found = levels.run(self._core.kendall_function, levels.values.ravel())
-        return levels.like(found["value"]), levels.like(found["error"])
-
-    def tail_dependence(self, level: float | None = None) -> TailDependence:
-        """The chance that one variable is in its tail of size ``level``, given that another is.
-
-        With no level, it is the limit as the tail shrinks.
-
-        >>> import cotail as ct
-        >>> round(ct.Gaussian(0.9).tail_dependence(0.01).lower, 5)
-        0.54197
-        """
-        tails = self._core.tail_dependence(None if level is None else number("level", level))
-        return TailDependence(_pair_or_matrix(tails["lower"]), _pair_or_matrix(tails["upper"]))
-
-
-def _pair_or_matrix(matrix: Array) -> Any:
-    return float(matrix[0, 1]) if len(matrix) == 2 else matrix
 
 
 def core_of(argument: str, copula: object) -> _core.Copula:

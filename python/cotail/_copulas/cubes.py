@@ -25,13 +25,32 @@ def _cube_params(
 
 
 class Cube(Copula, family="cube"):
-    """The density is ``q[k]`` where exactly k variables are at or below their thresholds ``a``.
+    """Holman and Ritter's Cube copula, which sets the probability of joint losses directly.
 
-    ``a`` is one threshold, or one for each variable. ``q`` is ``[q0, ..., qd]`` and must give
-    uniform margins; for a pair, ``q2`` alone will do. In its place, ``count_probs[k]`` is the
-    chance that exactly k variables are in their tails, which cannot overflow in high dimensions.
+    A variable is in its tail when it is at or below its threshold. The density is piecewise
+    constant::
 
-    >>> round(Cube(0.05, 16).tail_dependence(0.05).lower, 12)
+        c(u) = q[k], where k is the number of variables with uⱼ ≤ aⱼ
+
+    Beyond the threshold the tail dependence fades, and its limit is 0.
+
+    Parameters
+    ----------
+    a : float or array_like
+        The threshold, inside (0, 1), or one for each variable.
+    q : float or array_like, optional
+        The densities ``[q0, ..., qd]``, which must give uniform margins. For a pair, ``q2`` alone
+        will do. Give either this or ``count_probs``.
+    count_probs : array_like, optional
+        The probability that exactly 0, 1, ..., d variables are in their tails. Unlike ``q``, it
+        cannot overflow in high dimensions.
+
+    Examples
+    --------
+    Joint losses in the worst 5% are 16 times as likely as under independence:
+
+    >>> import cotail as ct
+    >>> round(ct.Cube(0.05, 16).tail_dependence(0.05).lower, 12)
     0.8
     """
 
@@ -44,24 +63,83 @@ class Cube(Copula, family="cube"):
 
     @staticmethod
     def from_tail_dependence(a: float, lower: float, dim: int = 2) -> Cube:
-        """The Cube in which a variable is below ``a`` with chance ``lower``, given that another is.
+        """The Cube with a given lower tail dependence at its threshold.
 
-        It mixes independence with the Cube in which all variables fall together or none does.
+        It is the mixture of independence with the Cube in which all variables fall together or none
+        does.
+
+        Parameters
+        ----------
+        a : float
+            The threshold, inside (0, 1): 0.05 makes the lowest 5% the tail.
+        lower : float
+            The probability that a variable is below ``a``, given that another is.
+        dim : int, default 2
+            The number of variables.
+
+        Returns
+        -------
+        Cube
+            The copula.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> round(float(ct.Cube.from_tail_dependence(0.05, 0.8).q[2]), 9)
+        16.0
         """
         arguments = number("a", a), number("lower", lower), whole("dim", dim)
         return cast(Cube, wrap(_core.cube_from_tail_dependence(*arguments)))
 
     @staticmethod
     def from_tau(tau: float, a: float, dim: int = 2) -> Cube:
-        """The Cube of :meth:`from_tail_dependence` with Kendall's ``tau``, at most 2a(1 - a)."""
+        """The Cube of :meth:`from_tail_dependence` with a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float
+            Kendall's tau, at most 2a(1 - a).
+        a : float
+            The threshold, inside (0, 1): 0.05 makes the lowest 5% the tail.
+        dim : int, default 2
+            The number of variables.
+
+        Returns
+        -------
+        Cube
+            The copula.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> round(float(ct.Cube.from_tau(0.075, a=0.05).q[2]), 9)
+        16.0
+        """
         core = _core.cube_from_tau(number("tau", tau), number("a", a), whole("dim", dim))
         return cast(Cube, wrap(core))
 
     @staticmethod
     def q_range(a: float, dim: int = 2, k: int | None = None) -> tuple[float, float]:
-        """The least and the most that ``q[k]`` can be at one threshold; by default, k is ``dim``.
+        """The range of ``q[k]`` over all the Cubes with one threshold.
 
-        >>> Cube.q_range(0.25)
+        Parameters
+        ----------
+        a : float
+            The threshold, inside (0, 1): 0.05 makes the lowest 5% the tail.
+        dim : int, default 2
+            The number of variables.
+        k : int, optional
+            The number of variables in their tails; by default all ``dim`` of them.
+
+        Returns
+        -------
+        tuple of float
+            The lowest and the highest valid density.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> ct.Cube.q_range(0.25)
         (0.0, 4.0)
         """
         dim = whole("dim", dim)
@@ -74,15 +152,33 @@ class Cube(Copula, family="cube"):
 
     @property
     def count_probs(self) -> Array:
-        """The chance that exactly 0, 1, ..., dim variables are in their tails."""
+        """The probability that exactly 0, 1, ..., dim variables are in their tails."""
         return np.array(_core.cube_values(self._core)["count_probs"])
 
 
 class NestedCube(Copula, family="nested_cube"):
-    """The Cube ``outer`` with any copula ``inner`` shrunk into a corner.
+    """A Cube with another copula scaled into one of its corners.
 
-    ``corner`` is ``"lower"``, where all variables are in their tails, or ``"upper"``, where none
-    is. To fill both, give a NestedCube as ``outer``; to go deeper, give one as ``inner``.
+    In that corner the density is the outer Cube's times the inner copula's, taken at the point's
+    relative position within the corner.
+
+    Parameters
+    ----------
+    outer : Cube or NestedCube
+        The Cube. To fill both corners, give a NestedCube here.
+    inner : Copula
+        Any copula of the same dimension. To nest deeper, give a NestedCube here.
+    corner : {"lower", "upper"}, default "lower"
+        ``"lower"`` is where all variables are in their tails, and ``"upper"`` where none is.
+
+    Examples
+    --------
+    A Clayton copula in the corner keeps the tail dependence from fading:
+
+    >>> import cotail as ct
+    >>> nested = ct.NestedCube(ct.Cube(0.05, 16), ct.Clayton(1.0))
+    >>> round(nested.tail_dependence().lower, 9)
+    0.4
     """
 
     __slots__ = ()
@@ -93,11 +189,25 @@ class NestedCube(Copula, family="nested_cube"):
 
     @staticmethod
     def from_tail_dependence(wanted: Mapping[float, float], dim: int = 2) -> NestedCube:
-        """Cubes inside Cubes, with the ``wanted`` lower tail dependence at each level.
+        """Cubes inside Cubes, with a given lower tail dependence at each of several levels.
 
-        What a level can have depends on the levels above it, and an error gives the range.
+        Parameters
+        ----------
+        wanted : dict
+            The lower tail dependence at each level, such as ``{0.05: 0.8, 0.01: 0.7}``. What a
+            level can have depends on the levels above it, and an error gives the range.
+        dim : int, default 2
+            The number of variables.
 
-        >>> copula = NestedCube.from_tail_dependence({0.05: 0.8, 0.01: 0.7})
+        Returns
+        -------
+        NestedCube
+            The copula.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> copula = ct.NestedCube.from_tail_dependence({0.05: 0.8, 0.01: 0.7})
         >>> round(copula.tail_dependence(0.01).lower, 12)
         0.7
         """
@@ -109,9 +219,31 @@ class NestedCube(Copula, family="nested_cube"):
 
 
 class CubeGaussian(Copula, family="cube_gaussian"):
-    """``Cube(a, q)`` with the chance ``weight``, and otherwise ``Gaussian(corr)``.
+    """A mixture of a Cube, for joint losses, and a Gaussian copula, for ordinary times.
 
-    It needs ``corr``, ``weight``, and one of ``q`` and ``count_probs``.
+    The cdf is::
+
+        C(u) = weight·Cube(u) + (1 - weight)·Gaussian(u)
+
+    Parameters
+    ----------
+    a : float or array_like
+        The Cube's threshold, or one for each variable.
+    q : float or array_like, optional
+        The Cube's densities, as in :class:`Cube`. Give either this or ``count_probs``.
+    corr : float or array_like, default None
+        The Gaussian part's correlation matrix, or one correlation for a pair. It must be given.
+    weight : float, default None
+        The probability of the Cube, from 0 to 1. It must be given.
+    count_probs : array_like, optional
+        The Cube's probabilities of each count, as in :class:`Cube`.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> copula = ct.CubeGaussian(0.05, 16, corr=0.5, weight=0.3)
+    >>> [round(c.tail_dependence(0.05).lower, 2) for c in (copula.gaussian, copula, copula.cube)]
+    [0.24, 0.41, 0.8]
     """
 
     __slots__ = ()
@@ -133,9 +265,30 @@ class CubeGaussian(Copula, family="cube_gaussian"):
 
     @staticmethod
     def from_rho(rho: ArrayLike, cube: Cube, weight: float) -> CubeGaussian:
-        """The copula with this ``cube`` and ``weight`` whose Spearman's rho is ``rho``.
+        """The Cube-Gaussian copula with a given Spearman's rho.
 
-        The Gaussian part makes up what the Cube does not give; an error says if it cannot.
+        The Gaussian part makes up the correlation that the Cube does not give. An error says if it
+        cannot.
+
+        Parameters
+        ----------
+        rho : float or array_like
+            Spearman's rho of a pair, or a matrix of them.
+        cube : Cube
+            The Cube part.
+        weight : float
+            The probability of the Cube.
+
+        Returns
+        -------
+        CubeGaussian
+            The copula.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> round(ct.CubeGaussian.from_rho(0.4, ct.Cube(0.05, 16), weight=0.3).spearman_rho(), 9)
+        0.4
         """
         if not isinstance(cube, Cube):
             raise InputError(f"cube: must be a cotail Cube, got {cube!r}")
@@ -148,9 +301,24 @@ class CubeGaussian(Copula, family="cube_gaussian"):
     def with_tail(
         self, q: Cube | ArrayLike | None = None, weight: float | None = None
     ) -> CubeGaussian:
-        """The copula with another ``q`` (or Cube) or ``weight``, and the same Spearman's rho.
+        """Change the Cube part, and move the Gaussian part so that every Spearman's rho stays.
 
-        >>> mild = CubeGaussian(0.05, 2, corr=0.5, weight=0.3)
+        Parameters
+        ----------
+        q : float, array_like or Cube, optional
+            New densities at the same threshold, or a whole new Cube. By default the Cube is kept.
+        weight : float, optional
+            A new probability of the Cube. By default it is kept.
+
+        Returns
+        -------
+        CubeGaussian
+            The new copula.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> mild = ct.CubeGaussian(0.05, 2, corr=0.5, weight=0.3)
         >>> heavy = mild.with_tail(20)
         >>> round(mild.spearman_rho(), 9), round(heavy.spearman_rho(), 9)
         (0.340058618, 0.340058618)
@@ -163,11 +331,11 @@ class CubeGaussian(Copula, family="cube_gaussian"):
 
     @property
     def cube(self) -> Cube:
-        """The part for joint losses."""
+        """The Cube component, for joint losses."""
         params = self.params
         return Cube(params["a"], params.get("q"), count_probs=params.get("count_probs"))
 
     @property
     def gaussian(self) -> Gaussian:
-        """The part for ordinary times."""
+        """The Gaussian component, for ordinary times."""
         return Gaussian(self.params["corr"])

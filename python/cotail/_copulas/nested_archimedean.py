@@ -40,16 +40,35 @@ def _flattened(theta: float, children: Sequence[Child]) -> tuple[list[float], li
 
 
 class NestedArchimedean(Copula, family="nested_archimedean"):
-    """Groups of variables inside groups, each an Archimedean copula with a theta of its own.
+    """A nested (hierarchical) Archimedean copula: groups of variables inside groups.
 
-    ``generator`` is ``"clayton"``, ``"gumbel"``, ``"frank"`` or ``"joe"``. The root has ``theta``
-    and ``children``, each of which is a variable's number or ``(theta, children)``. Two variables
-    have the theta of the smallest group that holds both. Theta must not fall from a group to those
-    inside it.
+    Each group is an Archimedean copula with its own theta, and takes its subgroups' copulas as
+    arguments. The example below is::
 
-    In a fit, the parameter ``"thetas"`` lists them all, from the root down.
+        C(u₀, u₁, u₂) = Clayton₁(u₀, Clayton₃(u₁, u₂))
 
-    >>> copula = NestedArchimedean("clayton", 1.0, [0, (3.0, [1, 2])])
+    Two variables have the theta of the smallest group that holds both. In a fit, the parameter
+    ``"thetas"`` lists all the thetas, from the root down.
+
+    Parameters
+    ----------
+    generator : {"clayton", "gumbel", "frank", "joe"}
+        The family of every group.
+    theta : float
+        The parameter of the root group.
+    children : sequence
+        The members of the root group. Each is a variable's number, counted from 0, or a subgroup
+        ``(theta, children)``. A subgroup's theta must be at least its parent's.
+
+    References
+    ----------
+    McNeil, A. J. (2008). Sampling nested Archimedean copulas. *Journal of Statistical Computation
+    and Simulation* 78.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> copula = ct.NestedArchimedean("clayton", 1.0, [0, (3.0, [1, 2])])
     >>> copula.kendall_tau()[1].round(3).tolist()
     [0.333, 1.0, 0.6]
     """

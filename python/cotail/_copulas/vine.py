@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,10 @@ from cotail._support.base import wrap
 from cotail._support.errors import InputError
 from cotail._support.extras import require
 from cotail._support.names import names_of, positions
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from pyvinecopulib import Vinecop
 
 
 class _EdgePairs(list[Copula]):
@@ -78,18 +82,42 @@ def _of_order(order: object, pairs: object, names: object, canonical: bool) -> V
 
 
 class Vine(Copula, family="vine"):
-    """A copula whose density is a product of ``pairs``, one on each of the ``edges`` of its trees.
+    """A regular vine copula, which builds the dependence of many variables from pair copulas.
 
-    An edge is the two variables that it joins, and its pair takes them in that order. Those of the
-    first tree come first, then those of the second, and what each is conditioned on follows from
-    them. With fewer than ``dim - 1`` trees, the other pairs are independent.
+    The density is a product over the edges of a sequence of trees. An edge joins two variables a
+    and b, given a set D of others::
 
-    :meth:`rosenblatt` takes the variables in the vine's ``order``, and leaves each in its own
-    column. With ``names``, variables can be given by name.
+        c(u) = Π c_ab|D(F(u_a | u_D), F(u_b | u_D))
 
+    :func:`fit_vine` selects a vine from data.
+
+    Parameters
+    ----------
+    edges : iterable of pairs
+        The two variables that each edge joins: first the edges of tree 1, then those of tree 2, and
+        so on. The conditioning sets follow from them. A pair copula takes its variables in the
+        order of its edge.
+    pairs : iterable of Copula
+        A bivariate copula for each edge, tree after tree: one flat list, or a list for each tree.
+        With fewer than ``dim - 1`` trees, the remaining pairs are independent.
+    order : iterable of int or str, optional
+        The order in which the variables are drawn, each given those before it. :meth:`rosenblatt`
+        takes them in this order, and leaves each in its own column. By default a valid order is
+        found.
+    names : iterable of str, optional
+        The variables' names, by which they can then be given. By default they are known by
+        position.
+
+    References
+    ----------
+    Aas, K., Czado, C., Frigessi, A. and Bakken, H. (2009). Pair-copula constructions of multiple
+    dependence. *Insurance: Mathematics and Economics* 44.
+
+    Examples
+    --------
     >>> import cotail as ct
     >>> pairs = [ct.Clayton(2.0), ct.Gumbel(2.0), ct.Gaussian(0.1)]
-    >>> print(Vine([(0, 1), (1, 2), (0, 2)], pairs, names=["a", "b", "c"]).summary())
+    >>> print(ct.Vine([(0, 1), (1, 2), (0, 2)], pairs, names=["a", "b", "c"]).summary())
     Vine of 3 variables: 2 trees, 3 of 3 pairs dependent
       tree  pair  given  family      tau  parameters
          1  a, b         clayton   0.500  theta=2
@@ -123,7 +151,30 @@ class Vine(Copula, family="vine"):
         pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
         names: Iterable[Hashable] | None = None,
     ) -> Vine:
-        """The vine in which tree k joins ``order[k]``, as first argument, to each later one."""
+        """Build a canonical vine (C-vine), in which each tree is a star.
+
+        Parameters
+        ----------
+        order : iterable of int or str
+            All the variables. Tree k + 1 joins ``order[k]``, as first argument, to each later one.
+        pairs : iterable of Copula
+            A bivariate copula for each edge, tree after tree: one flat list, or a list for each
+            tree. With fewer than ``dim - 1`` trees, the remaining pairs are independent.
+        names : iterable of str, optional
+            The variables' names, by which they can then be given. By default they are known by
+            position.
+
+        Returns
+        -------
+        Vine
+            The vine.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> ct.Vine.canonical([2, 0, 1], [ct.Clayton(2.0)] * 3).edges
+        [(2, 0), (2, 1), (0, 1)]
+        """
         return _of_order(order, pairs, names, canonical=True)
 
     @staticmethod
@@ -132,7 +183,30 @@ class Vine(Copula, family="vine"):
         pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
         names: Iterable[Hashable] | None = None,
     ) -> Vine:
-        """The D-vine, in which tree k joins the variables that are k apart in ``order``."""
+        """Build a drawable vine (D-vine), in which each tree is a path.
+
+        Parameters
+        ----------
+        order : iterable of int or str
+            All the variables. Tree k joins those that are k places apart.
+        pairs : iterable of Copula
+            A bivariate copula for each edge, tree after tree: one flat list, or a list for each
+            tree. With fewer than ``dim - 1`` trees, the remaining pairs are independent.
+        names : iterable of str, optional
+            The variables' names, by which they can then be given. By default they are known by
+            position.
+
+        Returns
+        -------
+        Vine
+            The vine.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> ct.Vine.drawable([2, 0, 1], [ct.Clayton(2.0)] * 3).edges
+        [(2, 0), (0, 1), (2, 1)]
+        """
         return _of_order(order, pairs, names, canonical=False)
 
     @staticmethod
@@ -141,10 +215,32 @@ class Vine(Copula, family="vine"):
         pairs: Iterable[Copula] | Iterable[Sequence[Copula]],
         names: Iterable[Hashable] | None = None,
     ) -> Vine:
-        """The vine with pyvinecopulib's structure ``matrix``, and the pairs of its rows in turn.
+        """Build a vine from a structure matrix in the convention of pyvinecopulib.
 
-        A vine's own :attr:`pairs` go to their own edges, so ``from_matrix(v.matrix, v.pairs)`` is
-        the same copula as ``v``.
+        Parameters
+        ----------
+        matrix : array_like
+            The square structure matrix, with the variables counted from 1.
+        pairs : iterable of Copula
+            The pair copulas, row by row of the matrix, with the variable on the antidiagonal as
+            first argument. A vine's own :attr:`pairs` go to their own edges instead, so
+            ``from_matrix(v.matrix, v.pairs)`` is the same copula as ``v``.
+        names : iterable of str, optional
+            The variables' names, by which they can then be given. By default they are known by
+            position.
+
+        Returns
+        -------
+        Vine
+            The vine.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> vine = ct.Vine.canonical([2, 0, 1], [ct.Clayton(2.0), ct.Gumbel(1.5), ct.Frank(1.0)])
+        >>> again = ct.Vine.from_matrix(vine.matrix, vine.pairs)
+        >>> abs(again.logpdf([0.2, 0.5, 0.7]) - vine.logpdf([0.2, 0.5, 0.7])) < 1e-12
+        True
         """
         values = Labelled("matrix", matrix).values
         if values.ndim != 2 or len(values) != values.shape[1]:
@@ -154,8 +250,29 @@ class Vine(Copula, family="vine"):
         return cast(Vine, wrap(_core.vine_of_matrix(rows, cores, _words(names))))
 
     @staticmethod
-    def from_pyvinecopulib(peer: Any, names: Iterable[Hashable] | None = None) -> Vine:
-        """The same copula as a ``pyvinecopulib.Vinecop`` of continuous variables."""
+    def from_pyvinecopulib(peer: Vinecop, names: Iterable[Hashable] | None = None) -> Vine:
+        """Convert a vine from pyvinecopulib.
+
+        Parameters
+        ----------
+        peer : pyvinecopulib.Vinecop
+            A vine of continuous variables.
+        names : iterable of str, optional
+            The variables' names, by which they can then be given. By default they are known by
+            position.
+
+        Returns
+        -------
+        Vine
+            The same copula.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> peer = ct.Vine.drawable([0, 1, 2], [ct.Clayton(2.0)] * 2).to_pyvinecopulib()
+        >>> ct.Vine.from_pyvinecopulib(peer, names=["a", "b", "c"]).pairs[0]
+        Clayton(theta=2, dim=2)
+        """
         if not isinstance(peer, pyvinecopulib.library().Vinecop):
             raise InputError(f"peer: must be a pyvinecopulib.Vinecop, got {type(peer).__name__}")
         if "d" in peer.var_types:
@@ -171,8 +288,28 @@ class Vine(Copula, family="vine"):
             return Vine.drawable(range(peer.dim), [Independence()] * (peer.dim - 1), names)
         return Vine.from_matrix(peer.matrix, pairs, names)
 
-    def to_pyvinecopulib(self) -> Any:
-        """The same copula as a ``pyvinecopulib.Vinecop``. A pair that it cannot hold is named."""
+    def to_pyvinecopulib(self) -> Vinecop:
+        """Convert the vine to pyvinecopulib, which must be installed.
+
+        Returns
+        -------
+        pyvinecopulib.Vinecop
+            The same copula.
+
+        Raises
+        ------
+        InputError
+            If pyvinecopulib lacks a pair's family, or its parameters are out of that library's
+            bounds. The message names the pair.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> vine = ct.Vine.drawable([0, 1, 2], [ct.Clayton(2.0), ct.Gumbel(1.5)])
+        >>> u = vine.sample(5, seed=1)
+        >>> bool(abs(vine.to_pyvinecopulib().pdf(u) - vine.pdf(u)).max() < 1e-9)
+        True
+        """
         matrix, names = self.matrix, self.names or range(self.dim)
         edges = _edges_of(matrix.tolist())
         pairs = [
@@ -182,7 +319,8 @@ class Vine(Copula, family="vine"):
         ends = [0, *np.cumsum(range(self.dim - 1, 0, -1)).tolist()]
         trees = [pairs[start:end] for start, end in pairwise(ends) if start < len(pairs)]
         structure = np.asfortranarray(matrix, np.uint64)
-        return pyvinecopulib.library().Vinecop.from_structure(matrix=structure, pair_copulas=trees)
+        peer = pyvinecopulib.library().Vinecop.from_structure(matrix=structure, pair_copulas=trees)
+        return cast("Vinecop", peer)
 
     @property
     def matrix(self) -> NDArray[np.int64]:
@@ -214,8 +352,22 @@ class Vine(Copula, family="vine"):
     def _names(self) -> list[str] | None:
         return self.names
 
-    def table(self) -> Any:
-        """A DataFrame with a row for each edge: its tree, variables, family, tau and copula."""
+    def table(self) -> pd.DataFrame:
+        """Tabulate the edges. It needs pandas.
+
+        Returns
+        -------
+        DataFrame
+            A row for each edge, with its ``tree``, its ``first`` and ``second`` variable, the
+            variables that are ``given``, and its ``family``, Kendall's ``tau`` and ``copula``.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> vine = ct.Vine.drawable([0, 1, 2], [ct.Clayton(2.0), ct.Gumbel(4.0)])
+        >>> vine.table().set_index("family")["tau"].to_dict()
+        {'clayton': 0.5, 'gumbel': 0.75}
+        """
         pandas, names = require("pandas", "Vine.table"), self.names or range(self.dim)
         rows = []
         for edge in _core.vine_edges(self._core):
@@ -223,7 +375,7 @@ class Vine(Copula, family="vine"):
             place = len(given) + 1, names[edge["first"]], names[edge["second"]], given
             rows.append((*place, edge["family"], pair.kendall_tau(), pair))
         columns = ["tree", "first", "second", "given", "family", "tau", "copula"]
-        return pandas.DataFrame(rows, columns=columns)
+        return cast("pd.DataFrame", pandas.DataFrame(rows, columns=columns))
 
     def summary(self) -> str:
         """The dependent pairs of each tree, as text."""

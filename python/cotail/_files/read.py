@@ -54,26 +54,60 @@ def read_returns(
     frequency: str | None = None,
     date_format: str | None = None,
 ) -> pd.DataFrame:
-    """Read CSV, TSV or xlsx files into a DataFrame of decimal simple returns, oldest first.
+    r"""Read CSV, TSV or xlsx files into a DataFrame of decimal simple returns, oldest first.
 
-    It finds the table under any titles and above any notes, and its separator, encoding, dates and
-    decimal mark. Empty cells become NaN. A list of files is joined by date.
+    The reader finds the table under any titles and above any notes, and detects its separator,
+    encoding, dates and decimal mark. Empty cells become NaN. Where prices stop for a short market
+    closure, every asset's return spans the closure. Where a file can be read in two ways, the error
+    names the option that settles it.
 
-    The result has a column for each asset. Of an asset with several fields it takes the adjusted
-    close, else the return or the close, and a warning says which. ``columns`` picks assets, a
-    field, or both, by name.
+    Parameters
+    ----------
+    path : str, path or list of them
+        The file, or several files to be joined by date.
+    unit : {"decimal", "percent", "log", "prices"} or list, optional
+        What the values are; a list gives one unit for each file. By default a header such as
+        ``Close`` or ``Return (%)`` states it. Other values are read as decimals, and a file that
+        plainly holds percent or prices is refused. A cell that shows a ``%`` is always percent.
+    columns : list of str, optional
+        The assets to read, a field such as ``"Close"``, or both, by name. By default every asset is
+        read. Of an asset with several fields the reader takes the adjusted close, else the return
+        or the close, and a warning says which.
+    dayfirst : bool, optional
+        Whether a date such as 01/02/2020 has the day first. By default the file's dates must settle
+        it.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is detected.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+    sheet : str, optional
+        The name of the sheet of an xlsx file. It is needed only if the choice is not plain.
+    frequency : {"daily", "weekly", "monthly", "quarterly", "yearly"}, optional
+        Compounds the returns to this frequency. By default they keep the file's.
+    date_format : str, optional
+        The format of the dates, as for ``strptime``. By default it is detected.
 
-    ``unit`` is ``"decimal"``, ``"percent"``, ``"log"`` or ``"prices"``, or a list with one for each
-    file. With none, a header such as ``Close`` or ``Return (%)`` states it. Other values are read
-    as decimals, and a file that plainly holds percent or prices is refused. A cell that shows a
-    ``%`` is always percent.
+    Returns
+    -------
+    DataFrame
+        A row for each period and a column for each asset.
 
-    Where prices stop for a short closure, every asset's return spans the closure. ``frequency``
-    compounds to ``"daily"``, ``"weekly"``, ``"monthly"``, ``"quarterly"`` or ``"yearly"`` returns.
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or can be read in more than one way.
 
-    Where a file can be read in two ways, the error names the option that settles it: ``dayfirst``,
-    ``date_format`` (as for ``strptime``), ``decimal`` (``"."`` or ``","``), ``encoding`` or
-    ``sheet``.
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> import pathlib, tempfile
+    >>> text = "Date,Fund\n2024-01-31,100\n2024-02-29,110\n2024-03-31,99\n"
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "prices.csv")
+    ...     _ = file.write_text(text)
+    ...     returns = ct.read_returns(file, unit="prices")
+    >>> returns["Fund"].round(6).tolist()
+    [0.1, -0.1]
     """
     if not (columns is None or isinstance(columns, Iterable)):
         raise InputError(f"columns: must be a list of names, got {columns!r}")

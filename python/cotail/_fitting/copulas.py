@@ -42,32 +42,61 @@ def fit_copula(
     *,
     row_weights: ArrayLike | None = None,
 ) -> Fit[Copula]:
-    """Fit a copula to values inside (0, 1).
+    """Estimate the parameters of one copula family.
 
-    ``family`` is a name such as ``"student_t"`` or ``"gumbel180"``, a mixture such as
-    ``"clayton+gumbel"``, ``"vine"`` for the default of :func:`fit_vine`, or any copula, whose
-    structure is then fitted from its own values on.
+    Parameters
+    ----------
+    u : array_like
+        Values inside (0, 1), with a row for each observation and a column for each variable,
+        usually from :func:`pseudo_obs`.
+    family : str or Copula
+        What to fit:
 
-    For many variables, ``"factor"`` is a :class:`FactorCopula`. The data choose its ``"factors"``,
-    its ``"df"`` (``inf`` for a Gaussian) and its ``"skew"``, unless those are ``fixed``.
-    ``"shrunk"`` has a whole correlation matrix, shrunk toward that copula's. ``"kernel"``,
-    for a pair, and ``"empirical"`` take their shape from the data. ``"nested_clayton"``,
-    ``"nested_gumbel"``, ``"nested_frank"`` and ``"nested_joe"`` find the tree of a
-    :class:`NestedArchimedean`, and ``"nested_archimedean"`` its generator too.
+        - a family's name: ``"independence"``, ``"gaussian"``, ``"student_t"``, ``"skew_t"``,
+          ``"skew_t_market"``, ``"clayton"``, ``"gumbel"``, ``"frank"``, ``"joe"``, ``"cube"``,
+          ``"cube_gaussian"`` or ``"nested_cube"``; for a pair also ``"plackett"``, ``"bb1"``,
+          ``"bb6"``, ``"bb7"``, ``"bb8"``, ``"tawn"`` or ``"sjc"``;
+        - a rotation such as ``"gumbel180"``, or a mixture such as ``"clayton+gumbel"``;
+        - ``"vine"``, for the default of :func:`fit_vine`;
+        - ``"factor"``, a :class:`FactorCopula` for many variables, or ``"shrunk"``, a whole
+          correlation matrix that is shrunk toward that copula's;
+        - ``"kernel"`` (for a pair) or ``"empirical"``, which are nonparametric;
+        - ``"nested_clayton"``, ``"nested_gumbel"``, ``"nested_frank"`` or ``"nested_joe"``, which
+          find the tree of a :class:`NestedArchimedean`, or ``"nested_archimedean"``, which finds
+          its generator too;
+        - any copula, whose structure is kept and whose parameters are the starting values.
+    method : {"mpl", "ml", "itau"}, default "mpl"
+        The estimator. ``"mpl"`` is maximum pseudo-likelihood, for ranks. ``"ml"`` is maximum
+        likelihood, for known margins. ``"itau"`` inverts Kendall's tau, for a Gaussian, a t, or a
+        family with one free parameter.
+    fixed : dict, optional
+        Parameters to hold, such as ``{"df": 4}``, or ``{"0.theta": 2}`` in a mixture.
 
-    ``method`` is ``"mpl"`` (likelihood, where ``u`` holds ranks from :func:`pseudo_obs`), ``"ml"``
-    (likelihood, where the margins are known) or ``"itau"`` (matching Kendall's tau).
+        For ``"factor"``, the data choose the number of ``"factors"``, the ``"df"`` (``inf`` for a
+        Gaussian) and the ``"skew"``, unless they are held. A Cube whose ``"a"`` is not held gets
+        the best of 0.2, 0.1, 0.05, 0.025 and 0.01. ``"nested_cube"`` takes ``"levels"``, which are
+        0.05 and 0.01 by default.
+    row_weights : array_like, optional
+        A weight of 0 or more for each row: a weight of 2 counts as the row twice. By default all
+        are 1.
 
-    ``fixed`` holds parameters, as in ``{"df": 4}`` or ``{"0.theta": 2}``. A Cube whose ``"a"`` is
-    not held gets the best of 0.2, 0.1, 0.05, 0.025 and 0.01. ``"nested_cube"`` takes ``"levels"``,
-    which are 0.05 and 0.01 by default.
+    Returns
+    -------
+    Fit
+        The estimates, their standard errors and the log-likelihood. Its ``model`` is the copula.
 
-    ``row_weights`` lets some rows count more: a weight of 2 is the row twice.
+    References
+    ----------
+    Genest, C., Ghoudi, K. and Rivest, L.-P. (1995). A semiparametric estimation procedure of
+    dependence parameters in multivariate families of distributions. *Biometrika* 82.
 
+    Examples
+    --------
     >>> import cotail as ct
     >>> u = ct.pseudo_obs(ct.Clayton(2.0).sample(5000, seed=1))
-    >>> round(ct.fit_copula(u, "clayton").params["theta"])
-    2
+    >>> fit = ct.fit_copula(u, "clayton")
+    >>> round(fit.params["theta"]), round(fit.stderr["theta"], 2)
+    (2, 0.06)
     """
     given, wanted = Labelled("u", u), copula_fit_of(family, method, fixed)
     names = as_words(column_names(given)) if family == "factor" else None
@@ -83,13 +112,35 @@ def select_copula(
     *,
     row_weights: ArrayLike | None = None,
 ) -> Selection[Copula]:
-    """Fit each of ``families``, by default the usual ones in every rotation, and rank them.
+    """Fit several copula families, and rank them.
 
-    ``"all"`` adds BB6, BB8, Tawn and ``"kernel"`` for a pair.
+    Parameters
+    ----------
+    u : array_like
+        Values inside (0, 1), with a row for each observation and a column for each variable,
+        usually from :func:`pseudo_obs`.
+    families : list of str or "all", optional
+        Names that :func:`fit_copula` takes. By default they are the usual families in every
+        rotation; ``"all"`` adds BB6, BB8, Tawn and ``"kernel"`` for a pair. A ``"vine"`` among them
+        counts the choice of each pair as one more parameter.
+    criterion : {"aic", "bic", "kendall"}, default "aic"
+        What to rank by. ``"kendall"`` is the squared distance between Kendall's function of the
+        data and that of the fit.
+    row_weights : array_like, optional
+        A weight of 0 or more for each row: a weight of 2 counts as the row twice. By default all
+        are 1.
 
-    ``criterion`` is ``"aic"``, ``"bic"``, or ``"kendall"`` for the squared distance between
-    Kendall's function of the data and that of the fit. A ``"vine"`` among the families counts the
-    choice of each pair as one more parameter. ``row_weights`` are those of :func:`fit_copula`.
+    Returns
+    -------
+    Selection
+        All the fits, best first.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> u = ct.pseudo_obs(ct.Clayton(2.0).sample(500, seed=1))
+    >>> [fit.family for fit in ct.select_copula(u, ["gaussian", "gumbel", "clayton"]).fits]
+    ['clayton', 'gaussian', 'gumbel']
     """
     given, names = Labelled("u", u), family_names("families", families)
     criterion, weights = text("criterion", criterion), row_weights_of(row_weights, given)

@@ -38,16 +38,43 @@ def fit_dcc(
     asymmetric: bool | None = None,
     composite: bool | None = None,
 ) -> Fit[DCC]:
-    """Fit moving correlations to a series of values inside (0, 1), oldest first.
+    """Fit a copula with dynamic conditional correlation; see :class:`DCC`.
 
-    AIC settles the ``family``, ``"gaussian"`` or ``"student_t"``, and whether there is an
-    ``asymmetric`` term for joint falls, unless they are given. Above 10 variables, or with
-    ``composite=True``, the sum of the likelihoods of pairs is maximised; ``loglik`` is always the
-    full one. The model is in its state after the last row.
+    Parameters
+    ----------
+    u : array_like
+        Values inside (0, 1), with a row for each period, oldest first, and a column for each
+        variable.
+    family : {"gaussian", "student_t", "skew_t", "skew_t_market"}, optional
+        The copula of each period. By default AIC chooses between the first two; for the others, see
+        :class:`SkewT`.
+    asymmetric : bool, optional
+        Whether there is a term ``gamma`` for joint falls. By default AIC chooses.
+    composite : bool, optional
+        Whether to maximise the composite likelihood, a sum over pairs of variables. By default that
+        is done above 10 variables. The fit's ``loglik`` is always the full one.
 
-    The families ``"skew_t"`` and ``"skew_t_market"`` (see :class:`SkewT`) are fitted only by name.
+    Returns
+    -------
+    Fit
+        The fit. Its ``model`` is in the state after the last row. The standard errors take the
+        margins and the long-run correlations as known.
 
-    The standard errors take the margins and the long-run correlations as known.
+    References
+    ----------
+    Engle, R. (2002). Dynamic conditional correlation. *Journal of Business & Economic Statistics*
+    20.
+
+    Cappiello, L., Engle, R. F. and Sheppard, K. (2006). Asymmetric dynamics in the correlations of
+    global equity and bond returns. *Journal of Financial Econometrics* 4.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> u = ct.DCC(0.4, alpha=0.1, beta=0.8).sample(3000, seed=1)
+    >>> fit = ct.fit_dcc(u, "gaussian", asymmetric=False)
+    >>> round(fit.params["alpha"], 1), round(fit.params["beta"], 1)
+    (0.1, 0.8)
     """
     series, choices = in_time_order("u", u), _dynamics(family, asymmetric, composite)
     core = series.run(lambda u: _core.Fit.of_dcc(u, choices), series.table())

@@ -58,17 +58,45 @@ def fit_regimes(
     starts: int = _STARTS,
     method: str = "mpl",
 ) -> Fit[RegimeSwitching]:
-    """Fit one regime for each of ``families`` to a series of values inside (0, 1), oldest first.
+    """Fit a Markov regime-switching copula by maximum likelihood; see :class:`RegimeSwitching`.
 
-    The model has its most dependent regime first, and is in its state after the last row.
+    Parameters
+    ----------
+    u : array_like
+        Values inside (0, 1), with a row for each period, oldest first, and a column for each
+        variable.
+    families : list of str or Copula
+        A family for each regime: anything that :func:`fit_copula` takes. Above two variables, the
+        name of a family without a correlation matrix, such as ``"clayton"``, means a canonical vine
+        with that family in its first tree and Gaussian pairs above it.
+    order : list of int or str, optional
+        The first roots of such vines. By default the data choose them.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random starting points. By default they are the same at every call.
+    starts : int, default 6
+        The number of random starting points, beside those that are read from the data.
+    method : {"mpl", "ml"}, default "mpl"
+        What the standard errors assume: ``"mpl"`` that ``u`` holds ranks, and ``"ml"`` that the
+        margins are known.
 
-    A family is anything that :func:`fit_copula` takes. Above two variables, the name of one
-    without a correlation matrix, such as ``"clayton"``, means a canonical vine with that family in
-    its first tree and Gaussian pairs above it. ``order`` fixes the first roots of such vines.
+    Returns
+    -------
+    Fit
+        The fit. Its ``model`` has the most dependent regime first, and is in the state after the
+        last row.
 
-    The search sets out from points read from the data, and from ``starts`` random ones; without a
-    ``seed`` these are always the same. The standard errors suit the ``method``, ``"mpl"`` for
-    ranks or ``"ml"``.
+    References
+    ----------
+    Hamilton, J. D. (1989). A new approach to the economic analysis of nonstationary time series and
+    the business cycle. *Econometrica* 57.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> copulas = [ct.Clayton(4.0), ct.Gaussian(0.1)]
+    >>> u = ct.RegimeSwitching(copulas, [[0.95, 0.05], [0.05, 0.95]]).sample(1000, seed=1)
+    >>> round(ct.fit_regimes(u, ["clayton", "gaussian"]).params["0.theta"])
+    4
     """
     series = in_time_order("u", u)
     table, names = series.table(), column_names(series)

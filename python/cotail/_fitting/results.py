@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -12,17 +12,33 @@ from cotail._support.base import Wrapper, wrap
 from cotail._support.errors import warn
 from cotail._support.extras import require
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+
 T = TypeVar("T")
 
 
 class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
-    """A fitted copula, margin, GARCH model or tail, with its scores and how the search ended."""
+    """The result of fitting one copula, margin, GARCH model or tail.
+
+    :attr:`model` is the fitted object. :attr:`params` and :attr:`stderr` hold the estimates and
+    their standard errors, :attr:`loglik`, :attr:`aic` and :attr:`bic` the scores, and
+    :attr:`converged` and :attr:`at_bound` how the optimiser ended. Print it for a summary.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> fit = ct.fit_margin([1.0, 2.0, 3.0, 6.0], "normal")
+    >>> fit.model, fit.n_obs, fit.converged
+    (Normal(loc=3, scale=1.87083), 4, True)
+    """
 
     __slots__ = ()
 
     @property
     def model(self) -> T:
-        """What was fitted, at the estimate."""
+        """The fitted copula, margin, GARCH model or tail."""
         return cast(T, wrap(self._core.model()))
 
     @property
@@ -32,7 +48,7 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
     @property
     def method(self) -> str:
-        """How it was estimated: ``"mpl"``, ``"ml"``, ``"itau"``, ``"ifm"`` or ``"full"``."""
+        """The estimator: ``"mpl"``, ``"ml"``, ``"itau"``, ``"ifm"`` or ``"full"``."""
         return self._core.figures()["method"]
 
     @property
@@ -55,7 +71,7 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
     @property
     def robust_stderr(self) -> dict[str, Any]:
-        """For a GARCH model: standard errors that do not rely on the law of the innovations."""
+        """For GARCH: Bollerslev-Wooldridge errors, which hold if the innovations' law is wrong."""
         if not isinstance(self._core.model(), _core.Garch):
             raise AttributeError("only a GARCH fit has robust standard errors; use stderr")
         return self._errors(robust=True)
@@ -67,11 +83,30 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
         return dict(zip(params, map(_shaped, found["entries"], params.values()), strict=True))
 
     def confint(self, confidence: float = 0.95) -> dict[str, tuple[Any, Any] | None]:
-        """The lower and upper end of each parameter's confidence interval, if it has an error.
+        """Confidence intervals for the parameters.
 
-        It is the normal interval on a scale where that works: the logarithm of a df, a scale or q,
-        Fisher's z of a correlation, the logit of a transition's chance, and otherwise the parameter
-        itself.
+        Each is a normal interval on a scale where that is accurate: the logarithm of a df, a scale
+        or q, Fisher's z of a correlation, the logit of a transition probability, and otherwise the
+        parameter itself.
+
+        Parameters
+        ----------
+        confidence : float, default 0.95
+            The probability that the interval holds the true value.
+
+        Returns
+        -------
+        dict
+            The lower and the upper end for each of :attr:`params`, or None for one that has no
+            standard error.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> u = ct.pseudo_obs(ct.Clayton(2.0).sample(1000, seed=1))
+        >>> low, high = ct.fit_copula(u, "clayton").confint()["theta"]
+        >>> low < 2 < high
+        True
         """
         confidence, errors = number("confidence", confidence), self.stderr
 
@@ -84,17 +119,17 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
     @property
     def loglik(self) -> float:
-        """The log-likelihood. An empirical margin's is of masses, and compares with no other."""
+        """The log-likelihood. An empirical margin's is of point masses, and is not comparable."""
         return self._core.figures()["loglik"]
 
     @property
     def aic(self) -> float:
-        """Akaike's criterion, 2k - 2 loglik. Lower is better."""
+        """Akaike's information criterion, 2k - 2·loglik for k parameters. Lower is better."""
         return self._core.figures()["aic"]
 
     @property
     def bic(self) -> float:
-        """The Bayesian criterion, k ln n - 2 loglik. Lower is better."""
+        """The Bayesian information criterion, k·ln n - 2·loglik. Lower is better."""
         return self._core.figures()["bic"]
 
     @property
@@ -104,12 +139,12 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
     @property
     def n_params(self) -> int:
-        """The number of values estimated."""
+        """The number of parameters estimated."""
         return self._core.figures()["n_params"]
 
     @property
     def converged(self) -> bool:
-        """Whether the search reached a maximum."""
+        """Whether the optimiser reached a maximum."""
         return self._core.figures()["converged"]
 
     @property
@@ -124,7 +159,7 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Anything that a user of the estimate should know."""
+        """The warnings of the fit, such as a parameter at a bound."""
         return tuple(self._core.warnings())
 
     def summary(self) -> str:
@@ -135,7 +170,20 @@ class Fit(Wrapper[_core.Fit], Generic[T], wraps=_core.Fit):
 
 
 class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
-    """Several families fitted to the same data, and ranked."""
+    """Several families fitted to the same data, and ranked.
+
+    It is the result of :func:`select_copula`, :func:`select_margin` and :func:`select_garch`.
+    :attr:`best` is the winning :class:`Fit`, :attr:`fits` holds them all, and :attr:`skipped` the
+    families that had no estimate.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> u = ct.pseudo_obs(ct.Gumbel(2.0).sample(500, seed=1))
+    >>> selection = ct.select_copula(u, ["gaussian", "gumbel"], criterion="bic")
+    >>> selection.best.family, selection.values[0] < selection.values[1]
+    ('gumbel', True)
+    """
 
     __slots__ = ()
 
@@ -161,7 +209,7 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
 
     @property
     def values(self) -> tuple[float, ...]:
-        """The criterion's value for each fit, rising."""
+        """The criterion's value for each of :attr:`fits`, in ascending order."""
         return tuple(self._core.values())
 
     @property
@@ -172,8 +220,23 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
         """
         return self._core.pair()
 
-    def table(self) -> Any:
-        """The fits as a DataFrame, with the tau and the tail dependence of each copula's pair."""
+    def table(self) -> pd.DataFrame:
+        """Tabulate the fits, best first. It needs pandas.
+
+        Returns
+        -------
+        DataFrame
+            A row for each family, with ``loglik``, ``n_params``, ``aic`` and ``bic``, and the
+            ``distance`` if the criterion is ``"kendall"``. For copulas it also has Kendall's tau
+            and the tail dependence of :attr:`pair`, in the limit and at the 5% level.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> u = ct.pseudo_obs(ct.Gumbel(2.0).sample(500, seed=1))
+        >>> ct.select_copula(u, ["gaussian", "gumbel"]).table()["upper"].round(1).to_dict()
+        {'gumbel': 0.6, 'gaussian': 0.0}
+        """
         fits, pandas = self.fits, require("pandas", "Selection.table")
         scores = ("loglik", "n_params", "aic", "bic")
         columns = {name: [getattr(fit, name) for fit in fits] for name in scores}
@@ -182,7 +245,8 @@ class Selection(Wrapper[_core.Selection], Generic[T], wraps=_core.Selection):
         for measures in self._core.dependence():
             for name, value in measures.items():
                 columns.setdefault(name.replace("_5", "_5%"), []).append(value)
-        return pandas.DataFrame(columns, pandas.Index([fit.family for fit in fits], name="family"))
+        index = pandas.Index([fit.family for fit in fits], name="family")
+        return cast("pd.DataFrame", pandas.DataFrame(columns, index))
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -61,27 +61,61 @@ def fit_vine(
     method: str = "mpl",
     row_weights: ArrayLike | None = None,
 ) -> Fit[Vine]:
-    """Choose a vine for values inside (0, 1): each tree, and a copula for each of its edges.
+    """Select and fit a vine copula: each tree, and a pair copula for each of its edges.
 
-    ``structure`` is ``"regular"`` (Dissmann's selection), ``"canonical"``, ``"drawable"`` (a
-    D-vine), or a :class:`Vine` whose edges are kept. ``order`` fixes the first roots of a
-    canonical vine, or the path of a D-vine. ``given`` names variables that the structure must take
-    first, so that draws given all of them are exact.
+    Parameters
+    ----------
+    u : array_like
+        Values inside (0, 1), with a row for each observation and a column for each variable,
+        usually from :func:`pseudo_obs`.
+    structure : {"regular", "canonical", "drawable"} or Vine, default "regular"
+        ``"regular"`` is Dissmann's selection, in which each tree has the largest sum of absolute
+        Kendall's taus. ``"canonical"`` is a C-vine and ``"drawable"`` a D-vine. A :class:`Vine`
+        keeps its edges, and only the pairs are chosen.
+    order : list of int or str, optional
+        The first roots of a canonical vine, or the path of a D-vine. By default the data choose.
+    families : list of str or "all", optional
+        The candidates for each pair, where each rotation has its own name. By default they are
+        independence, Gaussian, t, Frank, and every rotation of Clayton and Gumbel. ``"all"`` adds
+        Joe, Plackett, BB1, BB6, BB7, BB8, SJC, Tawn and the nonparametric ``"kernel"``.
+    truncate : int or "auto", optional
+        The most trees to fit; later pairs are independent. ``"auto"`` stops before the first tree
+        that does not lower the BIC. By default all the trees are fitted.
+    criterion : {"aic", "bic"}, default "aic"
+        What chooses each pair's family.
+    independence_test : float, optional
+        A significance level such as 0.05: a pair is independent unless its Kendall's tau rejects
+        that. By default there is no such test.
+    given : list of int or str, optional
+        Variables that the vine must take first, so that draws given all of them are exact.
+    refine : bool, default False
+        Whether then to maximise the likelihood in all the parameters at once. Only a refined fit
+        has standard errors.
+    method : {"mpl", "ml"}, default "mpl"
+        What the standard errors assume: ``"mpl"`` that ``u`` holds ranks, and ``"ml"`` that the
+        margins are known.
+    row_weights : array_like, optional
+        A weight of 0 or more for each row: a weight of 2 counts as the row twice. By default all
+        are 1.
 
-    Each pair is chosen by ``criterion`` among ``families``, where each rotation has its own name.
-    They are by default independence, Gaussian, t, Frank, and every rotation of Clayton and Gumbel.
-    ``"all"`` adds Joe, Plackett, BB1, BB6, BB7, BB8, SJC, Tawn and the nonparametric ``"kernel"``.
-    With an ``independence_test`` level such as 0.05, a pair is independent unless its Kendall's
-    tau rejects that. ``truncate`` is the most trees, or ``"auto"`` for as many as lower the BIC.
+    Returns
+    -------
+    Fit
+        The fit. Its ``model`` is the :class:`Vine`.
 
-    ``refine`` then maximises the likelihood in all the parameters at once, and gives standard
-    errors that suit the ``method``, ``"mpl"`` for ranks or ``"ml"``. ``row_weights`` lets some
-    rows count more: a weight of 2 is the row twice.
+    References
+    ----------
+    Dissmann, J., Brechmann, E. C., Czado, C. and Kurowicka, D. (2013). Selecting and estimating
+    regular vine copulae and application to financial returns. *Computational Statistics & Data
+    Analysis* 59.
 
+    Examples
+    --------
     >>> import cotail as ct
-    >>> u = ct.Clayton(2.0, 4).sample(1000, seed=1)
-    >>> ct.fit_vine(u, "canonical", order=[2]).model.edges[:3]
-    [(2, 0), (2, 1), (2, 3)]
+    >>> truth = ct.Vine.drawable([0, 1, 2], [ct.Clayton(2.0), ct.Gumbel(2.0)])
+    >>> vine = ct.fit_vine(truth.sample(1000, seed=1), truncate="auto").model
+    >>> vine.edges, [pair.family for pair in vine.pairs]
+    ([(0, 1), (1, 2)], ['clayton', 'gumbel'])
     """
     data = in_place(Labelled("u", u), structure.names if isinstance(structure, Vine) else None)
     table, names = data.table(), column_names(data)

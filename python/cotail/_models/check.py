@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,24 +11,54 @@ from cotail._records import results
 from cotail._support.base import Summarised
 from cotail._support.tables import table
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True, repr=False)
 class Check(Summarised):
-    """The result of :meth:`Model.check`."""
+    """The tests of a model against a history of returns, from :meth:`Model.check`.
+
+    Attributes
+    ----------
+    ok : bool
+        Whether the model passed every test. A correct model fails at most about 1 time in 20.
+    n_obs : int
+        The number of periods tested.
+    warnings : tuple of str
+        A sentence for each failure, with what to try.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> model = ct.Model(ct.Clayton(2.0), [ct.margins.Normal(0, 0.01)] * 2)
+    >>> check = model.check(model.simulate(1000, seed=1))
+    >>> check.ok, check.warnings
+    (True, ())
+    """
 
     ok: bool
-    """Whether the model passed every test. On its own draws it fails at most about 1 time in 20."""
     n_obs: int
-    """The number of periods tested."""
     warnings: tuple[str, ...]
-    """A sentence for each failure, with what to try."""
     _findings: tuple[results.Finding, ...]
 
-    def table(self) -> Any:
-        """Each ``test``, with its ``asset``, ``pvalue``, ``ok``, ``finding`` and ``advice``.
+    def table(self) -> pd.DataFrame:
+        """List every test with its outcome.
 
-        A p-value allows for all the tests of its kind, and one below 0.01 fails. The ``asset`` is
-        empty for a test of the portfolio, and so is the ``advice`` for a test that passed.
+        Returns
+        -------
+        DataFrame
+            A row for each ``test``, with its ``asset``, ``pvalue``, ``ok``, ``finding`` and
+            ``advice``. A p-value is corrected for all the tests of its kind, and fails below 0.01.
+            The ``asset`` is empty for a test of the portfolio, and the ``advice`` for a test that
+            passed.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> model = ct.Model(ct.Clayton(2.0), [ct.margins.Normal(0, 0.01)] * 2)
+        >>> model.check(model.simulate(1000, seed=1)).table()["test"].unique().tolist()
+        ['margin tail', 'portfolio tail', 'joint falls', 'autocorrelation', 'volatility clustering']
         """
         found = self._findings
         assets = ["" if own["asset"] is None else own["asset"] for own in found]

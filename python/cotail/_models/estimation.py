@@ -17,26 +17,48 @@ _LISTED = 40
 
 @dataclass(frozen=True, repr=False)
 class Estimation(Shown):
-    """How a model was fitted: every family that was tried, and on what."""
+    """The record of how :func:`fit` chose a model, from :attr:`Model.estimation`.
+
+    Attributes
+    ----------
+    margins : tuple of Selection
+        The families tried for each asset's margin; with GARCH, for its standardised residuals.
+    copula : Selection
+        The copula families tried.
+    method : str
+        The estimator: ``"ifm"``, ``"pseudo"`` or ``"full"``.
+    n_obs : int
+        The number of rows used.
+    n_dropped : int
+        The number of rows left out for a missing value.
+    margin_fits : tuple of Fit
+        The fit of each of the model's margins: the best one tried, refined if the method is
+        ``"full"``.
+    copula_fit : Fit
+        The fit of the model's copula. Its standard errors allow for the estimation of the margins.
+    garch : tuple of Selection or None
+        The GARCH models tried for each asset, or None for an asset such as cash. It is empty if
+        none were tried.
+    unsmooth : tuple of (str, int) or None
+        The method and the order by which the returns were unsmoothed, if they were.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> found = ct.fit(ct.simulated_funds().iloc[:, :2]).estimation
+    >>> found.copula_fit.family, [fit.family for fit in found.margin_fits]
+    ('student_t', ['logistic', 'student_t'])
+    """
 
     margins: tuple[Selection[Margin], ...]
-    """The fits tried for each asset's margin; with GARCH models, for its residuals."""
     copula: Selection[Copula]
-    """The fits tried for the copula."""
     method: str
-    """How they were estimated: ``"ifm"``, ``"pseudo"`` or ``"full"``."""
     n_obs: int
-    """The number of rows used."""
     n_dropped: int
-    """The number of rows left out for a missing value."""
     margin_fits: tuple[Fit[Margin], ...]
-    """The fit of each of the model's margins: the best one tried, refined if by ``"full"``."""
     copula_fit: Fit[Copula]
-    """Likewise the fit of its copula, with standard errors that allow for the margins'."""
     garch: tuple[Selection[Garch] | None, ...] = ()
-    """The GARCH models tried for each asset, if any were; None for one such as cash."""
     unsmooth: tuple[str, int] | None = None
-    """How the returns were unsmoothed, and to which lag."""
 
     def __repr__(self) -> str:
         families = [fit.family for fit in self.margin_fits]

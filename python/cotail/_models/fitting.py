@@ -44,52 +44,110 @@ def fit(
     losses: bool = False,
     censored: ArrayLike | Mapping[Any, ArrayLike] | None = None,
 ) -> Model:
-    """Fit a margin to each column of ``returns``, and then a copula to them all.
+    """Fit a joint model of returns: a margin for each asset, and then a copula.
 
-    The model is of a period picked at random. With ``forecast=True`` it is of the next periods,
-    given the last ones: means, volatilities and correlations all move, with nothing to tune. Any
-    ``garch`` terms, ``margins`` or ``copula`` that are named replace its own.
+    By default the model describes a period picked at random from the long run, and the order of the
+    rows does not matter. With ``forecast=True`` it describes the next periods, given the last ones.
+    Cash, an asset that is held twice and stale prices need no option. A pair of options that cannot
+    work together is refused by name.
 
-    ``margins`` is ``"auto"`` (AIC chooses for each asset), one family for all, a list with one for
-    each asset, or a dict by asset that leaves the others to AIC. ``copula`` is ``"auto"``, one
-    family, or a list for AIC to choose from.
+    Parameters
+    ----------
+    returns : array_like
+        A table with a row for each period and a column for each asset; at least 10 rows. Its column
+        labels become the model's names. Rows must be oldest first for ``forecast``, ``garch``,
+        ``dynamic``, ``regimes`` and ``unsmooth``.
+    margins : str, list or dict, default "auto"
+        ``"auto"`` lets AIC choose a family for each asset. Otherwise give one family of
+        :func:`fit_margin` for all, a list with one for each asset, or a dict by asset that leaves
+        the others to AIC.
 
-    With ``missing="keep"`` every value counts: an asset may start late, end early or have holes,
-    and it learns from the assets that saw the periods it missed. ``"drop"`` leaves out rows with a
-    NaN, with a warning. Cash, the same asset twice and stale prices need no option. ``floor=-1``
-    says that no return is below -100%.
+        With GARCH, the family is that of the standardised residuals: ``"normal"``, ``"student_t"``
+        or ``"skew_t"`` fixes the innovations, and any other, such as ``"semiparametric"``, is
+        fitted to the residuals afterward.
+    copula : str or list of str, default "auto"
+        ``"auto"``, one family of :func:`fit_copula`, or a list for AIC to choose from. For 3 to 100
+        assets ``"auto"`` also tries a vine, and counts the choice of each pair as a parameter. With
+        many assets, or few rows for each, it takes a :class:`FactorCopula` or a correlation matrix
+        that is ``"shrunk"`` toward one, and so does a forecast.
+    method : {"ifm", "pseudo", "full"}, default "ifm"
+        The estimator. ``"ifm"`` (inference functions for margins) fits the copula to the fitted
+        margins' cdfs. ``"pseudo"`` fits it to ranks. ``"full"`` takes the families that ``"ifm"``
+        chooses, and maximises the joint likelihood of all their parameters.
+        ``model.estimation.copula_fit.stderr`` suits the method.
+    garch : bool or dict, default False
+        True gives each asset the ARMA-GARCH model that BIC prefers, and fits the copula to the
+        standardised residuals. The model is then of the next period, given today's volatility. A
+        dict fixes some of the ``ar``, ``ma``, ``innovations`` and ``gjr`` of :func:`select_garch`,
+        as in ``{"ar": 0, "gjr": True}``.
+    dynamic : bool or dict, default False
+        True makes the correlations move over time, by a :class:`DCC` copula. A dict gives the
+        ``family``, ``asymmetric`` and ``composite`` of :func:`fit_dcc`.
+    unsmooth : str, bool or dict, optional
+        Removes the autocorrelation of stale or appraised prices first, so that the model is of the
+        unsmoothed returns. It is a method of :func:`unsmooth`, True for ``"geltner"``, or a dict of
+        ``method`` and ``order``. By default the returns are taken as they are.
+    missing : {"raise", "keep", "drop"}, default "raise"
+        What to do with NaN. ``"raise"`` refuses it. ``"keep"`` uses every value: an asset may start
+        late, end early or have holes, and it learns from the assets that saw the periods it missed.
+        ``"drop"`` leaves out each row with a NaN, with a warning.
+    vine : dict, optional
+        Options of :func:`fit_vine` for the vine that ``copula`` asks for or tries, such as
+        ``{"truncate": 2}``.
+    regimes : list of str or dict, optional
+        Makes the copula a :class:`RegimeSwitching`. It is a family for each regime, such as
+        ``["clayton", "gaussian"]``, or a dict of the ``families``, ``order``, ``seed`` and
+        ``starts`` of :func:`fit_regimes`.
+    floor : float, optional
+        The lowest possible return in a period: -1 says that no asset loses more than 100%. By
+        default the margins are not bounded.
+    forecast : bool, default False
+        True lets the means, volatilities and correlations all move over time, with nothing to tune.
+        Any ``garch`` terms, ``margins`` or ``copula`` that are named replace the forecast's own
+        choices.
+    row_weights : array_like, optional
+        A weight of 0 or more for each row: a weight of 2 counts as the row twice. A model that
+        follows time takes none.
+    losses : bool, default False
+        Whether the table holds amounts lost rather than returns. ``"auto"`` then also tries the
+        margins for positive amounts and for counts.
+    censored : array_like of bool or dict, optional
+        True where a value is only a lower bound, such as a claim at its policy's limit. It is a
+        table of the shape of ``returns``, or some columns by name.
 
-    ``method="ifm"`` fits the copula to the margins' cdfs, and ``"pseudo"`` to ranks. ``"full"``
-    takes the families that ``"ifm"`` chooses, and then maximises the joint likelihood of all their
-    parameters. ``model.estimation.copula_fit.stderr`` suits the method.
+    Returns
+    -------
+    Model
+        The fitted model. Print it for a summary; :attr:`Model.estimation` has every fit that was
+        tried.
 
-    With many assets, or few rows for each, ``"auto"`` takes a :class:`FactorCopula` or a matrix
-    that is ``"shrunk"`` toward one, and so does a forecast.
+    Raises
+    ------
+    InputError
+        If the table or an option is not acceptable, or two options conflict.
+    FitError
+        If no family that was asked for has an estimate on these data.
 
-    With ``garch=True`` each asset gets the GARCH model that BIC prefers, the copula is fitted to
-    their residuals, and the model is of the next period, given today's volatility. A dict such as
-    ``{"ar": 0, "gjr": True}`` fixes terms of :func:`select_garch`. ``margins`` is then about the
-    residuals: ``"normal"``, ``"student_t"`` or ``"skew_t"`` fixes the innovations, and any other
-    family, such as ``"semiparametric"``, is fitted to the residuals afterward.
+    References
+    ----------
+    Joe, H. (2005). Asymptotic efficiency of the two-stage estimation method for copula-based
+    models. *Journal of Multivariate Analysis* 94.
 
-    For 3 to 100 assets, ``"auto"`` also tries a vine, whose choice of each pair counts as a
-    parameter. ``copula="vine"`` asks for one, and ``vine`` is a dict of the options of
-    :func:`fit_vine`.
+    Stambaugh, R. F. (1997). Analyzing investments whose histories differ in length. *Journal of
+    Financial Economics* 45.
 
-    ``dynamic=True`` makes the copula a :class:`DCC`, and a dict gives the options of
-    :func:`fit_dcc`. ``regimes`` makes it a :class:`RegimeSwitching`: it is a family for each
-    regime, or a dict of the ``families``, ``order``, ``seed`` and ``starts`` of
-    :func:`fit_regimes`.
+    Examples
+    --------
+    A book of simulated funds, of which one starts ten years late:
 
-    ``unsmooth`` is a method of :func:`unsmooth`, or a dict of its ``method`` and ``order``. It
-    comes first, and the model is then of the unsmoothed returns.
-
-    ``row_weights`` lets some rows count more: a weight of 2 is the row twice. A model that follows
-    time takes none.
-
-    With ``losses=True`` the table is of amounts lost, and ``"auto"`` also tries the margins for
-    positive amounts and for counts. ``censored`` is true where a value is only a lower bound: a
-    table of the same shape, or some columns by name.
+    >>> import cotail as ct
+    >>> returns = ct.simulated_funds().iloc[:, :3].copy()
+    >>> returns.iloc[:120, 1] = float("nan")
+    >>> model = ct.fit(returns, missing="keep")
+    >>> model.copula.family, model.estimation.n_obs
+    ('student_t', 360)
+    >>> round(model.risk(level=0.95, seed=1).var, 2)
+    0.02
     """
     given = Labelled("returns", returns)
     options = fit_options(

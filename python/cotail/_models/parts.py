@@ -11,10 +11,10 @@ from cotail import _core
 from cotail._copulas.base import Copula
 from cotail._models.estimation import Estimation
 from cotail._series.garch import Garch
-from cotail._support.arrays import Labelled
+from cotail._support.arrays import Labelled, Vector
 from cotail._support.base import Wrapper, wrap
 from cotail._support.draws import Assets
-from cotail._support.names import Name, are_labels, order_of, with_names
+from cotail._support.names import Name, are_labels, named_values, order_of
 from cotail.margins import Margin
 
 
@@ -35,7 +35,7 @@ class Parts(Wrapper[_core.Model]):
 
     @property
     def copula(self) -> Copula:
-        """How the assets depend on each other."""
+        """The copula, which holds the dependence between the assets."""
         return cast(Copula, wrap(self._core.copula()))
 
     @property
@@ -44,26 +44,27 @@ class Parts(Wrapper[_core.Model]):
         return tuple(map(wrap, self._core.margins()))
 
     @property
-    def means(self) -> Any:
+    def means(self) -> Vector:
         """The mean of each asset's next return: a Series if they have names, or else an array."""
-        return with_names(np.array(self._core.means()), self.names)
+        return named_values(np.array(self._core.means()), self.names)
 
     @property
     def garch(self) -> tuple[Garch | None, ...]:
-        """Each asset's GARCH model as it stands today, if it has one."""
+        """Each asset's GARCH model in today's state, or None for an asset without one."""
         return tuple(None if core is None else wrap(core) for core in self._core.garch())
 
     @property
     def common_volatility(self) -> float | None:
-        """In a forecast, the factor on the next volatility of each of :attr:`garch`.
+        """In a forecast, the common factor that multiplies each volatility of :attr:`garch`.
 
-        It is about 1 in usual times, and rises when the assets have had large shocks together.
+        It is about 1 in usual times, and rises when the assets have had large shocks together. It
+        is None in a model without one.
         """
         return self._core.common_volatility()
 
     @property
     def innovations(self) -> tuple[Margin, ...]:
-        """The law of each asset's standardised residual; with no GARCH model, of its return."""
+        """The distribution of each asset's standardised residual; without GARCH, of its return."""
         return tuple(map(wrap, self._core.innovations()))
 
     @property
@@ -73,7 +74,7 @@ class Parts(Wrapper[_core.Model]):
 
     @property
     def floor(self) -> float | None:
-        """The least return of any asset in one period, if :func:`cotail.fit` was given one."""
+        """The lowest possible return in one period, if :func:`cotail.fit` was given a ``floor``."""
         return self._core.floor()
 
     @property
@@ -91,7 +92,7 @@ class Parts(Wrapper[_core.Model]):
 
     @property
     def frequency(self) -> str | None:
-        """How far apart the dates of the rows were, if that is a usual step.
+        """The spacing of the dates of the fitted rows, or None if it is not a usual one.
 
         It is ``"intraday"``, ``"daily"``, ``"weekly"``, ``"monthly"``, ``"quarterly"`` or
         ``"yearly"``.
@@ -100,7 +101,7 @@ class Parts(Wrapper[_core.Model]):
 
     @property
     def estimation(self) -> Estimation | None:
-        """How the model was chosen, if it came from :func:`cotail.fit`."""
+        """The fits that the model was chosen from, if it came from :func:`cotail.fit`."""
         found = self._core.estimation()
         if found is None:
             return None
@@ -119,7 +120,7 @@ class Parts(Wrapper[_core.Model]):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What a user of the fit should know: dropped rows, skipped families, bounds hit."""
+        """The warnings of the fit, such as dropped rows, skipped families and bounds reached."""
         return tuple(self._core.warnings())
 
     def summary(self) -> str:

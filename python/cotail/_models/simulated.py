@@ -2,17 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from cotail import _core
-from cotail._support.names import with_names
+from cotail._support.names import named_columns
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def simulated_funds() -> Any:
-    """Thirty years of monthly decimal returns of six funds that do not exist.
+def simulated_funds() -> pd.DataFrame:
+    """Thirty years of monthly returns of six simulated funds, for trying the library.
 
-    They are simulated from t margins and a t copula, and are the same every time. The result is a
-    DataFrame, or an array where pandas is not installed.
+    They are drawn from Student t margins and a t copula, and are the same at every call.
+
+    Returns
+    -------
+    DataFrame
+        360 rows of decimal returns, with a column for each fund. It is an array where pandas is not
+        installed.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> funds.shape, funds.columns[0]
+    ((360, 6), 'Simulated Equity')
     """
     panel = _core.simulated_funds()
-    return with_names(panel["returns"], panel["names"])
+    return cast("pd.DataFrame", named_columns(panel["returns"], panel["names"]))

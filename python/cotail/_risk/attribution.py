@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,27 +11,48 @@ from cotail import _core
 from cotail._records import results
 from cotail._risk.results import Part, Sources
 from cotail._support.arguments import flag, number
-from cotail._support.arrays import Labelled
-from cotail._support.draws import Assets
+from cotail._support.arrays import Labelled, Matrix, Vector
+from cotail._support.draws import Assets, Weights
 from cotail._support.errors import warn
 from cotail._support.frames import as_frame
-from cotail._support.names import Name, column_names, in_order_of, names_of, with_names
+from cotail._support.names import (
+    Name,
+    column_names,
+    in_order_of,
+    named_values,
+    names_of,
+)
 from cotail._support.plausibility import warn_if_not_returns
 from cotail._support.tables import Tabled
 
-Weights = ArrayLike | Mapping[Any, float] | None
 #: The order of the lists of an :class:`Attribution`, which its pickles hold.
 _PARTS: tuple[Part, ...] = ("marginal", "component", "stderr")
 
 
 @dataclass(frozen=True, repr=False)
 class Attribution(Sources, Tabled):
-    """A portfolio's VaR and ES, and each asset's part in them."""
+    """A portfolio's VaR and ES with each asset's part in them.
+
+    It is the result of :func:`contributions` and :func:`gaussian`. :attr:`var_contributions` and
+    :attr:`es_contributions` hold the parts.
+
+    Attributes
+    ----------
+    var : float
+        The value at risk.
+    es : float
+        The expected shortfall.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> found = ct.risk.gaussian([[0.04, 0.0], [0.0, 0.01]], [0.5, 0.5])
+    >>> (found.var_contributions / found.var).round(6).tolist()
+    [0.8, 0.2]
+    """
 
     var: float
-    """The value at risk."""
     es: float
-    """The expected shortfall."""
     _to_var: list[list[float]]
     _to_es: list[list[float]]
     _names: list[Name] | None
@@ -41,9 +60,9 @@ class Attribution(Sources, Tabled):
     def _caption(self) -> str:
         return f"VaR {self.var:.4g}, ES {self.es:.4g}"
 
-    def _part(self, to_es: bool, kind: Part) -> Any:
+    def _part(self, to_es: bool, kind: Part) -> Vector:
         parts = self._to_es if to_es else self._to_var
-        return with_names(np.array(parts[_PARTS.index(kind)]), self._names)
+        return named_values(np.array(parts[_PARTS.index(kind)]), self._names)
 
 
 def _attribution(found: results.Attribution, names: list[Name] | None) -> Attribution:
@@ -59,9 +78,40 @@ def contributions(
     missing: str = "raise",
     losses: bool = False,
 ) -> Attribution:
-    """The historical VaR and ES of a portfolio over a table of returns, with each asset's part.
+    """A portfolio's historical VaR and ES, with each asset's Euler contribution.
 
-    With ``losses=True`` the table holds amounts lost, and each weight is 1 by default.
+    Parameters
+    ----------
+    returns : array_like
+        A table of historical or simulated returns, with a column for each asset.
+    weights : array_like, dict or Series, optional
+        The holding of each asset; equal weights that sum to 1 by default. A dict or a Series is
+        matched by name, and an asset that it leaves out has weight 0.
+    level : float, default 0.99
+        The confidence level: 0.99 is the worst 1% of outcomes.
+    missing : {"raise", "drop", "keep"}, default "raise"
+        ``"raise"`` refuses a NaN. The other two leave out each row that has one, with a warning.
+    losses : bool, default False
+        Whether the table holds amounts lost rather than returns. Each weight is then 1 by default.
+
+    Returns
+    -------
+    Attribution
+        VaR, ES, and contributions that add up to them.
+
+    References
+    ----------
+    McNeil, A. J., Frey, R. and Embrechts, P. (2015). *Quantitative Risk Management*, revised
+    edition. Princeton University Press.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> found = ct.risk.contributions(ct.simulated_funds(), level=0.95)
+    >>> found.es_contributions.idxmax()
+    'Simulated Emerging'
+    >>> bool(abs(found.es_contributions.sum() - found.es) < 1e-12)
+    True
     """
     given, level = Labelled("returns", returns), number("level", level)
     warn(given.drop_gaps(missing))
@@ -77,12 +127,32 @@ def contributions(
 def gaussian(
     cov: ArrayLike, weights: Weights = None, level: float = 0.99, *, mean: Weights = None
 ) -> Attribution:
-    """The VaR and ES of a portfolio of normal returns, with each asset's part.
+    """The variance-covariance VaR and ES of a portfolio, with each asset's contribution.
 
-    ``cov`` may come from :func:`cotail.stats.covariance` or :func:`factor_covariance`. The ``mean``
-    returns are 0 by default.
+    Returns are taken to be jointly normal.
 
-    >>> round(gaussian([[4e-4, 0], [0, 1e-4]], [0.5, 0.5]).var, 5)
+    Parameters
+    ----------
+    cov : array_like
+        The covariance matrix of the returns, such as from :func:`cotail.stats.covariance` or
+        :func:`factor_covariance`. Its labels name the assets.
+    weights : array_like, dict or Series, optional
+        The holding of each asset; equal weights that sum to 1 by default. A dict or a Series is
+        matched by name, and an asset that it leaves out has weight 0.
+    level : float, default 0.99
+        The confidence level: 0.99 is the worst 1% of outcomes.
+    mean : array_like, dict or Series, optional
+        The mean return of each asset; 0 by default.
+
+    Returns
+    -------
+    Attribution
+        VaR, ES, and contributions that add up to them.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> round(ct.risk.gaussian([[4e-4, 0], [0, 1e-4]], [0.5, 0.5]).var, 5)
     0.02601
     """
     matrix, level = Labelled("cov", cov), number("level", level)
@@ -94,11 +164,28 @@ def gaussian(
     return _attribution(found, names)
 
 
-def factor_covariance(loadings: ArrayLike, cov: ArrayLike, residual_sd: Weights = None) -> Any:
-    """The covariance of assets that follow factors of covariance ``cov``.
+def factor_covariance(loadings: ArrayLike, cov: ArrayLike, residual_sd: Weights = None) -> Matrix:
+    """The covariance matrix of assets under a linear factor model: B·cov·Bᵀ + diag(sd²).
 
-    ``loadings`` has a row for each asset and a column for each factor. The residuals are
-    independent, with the standard deviations ``residual_sd``.
+    Parameters
+    ----------
+    loadings : array_like
+        The betas B, with a row for each asset and a column for each factor.
+    cov : array_like
+        The covariance matrix of the factors.
+    residual_sd : array_like, dict or Series, optional
+        The standard deviation of each asset's residual; 0 by default. Residuals are independent.
+
+    Returns
+    -------
+    DataFrame or ndarray
+        The assets' covariance matrix, labelled like the rows of ``loadings``.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ct.risk.factor_covariance([[0.5], [1.0]], [[4.0]], residual_sd=[1, 2]).tolist()
+    [[2.0, 2.0], [2.0, 8.0]]
     """
     betas, matrix = Labelled("loadings", loadings), Labelled("cov", cov)
     table, values = betas.table(), in_order_of(matrix, column_names(betas))

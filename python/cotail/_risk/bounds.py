@@ -6,41 +6,67 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from cotail import _core
-from cotail._support import scipy_margins
 from cotail._support.arguments import number
-from cotail._support.errors import InputError
-from cotail.margins import Margin
+from cotail.margins._base import Margin, law_of
 
 
 class VarBounds(NamedTuple):
-    """The result of :func:`var_bounds`."""
+    """The range of the VaR of a sum of losses over all copulas, from :func:`var_bounds`.
+
+    Attributes
+    ----------
+    best : float
+        The lowest VaR under any copula.
+    comonotone : float
+        The VaR when all the losses rise together, which is the sum of their own VaRs.
+    worst : float
+        The highest VaR under any copula.
+
+    Examples
+    --------
+    VaR is not subadditive: the worst case is above the sum of the VaRs.
+
+    >>> import cotail as ct
+    >>> bounds = ct.risk.var_bounds([ct.margins.LogNormal()] * 2)
+    >>> bounds.best < bounds.comonotone < bounds.worst
+    True
+    """
 
     best: float
-    """The least VaR under any copula."""
     comonotone: float
-    """That when all the losses rise together, which is the sum of their own VaRs."""
     worst: float
-    """The most VaR under any copula."""
-
-
-def _law(margin: object) -> _core.Margin:
-    if isinstance(margin, Margin):
-        return margin._core
-    if scipy_margins.is_distribution(margin):
-        return scipy_margins.core_of(margin)
-    wanted = "a list of cotail.margins objects or frozen SciPy distributions, one for each loss"
-    raise InputError(f"margins: must be {wanted}")
 
 
 def var_bounds(margins: Iterable[Margin | Any], level: float = 0.99) -> VarBounds:
-    """The least and the most VaR that any copula could give a sum of losses with these ``margins``.
+    """The lowest and the highest VaR that any copula could give a sum of losses.
 
-    The margins are of amounts lost, and not of returns. The gap between the bounds shows how much
-    rests on the choice of copula. They are found by rearrangement, and some copula reaches each.
+    The gap between the bounds shows how much rests on the choice of copula. They come from the
+    rearrangement algorithm, so some copula reaches each, and they lie slightly inside the true
+    bounds.
 
+    Parameters
+    ----------
+    margins : iterable
+        The distribution of each amount lost (not of returns): objects from :mod:`cotail.margins`,
+        or frozen SciPy distributions.
+    level : float, default 0.99
+        The confidence level: 0.99 is the worst 1% of outcomes.
+
+    Returns
+    -------
+    VarBounds
+        The named tuple ``(best, comonotone, worst)``.
+
+    References
+    ----------
+    Embrechts, P., Puccetti, G. and Rüschendorf, L. (2013). Model uncertainty and VaR aggregation.
+    *Journal of Banking & Finance* 37.
+
+    Examples
+    --------
     >>> import cotail as ct
-    >>> [round(var) for var in var_bounds([ct.margins.GPD(0.5, 0, 0.5)] * 8, 0.99)]
-    [9, 72, 142]
+    >>> [round(var) for var in ct.risk.var_bounds([ct.margins.Pareto(2, 1)] * 2, 0.99)]
+    [9, 18, 26]
     """
-    laws = list(map(_law, margins if isinstance(margins, Iterable) else [None]))
+    laws = [law_of(x, "loss") for x in (margins if isinstance(margins, Iterable) else [None])]
     return VarBounds(**_core.var_bounds(laws, number("level", level)))

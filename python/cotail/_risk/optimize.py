@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,65 +14,116 @@ from cotail import _core
 from cotail._records import results
 from cotail._records.args import Bounds, Group, OptimizeArgs
 from cotail._support.arguments import Seed, items, number, seed_of, text, whole
-from cotail._support.arrays import Labelled
+from cotail._support.arrays import Labelled, Matrix, Vector
 from cotail._support.base import Summarised, Wrapper
 from cotail._support.draws import Assets
 from cotail._support.errors import InputError, warn
-from cotail._support.names import by_position, column_names, positions, with_names
+from cotail._support.names import by_position, column_names, named_columns, named_values, positions
 from cotail._support.tables import Tabled, from_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _DRAWN = 100_000
 
 
 @dataclass(frozen=True, repr=False)
 class Portfolio(Summarised):
-    """Optimal weights, and their figures on the scenarios."""
+    """Optimal weights and their figures on the scenarios, from :func:`optimize`.
 
-    weights: Any = field(compare=False)
-    """The weights, which sum to 1: a Series if the assets have names, and otherwise an array."""
+    Attributes
+    ----------
+    weights : Series or ndarray
+        The weights, which sum to 1. It is a Series if the assets have names.
+    objective : str
+        The name of the objective.
+    value : float
+        The objective's value at these weights.
+    mean : float
+        The portfolio's mean return.
+    sd : float
+        Its standard deviation, with divisor n - 1.
+    var : float
+        Its historical VaR on the scenarios.
+    es : float
+        Its historical ES on the scenarios.
+    level : float
+        The confidence level of ``var`` and ``es``.
+    gap : float or None
+        The certificate of optimality: the larger of the relative duality gap and the residuals. It
+        is None for a local optimum.
+    warnings : tuple of str
+        The warnings of the optimisation.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> best = ct.optimize(ct.simulated_funds(), "min_variance")
+    >>> best.weights.idxmax(), round(best.sd, 3)
+    ('Simulated Credit', 0.012)
+    """
+
+    weights: Vector = field(compare=False)
     objective: str
-    """What was optimised."""
     value: float
-    """Its value."""
     mean: float
-    """The mean return."""
     sd: float
-    """The standard deviation, with divisor n - 1."""
     var: float
-    """The historical VaR."""
     es: float
-    """The historical ES."""
     level: float
-    """The level of those two."""
     gap: float | None
-    """The proof of the optimum: its relative duality gap or largest residual, if it has one."""
     warnings: tuple[str, ...]
-    """Anything that a user of the weights should know."""
 
     @property
     def optimum(self) -> str:
-        """``"global"`` if it is proven, and otherwise ``"local"``."""
+        """``"global"`` if the optimum is proven, and otherwise ``"local"``."""
         return "local" if self.gap is None else "global"
 
 
 @dataclass(frozen=True, repr=False)
 class Frontier(Tabled):
-    """The portfolios with the least ES for their mean return, from the safest to the boldest."""
+    """The mean-ES efficient frontier, from :func:`frontier`.
+
+    Attributes
+    ----------
+    portfolios : tuple of Portfolio
+        The portfolios with the least ES for their mean return, from the least ES to the highest
+        mean.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> curve = ct.frontier(ct.simulated_funds(), points=5)
+    >>> curve.portfolios[-1].weights.idxmax(), curve.weights.shape
+    ('Simulated Emerging', (5, 6))
+    """
 
     portfolios: tuple[Portfolio, ...]
-    """Each of them."""
 
-    def table(self) -> Any:
-        """The ``mean``, ``es``, ``var`` and ``sd`` of each."""
+    def table(self) -> pd.DataFrame:
+        """Tabulate the frontier.
+
+        Returns
+        -------
+        DataFrame
+            A row for each portfolio, with its ``mean``, ``es``, ``var`` and ``sd``.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> ct.frontier(ct.simulated_funds(), points=3).table()["mean"].round(3).tolist()
+        [0.007, 0.01, 0.013]
+        """
         names = ("mean", "es", "var", "sd")
         return from_rows(names, ([getattr(p, name) for name in names] for p in self.portfolios))
 
     @property
-    def weights(self) -> Any:
-        """A row of weights for each."""
+    def weights(self) -> Matrix:
+        """The weights, with a row for each portfolio and a column for each asset."""
         rows = [portfolio.weights for portfolio in self.portfolios]
         names = getattr(rows[0], "index", None)
-        return with_names(np.array(rows), None if names is None else list(names))
+        return named_columns(np.array(rows), None if names is None else list(names))
 
     def _caption(self) -> str:
         return f"The mean-ES frontier at level {self.portfolios[0].level}"
@@ -148,7 +199,7 @@ def _arguments(given: Labelled, level: float, bounds: Any, groups: Any) -> Optim
 def _portfolio(best: results.Portfolio, objective: str, args: OptimizeArgs) -> Portfolio:
     return Portfolio(
         best["summary"],
-        weights=with_names(np.array(best["weights"]), args["names"]),
+        weights=named_values(np.array(best["weights"]), args["names"]),
         objective=objective,
         value=best["value"],
         mean=best["mean"],
@@ -183,23 +234,53 @@ def optimize(
     starts: int = 6,
     seed: Seed = None,
 ) -> Portfolio:
-    """The weights that sum to 1 and are best on ``scenarios``, simulated or historical.
+    """Find the weights that sum to 1 and are best on a table of scenarios.
 
-    A :class:`Model` stands for 100,000 of its scenarios, shifted onto its means. Without that
-    shift, an objective that rewards the mean follows the noise in the scenarios.
+    Parameters
+    ----------
+    scenarios : array_like or Model
+        A table of simulated or historical returns, with a column for each asset. A :class:`Model`
+        stands for 100,000 of its scenarios, shifted onto its means; without that shift, an
+        objective that rewards the mean follows the noise in the scenarios.
+    objective : str
+        ``"min_variance"``, ``"min_es"``, ``"max_sharpe"``, ``"max_return_on_es"`` or
+        ``"max_omega"``, which are solved to a proven optimum; or ``"max_return_on_var"``, which
+        gets the best local optimum from three related portfolios and ``starts`` random ones.
+    level : float, default 0.95
+        The confidence level of VaR and ES: 0.95 is the worst 5% of scenarios.
+    bounds : pair, list of pairs or dict, default (0, 1)
+        The lower and the upper limit of the weights: one pair for all assets, a pair for each, or a
+        dict of pairs by asset that leaves the others at (0, 1). None is an open end. The default is
+        long-only.
+    groups : dict, optional
+        Limits on sums of weights. Each entry is ``name: (assets, lower, upper)``. A dict of
+        loadings in place of the assets limits any linear combination.
+    target_return : float, optional
+        The least mean return that the portfolio must have. By default there is none.
+    risk_free : float, default 0.0
+        The return of one period that the Sharpe, VaR and ES ratios subtract from the mean.
+    threshold : float, default 0.0
+        The threshold of the Omega ratio.
+    starts : int, default 6
+        The number of random starting points for ``"max_return_on_var"``.
+    seed : int or numpy.random.Generator, optional
+        The seed of those starts and of a model's scenarios. By default it is the same at every
+        call.
 
-    ``"min_variance"``, ``"min_es"``, ``"max_sharpe"``, ``"max_return_on_es"`` and ``"max_omega"``
-    are solved to a proven optimum. ``"max_return_on_var"`` gets the best local one from three
-    related portfolios and ``starts`` random ones; without a ``seed`` these are always the same.
-    Omega is at ``threshold``, and the other ratios take ``risk_free`` from the mean.
+    Returns
+    -------
+    Portfolio
+        The weights, with their mean, standard deviation, VaR and ES.
 
-    ``bounds`` is a lower and an upper limit for every weight, a list with a pair for each asset,
-    or a dict of pairs that leaves the others at (0, 1). ``None`` is an open end. Each of ``groups``
-    is ``name: (assets, lower, upper)``, which limits the sum of those weights; a dict of loadings
-    in place of the assets limits any linear sum. ``target_return`` is the least mean return.
+    References
+    ----------
+    Rockafellar, R. T. and Uryasev, S. (2000). Optimization of conditional value-at-risk. *Journal
+    of Risk* 2.
 
+    Examples
+    --------
     >>> import cotail as ct
-    >>> best = optimize(ct.simulated_funds(), "min_es", bounds=(0, 0.3))
+    >>> best = ct.optimize(ct.simulated_funds(), "min_es", bounds=(0, 0.3))
     >>> float(best.weights.max()), best.optimum
     (0.3, 'global')
     """
@@ -224,9 +305,37 @@ def frontier(
     *,
     groups: Mapping[Any, Any] | None = None,
 ) -> Frontier:
-    """The mean-ES frontier at so many ``points``, evenly spaced in mean return.
+    """Trace the mean-ES efficient frontier: the least expected shortfall for each mean return.
 
-    The other arguments are those of :func:`optimize`.
+    Parameters
+    ----------
+    scenarios : array_like or Model
+        A table of simulated or historical returns, with a column for each asset. A :class:`Model`
+        stands for 100,000 of its scenarios, shifted onto its means; without that shift, an
+        objective that rewards the mean follows the noise in the scenarios.
+    points : int, default 20
+        The number of portfolios, evenly spaced in mean return.
+    level : float, default 0.95
+        The confidence level of ES: 0.95 is the worst 5% of scenarios.
+    bounds : pair, list of pairs or dict, default (0, 1)
+        The lower and the upper limit of the weights: one pair for all assets, a pair for each, or a
+        dict of pairs by asset that leaves the others at (0, 1). None is an open end. The default is
+        long-only.
+    groups : dict, optional
+        Limits on sums of weights. Each entry is ``name: (assets, lower, upper)``. A dict of
+        loadings in place of the assets limits any linear combination.
+
+    Returns
+    -------
+    Frontier
+        The portfolios, from the one with the least ES to the one with the highest mean.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> curve = ct.frontier(ct.simulated_funds(), points=3, bounds=(0, 0.5))
+    >>> curve.table()["es"].round(3).tolist()
+    [0.017, 0.026, 0.045]
     """
     given, points = _scenarios(scenarios), whole("points", points)
     args = _arguments(given, level, bounds, groups)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._series.garch import terms, terms_of
 from cotail._support.arguments import choice, number
-from cotail._support.arrays import Labelled
+from cotail._support.arrays import Labelled, Matrix
 from cotail._support.dates import in_time_order
 from cotail._support.errors import InputError, warn
 from cotail._support.names import in_order_of, names_of
@@ -23,13 +23,42 @@ def covariance(
     decay: float | str | None = None,
     garch: Mapping[str, Any] | None = None,
     corr: ArrayLike | None = None,
-) -> Any:
-    """The covariance matrix of the next period's returns.
+) -> Matrix:
+    """Estimate the covariance matrix of the next period's returns.
 
-    ``"equal"`` is the sample's, with divisor n - 1. ``"ewma"`` is RiskMetrics': the mean is taken
-    as 0, and each row has ``decay`` times the weight of the next, where ``"daily"``, the default,
-    is 0.94 and ``"monthly"`` 0.97. ``"garch"`` joins each column's next volatility, from
-    ``fit_garch(column, **garch)``, by ``corr`` or else by the correlation of the residuals.
+    Parameters
+    ----------
+    x : array_like
+        A table of returns, oldest first, with a column for each asset.
+    method : {"equal", "ewma", "garch"}, default "equal"
+        ``"equal"`` is the sample covariance, with divisor n - 1. ``"ewma"`` is the exponentially
+        weighted estimator of RiskMetrics, which takes the mean as 0. ``"garch"`` joins each
+        column's next GARCH volatility by a correlation matrix.
+    decay : float, "daily" or "monthly", optional
+        For ``"ewma"``: each row's weight relative to the next row's. ``"daily"``, the default, is
+        0.94 and ``"monthly"`` is 0.97.
+    garch : dict, optional
+        For ``"garch"``: the options of :func:`cotail.fit_garch` for each column.
+    corr : array_like, optional
+        For ``"garch"``: the correlation matrix; by default that of the standardised residuals.
+
+    Returns
+    -------
+    DataFrame or ndarray
+        The covariance matrix, labelled like the columns of ``x``.
+
+    References
+    ----------
+    J.P. Morgan and Reuters (1996). *RiskMetrics: Technical Document*, 4th edition.
+
+    Examples
+    --------
+    A recent shock weighs more in the EWMA:
+
+    >>> import cotail as ct
+    >>> x = [[0.01], [-0.01]] * 50 + [[-0.1]]
+    >>> bool(ct.stats.covariance(x, "ewma")[0, 0] > 3 * ct.stats.covariance(x)[0, 0])
+    True
     """
     method = choice("method", method, ("equal", "ewma", "garch"))
     owners = {"decay": (decay, "ewma"), "garch": (garch, "garch"), "corr": (corr, "garch")}

@@ -11,18 +11,49 @@ from numpy.typing import ArrayLike
 from cotail import _core
 from cotail._records.args import UnsmoothArgs
 from cotail._support.arguments import choice, text, whole
+from cotail._support.arrays import Matrix, Vector
 from cotail._support.dates import in_time_order
 from cotail._support.errors import warn
 
 _METHODS = ("geltner", "okunev_white")
 
 
-def unsmooth(x: ArrayLike, method: str = "geltner", order: int = 1) -> Any:
-    """Take the autocorrelation at the lags 1 to ``order`` out of each column of returns.
+def unsmooth(x: ArrayLike, method: str = "geltner", order: int = 1) -> Vector | Matrix:
+    """Remove the autocorrelation that stale or appraised prices give to returns.
 
-    ``"geltner"`` gives ``(r[t] - rho * r[t - 1]) / (1 - rho)``, and at a higher order takes out
-    that autoregression. ``"okunev_white"`` repeats such a step at each lag until none of them has
-    any autocorrelation. The result lacks the first ``order`` rows, which have no past.
+    Smoothed returns understate risk, so the unsmoothed ones are usually more volatile.
+
+    Parameters
+    ----------
+    x : array_like
+        One series of returns or a table with a column for each asset, oldest row first.
+    method : {"geltner", "okunev_white"}, default "geltner"
+        ``"geltner"`` gives ``(r[t] - rho * r[t - 1]) / (1 - rho)``, with rho the autocorrelation at
+        lag 1; at a higher order it removes that autoregression. ``"okunev_white"`` repeats such a
+        step at each lag until none of them has any autocorrelation.
+    order : int, default 1
+        The highest lag that is removed.
+
+    Returns
+    -------
+    ndarray, Series or DataFrame
+        The unsmoothed returns. They lack the first ``order`` rows, which have no past.
+
+    References
+    ----------
+    Geltner, D. (1993). Estimating market values from appraised values without assuming an efficient
+    market. *Journal of Real Estate Research* 8.
+
+    Okunev, J. and White, D. (2003). Hedge fund risk factors and value at risk of credit trading
+    strategies. Working paper.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> true = ct.simulated_funds()["Simulated Equity"]
+    >>> reported = true.ewm(alpha=0.5).mean()
+    >>> [round(float(x.std()), 2) for x in (true, reported, ct.unsmooth(reported))]
+    [0.03, 0.02, 0.03]
     """
     given, method, order = in_time_order("x", x), text("method", method), whole("order", order)
     found = given.run(lambda x: _core.unsmooth(x, method, order), given.filled())

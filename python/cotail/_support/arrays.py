@@ -5,7 +5,7 @@ from __future__ import annotations
 import decimal
 import numbers
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,17 @@ from cotail._support.date_labels import Dates, dates_of
 from cotail._support.errors import CotailError, InputError
 from cotail._support.frames import Frame, as_frame, as_series, taken_apart
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+
 Array: TypeAlias = NDArray[np.float64]
+#: Results with the labels of an argument, if it had any: a value for each asset or row; a table;
+#: one number or a vector, by the argument's shape; and any of these.
+Vector: TypeAlias = "Array | pd.Series[float]"
+Matrix: TypeAlias = "Array | pd.DataFrame"
+Figures: TypeAlias = "float | Vector"
+Values: TypeAlias = "float | Vector | pd.DataFrame"
 T = TypeVar("T")
 _UNLABELLED = Frame(None, None)
 
@@ -220,33 +230,33 @@ class Labelled:
             parts.append(f"column {shown(self.name)}")
         return ", ".join(parts)
 
-    def like(self, result: Array) -> Any:
+    def like(self, result: Array) -> Values:
         """A result with one value for each of the argument's, in its shape and with its labels."""
         result = result.reshape(self.values.shape)
         if self.columns is not None:
             return as_frame(result, self.index, self.columns)
         return as_series(result, self.index, self.name) if result.ndim else float(result)
 
-    def with_rows(self, result: Array, index: Any) -> Any:
+    def with_rows(self, result: Array, index: Any) -> Vector | Matrix:
         """A result with the columns of :meth:`table`, and other rows that ``index`` labels."""
         if self.values.ndim != 1:
             return as_frame(result, index, self.columns)
         return as_series(result[:, 0], None if self.index is None else index, self.name)
 
-    def by_point(self, result: Array) -> Any:
+    def by_point(self, result: Array) -> Figures:
         """A result with one value for each of :meth:`points`."""
         return self._along(result, self.index)
 
-    def by_column(self, result: Array) -> Any:
+    def by_column(self, result: Array) -> Figures:
         """A result with one value for each column of :meth:`table`."""
         return self._along(result, self.columns)
 
-    def _along(self, result: Array, labels: Any) -> Any:
+    def _along(self, result: Array, labels: Any) -> Figures:
         if self.values.ndim == 1:
             return float(result[0])
         return as_series(result, labels)
 
-    def by_pair(self, result: Array) -> Any:
+    def by_pair(self, result: Array) -> Matrix:
         """A result with one value for every two columns."""
         return as_frame(result, self.columns, self.columns)
 

@@ -42,7 +42,20 @@ class Wrapper(Shown, Generic[Core]):
             _CLASSES[cls._wraps, family] = cls
 
     def to_json(self) -> str:
-        """A JSON document that :func:`cotail.from_json` loads, in this release or a later one."""
+        """Save the object as JSON.
+
+        Returns
+        -------
+        str
+            A document that :func:`cotail.from_json` loads, in this release or a later one.
+
+        Examples
+        --------
+        >>> import cotail as ct
+        >>> model = ct.Model(ct.Clayton(2.0), [ct.margins.Normal()] * 2)
+        >>> ct.from_json(model.to_json()) == model
+        True
+        """
         return self._core.to_json()
 
     def __reduce__(self) -> tuple[Callable[[str], Any], tuple[str]]:
@@ -133,8 +146,26 @@ def wrap(core: Any) -> Any:
 
 
 def from_json(text: str | bytes) -> Any:
-    """Load what ``to_json`` saved: a distribution, a model, a fit, a selection or a risk.
+    """Load an object that ``to_json`` saved.
 
+    Parameters
+    ----------
+    text : str or bytes
+        The JSON document itself, not the name of a file.
+
+    Returns
+    -------
+    object
+        The copula, margin, :class:`Model`, :class:`Garch`, :class:`Tail`, :class:`Fit`,
+        :class:`Selection` or :class:`Risk` that was saved.
+
+    Raises
+    ------
+    InputError
+        If the document is damaged or does not describe a valid object.
+
+    Examples
+    --------
     >>> import cotail as ct
     >>> ct.from_json(ct.Clayton(2.0).to_json())
     Clayton(theta=2, dim=2)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeAlias, cast
+
+from numpy.typing import ArrayLike
 
 from cotail import _core
 from cotail._records.args import DrawArgs, HorizonArgs
@@ -11,6 +13,9 @@ from cotail._support.arguments import Seed, number, seed_of, text, whole
 from cotail._support.arrays import Labelled
 from cotail._support.errors import warn
 from cotail._support.names import Name, are_labels, by_position
+
+#: A number for each asset, in their order or by name.
+Weights: TypeAlias = ArrayLike | Mapping[Any, float] | None
 
 
 def warn_if_inexact(core: _core.Copula | _core.Model, draws: DrawArgs) -> None:

@@ -25,15 +25,53 @@ class CotailError(Exception):
 
 
 class InputError(CotailError, ValueError):
-    """An argument, a table or a file is not acceptable. The message says where and why."""
+    """An argument, a table or a file is not acceptable. The message says where and why.
+
+    It is a ``ValueError``.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> try:
+    ...     ct.margins.Normal(scale=-1)
+    ... except ct.InputError as error:
+    ...     print(str(error).partition(":")[0])
+    scale
+    """
 
 
 class FitError(CotailError, RuntimeError):
-    """The data are acceptable, but the family has no estimate on them."""
+    """The data are acceptable, but the family has no estimate on them.
+
+    It is a ``RuntimeError``. A selection skips such a family, and lists it in
+    :attr:`Selection.skipped`.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> try:
+    ...     ct.fit_margin([0.0] * 30 + [0.01, -0.02, 0.03], "student_t")
+    ... except ct.FitError:
+    ...     print("the likelihood has no maximum")
+    the likelihood has no maximum
+    """
 
 
 class CotailWarning(UserWarning):
-    """A result needs care: a repaired matrix, a dropped row, a fit at a bound."""
+    """A result needs care: for example a repaired matrix, a dropped row, or a fit at a bound.
+
+    A result object also keeps these messages in its ``warnings``.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", ct.CotailWarning)
+    ...     _ = ct.risk.var([-0.02, 0.01, float("nan")], 0.5, missing="drop")
+    >>> print(caught[0].message)
+    1 of 3 values are missing and were dropped
+    """
 
 
 def from_core(message: str, is_fit: bool, place: Place | None) -> CotailError:

@@ -11,13 +11,18 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cotail._support.date_labels import Dates, date_level, dates_of
 from cotail._support.errors import InputError
 from cotail._support.extras import optional_pandas
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 #: The headers under which numbers such as 202001 are dates, however few they are.
 _DATE_HEADER = re.compile(
@@ -170,13 +175,15 @@ def as_index(labels: Any, name: object = None) -> Any:
     return labels if isinstance(labels, np.ndarray) else np.array(labels, object)
 
 
-def as_series(values: Any, index: Any, name: object = None) -> Any:
+def as_series(
+    values: NDArray[Any], index: Any, name: object = None
+) -> NDArray[Any] | pd.Series[Any]:
     """A Series if there are labels and pandas is installed, and otherwise the ``values``."""
     pandas = None if index is None else optional_pandas()
     return values if pandas is None else pandas.Series(values, index, name=name, copy=False)
 
 
-def as_frame(values: Any, index: Any, columns: Any) -> Any:
+def as_frame(values: NDArray[Any], index: Any, columns: Any) -> NDArray[Any] | pd.DataFrame:
     """A DataFrame if there are labels and pandas is installed, and otherwise the ``values``."""
     pandas = None if columns is None else optional_pandas()
     return values if pandas is None else pandas.DataFrame(values, index, columns, copy=False)

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cotail._support.arguments import items, text
-from cotail._support.arrays import Array, Labelled
+from cotail._support.arrays import Array, Labelled, Matrix, Vector
 from cotail._support.errors import InputError
-from cotail._support.extras import optional_pandas
+from cotail._support.frames import as_frame, as_series
 
 Name: TypeAlias = str | int
 
@@ -131,11 +131,11 @@ def in_order_of(matrix: Labelled, names: Sequence[Name] | None) -> Array:
     return matrix.values[np.ix_(rows, columns)]
 
 
-def with_names(values: Array, names: Sequence[Name] | None) -> Any:
-    """A row or a table as pandas, if there are names and pandas is installed."""
-    pandas = None if names is None else optional_pandas()
-    if pandas is None:
-        return values
-    if values.ndim == 1:
-        return pandas.Series(values, names)
-    return pandas.DataFrame(values, columns=names, copy=False)
+def named_values(values: Array, names: Sequence[Name] | None) -> Vector:
+    """A value for each name: a Series, if there are names and pandas is installed."""
+    return as_series(values, names)
+
+
+def named_columns(values: Array, names: Sequence[Name] | None) -> Matrix:
+    """A column for each name: a DataFrame, if there are names and pandas is installed."""
+    return as_frame(values, None, names)

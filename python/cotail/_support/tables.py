@@ -5,14 +5,17 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from cotail._support.extras import optional_pandas
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def table(columns: Mapping[str, Any], index: Any = None) -> Any:
+
+def table(columns: Mapping[str, Any], index: Any = None) -> pd.DataFrame:
     """The ``columns`` as one table. A ``None`` among the values is masked, or ``NA`` in pandas."""
     pandas = optional_pandas()
 
@@ -24,10 +27,13 @@ def table(columns: Mapping[str, Any], index: Any = None) -> Any:
         return pandas.array(values, dtype="Float64")
 
     arrays = {name: column(values) for name, values in columns.items()}
-    return arrays if pandas is None else pandas.DataFrame(arrays, index)
+    # The dict is indexed by column as a DataFrame is, so one type stands for both.
+    return cast("pd.DataFrame", arrays if pandas is None else pandas.DataFrame(arrays, index))
 
 
-def from_rows(names: Sequence[str], rows: Iterable[Sequence[Any]], index: Any = None) -> Any:
+def from_rows(
+    names: Sequence[str], rows: Iterable[Sequence[Any]], index: Any = None
+) -> pd.DataFrame:
     """The same from ``rows``, each with one value for each of ``names``."""
     listed = list(rows)
     return table({name: [row[k] for row in listed] for k, name in enumerate(names)}, index)
@@ -35,7 +41,7 @@ def from_rows(names: Sequence[str], rows: Iterable[Sequence[Any]], index: Any = 
 
 def from_records(
     names: Sequence[str], records: Iterable[Mapping[str, Any]], index: Any = None
-) -> Any:
+) -> pd.DataFrame:
     """The same from the fields ``names`` of ``records``."""
     return from_rows(names, ([record[name] for name in names] for record in records), index)
 
@@ -46,7 +52,7 @@ class Tabled(ABC):
     __slots__ = ()
 
     @abstractmethod
-    def table(self) -> Any:
+    def table(self) -> pd.DataFrame:
         """The result as a table."""
 
     @abstractmethod
@@ -56,7 +62,7 @@ class Tabled(ABC):
         return f"{self._caption()}\n{self.table()!r}"
 
     def _repr_html_(self) -> str | None:
-        found = self.table()
+        found: Any = self.table()
         return (
             None
             if isinstance(found, dict)

@@ -7,10 +7,39 @@ from cotail._support.arguments import whole
 
 
 def set_threads(n: int) -> None:
-    """Use at most ``n`` threads in each call, for the whole process. No result depends on it."""
+    """Limit the number of threads that each call uses, for the whole process.
+
+    No result depends on the number of threads.
+
+    Parameters
+    ----------
+    n : int
+        The most threads to use, from 1 to 4096.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> before = ct.threads()
+    >>> ct.set_threads(1)
+    >>> ct.threads()
+    1
+    >>> ct.set_threads(before)
+    """
     _core.set_threads(whole("n", n))
 
 
 def threads() -> int:
-    """The most threads that a call uses. It starts as the number of processors available."""
+    """The most threads that a call uses.
+
+    Returns
+    -------
+    int
+        The limit from :func:`set_threads`. It starts as the number of processors available.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ct.threads() >= 1
+    True
+    """
     return _core.threads()

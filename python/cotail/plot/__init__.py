@@ -1,6 +1,7 @@
-"""Plots, on matplotlib. Each draws on the axes ``ax``, or on new ones, and returns them.
+"""Plots of dependence, margins, tails and portfolios. They need matplotlib.
 
-Where a copula or a margin is taken, its fit will do too.
+Each draws on the axes ``ax``, or on a new figure, and returns the axes. Where a copula or a margin
+is taken, its :class:`cotail.Fit` will do too.
 """
 
 from cotail.plot._dependence import (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cotail import stats
 from cotail._copulas.base import Copula
@@ -38,7 +38,7 @@ def _pair(pair: Any, names: Any, dim: int) -> tuple[list[int], list[str]]:
 def _ranks(x: ArrayLike, pair: Any) -> tuple[Array, list[int], list[str]]:
     given = finite("x", x)
     columns, labels = _pair(pair, column_names(given), given.table().shape[1])
-    return stats.pseudo_obs(given.table()[:, columns]), columns, labels
+    return np.asarray(stats.pseudo_obs(given.table()[:, columns])), columns, labels
 
 
 def _draws(copula: Copula, columns: list[int], n: int, seed: Seed) -> Array:
@@ -49,7 +49,8 @@ def _draws(copula: Copula, columns: list[int], n: int, seed: Seed) -> Array:
     return copula.subset(order).sample(n, seed)[:, :2]
 
 
-def _points(ax: Axes, u: Array) -> None:
+def _points(ax: Axes, points: ArrayLike) -> None:
+    u = np.asarray(points)
     size = float(np.clip(6000 / len(u), 2, 14))
     ax.scatter(
         u[:, 0], u[:, 1], s=size, color=DATA, alpha=0.5, linewidths=0, rasterized=len(u) > 5000
@@ -65,7 +66,33 @@ def scatter(
     seed: Seed = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """The ranks of two columns, or ``n`` draws of a copula; ``scale`` may be ``"normal"``."""
+    """A scatter plot of the ranks of two columns, or of draws from a copula.
+
+    Parameters
+    ----------
+    x : array_like, Copula or Fit
+        A table of returns or ranks, or a copula to draw from.
+    pair : sequence of two int or str, optional
+        The two variables to show, by position or name; by default the first two.
+    scale : {"uniform", "normal"}, default "uniform"
+        Whether to show the ranks on (0, 1) or as normal scores, which show the tails better.
+    n : int, default 2000
+        The number of draws from a copula.
+    seed : int or numpy.random.Generator, default 0
+        The seed of those draws.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.scatter(ct.Clayton(2.0), scale="normal")
+    """
     normal = choice("scale", scale, ("uniform", "normal")) == "normal"
     if isinstance(x, Copula | Fit):
         copula = of_kind("x", x, Copula)
@@ -86,30 +113,70 @@ def contours(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """The density of a pair under standard normal margins, over the normal scores of any ``x``."""
+    """Contours of the density of a pair, under standard normal margins.
+
+    Parameters
+    ----------
+    copula : Copula or Fit
+        The copula.
+    x : array_like, optional
+        A table of returns or ranks, whose normal scores are drawn under the contours.
+    pair : sequence of two int or str, optional
+        The two variables to show, by position or name; by default the first two.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> u = ct.pseudo_obs(ct.simulated_funds().iloc[:, :2])
+    >>> ax = ct.plot.contours(ct.fit_copula(u, "student_t"), u)
+    """
     law, normal = of_kind("copula", copula, Copula), Normal()
     if x is None:
         u, (columns, labels) = None, _pair(pair, law._names(), law.dim)
     else:
         u, columns, labels = _ranks(x, pair)
     grid = np.stack(np.meshgrid(*[np.linspace(-3.5, 3.5, 141)] * 2), axis=-1)
-    copula_density = (
-        law.subset(columns).pdf(normal.cdf(grid.reshape(-1, 2))).reshape(grid.shape[:2])
-    )
+    copula_density = np.asarray(law.subset(columns).pdf(normal.cdf(grid.reshape(-1, 2))))
     ax = axes(ax, f"{labels[0]}, normal score", f"{labels[1]}, normal score", _SQUARE)
     if u is not None:
         _points(ax, normal.ppf(u))
     levels = [0.001, 0.005, 0.02, 0.05, 0.1, 0.15, 0.25, 0.5]
-    density = copula_density * normal.pdf(grid).prod(axis=-1)
+    density = copula_density.reshape(grid.shape[:2]) * np.asarray(normal.pdf(grid)).prod(axis=-1)
     ax.contour(grid[..., 0], grid[..., 1], density, levels, colors=MODEL, linewidths=1.2)
     ax.set_aspect("equal")
     return ax
 
 
-def pairs(x: ArrayLike, *, ax: Any = None) -> Any:
-    """A grid of axes with every two columns' ranks below its diagonal, and Kendall's tau above."""
+def pairs(x: ArrayLike, *, ax: Any = None) -> NDArray[np.object_]:
+    """A scatter matrix: the ranks of every two columns below the diagonal, Kendall's tau above.
+
+    Parameters
+    ----------
+    x : array_like
+        A table of returns or ranks, with at most 20 columns.
+    ax : ndarray of matplotlib.axes.Axes, optional
+        A square grid of axes, with a row for each column of ``x``. By default a new figure is made.
+
+    Returns
+    -------
+    ndarray of matplotlib.axes.Axes
+        The grid that was drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ct.plot.pairs(ct.simulated_funds().iloc[:, :3]).shape
+    (3, 3)
+    """
     given = finite("x", x)
-    u, tau = stats.pseudo_obs(given.table()), stats.kendall_tau(given.table())
+    u, tau = (np.asarray(of(given.table())) for of in (stats.pseudo_obs, stats.kendall_tau))
     dim, names = len(tau), column_names(given)
     if dim > 20 or (ax is not None and np.shape(ax) != (dim, dim)):
         raise InputError(
@@ -126,7 +193,7 @@ def pairs(x: ArrayLike, *, ax: Any = None) -> Any:
         else:
             words = literal(names[i] if names else i).replace(" ", "\n", 2)
             own.text(0.5, 0.5, words if i == j else f"{tau[i, j]:.2f}", ha="center", va="center")
-    return ax
+    return np.asarray(ax)
 
 
 def tail_dependence(
@@ -136,7 +203,31 @@ def tail_dependence(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """The chance that one of a pair is in its tail, given that the other is, at each level."""
+    """The probability that one of a pair is in its tail, given that the other is, by level.
+
+    The lower tail is on the left, and the upper tail on the right.
+
+    Parameters
+    ----------
+    x : array_like
+        A table of returns or ranks, with a column for each variable.
+    copula : Copula or Fit, optional
+        A copula to draw beside the data. By default there is none.
+    pair : sequence of two int or str, optional
+        The two variables to show, by position or name; by default the first two.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.tail_dependence(ct.Clayton(2.0).sample(1000, seed=1), ct.Gaussian(0.7))
+    """
     u, columns, labels = _ranks(x, pair)
     law = None if copula is None else of_kind("copula", copula, Copula)
     ax = axes(ax, "level: both below it on the left, both above it on the right", "chance")
@@ -148,7 +239,7 @@ def tail_dependence(
         ax.plot(np.r_[levels, 1 - levels[::-1]], np.r_[lower, upper[::-1]], style, **look)
 
     def among(rows: Array) -> Any:
-        return lambda level: [matrix[0, 1] for matrix in stats.tail_dependence(rows, level)]
+        return lambda level: np.array(stats.tail_dependence(rows, level))[:, 0, 1]
 
     draw(among(u), max(0.01, 5 / len(u)), "o", color=DATA, markersize=3.5, label="data")
     if law is not None:
@@ -164,7 +255,27 @@ def tail_dependence(
 def kendall_function(
     x: ArrayLike, copula: Copula | Fit[Any] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Kendall's function K(t), less t, of all the columns. It is lower the more they depend."""
+    """K(t) - t, for Kendall's function K of all the columns. Stronger dependence lowers it.
+
+    Parameters
+    ----------
+    x : array_like
+        A table of returns or ranks, with a column for each variable.
+    copula : Copula or Fit, optional
+        A copula to draw beside the data. By default there is none.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.kendall_function(ct.Clayton(2.0).sample(500, seed=1), ct.Gumbel(2.0))
+    """
     t, table = np.linspace(0, 1, 201)[1:], finite("x", x).table()
     law = None if copula is None else of_kind("copula", copula, Copula)
     if law is not None and law.dim != table.shape[1]:
@@ -177,7 +288,28 @@ def kendall_function(
 
 
 def exceedance_correlation(x: ArrayLike, y: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """The correlation when both series are past their quantiles, beside a Gaussian pair's."""
+    """The correlation when both series are beyond a quantile, beside that of a Gaussian pair.
+
+    The figures are those of :func:`cotail.stats.exceedance_correlation`.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series of returns. Those with dates are matched by date.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> ax = ct.plot.exceedance_correlation(funds["Simulated Event"], funds["Simulated Equity"])
+    """
     found = stats.exceedance_correlation(x, y)
     level = np.asarray(found["level"])
     ax = axes(ax, "level: both below it on the left, both above it on the right", "correlation")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cotail import risk
-from cotail._models.backtest import Backtest, Coverage
+from cotail._models.backtest import Backtest
+from cotail._models.coverage import Coverage
 from cotail._risk.optimize import Frontier
 from cotail._risk.results import Sources
 from cotail._support.arguments import choice, whole
@@ -40,14 +41,37 @@ def distribution(
     losses: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """A portfolio's returns, such as ``model.simulate(n) @ weights``, with their VaR and ES.
+    """A histogram of a portfolio's returns, with their VaR and ES marked.
 
-    Any ``history`` of its real returns is marked along the axis. With ``losses=True`` both are
-    amounts lost, and the tail is on the right.
+    Parameters
+    ----------
+    x : array_like
+        One series of returns, such as ``model.simulate(n) @ weights``.
+    level : float, default 0.99
+        The confidence level: 0.99 is the worst 1% of outcomes.
+    history : array_like, optional
+        The portfolio's real returns, to be marked along the axis.
+    losses : bool, default False
+        Whether ``x`` and ``history`` are amounts lost. The tail is then on the right.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> model = ct.Model(ct.Clayton(2.0), [ct.margins.StudentT(4, 0, 0.02)] * 2)
+    >>> ax = ct.plot.distribution(model.simulate(20_000, seed=1) @ [0.5, 0.5])
     """
     values = finite("x", x).series()
     seen = np.empty(0) if history is None else finite("history", history).series()
-    var, es = (measure(values, level, losses=losses) for measure in (risk.var, risk.es))
+    var, es = (
+        cast(float, measure(values, level, losses=losses)) for measure in (risk.var, risk.es)
+    )
     # Up to the drawing, the bad side is the lower one.
     side = -1 if losses else 1
     values, seen = side * values, side * seen
@@ -77,7 +101,30 @@ def distribution(
 def contributions(
     risk: Sources, measure: str = "es", *, most: int = 20, ax: Axes | None = None
 ) -> Axes:
-    """Each asset's part in the ``"es"`` or the ``"var"``; those past ``most`` share a bar."""
+    """A bar chart of each asset's contribution to ES or to VaR.
+
+    Parameters
+    ----------
+    risk : Risk or Attribution
+        A result of :meth:`cotail.Model.risk`, :func:`cotail.risk.contributions` or
+        :func:`cotail.risk.gaussian`.
+    measure : {"es", "var"}, default "es"
+        The risk measure that is split.
+    most : int, default 20
+        The most assets to show. The smaller contributions share one bar, which shows their mean.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.contributions(ct.risk.contributions(ct.simulated_funds(), level=0.95))
+    """
     if not isinstance(risk, Sources):
         raise InputError(f"risk: must be a Risk or an Attribution, got {type(risk).__name__}")
     found = getattr(risk, f"{choice('measure', measure, ('es', 'var'))}_contributions")
@@ -98,7 +145,25 @@ def contributions(
 
 
 def omega(x: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """Omega at each threshold, for each column. Each curve passes 1 at its mean."""
+    """The Omega ratio against its threshold. Each curve passes 1 at its column's mean.
+
+    Parameters
+    ----------
+    x : array_like
+        One series of returns, or a table with a row for each period and a column for each asset.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.omega(ct.simulated_funds().iloc[:, :2])
+    """
     given = finite("x", x)
     curves, names = [risk.omega_curve(column) for column in given.table().T], column_names(given)
     ax = axes(ax, "threshold", "Omega")
@@ -111,7 +176,28 @@ def omega(x: ArrayLike, *, ax: Axes | None = None) -> Axes:
 def frontier(
     frontier: Frontier, scenarios: ArrayLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The mean return against ES along a frontier, beside each asset of any ``scenarios``."""
+    """The mean return against ES along an efficient frontier.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        A result of :func:`cotail.frontier`.
+    scenarios : array_like, optional
+        A table of returns, each of whose assets is marked beside the frontier.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds()
+    >>> ax = ct.plot.frontier(ct.frontier(funds, points=8), funds)
+    """
     curve = of_kind("frontier", frontier, Frontier).portfolios
     level = curve[0].level
     ax = axes(ax, f"ES at {100 * level:g}%", "mean return")
@@ -126,7 +212,27 @@ def frontier(
 
 
 def backtest(backtest: Coverage, *, ax: Axes | None = None) -> Axes:
-    """The returns against the forecasts of VaR, with each breach marked."""
+    """The realised returns against the forecasts of VaR, with each breach marked.
+
+    Parameters
+    ----------
+    backtest : Backtest or Coverage
+        A result of :func:`cotail.backtest` or :func:`cotail.risk.coverage`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> funds = ct.simulated_funds().iloc[:, :2]
+    >>> found = ct.backtest(funds, level=0.9, window=240, n=2000, seed=1, copula="gaussian")
+    >>> ax = ct.plot.backtest(found)
+    """
     found = of_kind("backtest", backtest, Coverage)
     returns, hits = np.asarray(found.returns), np.asarray(found.breaches)
     at, ax = (

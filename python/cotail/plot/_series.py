@@ -27,7 +27,30 @@ def _series(x: ArrayLike) -> tuple[Array, str]:
 def margin(
     x: ArrayLike, margin: Margin | Fit[Any], *, log: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """A histogram of ``x`` under a margin's density; ``log`` shows the tails."""
+    """A histogram of a sample, under the density of a margin.
+
+    Parameters
+    ----------
+    x : array_like
+        The sample: one series of values.
+    margin : Margin or Fit
+        The distribution to compare with.
+    log : bool, default False
+        Whether the density is on a logarithmic scale, which shows the tails.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> x = ct.simulated_funds()["Simulated Event"]
+    >>> ax = ct.plot.margin(x, ct.fit_margin(x, "student_t"), log=True)
+    """
     (values, name), law = _series(x), of_kind("margin", margin, Margin)
     if law.family in ("bernoulli", "poisson", "negative_binomial"):
         ax, (seen, counts) = axes(ax, name, "probability"), np.unique(values, return_counts=True)
@@ -46,9 +69,30 @@ def margin(
 
 
 def qq(x: ArrayLike, margin: Margin | Fit[Any], *, ax: Axes | None = None) -> Axes:
-    """The sorted values of ``x`` against a margin's quantiles."""
+    """A quantile-quantile plot: the sorted sample against the quantiles of a margin.
+
+    Parameters
+    ----------
+    x : array_like
+        The sample: one series of values.
+    margin : Margin or Fit
+        The distribution to compare with.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> x = ct.simulated_funds()["Simulated Event"]
+    >>> ax = ct.plot.qq(x, ct.fit_margin(x, "normal"))
+    """
     (values, name), law = _series(x), of_kind("margin", margin, Margin)
-    expected = law.ppf((np.arange(len(values)) + 0.5) / len(values))
+    expected = np.asarray(law.ppf((np.arange(len(values)) + 0.5) / len(values)))
     ax = axes(ax, f"quantile of the {law.family} margin", name, (4.8, 4.6))
     ax.plot(expected[[0, -1]], expected[[0, -1]], color=MODEL)
     ax.plot(expected, np.sort(values), "o", color=DATA, markersize=3, rasterized=len(values) > 5000)
@@ -65,13 +109,49 @@ def _banded(ax: Axes, found: Any, x: str, y: str) -> Axes:
 
 
 def mean_excess(losses: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """The mean excess over each threshold. Where a generalised Pareto law holds, it is a line."""
+    """The mean excess plot, with a 95% band. A generalised Pareto tail gives a straight line.
+
+    Parameters
+    ----------
+    losses : array_like
+        One series of losses. A loss is positive, so pass minus the returns.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.mean_excess(ct.margins.GPD(0.3).sample(2000, seed=1))
+    """
     found = risk.mean_excess(losses)
     return _banded(axes(ax, "threshold", "mean excess"), found, "threshold", "mean_excess")
 
 
 def hill(losses: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """Hill's estimate of xi from the largest losses, up to a fifth of them all."""
+    """The Hill plot: the estimate of xi from the k largest losses, for k up to a fifth of all.
+
+    Parameters
+    ----------
+    losses : array_like
+        One series of losses. A loss is positive, so pass minus the returns.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.hill(-ct.margins.StudentT(3).sample(2000, seed=1))
+    """
     found, most = risk.hill(losses), max(10, len(Labelled("losses", losses).values) // 5)
     kept = {name: np.asarray(found[name])[:most] for name in ("k", "xi", "stderr")}
     return _banded(axes(ax, "number of largest losses", "ξ"), kept, "k", "xi")
@@ -85,7 +165,33 @@ def acf(
     partial: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """The autocorrelations of ``x`` or of ``abs(x) ** power``, in the 95% band of independence."""
+    """A correlogram: the autocorrelations by lag, with the 95% band of independent values.
+
+    Parameters
+    ----------
+    x : array_like
+        One series, oldest first.
+    lags : int, default 20
+        The highest lag.
+    power : float, optional
+        Takes ``abs(x) ** power`` in place of ``x``; 2 shows volatility clustering. By default ``x``
+        itself is used.
+    partial : bool, default False
+        Whether to show the partial autocorrelations.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> x = ct.Garch(1e-6, 0.1, 0.85).simulate(1, seed=1, horizon=2000)[0]
+    >>> ax = ct.plot.acf(x, power=2)
+    """
     values, name = _series(x)
     found = np.ravel((stats.pacf if partial else stats.acf)(x, lags, power))[1:]
     subject = name if power is None else f"|{name}|^{power:g}"

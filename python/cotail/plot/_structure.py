@@ -52,7 +52,27 @@ def _layout(links: list[tuple[int, int]]) -> dict[int, tuple[float, float]]:
 
 
 def vine(vine: Vine | Fit[Any], tree: int = 1, *, ax: Axes | None = None) -> Axes:
-    """One tree of a vine, counted from 1, with each pair's family and Kendall's tau."""
+    """One tree of a vine, with each pair's family and Kendall's tau.
+
+    Parameters
+    ----------
+    vine : Vine or Fit
+        The vine.
+    tree : int, default 1
+        Which tree to draw, counted from 1.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.vine(ct.fit_vine(ct.pseudo_obs(ct.simulated_funds()), truncate=1))
+    """
     law = of_kind("vine", vine, Vine)
     edges = [
         edge
@@ -91,10 +111,27 @@ def vine(vine: Vine | Fit[Any], tree: int = 1, *, ax: Axes | None = None) -> Axe
 
 
 def loadings(copula: FactorCopula | Fit[Any] | Model, *, ax: Axes | None = None) -> Axes:
-    """The loadings of a factor copula, or of a model's, with a row for each variable.
+    """A heat map of a factor copula's loadings, with a row for each variable.
 
     Variables are grouped by the factor after the first that they load on most, so that sectors show
-    as blocks. Of many variables, some are named.
+    as blocks. Of many variables, only some are named.
+
+    Parameters
+    ----------
+    copula : FactorCopula, Fit or Model
+        A factor copula, or a model that has one.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> ax = ct.plot.loadings(ct.FactorCopula([[0.6, 0.4, 0.0], [0.5, 0.0, 0.4]] * 10))
     """
     law = of_kind(
         "copula", inside(copula.copula) if isinstance(copula, Model) else copula, FactorCopula
@@ -124,7 +161,32 @@ def regimes(
     smoothed: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The chance of each regime in each period of ``u``: given all periods, or those up to it."""
+    """The probability of each regime over time, as stacked areas.
+
+    Parameters
+    ----------
+    regimes : RegimeSwitching or Fit
+        The regime-switching copula.
+    u : array_like
+        Values inside (0, 1), with a row for each period, oldest first, and a column for each
+        variable.
+    smoothed : bool, default True
+        True conditions on the whole series, and False only on the periods up to each one.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import cotail as ct
+    >>> copulas = [ct.Clayton(4.0), ct.Gaussian(0.1)]
+    >>> regimes = ct.RegimeSwitching(copulas, [[0.95, 0.05], [0.02, 0.98]])
+    >>> ax = ct.plot.regimes(regimes, regimes.sample(500, seed=1))
+    """
     law = of_kind("regimes", regimes, RegimeSwitching)
     chances = np.asarray(law.smoothed(u) if smoothed else law.filtered(u))
     ax = axes(ax, y="chance", size=(8, 3))
