@@ -81,7 +81,8 @@ def read_returns(
     encoding : str, optional
         The encoding of a text file. By default it is detected.
     sheet : str, optional
-        The name of the sheet of an xlsx file. It is needed only if the choice is not plain.
+        The name of the sheet of an xlsx file. By default it is the first visible sheet that holds a
+        table, with a warning if there are others.
     frequency : {"daily", "weekly", "monthly", "quarterly", "yearly"}, optional
         Compounds the returns to this frequency. By default they keep the file's.
     date_format : str, optional

@@ -32,7 +32,7 @@ class Coverage(Tabled):
     Attributes
     ----------
     returns : Series or ndarray
-        The realised return of each period.
+        The realised return of each period. In a backtest of losses, it is minus the amount lost.
     level : float
         The confidence level of the forecasts.
     var : Series or ndarray
