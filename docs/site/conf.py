@@ -28,8 +28,10 @@ nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_show_tb = True
 nb_execution_timeout = 120
+# It holds progress bars, and warnings with the paths of the machine that built the site.
+nb_output_stderr = "remove"
 
-autodoc_default_options = {"members": True, "show-inheritance": False}
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
@@ -69,13 +71,15 @@ def write_block_formula(writer, node):
     raise nodes.SkipNode
 
 
-def resolve_at_the_top(app, env, node, text):
-    """Lets a docstring of a submodule refer to `Model` as those of the top module do."""
+def resolve_short_names(app, env, node, text):
+    """Lets any docstring refer to `Model`, or to a method that a family inherits, by name alone."""
     if node.get("refdomain") != "py":
         return None
-    kind, target = node["reftype"], f"cotail.{node['reftarget']}"
-    domain = env.get_domain("py")
-    return domain.resolve_xref(env, node["refdoc"], app.builder, kind, target, node, text)
+    kind, domain = node["reftype"], env.get_domain("py")
+    for target in (f"{scope}.{node['reftarget']}" for scope in ("cotail", "cotail.Copula")):
+        if target in domain.objects:
+            return domain.resolve_xref(env, node["refdoc"], app.builder, kind, target, node, text)
+    return None
 
 
 def require_a_picture(app, doctree):
@@ -101,6 +105,6 @@ def setup(app):
     """Registers the functions above."""
     app.add_html_math_renderer("mathml", (write_inline_formula, None), (write_block_formula, None))
     app.connect("source-read", add_navigation)
-    app.connect("missing-reference", resolve_at_the_top)
+    app.connect("missing-reference", resolve_short_names)
     app.connect("doctree-read", require_a_picture)
     app.connect("build-finished", finish)
