@@ -106,7 +106,9 @@ class CopulaModel(DensityMixin, BaseEstimator):  # type: ignore[misc]
         finite = "allow-nan" if self.__sklearn_tags__().input_tags.allow_nan else True
         values = validate_data(self, X, dtype=float, ensure_all_finite=finite, ensure_min_samples=2)
         # One variable has no dependence, whichever copula is named.
-        options = self._fit_options() | ({"copula": "auto"} if values.shape[1] == 1 else {})
+        options = self._fit_options()
+        if values.shape[1] == 1:
+            options["copula"] = "auto"
         self.model_: Model = fit(X if hasattr(X, "columns") else values, **options)
         return self
 

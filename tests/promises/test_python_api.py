@@ -12,8 +12,28 @@ def load(folder):
     )
 
 
+def functions(scope, path="cotail"):
+    """Every public function under its public path, wherever it is defined or inherited from."""
+    for name, member in scope.all_members.items():
+        if (member.is_public and name[0] != "_") or name == "__init__":
+            target = member.final_target if member.is_alias else member
+            if target.is_function:
+                yield f"{path}.{name}", target
+            elif target.is_class or target.is_module:
+                yield from functions(target, f"{path}.{name}")
+
+
+def flat(package):
+    """griffe compares no signature of a function that has moved to a base class or another file."""
+    module = griffe.Module("cotail")
+    module.members = dict(functions(package))
+    return module
+
+
 def breaks(old, new):
-    return [found.explain() for found in griffe.find_breaking_changes(load(old), load(new))]
+    old, new = load(old), load(new)
+    pairs = [(old, new), (flat(old), flat(new))]
+    return [found.explain() for pair in pairs for found in griffe.find_breaking_changes(*pair)]
 
 
 def test_nothing_released_is_removed_renamed_or_reordered(released):

@@ -95,7 +95,7 @@ def _sources(own: Risk, words: Words) -> str:
     es, digits = held["es_contributions"], max(0, len(str(len(held))) - 2)
     columns = (
         map(str, held.index),
-        words.holdings(own.weights.loc[held.index]),
+        words.holdings(pd.Series(own.weights).loc[held.index]),
         words.amounts(es),
         (f"{round(part / own.es, digits + 2) + 0:.{digits}%}" if divisible else "" for part in es),
     )
@@ -121,7 +121,7 @@ def _contributions(report: Report) -> str:
     found = p(lead) + _sources(own, words)
     if not (isinstance(inside(report.model.copula), FactorCopula) and 0 < own.es < math.inf):
         return found
-    parts = report.model.es_by_factor(own).sort_values(ascending=False, key=abs)
+    parts = pd.Series(report.model.es_by_factor(own)).sort_values(ascending=False, key=abs)
     shares = (f"{round(100 * es / own.es)}%" for es in parts)
     rows = list(map(list, zip(map(str, parts.index), words.amounts(parts), shares, strict=True)))
     caption = "Each asset's correlation with each factor."
@@ -167,7 +167,7 @@ def _backtest(report: Report) -> str:
         ]
         for name, own in found._rows().items()
     ]
-    index = found.var.index
+    index = pd.Series(found.var).index
     lead = (
         f"For each {words.period} from {words.span(index[0], index[-1])}, the model forecast the "
         f"{level_of(found.level)} VaR from earlier {words.period}s alone. A sound forecast is "

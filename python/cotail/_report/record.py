@@ -95,7 +95,7 @@ def drawdowns(returns: Any, weights: Array) -> tuple[Any, list[Fall]]:
     history = long_history(returns, weights) / (total if total > 0 else np.abs(weights).sum())
     if len(history) < 2 or history.min() <= -1:
         raise Unavailable("The portfolio's record is too short, or too levered, to have drawdowns.")
-    under = risk.drawdown(history.to_numpy())
+    under = np.asarray(risk.drawdown(history.to_numpy()))
     edges = np.flatnonzero(np.diff(np.r_[0, under > 0, 0])).reshape(-1, 2)
     deepest = sorted(edges.tolist(), key=lambda ends: -under[slice(*ends)].max())[:_FALLS]
     labels = [*history.index, None]

@@ -57,7 +57,8 @@ def _record(report: Report) -> dict[str, Any]:
             }
             for name, own in tested._rows().items()
         }
-        ends = {"start": _label(tested.var.index[0]), "end": _label(tested.var.index[-1])}
+        index = pd.Series(tested.var).index
+        ends = {"start": _label(index[0]), "end": _label(index[-1])}
         found["backtest"] = {
             "level": tested.level,
             "periods": len(tested.var),
@@ -167,7 +168,7 @@ def _parts(title: str, risk: Risk, words: Words) -> str:
     listed = held.iloc[:_LISTED] if len(held) > _MANY else held
     columns = (
         map(str, listed.index),
-        words.holdings(risk.weights.loc[listed.index]),
+        words.holdings(pd.Series(risk.weights).loc[listed.index]),
         *(words.amounts(listed[name]) for name in ("var_contributions", "es_contributions")),
     )
     rows = [["asset", "held", "of VaR", "of ES"], *map(list, zip(*columns, strict=True))]

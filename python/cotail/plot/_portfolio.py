@@ -247,6 +247,6 @@ def backtest(backtest: Coverage, *, ax: Axes | None = None) -> Axes:
     ax.plot(
         at, -np.asarray(found.var), color=MODEL, linewidth=1, label=f"VaR at {100 * found.level:g}%"
     )
-    label = f"{hits.sum()} breaches, {found.breach_rate:.2%}"
+    label = f"{hits.sum()} breach{'' if hits.sum() == 1 else 'es'}, {found.breach_rate:.2%}"
     ax.plot(at[hits], returns[hits], "o", color=LOSS, markersize=3.5, label=label)
     return legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
