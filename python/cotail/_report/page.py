@@ -10,6 +10,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from cotail import _core, plot
 from cotail._copulas.embedded import inside
 from cotail._copulas.factor import FactorCopula

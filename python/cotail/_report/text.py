@@ -7,6 +7,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+import pandas as pd
+
 from cotail._models.model import Model
 from cotail._report.figures import Report
 from cotail._report.outlook import CONFIDENCE, Answer

@@ -147,7 +147,7 @@ def loadings(copula: FactorCopula | Fit[Any] | Model, *, ax: Axes | None = None)
     style: Any = {"cmap": "RdBu", "vmin": -most, "vmax": most, "aspect": "auto", "extent": extent}
     # Rows that share a pixel are averaged, and columns keep their edges.
     image = ax.imshow(values[order].repeat(24, axis=1), interpolation_stage="data", **style)
-    named = np.unique(np.linspace(0, law.dim - 1, 36).round().astype(int))
+    named = np.arange(0, law.dim, -(-law.dim // 36))
     ax.set_yticks(named, [literal(names[j], 24) for j in order[named]], size=8)
     ax.set_xticks(range(1, count + 1, 1 + count // 21))
     ax.figure.colorbar(image, ax=ax, label="loading", aspect=30)
