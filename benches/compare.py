@@ -1,8 +1,8 @@
 """Times cotail beside its peers, on one thread: ``make bench``.
 
 Words on the command line keep only the rows that hold them all, as in ``compare.py draws Frank``;
-``others``, ``skewed``, ``machine``, ``scaling``, ``reading``, ``large``, ``wide`` and ``gaps`` each
-keep later tables.
+``others``, ``skewed``, ``release``, ``machine``, ``scaling``, ``reading``, ``large``,
+``wide`` and ``gaps`` each keep later tables.
 """
 
 import os
@@ -25,6 +25,7 @@ import machine
 import models
 import pairs
 import reading
+import release
 import scaling
 import skewed
 import vines
@@ -37,6 +38,7 @@ LATER = {
     "vine": vines.print_aic,
     "others": pairs.print_others,
     "skewed": skewed.print_table,
+    "release": release.print_table,
     "machine": machine.print_table,
     "scaling": scaling.print_table,
     "reading": reading.print_table,

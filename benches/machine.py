@@ -26,6 +26,24 @@ def _jobs() -> dict[str, Callable[[], Any]]:
     }
 
 
+def _print_floors() -> None:
+    """Each kernel beside NumPy doing nothing but read its input and write a new output."""
+    u = np.random.default_rng(1).random((1_000_000, 2))
+    corr = 0.6 * np.eye(20) + 0.4
+    read, write = partial(np.add, *u.T), partial(np.full, u.shape, 0.5)
+    kernels: dict[str, tuple[Callable[[], Any], Callable[[], Any]]] = {
+        "10⁶ Clayton densities": (partial(ct.Clayton(2.0).logpdf, u), read),
+        "10⁶ t densities": (partial(ct.StudentT(0.5, 4.5).logpdf, u), read),
+        "10⁶ Gaussian draws": (partial(ct.Gaussian(0.5).sample, len(u), 1), write),
+        "10⁶ t draws": (partial(ct.StudentT(0.5, 4.5).sample, len(u), 1), write),
+        "10⁵ draws of a t copula of 20": (partial(ct.StudentT(corr, 6).sample, 10**5, 1), write),
+    }
+    print("\n| kernel | ms | reading and writing alone | times that |\n|---|--:|--:|--:|")
+    for title, (job, floor) in kernels.items():
+        time, least = best_times({"job": [job], "floor": [floor]}).values()
+        print(f"| {title} | {milliseconds(time)} | {milliseconds(least)} | {time / least:.0f} |")
+
+
 def _under(instructions: str, threads: int, job: Callable[[], Any]) -> None:
     _core.set_instruction_set(instructions)
     ct.set_threads(threads)
@@ -52,6 +70,7 @@ def print_table() -> None:
         times = " | ".join(map(milliseconds, best.values()))
         print(f"| {title} | {times} | {best[widest] / best['two threads']:.1f} |", flush=True)
     _under(widest, 1, int)
+    _print_floors()
 
     point, pairs = np.array([0.3, 0.6]), [ct.Gaussian(0.5), ct.StudentT(0.5, 4.5), ct.Clayton(2.0)]
     best = best_times({pair.family: [partial(pair.logpdf, point)] for pair in pairs})

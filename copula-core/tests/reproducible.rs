@@ -27,6 +27,11 @@ fn everything() -> Result<Vec<f64>> {
     }
     let steered = RiskOptions::new(1).sampling(copula::Sampling::Importance);
     all.push(model.risk(0.999, &steered)?.es);
+    let forecast = FitOptions::default().forecast(true);
+    let moving = Model::fit(funds.view(), &forecast)?;
+    all.extend(moving.paths(20, &SampleOptions::new(6), 40)?);
+    let backtest = cotail::model::BacktestOptions::new(forecast, 7).window(200);
+    all.extend(backtest.segment(funds.slice(ndarray::s![..210, ..]), 0)?.forecasts.concat());
     for dim in [2, 3] {
         let u = cotail::stats::pseudo_obs(funds.slice(ndarray::s![.., ..dim]), Default::default())?;
         let mut families = copula::families(dim);
@@ -68,6 +73,16 @@ fn instruction_sets_change_nothing() -> Result<()> {
         assert!(everything()? == results, "{set:?} gives other bits");
     }
     set_instruction_set(widest)
+}
+
+/// Prints a digest of the bits, to compare between processors: see `benches/neon.sh`.
+#[test]
+#[ignore = "prints a digest"]
+fn digest() -> Result<()> {
+    let mix =
+        |digest: u64, x: &f64| (digest ^ x.to_bits()).wrapping_mul(0x100_0000_01b3).rotate_left(17);
+    println!("digest {:016x}", everything()?.iter().fold(0, mix));
+    Ok(())
 }
 
 /// These are the crate's own draws, pinned: a change here changes what users' seeds give.

@@ -13,10 +13,12 @@ from sources import CORE, rust_code
 PAGE = (ROOT / "docs" / "reference" / "families.md").read_text(encoding="utf-8")
 #: Copulas that are made of others or change with time, which have their own tables and pages.
 COMPOSITE = {"rotated", "mixture", "nested_cube", "vine", "embedded", "regime_switching", "dcc"}
-#: These are tested in copulas/test_factor.py and copulas/test_nonparametric.py.
-COMPOSITE |= {"factor", "kernel", "empirical"}
+#: These have test files of their own in copulas/.
+COMPOSITE |= {"factor", "kernel", "empirical", "nested_archimedean"}
 #: Margins that are not fitted by name, and so are in no registry.
-OUTSIDE = {"scipy", "bernoulli", "constant", "zero_inflated", "floored"}
+OUTSIDE = {"scipy", "constant", "zero_inflated", "floored"}
+#: These are tested against SciPy, and have no density to give reference cases.
+COUNTS = {"bernoulli", "poisson", "negative_binomial"}
 #: A name for fits, whose members are of the family `kernel`.
 SHARED = {"kernel_gaussian"}
 
@@ -73,7 +75,7 @@ def test_every_family_has_reference_cases():
         kind: {spec["family"] for spec in reference_cases(kind)} for kind in ("copula", "margin")
     }
     assert cases["copula"] - COMPOSITE == registered("copula") - COMPOSITE
-    assert cases["margin"] - OUTSIDE == registered("margin") - SHARED - {"empirical"}
+    assert cases["margin"] - OUTSIDE == registered("margin") - SHARED - COUNTS - {"empirical"}
 
 
 def test_every_family_has_its_rows_in_the_docs():

@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, Gamma};
 
 use super::block::{BLOCK_ROWS, Value, check_result, rows_per_task, write};
-use super::math::{ln, ln_by, small_sin_pi};
+use super::math::{ln, ln_unchecked, small_sin_pi};
 use super::runtime::alloc;
 use super::simd::{map, update};
 use super::{Column, Prob, parallel};
@@ -65,6 +65,11 @@ impl Stream {
         Self(Xoshiro256PlusPlus::from_seed(state))
     }
 
+    /// Another stream, independent of what this one gives from here on.
+    pub(crate) fn fork(&mut self) -> Self {
+        Self::new(self.0.next_u64(), self.0.next_u64())
+    }
+
     /// A column of independent uniforms, none of them 0 or 1.
     pub fn uniforms(&mut self, rows: usize) -> Column {
         // SplitMix64 from a random start: each value depends on its row alone, so it vectorises.
@@ -78,7 +83,7 @@ impl Stream {
             (offsets(rows.div_ceil(2)), self.0.next_u64(), self.0.next_u64());
         let mut radius: Vec<f64> =
             map!(offset in offsets => mix(first.wrapping_add(offset)).value());
-        update!(u in radius => (-2.0 * ln_by::<true>(u, None)).abs().sqrt());
+        update!(u in radius => (-2.0 * ln_unchecked(u, None)).abs().sqrt());
         let pairs: Vec<[f64; 2]> = map!(offset in offsets, r in radius => {
             let turn = mix(second.wrapping_add(offset));
             // The sine of half the angle gives the point on half the circle.
@@ -145,9 +150,14 @@ pub(crate) fn end_of(n: usize, offset: u64) -> Result<u64> {
     offset.checked_add(n as u64).ok_or_else(wrong)
 }
 
+/// How many rows of the block with this `number` come before row `end`.
+pub(crate) fn rows_before(end: u64, number: u64) -> usize {
+    end.saturating_sub(number.saturating_mul(BLOCK_ROWS as u64)).min(BLOCK_ROWS as u64) as usize
+}
+
 type Draw<'a, T> = dyn Fn(u64, &mut Stream) -> Result<Vec<Vec<T>>> + Sync + 'a;
 
-/// [`rows`] where `draw` gets the block's number too. It takes a reference, so that it is not
+/// [`rows`] where `draw` gets the block's number too, and may leave out the rows after the last. It takes a reference, so that it is not
 /// compiled for every family.
 #[allow(unsafe_code)]
 pub(crate) fn numbered_rows<T: Value>(
@@ -170,7 +180,8 @@ pub(crate) fn numbered_rows<T: Value>(
     parallel::map(blocks.chunks_mut(rows_per_task(width) / BLOCK_ROWS), |blocks| {
         blocks.iter_mut().try_for_each(|(block, rows, part)| {
             let columns = draw(*block, &mut Stream::new(seed, *block))?;
-            check_result(&columns, BLOCK_ROWS, width)?;
+            let drawn = columns.first().map_or(0, Vec::len).clamp(rows.end, BLOCK_ROWS);
+            check_result(&columns, drawn, width)?;
             write(&columns, rows.clone(), part, MaybeUninit::new);
             Ok(())
         })

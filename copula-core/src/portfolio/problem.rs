@@ -4,13 +4,14 @@
 //! gain is 1, the least risk is sought.
 
 use itertools::Itertools;
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, Axis};
 
 use super::Constraints;
 use super::constraints::Region;
+use crate::numeric::block::{self, BLOCK_ROWS};
 use crate::numeric::convex::Program;
 use crate::numeric::linalg::gram;
-use crate::numeric::simd::{dot, map, mean};
+use crate::numeric::simd::{dot, map, mean, sum};
 use crate::risk::tail_size;
 use crate::stats::moments::{mean_and_sd, median_and_spread};
 use crate::text::short;
@@ -37,10 +38,17 @@ impl<'a> Problem<'a> {
         limits::check_dim(dim, 1).map_err(|error| error.renamed("dim", "the number of assets"))?;
         check::rows("scenarios", scenarios.nrows(), 2, "an optimisation")?;
         check::finite_table("scenarios", scenarios)?;
-        let (means, sds): (Vec<f64>, Vec<f64>) =
-            scenarios.columns().into_iter().map(|x| mean_and_sd(&x.to_vec())).unzip();
-        let sizes =
-            means.iter().zip(sds).map(|(mean, sd)| mean.hypot(sd)).filter(|&size| size > 0.0);
+        let (mut means, mut sizes) = (vec![0.0; dim], vec![0.0_f64; dim]);
+        // A stretch of rows stays in the cache while its columns are read.
+        for rows in scenarios.axis_chunks_iter(Axis(0), BLOCK_ROWS) {
+            let share = rows.nrows() as f64 / scenarios.nrows() as f64;
+            for (total, size, x) in itertools::izip!(&mut means, &mut sizes, block::read(rows)) {
+                let (mean, sd) = mean_and_sd(&x);
+                (*total, *size) =
+                    (*total + share * mean, size.hypot(share.sqrt() * mean.hypot(sd)));
+            }
+        }
+        let sizes = sizes.into_iter().filter(|&size| size > 0.0);
         let sizes = sizes.pad_using(1, |_| 1.0).collect_vec();
         let (unit, region) = (median_and_spread(&sizes).0, Region::new(constraints, dim)?);
         let problem = Self { scenarios, means, unit, region };
@@ -95,14 +103,14 @@ impl<'a> Problem<'a> {
 
     /// How far each asset is below `level`, in the scenarios `rows` or else in all.
     fn shortfalls(&self, level: f64, rows: Option<&[usize]>) -> Vec<Vec<f64>> {
-        let scaled = |x: &f64| (level - x) / self.unit;
-        let columns = self.scenarios.columns().into_iter();
-        columns
-            .map(|x| match rows {
-                Some(rows) => rows.iter().map(|&row| scaled(&x[row])).collect(),
-                None => x.iter().map(scaled).collect(),
-            })
-            .collect()
+        let rows = rows.map_or_else(|| (0..self.scenarios.nrows()).collect(), <[usize]>::to_vec);
+        let mut all = (0..self.means.len()).map(|_| Vec::with_capacity(rows.len())).collect_vec();
+        for rows in rows.chunks(64) {
+            for (own, x) in all.iter_mut().zip(self.scenarios.columns()) {
+                own.extend(rows.iter().map(|&row| (level - x[row]) / self.unit));
+            }
+        }
+        all
     }
 
     pub(super) fn least_variance(&self, gains: Option<&[f64]>) -> Result<Solved> {
@@ -116,10 +124,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The least mean of the worst `tail` losses among `rows`, by Rockafellar and Uryasev's
-    /// formula.
+    /// formula. The `sure` rows are taken to be in the tail too.
     fn least_tail(
         &self,
         rows: Option<&[usize]>,
+        sure: &[usize],
         tail: f64,
         gains: Option<&[f64]>,
     ) -> Result<Solved> {
@@ -127,12 +136,14 @@ impl<'a> Problem<'a> {
         hinges.push(vec![-1.0; hinges[0].len()]);
         let mut program =
             Program { hinges, weight: 1.0 / tail, ..self.region.program(dim + 1, gains) };
-        program.linear[dim] = 1.0;
+        let totals = self.shortfalls(0.0, Some(sure)).into_iter().map(|x| sum(&x) / tail);
+        program.linear = totals.chain([1.0 - sure.len() as f64 / tail]).collect();
         self.solve(program)
     }
 
     /// The same among all scenarios but the `dropped` that are worst under `weights`. It starts
     /// with those that are next worst, and adds others until its own worst are all among them.
+    /// The far end of a long tail enters as one sum, for as long as it stays in the tail.
     pub(super) fn least_near(
         &self,
         weights: &[f64],
@@ -142,15 +153,20 @@ impl<'a> Problem<'a> {
     ) -> Result<Solved> {
         let (n, band) = (self.scenarios.nrows(), tail.ceil() as usize);
         let (mut rest, mut used) = ((0..n).collect_vec(), vec![false; n]);
-        let near = (band + band / 2 + 20 * weights.len()).min(n - dropped);
+        let margin = (band / 2).min(60 * band.isqrt());
+        let near = (band + margin + 20 * weights.len()).min(n - dropped);
         self.worst_first(weights, &mut rest, dropped + near);
         let rest = &mut rest[dropped..];
+        let mut sure = vec![false; n];
+        rest[..band.saturating_sub(2 * margin + 1)].iter().for_each(|&row| sure[row] = true);
         loop {
             rest[..near].iter().for_each(|&row| used[row] = true);
-            let rows = used.iter().positions(|&used| used).collect_vec();
-            let found = self.least_tail(Some(&rows), tail, gains)?;
+            let (far, rows): (Vec<_>, Vec<_>) =
+                used.iter().positions(|&used| used).partition(|&row| sure[row]);
+            let found = self.least_tail(Some(&rows), &far, tail, gains)?;
             self.worst_first(&found.0, rest, near);
-            if rest[..band].iter().all(|&row| used[row]) {
+            rest[band - 1..].iter().for_each(|&row| sure[row] = false);
+            if rest[..band].iter().all(|&row| used[row]) && far.iter().all(|&row| sure[row]) {
                 return Ok(found);
             }
         }
@@ -159,19 +175,21 @@ impl<'a> Problem<'a> {
     /// Puts the `count` worst of `rows` under `weights` first, in order.
     fn worst_first(&self, weights: &[f64], rows: &mut [usize], count: usize) {
         let returns = self.returns(weights);
-        let order = |a: &usize, b: &usize| returns[*a].total_cmp(&returns[*b]).then(a.cmp(b));
-        rows.select_nth_unstable_by(count - 1, order);
-        rows[..count].sort_unstable_by(order);
+        let mut ranked = rows.iter().map(|&row| (returns[row], row)).collect_vec();
+        let order = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        ranked.select_nth_unstable_by(count - 1, order);
+        ranked[..count].sort_unstable_by(order);
+        rows.iter_mut().zip(ranked).for_each(|(row, own)| *row = own.1);
     }
 
     /// With many scenarios, a sample of them shows which can matter.
     pub(super) fn least_es(&self, level: f64, gains: Option<&[f64]>) -> Result<Solved> {
         let (n, tail) = (self.scenarios.nrows(), |n: usize| tail_size(n as u64, level).max(0.5));
         if n < 4 * SAMPLE || level < 0.6 {
-            return self.least_tail(None, tail(n), gains);
+            return self.least_tail(None, &[], tail(n), gains);
         }
         let sample = (0..n).step_by(n / SAMPLE.max(n / 20)).collect_vec();
-        let (rough, _) = self.least_tail(Some(&sample), tail(sample.len()), gains)?;
+        let (rough, _) = self.least_tail(Some(&sample), &[], tail(sample.len()), gains)?;
         self.least_near(&rough, 0, tail(n), gains)
     }
 

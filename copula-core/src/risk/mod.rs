@@ -36,7 +36,7 @@ pub(crate) use drawdown::{Drawdowns, Peaks};
 pub use gaussian::{factor_covariance, gaussian};
 pub use performance::{cumulative_return, drawdown, omega, return_on_es, return_on_var, sharpe};
 pub use sample::{Measured, Method, es, measure, var};
-pub(crate) use sample::{historical, tail_size};
+pub(crate) use sample::{historical, tail_among, tail_size};
 pub use tail::{Tail, fit_tail};
 pub use thresholds::{OverThreshold, hill, mean_excess, tail_stability};
 pub(crate) use weighted::WeightedTail;

@@ -133,12 +133,17 @@ pub fn measure(x: ArrayView1<f64>, level: f64, method: Method) -> Result<Measure
     Ok(Measured { var, es, warnings })
 }
 
+/// The return at the VaR of `n` finite returns, and their ES, from some of them that hold the tail.
+pub(crate) fn tail_among(x: &mut [f64], n: u64, level: f64) -> (f64, f64) {
+    let (worse, &mut edge, _) =
+        x.select_nth_unstable_by(var_place(n, level) as usize, f64::total_cmp);
+    (edge, worse.iter().map(|x| edge - x).sum::<f64>() / tail_size(n, level) - edge)
+}
+
 /// The historical VaR and ES of finite returns.
 pub(crate) fn historical(mut x: Vec<f64>, level: f64, linear: bool) -> (f64, f64) {
     let n = x.len();
-    let place = var_place(n as u64, level) as usize;
-    let (worse, &mut edge, _) = x.select_nth_unstable_by(place, f64::total_cmp);
-    let es = worse.iter().map(|x| edge - x).sum::<f64>() / tail_size(n as u64, level) - edge;
+    let (edge, es) = tail_among(&mut x, n as u64, level);
     if !linear {
         return (0.0 - edge, es);
     }

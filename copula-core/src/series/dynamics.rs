@@ -4,6 +4,7 @@ use super::mean::{Arma, Lags};
 use super::volatility::{Gjr, Volatility};
 use crate::limits::MAX_HORIZON;
 use crate::numeric::checkpoint;
+use crate::numeric::simd::{all, map, update};
 use crate::{Error, Result, check};
 
 pub(super) const EXPLODES: &str =
@@ -98,7 +99,10 @@ impl Dynamics {
 pub(crate) struct Paths<'a> {
     arma: &'a Arma,
     recursion: Gjr,
-    states: Vec<State>,
+    variances: Vec<f64>,
+    /// The last returns and shocks that the mean has weights for, the latest first.
+    returns: Vec<Vec<f64>>,
+    shocks: Vec<Vec<f64>>,
     /// No return is below this.
     pub floor: f64,
     /// Whether an innovation of exactly 0 is a stale price: a return of 0 that moves nothing on.
@@ -108,34 +112,62 @@ pub(crate) struct Paths<'a> {
 impl<'a> Paths<'a> {
     pub(crate) fn new(dynamics: &'a Dynamics, rows: usize) -> Self {
         let Dynamics { arma, volatility, state } = dynamics;
-        let (recursion, states) = (volatility.recursion(), vec![*state; rows]);
-        Self { arma, recursion, states, floor: f64::NEG_INFINITY, pauses: false }
+        let repeated = |last: &[f64]| last.iter().map(|&x| vec![x; rows]).collect();
+        Self {
+            arma,
+            recursion: volatility.recursion(),
+            variances: vec![state.variance; rows],
+            returns: repeated(&state.lags.returns[..arma.ar.len()]),
+            shocks: repeated(&state.lags.shocks[..arma.ma.len()]),
+            floor: f64::NEG_INFINITY,
+            pauses: false,
+        }
+    }
+
+    /// The mean of each path's next return.
+    fn means(&self) -> Vec<f64> {
+        let (mu, mut means) = (self.arma.mu, vec![self.arma.mu; self.variances.len()]);
+        for (&weight, x) in self.arma.ar.iter().zip(&self.returns) {
+            update!(mean in means, x in x => mean + weight * (x - mu));
+        }
+        for (&weight, shocks) in self.arma.ma.iter().zip(&self.shocks) {
+            update!(mean in means, shock in shocks => mean + weight * shock);
+        }
+        means
     }
 
     /// The innovation that makes `x` the next return of each path.
     pub(crate) fn innovations_of(&self, x: f64) -> Vec<f64> {
         let paused = self.pauses && x == 0.0;
-        let of = |state: &State| (x - self.arma.after(&state.lags)) / state.variance.sqrt();
-        self.states.iter().map(|state| if paused { 0.0 } else { of(state) }).collect()
+        map!(mean in self.means(), v in self.variances => if paused { 0.0 } else { (x - mean) / v.sqrt() })
     }
 
     /// The next return of each path, given its innovation.
     pub(crate) fn step(&mut self, innovations: &[f64]) -> Result<Vec<f64>> {
         checkpoint()?;
-        let step = |(state, z): (&mut State, &f64)| {
-            if self.pauses && *z == 0.0 {
-                return 0.0;
-            }
-            let (mean, mut shock) = (self.arma.after(&state.lags), state.variance.sqrt() * z);
-            let mut x = mean + shock;
-            if x < self.floor {
-                (x, shock) = (self.floor, self.floor - mean);
-            }
-            state.advance(&self.recursion, x, shock);
-            x
-        };
-        let returns: Vec<f64> = self.states.iter_mut().zip(innovations).map(step).collect();
-        let finite = returns.iter().all(|x| x.is_finite());
-        if finite { Ok(returns) } else { Err(Error::input("horizon", EXPLODES)) }
+        let (means, recursion, floor, pauses) =
+            (self.means(), self.recursion, self.floor, self.pauses);
+        let paused = move |z: f64| pauses && z == 0.0;
+        let mut shocks: Vec<f64> = map!(z in innovations, v in self.variances => v.sqrt() * z);
+        let x: Vec<f64> = map!(z in innovations, mean in means, e in shocks =>
+            if paused(z) { 0.0 } else if mean + e < floor { floor } else { mean + e });
+        if floor.is_finite() {
+            update!(e in shocks, mean in means => if mean + e < floor { floor - mean } else { e });
+        }
+        update!(v in self.variances, e in shocks, z in innovations =>
+            if paused(z) { v } else { recursion.next(e, v) });
+        for (lags, latest) in [(&mut self.returns, &x), (&mut self.shocks, &shocks)] {
+            push(lags, latest, innovations, pauses);
+        }
+        if all(&x, f64::is_finite) { Ok(x) } else { Err(Error::input("horizon", EXPLODES)) }
+    }
+}
+
+/// Puts `latest` in front of the `lags`, but for the paths that an innovation of 0 `pauses`.
+fn push(lags: &mut [Vec<f64>], latest: &[f64], innovations: &[f64], pauses: bool) {
+    for k in (0..lags.len()).rev() {
+        let (newer, own) = lags.split_at_mut(k);
+        let next = newer.last().map_or(latest, Vec::as_slice);
+        update!(old in own[0], new in next, z in innovations => if pauses && z == 0.0 { old } else { new });
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! Rows run from the oldest period to the newest.
 
-mod common;
+pub(crate) mod common;
 mod covariance;
 pub(crate) mod dates;
 mod dynamics;

@@ -73,21 +73,28 @@ pub(crate) fn shape(x: &[f64]) -> [f64; 2] {
 /// A quick look for a value that occurs `count` times or more in `x`, in a sample that would hold
 /// about 16 of them. It may say yes where there is none.
 pub(crate) fn may_repeat<T: Copy>(x: &[T], count: usize, value: impl Fn(T) -> f64) -> bool {
-    let pick =
-        |(k, chunk): (usize, &[T])| value(chunk[(hash(k as u64) % chunk.len() as u64) as usize]);
-    let chunks = x.chunks((count / 16).max(1));
-    // Counting in a hash table is several times as quick as sorting, and each fit of a pair asks.
-    let last = (2 * chunks.len()).next_power_of_two() - 1;
-    let (mut keys, mut counts) = (vec![0; last + 1], vec![0_u8; last + 1]);
-    chunks.enumerate().map(pick).any(|value| {
-        let key = hash((value + 0.0).to_bits());
-        let mut slot = key as usize & last;
-        while counts[slot] > 0 && keys[slot] != key {
-            slot = (slot + 1) & last;
+    let stride = (count / 16).max(1);
+    let pick = |(k, chunk): (usize, &[T])| {
+        value(chunk[(((hash(k as u64) >> 32) * chunk.len() as u64) >> 32) as usize])
+    };
+    may_occur(&x.chunks(stride).enumerate().map(pick).collect::<Vec<_>>(), 3)
+}
+
+/// Whether a value occurs `times` times or more in `x`. It may say yes where none does, but seldom.
+pub(crate) fn may_occur(x: &[f64], times: usize) -> bool {
+    // Values that share a counter go on to another round, with other counters.
+    let (last, mut rest) = ((4 * x.len()).next_power_of_two() as u64 - 1, x.to_vec());
+    for round in 1..=3 {
+        let slots: Vec<u64> = map!(x in rest => hash((x + 0.0).to_bits() ^ round) & last);
+        let mut counts = vec![0_u32; last as usize + 1];
+        slots.iter().for_each(|&slot| counts[slot as usize] += 1);
+        let crowded = rest.iter().zip(slots).filter(|own| counts[own.1 as usize] as usize >= times);
+        rest = crowded.map(|own| *own.0).collect();
+        if rest.is_empty() {
+            return false;
         }
-        (keys[slot], counts[slot]) = (key, counts[slot] + 1);
-        counts[slot] == 3
-    })
+    }
+    true
 }
 
 /// The values of `x` that are not missing.

@@ -144,11 +144,11 @@ impl Formulas {
             };
             let (a, b) = (term(g), term(&map!(g in g, x in x => g + x)));
             map!(a in a, b in b, target in target => {
-                let slope = max(near * a[1] + far * b[1], f64::MIN_POSITIVE);
-                (near * a[0] + far * b[0] - target) / slope
+                let (p, q) = (near * a[1], far * b[1]);
+                search::halley(near * a[0] + far * b[0] - target, p + q, p * (1.0 - a[1]) + q * (1.0 - b[1]))
             })
         };
-        search::descend(&step, start, 1.0)
+        search::descend(&step, start, |g| 1e-4 + 1e-12 * g)
     }
 
     /// ψ⁻¹(u) over the size of its slope, with ψ⁻¹(u) itself replaced by `bend` of it.

@@ -25,6 +25,11 @@ pub trait Dynamic {
 pub trait Branches {
     /// The next period of each.
     fn next(&mut self, stream: &mut Stream) -> Result<Vec<Column>>;
+
+    /// The same as the copula's [scores](super::latent::Scored), if it is drawn from them.
+    fn next_scores(&mut self, _: &mut Stream) -> Option<Result<Vec<Vec<f64>>>> {
+        None
+    }
 }
 
 /// The columns of a series of probabilities of `dim` variables.

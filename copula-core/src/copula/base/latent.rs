@@ -22,6 +22,23 @@ pub trait Latent {
         along: &[f64],
         ln_gammas: &[f64],
     ) -> Result<Vec<Column>>;
+
+    /// Itself, if its random draws come from scores that cannot overflow.
+    fn scored(&self) -> Option<&dyn Scored> {
+        None
+    }
+}
+
+/// A copula whose draws are the cdfs of scores, which a table can take straight to returns.
+pub trait Scored: Sync {
+    /// The scores of what [`sample_block`](crate::copula::Copula::sample_block) would draw.
+    fn scores(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Vec<f64>>>;
+
+    /// The probabilities of the `scores` of a `variable`.
+    fn score_cdf(&self, variable: usize, scores: &[f64]) -> Column;
+
+    /// About the size of a score.
+    fn unit(&self) -> f64;
 }
 
 /// A combination of Z whose variance is 1, or else nothing at all.

@@ -172,12 +172,13 @@ impl PairCopula for Formulas {
         let step = |growth: &[f64]| {
             let excess = Self::excess(&ln_p, growth);
             map!(g in growth, excess in excess, ln_p in ln_p, target in target => {
-                let slope = power * exp(ln_p + g - excess) + (delta - 1.0);
+                let share = exp(ln_p + g - excess);
+                let (slope, bend) = (power * share + (delta - 1.0), power * share * (1.0 - share));
                 let miss = power * excess + (delta - 1.0) * g - target;
-                min(miss / max(slope, f64::MIN_POSITIVE), g)
+                min(search::halley(miss, slope, bend), g)
             })
         };
-        let ln_y: Vec<f64> = map!(g in search::descend(&step, start, 0.0)?, x in x, ln_p in ln_p =>
+        let ln_y: Vec<f64> = map!(g in search::descend(&step, start, |g| 1e-4 * min(g, 1.0) + 1e-12 * g)?, x in x, ln_p in ln_p =>
             theta * x + ln_p + ln_exp_m1(delta * g) * (1.0 / delta));
         Ok(map!(ln_y in ln_y => Prob::from_ln(-softplus(ln_y) * (1.0 / theta))))
     }

@@ -174,7 +174,7 @@ impl PairCopula for Formulas {
             map!(g in growth, step in step, fall in fall, slope in slopes(growth), target in target =>
                 min((joe.rest * fall + step + (delta - 1.0) * g - target) / slope, g))
         };
-        let ln_s: Vec<f64> = map!(g in search::descend(&newton, start, 0.0)?, ln_t in ln_t =>
+        let ln_s: Vec<f64> = map!(g in search::descend(&newton, start, |g| 1e-9 * g)?, ln_t in ln_t =>
             ln_t + ln_exp_m1(delta * g) * (1.0 / delta));
         Ok(map!(ln_s in ln_s => joe.psi(ln_s)))
     }

@@ -42,7 +42,7 @@ pub(crate) const FAMILY: Structured = Structured {
 /// ```
 #[derive(Debug, Clone)]
 pub struct Gaussian {
-    inner: Elliptical,
+    pub(crate) inner: Elliptical,
 }
 
 impl Gaussian {

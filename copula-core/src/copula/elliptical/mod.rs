@@ -7,6 +7,7 @@
 mod cdf;
 pub(crate) mod factor;
 pub(crate) mod gaussian;
+mod latent;
 pub(crate) mod skew_t;
 pub(crate) mod student_t;
 
@@ -22,10 +23,10 @@ use super::base::{measures, sampling};
 use super::{Copula, Independence, Rotation};
 use crate::numeric::factors::{FactorRoot, Factors};
 use crate::numeric::linalg::Cholesky;
-use crate::numeric::math::{exponentials, ln, ln_1p};
+use crate::numeric::math::{ln, ln_1p};
 use crate::numeric::root::{Root, Whitener};
 use crate::numeric::score::Score;
-use crate::numeric::simd::{dot, map, update};
+use crate::numeric::simd::{map, update};
 use crate::numeric::student::{Student, ln_gamma_ratio};
 use crate::numeric::{Column, Estimate, Prob, Stream};
 use crate::stats::{Repaired, check_unit_matrix, nearest_correlation};
@@ -218,6 +219,18 @@ impl Elliptical {
         Some(u)
     }
 
+    /// For a pair: the second variable's quantile at `w` given the `first`, and then the first one's cdf
+    /// given that. It finds each score once, and gives `None` if one overflows.
+    pub(crate) fn there_and_back(&self, first: &[Prob], w: &Column) -> Option<[Column; 2]> {
+        let (x, rows) = (<f64 as Score>::ppf(self.law(0), first)?, w.len());
+        let (mut there, mut back) = (Chain::<f64>::new(self, rows), Chain::<f64>::new(self, rows));
+        there.push(x.clone());
+        let y = there.whitener.score(&there.quantile(w)?);
+        let second = <f64 as Score>::cdf(self.law(0), &y)?;
+        back.push(y);
+        Some([second, back.probability(&back.innovation(&x))?])
+    }
+
     /// The copula's draws from correlated normal `scores`, each row times exp(`ln_radius`).
     fn stretch<S: Score>(&self, scores: &[Vec<f64>], ln_radius: &[f64]) -> Option<Vec<Column>> {
         let radius: Vec<S> = map!(ln_r in ln_radius => S::exp(ln_r));
@@ -256,22 +269,6 @@ impl Elliptical {
         let mut normals = self.correlated_normals(stream, along.len());
         direction.steer(&mut normals, along);
         normals
-    }
-
-    /// Scores with no correlation, and the factor √W of each row, for a df at which they cannot
-    /// overflow.
-    pub(super) fn spherical(
-        &self,
-        stream: &mut Stream,
-        rows: usize,
-    ) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
-        let mut scores: Vec<Vec<f64>> = (0..self.dim()).map(|_| stream.normals(rows)).collect();
-        if self.law(0).is_normal() {
-            return Ok((scores, vec![1.0; rows]));
-        }
-        let radii = exponentials(&self.ln_radii(&self.ln_gammas(stream, rows)?));
-        scores.iter_mut().for_each(|z| update!(z in z, r in radii => z * r));
-        Ok((scores, radii))
     }
 
     fn only_correlation(&self) -> Result<f64> {
@@ -348,27 +345,6 @@ impl Sequential for Chain<'_, f64> {
         let ln_density = map!(x in x, y in y => 0.5 * (x - y) * (x + y) - ln_scale);
         self.push(y);
         Ok(ln_density)
-    }
-}
-
-impl Latent for Elliptical {
-    fn df(&self) -> f64 {
-        self.law(0).df()
-    }
-
-    fn direction(&self, weights: &[f64]) -> Direction {
-        let dense = || self.corr().outer_iter().map(|row| dot(&row.to_vec(), weights)).collect();
-        Direction::new(weights, &self.factors().map_or_else(dense, |own| own.times(weights)))
-    }
-
-    fn draws(
-        &self,
-        stream: &mut Stream,
-        direction: &Direction,
-        along: &[f64],
-        ln_gammas: &[f64],
-    ) -> Result<Vec<Column>> {
-        self.mixed(self.steered(stream, direction, along), ln_gammas)
     }
 }
 

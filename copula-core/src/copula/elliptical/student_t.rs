@@ -45,7 +45,7 @@ pub(crate) const FAMILY: Structured = Structured {
 /// ```
 #[derive(Debug, Clone)]
 pub struct StudentT {
-    inner: Elliptical,
+    pub(crate) inner: Elliptical,
 }
 
 impl StudentT {

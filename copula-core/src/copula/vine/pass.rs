@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Vine;
 use crate::Result;
-use crate::copula::Copula;
+use crate::copula::{Copula, Gaussian, StudentT};
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Prob, block, checkpoint};
 
@@ -45,6 +45,14 @@ impl Link {
     /// The inverse of [`cdf`](Self::cdf).
     fn quantile(&self, side: usize, w: &[Prob], other: &[Prob]) -> Result<Column> {
         self.second(w, other, &|w| self.given[1 - side].inverse_rosenblatt_block(w, 1))
+    }
+
+    /// The [`quantile`](Self::quantile), and the cdf of the `other` given it, if the two share work.
+    fn there_and_back(&self, w: &Column, other: &[Prob]) -> Option<[Column; 2]> {
+        let pair = self.pair();
+        let gaussian = || Some(&pair.downcast_ref::<Gaussian>()?.inner);
+        let own = pair.downcast_ref::<StudentT>().map(|own| &own.inner).or_else(gaussian)?;
+        Some(own.there_and_back(other, w)?.map(|u| map!(u in u => u.interior())))
     }
 
     fn second(&self, own: &[Prob], other: &[Prob], transform: Transform) -> Result<Column> {
@@ -118,7 +126,7 @@ impl<'a> Pass<'a> {
         let mut own = vec![structure.order()[self.place]];
         for (&(edge, side), level) in self.chain().iter().zip(&levels) {
             let (partner, output) = (self.partner((edge, side)), structure.output(edge, 1 - side));
-            if self.is_needed(output) {
+            if self.is_needed(output) && self.slots[output].is_empty() {
                 self.slots[output] =
                     self.vine.links[edge].cdf(1 - side, &self.slots[partner], level)?;
             }
@@ -169,7 +177,19 @@ impl<'a> Pass<'a> {
         let mut levels = vec![w];
         for (done, &(edge, side)) in self.chain().iter().rev().enumerate() {
             let other = &self.slots[self.partner((edge, side))];
-            levels.push(self.vine.links[edge].quantile(side, &levels[done], other)?);
+            let (link, output) =
+                (&self.vine.links[edge], self.vine.structure.output(edge, 1 - side));
+            match self
+                .is_needed(output)
+                .then(|| link.there_and_back(&levels[done], other))
+                .flatten()
+            {
+                Some([own, back]) => {
+                    levels.push(own);
+                    self.slots[output] = back;
+                }
+                None => levels.push(link.quantile(side, &levels[done], other)?),
+            }
         }
         levels.reverse();
         let u = levels[0].clone();

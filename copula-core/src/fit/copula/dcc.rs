@@ -1,7 +1,7 @@
 //! The fit of a DCC copula. Its long-run correlations are those of the scores, and the likelihood
 //! is maximised in the rest.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use ndarray::{Array2, ArrayView2};
@@ -142,6 +142,7 @@ pub(crate) fn choose_dcc(
         return Err(Error::input("composite", problem));
     }
     let pairs = composite.then(|| pairs_of(dim));
+    let peaks = Arc::<Peaks>::default();
     let fit = |name: &str| {
         let (_, family, asymmetric) =
             VARIANTS.into_iter().find(|v| v.0 == name).unwrap_or_default();
@@ -151,7 +152,8 @@ pub(crate) fn choose_dcc(
             _ => None,
         };
         let (data, pairs, student) = (data.clone(), pairs.clone(), family != GAUSSIAN);
-        Likelihood { data, pairs, student, loadings, asymmetric, at: Vec::new(), base: None }
+        let (at, here, peaks) = (Vec::new(), Vec::new(), peaks.clone());
+        Likelihood { data, pairs, student, loadings, asymmetric, peaks, at, here, base: None }
             .fit(name, method)
     };
     let names = VARIANTS.iter().filter(allowed).map(|variant| variant.0).collect_vec();
@@ -170,6 +172,9 @@ fn pairs_of(dim: usize) -> Vec<[usize; 2]> {
         }
     }
 }
+
+/// The maxima found so far without a skew, by whether they have a df and the term for falls.
+type Peaks = [[OnceLock<Maximum>; 2]; 2];
 
 /// What depends on the df and the skew alone.
 struct Base {
@@ -193,8 +198,10 @@ struct Likelihood {
     /// Those of a skew-t.
     loadings: Option<Loadings>,
     asymmetric: bool,
-    /// The last point, and its base.
+    peaks: Arc<Peaks>,
+    /// The last point, its terms and its base.
     at: Vec<f64>,
+    here: Vec<f64>,
     base: Option<Arc<Base>>,
 }
 
@@ -257,6 +264,21 @@ impl Likelihood {
         )
     }
 
+    /// Each period's scores at the last point, by a `quotient` of the terms along each coordinate.
+    fn differences(
+        &self,
+        quotient: impl Fn(&Coordinate, &dyn Fn(f64) -> Result<Vec<f64>>) -> Result<Vec<f64>>,
+    ) -> Result<Table> {
+        let score = |(k, coordinate): (usize, &Coordinate)| {
+            quotient(coordinate, &|value| {
+                let mut x = self.at.clone();
+                x[k] = value;
+                self.terms(&x)
+            })
+        };
+        self.coordinates(&self.at).iter().enumerate().map(score).collect()
+    }
+
     fn model(&self, x: &[f64]) -> Result<Dcc> {
         let base = self.base_at(x)?;
         let Weights { alpha, beta, gamma } = self.recursion(x, &base).weights;
@@ -283,9 +305,15 @@ impl Likelihood {
     }
 
     fn climb(&mut self) -> Result<Maximum> {
+        let (peaks, plain) = (self.peaks.clone(), self.loadings.is_none());
+        let known = &peaks[usize::from(self.student)][usize::from(self.asymmetric)];
+        if let Some(known) = known.get().filter(|_| plain) {
+            return Ok(known.clone());
+        }
         let start = self.start()?;
         let bounds = self.coordinates(&start).iter().map(|c| c.bounds).collect_vec();
-        ascent::climb(self, start, &bounds)
+        let found = ascent::climb(self, start, &bounds)?;
+        Ok(if plain { known.get_or_init(|| found).clone() } else { found })
     }
 
     fn fit(mut self, name: &str, method: Method) -> Result<Fit<Arc<dyn Copula>>> {
@@ -309,7 +337,8 @@ impl Likelihood {
         let sizes = [self.data.len(), x.len() + dim * (dim - 1) / 2];
         let errors = Deferred::new(x.len(), move || {
             let scores = |x: &[f64]| {
-                Self { at: x.to_vec(), base: Some(self.base_at(x)?), ..self.clone() }.scores()
+                let own = Self { at: x.to_vec(), base: Some(self.base_at(x)?), ..self.clone() };
+                own.differences(|coordinate, moved| quotient(coordinate, moved))
             };
             let mut errors =
                 of_maximum(coordinates.clone(), &scores, &|x| Ok(self.model(x)?.spec()), true)?;
@@ -330,24 +359,22 @@ impl Objective for Likelihood {
         });
         match terms {
             Err(Error::Numeric(_)) => Ok(f64::NEG_INFINITY),
-            terms => Ok(sum(&terms?)),
+            terms => {
+                self.here = terms?;
+                Ok(sum(&self.here))
+            }
         }
     }
 
     fn scores(&mut self) -> Result<Table> {
-        // A skew-t's likelihood costs several times a t's, so it takes one-sided differences.
-        let here = self.loadings.is_some().then(|| self.terms(&self.at)).transpose()?;
-        let score = |(k, coordinate): (usize, &Coordinate)| {
-            let moved = |value| {
-                let mut x = self.at.clone();
-                x[k] = value;
-                self.terms(&x)
-            };
-            match &here {
-                Some(here) => forward_quotient(coordinate, here, &moved),
-                None => quotient(coordinate, &moved),
-            }
-        };
-        self.coordinates(&self.at).iter().enumerate().map(score).collect()
+        // Over so short a step, a one-sided difference is as good for a search as a central one.
+        self.differences(|coordinate, moved| {
+            let near = Coordinate { step: coordinate.step / 1_000.0, ..coordinate.clone() };
+            forward_quotient(&near, &self.here, moved)
+        })
+    }
+
+    fn settled(&self) -> f64 {
+        1e-7
     }
 }

@@ -159,7 +159,17 @@ impl Marginal for Kernel {
 
     fn ppf_block(&self, p: &[Prob]) -> Result<Vec<f64>> {
         let ([lower, upper], _) = self.halves()?;
-        let at = |p: &Prob| if p.is_upper() { -upper.ppf(p.tail()) } else { lower.ppf(p.tail()) };
-        Ok(self.placement.ppf(p, |p| p.iter().map(at).collect()))
+        let (mut tails, mut counts) = ([vec![0.0; p.len()], vec![0.0; p.len()]], [0; 2]);
+        let place = |p: &Prob| {
+            let side = usize::from(p.is_upper());
+            tails[side][counts[side]] = p.tail();
+            counts[side] += 1;
+            (side, counts[side] - 1)
+        };
+        let places: Vec<_> = p.iter().map(place).collect();
+        let found =
+            [lower.quantiles(&tails[0][..counts[0]])?, upper.quantiles(&tails[1][..counts[1]])?];
+        let at = |&(side, k): &(usize, usize)| [1.0, -1.0][side] * found[side][k];
+        Ok(self.placement.ppf(p, |_| places.iter().map(at).collect()))
     }
 }

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use super::kernel::KernelShape;
 use crate::Result;
 use crate::numeric::math::exp;
+use crate::numeric::piecewise::Piecewise;
 use crate::numeric::simd::{map, sum};
 use crate::numeric::student::Student;
 use crate::numeric::{Prob, checkpoint};
@@ -32,11 +33,15 @@ pub(super) struct Table {
     counts: Vec<f64>,
     /// For each piece, the series of n times the cdf in the distance from its start.
     series: Vec<f64>,
+    /// The Gaussian kernel's quantiles.
+    quantiles: Piecewise,
 }
 
 impl Table {
     pub(crate) fn new(shape: KernelShape, data: Vec<f64>) -> Result<Self> {
-        let mut table = Self { shape, data, spans: vec![], counts: vec![], series: vec![] };
+        let quantiles = Piecewise::new(-12..-1, 4).down_to(1.0);
+        let mut table =
+            Self { shape, data, spans: vec![], counts: vec![], series: vec![], quantiles };
         match shape {
             KernelShape::Epanechnikov => table.add_cubics()?,
             KernelShape::Gaussian => table.add_cells()?,
@@ -157,6 +162,15 @@ impl Table {
                 libm::log(total / (n * TAU.sqrt())) - 0.5 * gap * gap
             }
             _ => libm::log(self.tabled(x).map_or(0.0, |(_, slope)| slope.max(0.0)) / n),
+        }
+    }
+
+    /// The [quantile](Self::ppf) of each of `p`.
+    pub(crate) fn quantiles(&self, p: &[f64]) -> Result<Vec<f64>> {
+        let each = |p: &[f64]| Ok(p.iter().map(|&p| self.ppf(p)).collect());
+        match self.shape {
+            KernelShape::Gaussian => self.quantiles.evaluate_monotone(p, &each),
+            KernelShape::Epanechnikov => each(p),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::model::{FitOptions, Model, Risk, RiskOptions};
 use crate::numeric::Prob;
 use crate::numeric::random::hash;
 use crate::numeric::student::Student;
-use crate::stats::moments::sorted;
+use crate::stats::moments::{mean_and_sd, sorted};
 use crate::text::{self, short};
 use crate::{Error, Result, check};
 
@@ -69,17 +69,30 @@ pub struct RiskInterval {
     pub warnings: Vec<String>,
 }
 
-/// Efron's bias-corrected percentile interval.
-fn corrected(estimate: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
+/// Further runs of the model itself, whose mean shows the bias of the replicates.
+const REFERENCE_RUNS: u64 = 8;
+
+/// Efron's bias-corrected percentile interval, widened if need be to hold the `estimate`.
+///
+/// The bias is measured from the `reference`, which is the estimate with less simulation error.
+/// Beyond the replicates, their distribution is taken to have normal tails.
+fn corrected(estimate: f64, reference: f64, replicates: Vec<f64>, confidence: f64) -> [f64; 2] {
     let (rising, normal) = (sorted(replicates), Student::normal());
+    let (n, least, most) = (rising.len() as f64, rising[0], rising[rising.len() - 1]);
     let rank =
-        rising.partition_point(|&x| x < estimate) + rising.partition_point(|&x| x <= estimate);
-    let (n, outside) = (rising.len() as f64, Prob::new(0.5 - 0.5 * confidence));
-    let z = normal.ppf(&[Prob::new((0.5 * rank as f64 + 0.5) / (n + 1.0)), outside]);
-    let chances = normal.cdf(&[2.0 * z[0] + z[1], 2.0 * z[0] - z[1]]);
-    let places =
-        [(chances[0].value() * (n + 1.0)).floor(), (chances[1].value() * (n + 1.0)).ceil()];
-    places.map(|place| rising[place.clamp(1.0, n) as usize - 1])
+        rising.partition_point(|&x| x < reference) + rising.partition_point(|&x| x <= reference);
+    let chances = [(0.5 * rank as f64 + 0.5) / (n + 1.0), 0.5 - 0.5 * confidence, n / (n + 1.0)];
+    let z = normal.ppf(&chances.map(Prob::new));
+    let sd = Some(mean_and_sd(&rising).1).filter(|sd| sd.is_finite()).unwrap_or(0.0);
+    let known = |x: f64| if x.is_finite() { x } else { 0.0 };
+    let bias = z[0].clamp(-z[2], z[2]) + known((reference - reference.clamp(least, most)) / sd);
+    let end = |score: f64, round: fn(f64) -> f64| {
+        let place = round(normal.cdf(&[score])[0].value() * (n + 1.0)).clamp(1.0, n);
+        let beyond = sd * (score - score.clamp(-z[2], z[2]));
+        rising[place as usize - 1] + beyond + known(estimate - reference)
+    };
+    let (low, high) = (end(2.0 * bias + z[1], f64::floor), end(2.0 * bias - z[1], f64::ceil));
+    [low.min(estimate), high.max(estimate)]
 }
 
 impl Model {
@@ -178,14 +191,21 @@ impl Model {
         let (all, lost) = bootstrap::run(n_boot, &replicate, "the model", cause)?;
         let of_run = |(run, risk): (usize, Risk)| {
             let replicates: Vec<[f64; 2]> = all.iter().map(|own| own[run]).collect();
+            let again = |number: u64| {
+                let (level, mut options) = runs[run].clone();
+                options.draws.seed = hash(!first ^ hash(number));
+                self.risk(level, &options).map(|risk| [risk.var, risk.es])
+            };
+            let again = (0..REFERENCE_RUNS).map(again).collect::<Result<Vec<_>>>()?;
             let of = |k: usize, own| {
-                corrected(own, replicates.iter().map(|x| x[k]).collect(), confidence)
+                let reference = again.iter().map(|x| x[k]).sum::<f64>() / REFERENCE_RUNS as f64;
+                corrected(own, reference, replicates.iter().map(|x| x[k]).collect(), confidence)
             };
             let (var, es) = (of(0, risk.var), of(1, risk.es));
             let warnings = risk.warnings.iter().cloned().chain(lost.clone()).collect();
-            RiskInterval { risk, var, es, confidence, replicates, warnings }
+            Ok(RiskInterval { risk, var, es, confidence, replicates, warnings })
         };
-        Ok(risks.into_iter().enumerate().map(of_run).collect())
+        risks.into_iter().enumerate().map(of_run).collect()
     }
 }
 
@@ -201,5 +221,25 @@ impl fmt::Display for RiskInterval {
             .map(|(name, own, [low, high])| [name.to_owned(), short(own), short(low), short(high)]);
         text::table(f, &["", "loss", "from", "to"], rows.into_iter())?;
         text::warnings(f, &self.warnings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+
+    #[test]
+    fn replicates_on_one_side_of_the_estimate_keep_their_spread() {
+        let grid: Vec<Prob> = (1..=199).map(|k| Prob::new(f64::from(k) / 200.0)).collect();
+        // For normal replicates with a bias b, the ends are the estimate − b ± 1.645.
+        for (bias, ends) in [(0.0, [-1.645, 1.645]), (-1.0, [-0.645, 2.645]), (-5.0, [0.0, 6.645])]
+        {
+            let replicates: Vec<f64> =
+                Student::normal().ppf(&grid).iter().map(|z| z + bias).collect();
+            let found = corrected(0.0, 0.0, replicates, 0.9);
+            assert_abs_diff_eq!(found[..], ends[..], epsilon = 0.15);
+        }
     }
 }

@@ -9,6 +9,8 @@ pub(crate) mod payoff;
 pub(crate) mod replicate;
 pub(crate) mod run;
 pub(crate) mod scenarios;
+pub(crate) mod shortcut;
+mod walk;
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;

@@ -5,13 +5,16 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use ndarray::{Array2, Array3};
+use once_cell::race::OnceBox;
 
 use super::conditions::{self, Period};
+use super::shortcut::{Shortcut, quantiles};
+use super::walk::Walk;
+use crate::copula::base::latent::{Latent, Scored};
 use crate::copula::base::sampling::Sampler;
-use crate::copula::{Branches, Copula, SampleOptions, Sampling};
+use crate::copula::{Copula, SampleOptions, Sampling};
 use crate::marginal::Marginal;
 use crate::model::Model;
-use crate::model::asset::AssetModel;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::math::exp;
 use crate::numeric::simd::{all, dot, map, update};
@@ -23,6 +26,10 @@ use crate::{Error, Result};
 
 /// A margin that loses more than everything this often is not of decimal returns.
 const RUIN: f64 = 2e-3;
+/// Over more periods than this, the first block's paths are drawn in groups that start at these rows,
+/// so that one path, or a few, cost less than a block.
+const LONG: usize = 32;
+const FIRST_GROUPS: [usize; 4] = [0, 1, 16, BLOCK_ROWS];
 
 /// How single-period returns are aggregated over a horizon.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -160,7 +167,7 @@ impl Model {
         options: &SampleOptions,
         horizon: Horizon,
     ) -> Result<Array2<f64>> {
-        let scenarios = Scenarios::new(self, options, horizon)?;
+        let scenarios = Scenarios::new(self, options, horizon)?.only(n, options.offset)?;
         random::numbered_rows((n, self.dim()), options.seed, options.offset, &|number, stream| {
             scenarios.block(number, stream, &mut |_| {})
         })
@@ -186,7 +193,8 @@ impl Model {
     /// exceeds [`MAX_HORIZON`](crate::limits::MAX_HORIZON) or conflicts with a given path.
     pub fn paths(&self, n: usize, options: &SampleOptions, periods: usize) -> Result<Array3<f64>> {
         let scenarios =
-            Scenarios::new(self, options, Horizon { periods, compounding: Compounding::Sum })?;
+            Scenarios::new(self, options, Horizon { periods, compounding: Compounding::Sum })?
+                .only(n, options.offset)?;
         let periods = scenarios.horizon.periods;
         let table = random::numbered_rows(
             (n, periods * self.dim()),
@@ -206,9 +214,13 @@ impl Model {
 
 /// Draws blocks of returns from a model, given the returns of some assets in its first periods.
 pub(super) struct Scenarios<'a> {
-    model: &'a Model,
-    /// For a period in which nothing is given: the first, and any later one.
-    samplers: [Sampler<'a, dyn Copula>; 2],
+    pub model: &'a Model,
+    /// For a period in which nothing is given, unless its draws are plain: the first, and any later one.
+    pub samplers: [Option<Sampler<'a, dyn Copula>>; 2],
+    pub scored: Option<&'a dyn Scored>,
+    shortcuts: Vec<OnceBox<Shortcut>>,
+    /// No row from this one on is wanted.
+    end: u64,
     periods: Vec<Option<Period>>,
     pub horizon: Horizon,
 }
@@ -224,17 +236,24 @@ impl<'a> Scenarios<'a> {
             check_decimal(&**margin).map_err(|e| e.in_column(asset).with_names(model.names()))?;
         }
         let sampler = |how: Sampling| {
-            Sampler::new(
-                &**model.copula(),
-                Vec::new(),
-                &SampleOptions::new(options.seed).sampling(how),
-            )
+            let options = SampleOptions::new(options.seed).sampling(how);
+            (how != Sampling::Random)
+                .then(|| Sampler::new(&**model.copula(), Vec::new(), &options))
+                .transpose()
         };
         // Sobol points are for the first period alone.
         let later =
             if options.sampling == Sampling::Sobol { Sampling::Random } else { options.sampling };
         let first = if periods[0].is_some() { Sampling::Random } else { options.sampling };
-        Ok(Self { model, samplers: [sampler(first)?, sampler(later)?], periods, horizon })
+        let (samplers, scored) =
+            ([sampler(first)?, sampler(later)?], model.copula().latent().and_then(Latent::scored));
+        let shortcuts = (0..model.dim()).map(|_| OnceBox::new()).collect();
+        Ok(Self { model, samplers, scored, shortcuts, end: u64::MAX, periods, horizon })
+    }
+
+    /// The same, where only `n` rows from `offset` are wanted.
+    fn only(self, n: usize, offset: u64) -> Result<Self> {
+        Ok(Self { end: random::end_of(n, offset)?, ..self })
     }
 
     /// The largest [`Copula::conditional_error`] of any period.
@@ -256,73 +275,64 @@ impl<'a> Scenarios<'a> {
         stream: &mut Stream,
         visit: &mut dyn FnMut(Vec<Vec<f64>>),
     ) -> Result<()> {
-        let (model, long) = (self.model, self.horizon.periods > 1);
-        let start = |asset: &'a AssetModel| {
-            (long && asset.dynamics.has_state()).then(|| asset.paths(BLOCK_ROWS))
-        };
-        let mut paths: Vec<_> = model.assets().iter().map(start).collect();
-        let mut common = model.common().filter(|_| long).map(|own| own.paths(BLOCK_ROWS));
-        let mut branches: Option<Box<dyn Branches>> = None;
-        let given_in = |period: usize| self.periods.get(period).and_then(Option::as_ref);
+        let plain =
+            self.samplers.iter().all(Option::is_none) && self.periods.iter().all(Option::is_none);
+        let mut walks = Vec::new();
+        if plain && number == 0 && self.horizon.periods > LONG {
+            for ends in FIRST_GROUPS.windows(2).filter(|ends| (ends[0] as u64) < self.end) {
+                walks.push(Walk::new(self, number, stream.fork(), ends[1] - ends[0]));
+            }
+        } else {
+            walks.push(Walk::new(self, number, stream.clone(), BLOCK_ROWS));
+        }
         for period in 0..self.horizon.periods {
             if period > 0 {
                 checkpoint()?;
             }
-            let given = given_in(period);
-            let mut u = match (given, &mut branches) {
-                (Some(Period { draws: Some(draws), .. }), _) => draws.block(number, stream)?,
-                (Some(_), _) => vec![Vec::new(); model.dim()],
-                (None, Some(branches)) => branches.next(stream)?,
-                (None, None) => self.samplers[period.min(1)].block(number, stream)?,
-            };
-            let goes_on = period + 1 < self.horizon.periods && given_in(period + 1).is_none();
-            let copula = given.map_or(model.copula(), |own| &own.copula);
-            if let Some(dynamic) =
-                copula.dynamic().filter(|_| goes_on && (given.is_some() || period == 0))
-            {
-                let first: Vec<_> = u.iter().map(|u| map!(u in u => u.interior())).collect();
-                branches = Some(dynamic.branch(&first, stream)?);
+            let mut returns = walks[0].step(period)?;
+            for walk in &mut walks[1..] {
+                returns.iter_mut().zip(walk.step(period)?).for_each(|(x, more)| x.extend(more));
             }
-            let mut returns = Vec::new();
-            for (asset, paths) in paths.iter_mut().enumerate() {
-                let u = std::mem::take(&mut u[asset]);
-                let draw = |law: &dyn Marginal| self.draws(asset, law, &u);
-                returns.push(match (given.and_then(|own| own.returns[asset]), paths) {
-                    (Some(value), None) => vec![value; BLOCK_ROWS],
-                    (Some(value), Some(paths)) => {
-                        let shocks = paths.innovations_of(value);
-                        common.iter_mut().for_each(|common| common.hear(asset, &shocks));
-                        paths.step(&shocks)?;
-                        vec![value; BLOCK_ROWS]
-                    }
-                    (None, None) => draw(&*model.margins()[asset])?,
-                    (None, Some(paths)) => {
-                        let z = draw(&*model.innovations()[asset])?;
-                        match &mut common {
-                            Some(common) => paths.step(&common.shocks(asset, &z))?,
-                            None => paths.step(&z)?,
-                        }
-                    }
-                });
-            }
-            common.iter_mut().for_each(|common| common.advance());
             visit(returns);
         }
         Ok(())
     }
 
-    fn draws(&self, asset: usize, law: &dyn Marginal, u: &[Prob]) -> Result<Vec<f64>> {
-        let x = law.ppf_block(&map!(u in u => u.interior()))?;
-        if x.len() == BLOCK_ROWS && all(&x, f64::is_finite) {
+    pub(super) fn given_in(&self, period: usize) -> Option<&Period> {
+        self.periods.get(period)?.as_ref()
+    }
+
+    /// The law that `asset` is drawn from: along a path with a state, that of its innovations.
+    fn law(&self, asset: usize) -> &'a dyn Marginal {
+        let own = &self.model.assets()[asset];
+        let moves = self.horizon.periods > 1 && own.dynamics.has_state();
+        if moves { &*own.law } else { &*self.model.margins()[asset] }
+    }
+
+    fn finite(&self, asset: usize, x: Vec<f64>) -> Result<Vec<f64>> {
+        if all(&x, f64::is_finite) {
             return Ok(x);
         }
         Err(Error::input("margins", TOO_HEAVY).in_column(asset).with_names(self.model.names()))
     }
 
+    /// The draws of `asset`'s [law](Self::law) at the probabilities `u`.
+    pub(super) fn at_probabilities(&self, asset: usize, u: &[Prob]) -> Result<Vec<f64>> {
+        self.finite(asset, quantiles(self.law(asset), u)?)
+    }
+
+    /// The same at the copula's `scores`.
+    pub(super) fn at_scores(&self, asset: usize, scores: &[f64]) -> Result<Vec<f64>> {
+        let none = || Error::Unsupported("this copula has no scores".to_owned());
+        let (scored, law) = (self.scored.ok_or_else(none)?, self.law(asset));
+        let table = self.shortcuts[asset]
+            .get_or_try_init(|| Shortcut::new(scored.unit(), law).map(Box::new))?;
+        self.finite(asset, table.returns(scores, &|x| scored.score_cdf(asset, x), law)?)
+    }
+
     /// The returns of one period, from a block `u` of the copula.
     pub(crate) fn returns_of(&self, u: Vec<Column>) -> Result<Vec<Vec<f64>>> {
-        let draws = |(j, u): (usize, Column)| self.draws(j, &*self.model.margins()[j], &u);
-        u.into_iter().enumerate().map(draws).collect()
+        u.into_iter().enumerate().map(|(j, u)| self.at_probabilities(j, &u)).collect()
     }
 
     /// The returns over the horizon, in the block with this `number` and `stream`. Over several periods,
@@ -338,7 +348,7 @@ impl<'a> Scenarios<'a> {
             if self.horizon.periods == 1 {
                 return totals = returns;
             }
-            totals.resize(returns.len(), vec![0.0; BLOCK_ROWS]);
+            totals.resize_with(returns.len(), || vec![0.0; returns[0].len()]);
             totals.iter_mut().zip(returns).for_each(|(total, x)| self.horizon.extend(total, &x));
             watch(&totals);
         })?;

@@ -78,8 +78,19 @@ pub(crate) fn write<V: Value, T: Copy>(
             update!(_ in pairs, u in u[rows.clone()], v in v[rows.clone()] => [slot(u), slot(v)]);
         }
         _ => {
-            for (out, row) in out.chunks_exact_mut(columns.len()).zip(rows) {
-                out.iter_mut().zip(columns).for_each(|(out, column)| *out = slot(column[row]));
+            // In a loop of its own, the choice of a probability's side takes no branch.
+            let numbers = |x: &Vec<V>| -> Vec<T> { map!(x in x[rows.clone()] => slot(x)) };
+            let (width, columns): (_, Vec<_>) =
+                (columns.len(), columns.iter().map(numbers).collect());
+            // Eight rows use up a cache line of each column.
+            for (out, first) in out.chunks_mut(8 * width).zip((0..).step_by(8)) {
+                let count = out.len() / width;
+                for (j, column) in columns.iter().enumerate() {
+                    column[first..first + count]
+                        .iter()
+                        .enumerate()
+                        .for_each(|(k, &x)| out[k * width + j] = x);
+                }
             }
         }
     }

@@ -147,6 +147,10 @@ const LANES: usize = 32;
 #[inline(always)]
 fn reduce(x: &[f64], y: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y));
+    if x.is_empty() {
+        return rest.fold(0.0, |sum, term| sum + term);
+    }
     let lanes = vectorize(
         #[inline(always)]
         || {
@@ -159,7 +163,6 @@ fn reduce(x: &[f64], y: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
             lanes
         },
     );
-    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y));
     lanes.into_iter().chain(rest).sum()
 }
 

@@ -23,6 +23,11 @@ pub(crate) trait Objective {
     /// At the last point given to `height`: for each coordinate, the derivative of each row's term.
     fn scores(&mut self) -> Result<Vec<Vec<f64>>>;
 
+    /// The sums of the [`scores`](Self::scores), if there is a quicker way to them.
+    fn slope(&mut self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// A smaller expected gain ends the search.
     fn settled(&self) -> f64 {
         SETTLED
@@ -70,6 +75,7 @@ pub(crate) fn ascend(
 }
 
 /// Where a climb ended.
+#[derive(Clone)]
 pub(crate) struct Maximum {
     pub x: Vec<f64>,
     pub height: f64,
@@ -78,6 +84,14 @@ pub(crate) struct Maximum {
 
 fn totals(scores: &[Vec<f64>]) -> Array1<f64> {
     scores.iter().map(|score| sum(score)).collect()
+}
+
+/// The slope at the last point, and the scores if it took them.
+fn slope_of(objective: &mut dyn Objective) -> Result<(Array1<f64>, Vec<Vec<f64>>)> {
+    match objective.slope() {
+        Some(slope) => Ok((slope.into(), Vec::new())),
+        None => objective.scores().map(|scores| (totals(&scores), scores)),
+    }
 }
 
 /// [`ascend`], and then [`Maximum::polish`].
@@ -97,15 +111,16 @@ impl Maximum {
         objective: &mut dyn Objective,
         bounds: &[[f64; 2]],
     ) -> Result<Self> {
-        let mut scores_at =
-            |x: &[f64]| Ok::<_, crate::Error>((objective.height(x)?, objective.scores()?));
-        let (scores, size) = (scores_at(&self.x)?.1, self.x.len());
+        objective.height(&self.x)?;
+        let (scores, size) = (objective.scores()?, self.x.len());
+        let mut slope_at =
+            |x: &[f64]| Ok::<_, crate::Error>((objective.height(x)?, slope_of(objective)?.0));
         let (mut slope, mut bend) = (totals(&scores), Array2::zeros((size, size)));
         for (k, score) in scores.iter().enumerate() {
             let (step, mut beside) = ((1e-4 / dot(score, score).sqrt()).min(1e-4), self.x.clone());
             beside[k] += step;
             if bounds[k][0] < self.x[k] && beside[k] < bounds[k][1] {
-                bend.row_mut(k).assign(&((&slope - totals(&scores_at(&beside)?.1)) / step));
+                bend.row_mut(k).assign(&((&slope - slope_at(&beside)?.1) / step));
             }
         }
         bend = (&bend + &bend.t()) / 2.0;
@@ -116,11 +131,11 @@ impl Maximum {
             if !inside || slope.dot(&step) < 1e-20 {
                 break;
             }
-            let (height, scores) = scores_at(&next)?;
+            let (height, there) = slope_at(&next)?;
             if height.is_nan() || height < self.height - 1e-13 * self.height.abs() {
                 break;
             }
-            (self.x, self.height, slope) = (next, height, totals(&scores));
+            (self.x, self.height, slope) = (next, height, there);
         }
         objective.height(&self.x)?;
         Ok(self)
@@ -164,12 +179,15 @@ pub(crate) fn climb(
                     converged: expected < NOISE.max(10.0 * objective.settled()),
                 });
             }
+            if scores.is_empty() {
+                scores = objective.scores()?;
+            }
             (bend, fresh) = (gram(&scores, None)?, true);
             continue;
         };
-        scores = objective.scores()?;
-        let (moved, fall) =
-            (Array1::from(next.clone()) - Array1::from(x), &slope - totals(&scores));
+        let there;
+        (there, scores) = slope_of(objective)?;
+        let (moved, fall) = (Array1::from(next.clone()) - Array1::from(x), &slope - &there);
         // Powell's damping keeps the matrix positive definite where the objective is not concave.
         let foreseen = bend.dot(&moved);
         let (modelled, seen) = (moved.dot(&foreseen), moved.dot(&fall));
@@ -181,7 +199,7 @@ pub(crate) fn climb(
                 *entry += fall[i] * fall[j] / seen - foreseen[i] * foreseen[j] / modelled;
             });
         }
-        (x, height, slope, fresh) = (next, found, totals(&scores), false);
+        (x, height, slope, fresh) = (next, found, there, false);
     }
     Ok(Maximum { x, height, converged: false })
 }

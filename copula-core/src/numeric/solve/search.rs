@@ -6,6 +6,7 @@ use argmin::core::{CostFunction, Executor, IterState, Solver, State, Termination
 use argmin::solver::brent::{BrentOpt, BrentRoot};
 
 use crate::numeric::checkpoint;
+use crate::numeric::math::{max, min};
 use crate::numeric::simd::{all, update};
 use crate::{Error, Result};
 
@@ -174,19 +175,27 @@ pub(crate) fn maximize(
 /// A function from a column to a column.
 pub(crate) type Batch<'a> = &'a mut dyn FnMut(&[f64]) -> Result<Vec<f64>>;
 
-/// The roots of many convex, rising functions, from `x` at or above them. `step` gives Newton's
-/// step of each. A root is found to a share of its size plus `unit`, whatever the others do.
+/// Halley's step, from the `value`, `slope` and `bend` of a rising function.
+#[inline(always)]
+pub(crate) fn halley(value: f64, slope: f64, bend: f64) -> f64 {
+    let inverse = 1.0 / max(slope, f64::MIN_POSITIVE);
+    let newton = value * inverse;
+    newton / min(max(1.0 - 0.5 * newton * (bend * inverse), 0.7), 2.0)
+}
+
+/// The roots of many convex, rising functions, from `x` at or above them. `step` gives Newton's or
+/// Halley's step of each. A search ends, whatever the others do, on a step within the `tolerance` at its point.
 pub(crate) fn descend(
     step: &dyn Fn(&[f64]) -> Vec<f64>,
     mut x: Vec<f64>,
-    unit: f64,
+    tolerance: impl Fn(f64) -> f64 + Copy,
 ) -> Result<Vec<f64>> {
     let mut active = vec![1.0; x.len()];
     for _ in 0..MAX_STEPS {
         let steps = step(&x);
         update!(x in x, step in steps, active in active => if active > 0.0 { x - step } else { x });
         update!(active in active, step in steps, x in x =>
-            if step.abs() > 1e-9 * (unit + x.abs()) + 1e-305 { active } else { 0.0 });
+            if step.abs() > tolerance(x.abs()) + 1e-305 { active } else { 0.0 });
         if all(&active, |active| active == 0.0) {
             return Ok(x);
         }

@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::numeric::math::ln_1p;
+use crate::numeric::math::{ln_1p, sum_of_ln_1p};
 use crate::numeric::simd::map;
 use crate::numeric::student::{Student, ln_gamma_ratio, ln_gamma_ratio_slope};
 
@@ -49,6 +49,24 @@ impl Hansen {
         })
     }
 
+    /// w at `z`, and one over its [`width`](Self::width).
+    #[inline(always)]
+    fn stretched(self, z: f64, inverses: [f64; 2]) -> (f64, f64) {
+        let centred = self.b * z + self.a;
+        let inverse = if centred < 0.0 { inverses[0] } else { inverses[1] };
+        (centred * inverse, inverse)
+    }
+
+    fn inverse_widths(self) -> [f64; 2] {
+        [1.0 / (1.0 - self.skew), 1.0 / (1.0 + self.skew)]
+    }
+
+    /// The mean of the [`depths`](Self::depths) of standardised values `z`.
+    pub(crate) fn mean_depth(self, z: &[f64]) -> f64 {
+        let (inverses, unit) = (self.inverse_widths(), 1.0 / (self.df - 2.0));
+        sum_of_ln_1p(&map!(z in z => self.stretched(z, inverses).0.powi(2) * unit)) / z.len() as f64
+    }
+
     /// The log-density at a point of this `depth`.
     #[inline(always)]
     pub(crate) fn logpdf_at(self, depth: f64) -> f64 {
@@ -63,17 +81,19 @@ impl Hansen {
         let a_df = a * (ln_c_df + 1.0 / ((df - 1.0) * (df - 2.0)));
         let a_skew = 4.0 * c * (df - 2.0) / (df - 1.0);
         let (b_df, b_skew) = (-a * a_df / b, (3.0 * skew - a * a_skew) / b);
-        let w: Vec<f64> = map!(z in z => (b * z + a) / self.width(z));
+        let inverses = self.inverse_widths();
         // The derivative by bz + a.
-        let pulls: Vec<f64> =
-            map!(z in z, w in w => -(df + 1.0) * w / ((df - 2.0 + w * w) * self.width(z)));
+        let pulls: Vec<f64> = map!(z in z => {
+            let (w, inverse) = self.stretched(z, inverses);
+            -(df + 1.0) * w * inverse / (df - 2.0 + w * w)
+        });
         let by_df = map!(z in z, pull in pulls, depth in depths => {
             let moved = b_df * z + a_df - (b * z + a) * (0.5 / (df - 2.0));
             b_df / b + ln_c_df - 0.5 * depth + pull * moved
         });
-        let by_skew = map!(z in z, w in w, pull in pulls =>
-            b_skew / b + pull * (b_skew * z + a_skew - w.abs()));
-        [pulls.iter().map(|pull| b * pull).collect(), by_df, by_skew]
+        let by_skew = map!(z in z, pull in pulls =>
+            b_skew / b + pull * (b_skew * z + a_skew - self.stretched(z, inverses).0.abs()));
+        [map!(pull in pulls => b * pull), by_df, by_skew]
     }
 
     /// The share of the variance that lies below the mean, E[z²; z < 0].

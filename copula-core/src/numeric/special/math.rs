@@ -5,6 +5,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
+use crate::numeric::simd::{map, sum};
+
 /// ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
 const LN_2_HIGH: f64 = 2_977_044_471.0 / 4_294_967_296.0;
 const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
@@ -49,51 +51,45 @@ pub(crate) fn min(x: f64, y: f64) -> f64 {
     if x > y { y } else { x }
 }
 
-/// a·b + c. Fused, if `F`, it rounds once, and is for vector kernels only: elsewhere on x86-64 it
-/// is a call.
+/// a·b + c, never fused: a processor without that instruction would need a call to give the same bits.
 #[inline(always)]
-fn step<const F: bool>(a: f64, b: f64, c: f64) -> f64 {
-    if F { a.mul_add(b, c) } else { a * b + c }
+fn step(a: f64, b: f64, c: f64) -> f64 {
+    a * b + c
 }
 
 /// `(h, p)` with eˣ = 2h(1 + p) and h a power of two.
 #[inline(always)]
-fn exp_parts<const F: bool>(x: f64) -> (f64, f64) {
+fn exp_parts(x: f64) -> (f64, f64) {
     let x = min(max(x, EXP_FLOOR), 710.0);
     // Adding 1.5·2⁵² rounds to a whole number, and leaves that number in the low bits.
-    let shifted = step::<F>(x, LOG2_E, 1.5 * TWO_52);
+    let shifted = step(x, LOG2_E, 1.5 * TWO_52);
     let k = shifted - 1.5 * TWO_52;
-    let r = step::<F>(k, -LN_2_LOW, step::<F>(k, -LN_2_HIGH, x));
+    let r = step(k, -LN_2_LOW, step(k, -LN_2_HIGH, x));
     // The terms are grouped so that their parts run side by side.
     let (c, r2, r4) = (EXP_SERIES, r * r, (r * r) * (r * r));
-    let low = step::<F>(r2, step::<F>(r, c[3], c[2]), step::<F>(r, c[1], c[0]));
-    let middle = step::<F>(r2, step::<F>(r, c[7], c[6]), step::<F>(r, c[5], c[4]));
-    let high = step::<F>(r, c[9], c[8]);
+    let low = step(r2, step(r, c[3], c[2]), step(r, c[1], c[0]));
+    let middle = step(r2, step(r, c[7], c[6]), step(r, c[5], c[4]));
+    let high = step(r, c[9], c[8]);
     let half_scale = f64::from_bits(shifted.to_bits().wrapping_add(1022) << 52);
-    (half_scale, step::<F>(r2, step::<F>(r4, step::<F>(r4, high, middle), low), r))
+    (half_scale, step(r2, step(r4, step(r4, high, middle), low), r))
 }
 
 #[inline(always)]
 pub(crate) fn exp(x: f64) -> f64 {
-    exp_by::<false>(x)
-}
-
-#[inline(always)]
-pub(super) fn exp_by<const F: bool>(x: f64) -> f64 {
-    let (half_scale, p) = exp_parts::<F>(x);
-    let value = step::<F>(2.0, p, 2.0) * half_scale;
+    let (half_scale, p) = exp_parts(x);
+    let value = step(2.0, p, 2.0) * half_scale;
     if x < EXP_FLOOR { 0.0 } else { value }
 }
 
 /// eˣ of each of `x`.
 pub(crate) fn exponentials(x: &[f64]) -> Vec<f64> {
-    crate::numeric::simd::map!(x in x => exp(x))
+    map!(x in x => exp(x))
 }
 
 /// eˣ − 1.
 #[inline(always)]
 pub(crate) fn exp_m1(x: f64) -> f64 {
-    let (half_scale, p) = exp_parts::<false>(x);
+    let (half_scale, p) = exp_parts(x);
     2.0 * (half_scale * p + (half_scale - 0.5))
 }
 
@@ -107,11 +103,6 @@ pub(crate) fn one_minus_exp(x: f64) -> f64 {
 /// it.
 #[inline(always)]
 pub(crate) fn ln_unchecked(x: f64, rest: Option<f64>) -> f64 {
-    ln_by::<false>(x, rest)
-}
-
-#[inline(always)]
-pub(crate) fn ln_by<const F: bool>(x: f64, rest: Option<f64>) -> f64 {
     // x = 2ᵏ(1 + f), with 1 + f between √½ and √2.
     let root_half = FRAC_1_SQRT_2.to_bits();
     let bits = x.to_bits().wrapping_add(1.0_f64.to_bits() - root_half);
@@ -125,9 +116,9 @@ pub(crate) fn ln_by<const F: bool>(x: f64, rest: Option<f64>) -> f64 {
     let s = f / (2.0 + f);
     let (c, z) = (LN_SERIES, s * s);
     let z2 = z * z;
-    let low = step::<F>(z2, step::<F>(z, c[3], c[2]), step::<F>(z, c[1], c[0]));
-    let high = step::<F>(z2, c[6], step::<F>(z, c[5], c[4]));
-    step::<F>(k, LN_2, step::<F>(-s, step::<F>(-z, step::<F>(z2 * z2, high, low), f), f))
+    let low = step(z2, step(z, c[3], c[2]), step(z, c[1], c[0]));
+    let high = step(z2, c[6], step(z, c[5], c[4]));
+    step(k, LN_2, step(-s, step(-z, step(z2 * z2, high, low), f), f))
 }
 
 #[inline(always)]
@@ -150,17 +141,44 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
     ln_checked(y, Some(x - (y - 1.0)))
 }
 
+/// The sum of `logarithm` over `x`, with one call for every eight, which `join` puts together.
+#[inline(always)]
+fn sum_by_eights(
+    x: &[f64],
+    join: impl Fn(f64, f64) -> f64 + Copy,
+    logarithm: impl Fn(f64) -> f64 + Copy,
+) -> f64 {
+    let (p, rest) = (|k: usize| &x[k * (x.len() / 8)..][..x.len() / 8], &x[x.len() / 8 * 8..]);
+    let mut joined: Vec<f64> = map!(
+        a in p(0), b in p(1), c in p(2), d in p(3), e in p(4), f in p(5), g in p(6), h in p(7) =>
+        join(join(join(a, b), join(c, d)), join(join(e, f), join(g, h)))
+    );
+    joined.extend(rest);
+    let of = |x: &[f64]| sum(&map!(x in x => logarithm(x)));
+    // A product may overflow where no term does.
+    Some(of(&joined)).filter(|total| total.is_finite()).unwrap_or_else(|| of(x))
+}
+
+/// Σ ln x, for `x` above 1e-30.
+pub(crate) fn sum_of_ln(x: &[f64]) -> f64 {
+    sum_by_eights(x, |a, b| a * b, ln)
+}
+
+/// Σ ln(1 + x), for `x` that are not negative.
+pub(crate) fn sum_of_ln_1p(x: &[f64]) -> f64 {
+    sum_by_eights(x, |a, b| a + b + a * b, ln_1p)
+}
+
 /// A polynomial in `x` with a multiple of four terms, as four in x⁴ that run side by side.
-/// Its [steps](step) are fused.
 #[inline(always)]
 pub(super) fn polynomial<const N: usize>(series: [f64; N], x: f64) -> f64 {
     let (x2, mut sums) = (x * x, [series[N - 4], series[N - 3], series[N - 2], series[N - 1]]);
     for row in (0..N / 4 - 1).rev() {
         for k in 0..4 {
-            sums[k] = (x2 * x2).mul_add(sums[k], series[4 * row + k]);
+            sums[k] = step(x2 * x2, sums[k], series[4 * row + k]);
         }
     }
-    x2.mul_add(x.mul_add(sums[3], sums[2]), x.mul_add(sums[1], sums[0]))
+    step(x2, step(x, sums[3], sums[2]), step(x, sums[1], sums[0]))
 }
 
 /// Taylor's series of sin(πx)/x, by rising powers of x².

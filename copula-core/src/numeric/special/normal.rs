@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use crate::numeric::Prob;
-use crate::numeric::math::{exp_by, ln_by, min, polynomial};
+use crate::numeric::math::{exp, ln_unchecked, min, polynomial};
 use crate::numeric::simd::{all, map, update};
 
 /// The Chebyshev interpolant of P(Z > x)^⅛ for x from 0 to [`BODY`], by rising powers of the
@@ -108,7 +108,7 @@ fn far_cdf(x: &[f64]) -> Vec<Prob> {
         let inverse = 1.0 / (min(x.abs(), 39.0) + 5.0);
         inverse * polynomial(TAIL_SERIES, 1.0 - 10.0 * inverse)
     });
-    map!(x in x, ratio in ratio => Prob::from_tail(ratio * exp_by::<true>(-0.5 * x * x), x > 0.0))
+    map!(x in x, ratio in ratio => Prob::from_tail(ratio * exp(-0.5 * x * x), x > 0.0))
 }
 
 pub(super) fn ppf(p: &[Prob]) -> Vec<f64> {
@@ -116,7 +116,7 @@ pub(super) fn ppf(p: &[Prob]) -> Vec<f64> {
         let (product, gap) = (4.0 * p.tail() * (1.0 - p.tail()), 1.0 - 2.0 * p.tail());
         // Next to the median, the digits that the product loses are in the gap.
         let rest = if product > 0.5 { (1.0 - product) - gap * gap } else { 0.0 };
-        ln_by::<true>(product, Some(rest)).abs()
+        ln_unchecked(product, Some(rest)).abs()
     });
     let mut x: Vec<f64> = map!(w in w, p in p => {
         let size = w.sqrt() * polynomial(QUANTILE_SERIES, (w - 8.0) / (w + 8.0));

@@ -8,7 +8,7 @@ use super::student_exact::Exact;
 pub(crate) use super::student_exact::{ln_gamma_ratio, ln_gamma_ratio_slope};
 use crate::numeric::Prob;
 use crate::numeric::math::{exp, ln, ln_1p, min};
-use crate::numeric::simd::{map, update};
+use crate::numeric::simd::{map, update, vectorize};
 
 /// Powers of two that each table covers; beyond them the exact routines answer.
 const OCTAVES: i32 = 48;
@@ -83,7 +83,13 @@ impl Student {
         }
         let stretch = self.stretch;
         let keys: Vec<f64> = map!(x in x => 1.0 + stretch * x.abs());
-        let ln_tails = self.tails.evaluate(&keys, &|key| self.ln_tail(ln((key - 1.0) / stretch)));
+        let ln_x = |key: f64| ln((key - 1.0) / stretch);
+        let ln_tails = self.tails.evaluate_with(&keys, &|key| self.ln_tail(ln_x(key)), &|keys| {
+            vectorize(
+                #[inline(always)]
+                || self.exact.ln_tails(keys.map(ln_x)),
+            )
+        });
         map!(x in x, ln_tail in ln_tails => {
             let tail = min(exp(ln_tail), 0.5);
             Prob::from_tail(if x == 0.0 { 0.5 } else { tail }, x > 0.0)
@@ -96,8 +102,14 @@ impl Student {
             return normal::ppf(p);
         }
         let keys: Vec<f64> = map!(p in p => min(p.tail(), 0.5_f64.next_down()));
-        let mut x =
-            self.quantiles.evaluate(&keys, &|tail| exp(self.ln_quantile(tail)) / (0.5 - tail));
+        let one = |tail: f64| exp(self.ln_quantile(tail)) / (0.5 - tail);
+        let mut x = self.quantiles.evaluate_with(&keys, &one, &|tails| {
+            let ln_x = vectorize(
+                #[inline(always)]
+                || self.exact.ln_quantiles(tails),
+            );
+            std::array::from_fn(|k| exp(ln_x[k]) / (0.5 - tails[k]))
+        });
         update!(ratio in x, p in p => {
             let lower = p.tail() - 0.5;
             let x = ratio * if p.is_upper() { -lower } else { lower };
@@ -108,12 +120,12 @@ impl Student {
 
     /// ln P(T > x) from ln x, for finite df.
     pub(super) fn ln_tail(&self, ln_x: f64) -> f64 {
-        self.exact.ln_tail(ln_x)
+        self.exact.ln_tails([ln_x])[0]
     }
 
     /// The ln x at which P(T > x) is `tail`, for finite df.
     pub(super) fn ln_quantile(&self, tail: f64) -> f64 {
-        self.exact.ln_quantile(tail)
+        self.exact.ln_quantiles([tail])[0]
     }
 }
 

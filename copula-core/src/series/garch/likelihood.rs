@@ -10,8 +10,8 @@ use super::{GarchParams, Innovations};
 use crate::Result;
 use crate::numeric::ascent::Objective;
 use crate::numeric::hansen::{DF_BOUNDS, Hansen, SKEW_BOUNDS};
-use crate::numeric::math::ln;
-use crate::numeric::score::combine;
+use crate::numeric::math::{min, sum_of_ln};
+use crate::numeric::recurrence::{accumulate, accumulate_backward};
 use crate::numeric::search::Scale;
 use crate::numeric::simd::{dot, map, mean, sum, update};
 use crate::stats::autocorrelation::add_lag;
@@ -96,8 +96,7 @@ impl Variant {
 /// `x` with each value less the `weights` times the results before it.
 fn recursive(mut x: Vec<f64>, weights: &[f64]) -> Vec<f64> {
     if let &[weight] = weights {
-        let mut last = 0.0;
-        x.iter_mut().for_each(|x| (*x, last) = (*x - weight * last, *x - weight * last));
+        return accumulate(x[0], &x[1..], -weight);
     } else if !weights.is_empty() {
         for t in 1..x.len() {
             x[t] -= weights.iter().zip(x[..t].iter().rev()).map(|(w, x)| w * x).sum::<f64>();
@@ -128,13 +127,14 @@ pub(super) struct Likelihood<'a> {
     /// One over the volatility.
     precisions: Vec<f64>,
     z: Vec<f64>,
-    depths: Vec<f64>,
+    /// The mean of the innovations' [depths](Hansen::depths).
+    depth: f64,
 }
 
 impl<'a> Likelihood<'a> {
     pub(crate) fn new(variant: Variant, returns: &'a [f64]) -> Self {
-        let [at, shocks, variances, precisions, z, depths] = Default::default();
-        Self { variant, returns, factors: &[], at, shocks, variances, precisions, z, depths }
+        let [at, shocks, variances, precisions, z] = Default::default();
+        Self { variant, returns, factors: &[], at, shocks, variances, precisions, z, depth: 0.0 }
     }
 
     /// The same with each return's variance that of the recursion times its one of `factors`.
@@ -147,7 +147,7 @@ impl<'a> Likelihood<'a> {
     }
 
     fn deviations(&self, mu: f64) -> Vec<f64> {
-        self.returns.iter().map(|x| x - mu).collect()
+        map!(x in self.returns => x - mu)
     }
 
     /// The derivatives of the shocks by μ, and by each AR and MA weight.
@@ -159,24 +159,102 @@ impl<'a> Likelihood<'a> {
         let deviations = self.deviations(params.mu);
         let by_ar = (1..=params.ar.len()).map(|lag| delayed(&deviations, lag, 0.0));
         let by_ma = (1..=params.ma.len()).map(|lag| delayed(&self.shocks, lag, 0.0));
-        let negated = |x: Vec<f64>| recursive(x.into_iter().map(|x| -x).collect(), &params.ma);
+        let negated = |x: Vec<f64>| recursive(map!(x in x => -x), &params.ma);
         std::iter::once(by_mu).chain(by_ar).chain(by_ma).map(negated).collect()
+    }
+
+    /// The derivatives of each row's term by its shock, its variance, df and the skew, where the
+    /// innovations have these `depths`.
+    fn direct_slopes(
+        &self,
+        params: &GarchParams,
+        depths: impl Fn(Hansen) -> Vec<f64>,
+    ) -> [Vec<f64>; 4] {
+        let [by_z, by_df, by_skew] =
+            match params.df.map(|df| Hansen::new(df, params.skew.unwrap_or(0.0))) {
+                Some(law) => law.slopes(&self.z, &depths(law)),
+                None => [map!(z in self.z => -z), vec![], vec![]],
+            };
+        let by_variance = self.scaled(
+            map!(g in by_z, z in self.z, p in self.precisions => -0.5 * (1.0 + g * z) * p * p),
+        );
+        [product(&by_z, &self.precisions), by_variance, by_df, by_skew]
+    }
+
+    /// The sums of the [`natural_scores`](Self::natural_scores), by one pass back through time.
+    fn natural_slope(&self, params: &GarchParams) -> Vec<f64> {
+        let (e, n, gamma) = (&self.shocks, self.shocks.len(), params.gamma.unwrap_or(0.0));
+        let [by_shock, by_variance, by_df, by_skew] =
+            self.direct_slopes(params, |_| vec![self.depth; n]);
+        // What each variance is worth, through its own row and all the later ones.
+        let mut worth = accumulate_backward(by_variance, params.beta);
+        worth.push(0.0);
+        let (first, next, alpha) = (worth[0], &worth[1..], params.alpha);
+        let level = first * (alpha + 0.5 * gamma + params.beta) / n as f64;
+        let mut by_shock: Vec<f64> = map!(g in by_shock, e in e, next in next =>
+            g + 2.0 * e * (level + next * (alpha + if e < 0.0 { gamma } else { 0.0 })));
+        if !params.ma.is_empty() {
+            by_shock.reverse();
+            by_shock = recursive(by_shock, &params.ma);
+            by_shock.reverse();
+        }
+        let lagged = |x: &[f64], lag: usize| -dot(&by_shock[lag..], &x[..n - lag]);
+        let of_lags = (1..).zip(&params.ar).map(|(lag, weight)| weight * sum(&by_shock[lag..]));
+        let mut slope = vec![of_lags.sum::<f64>() - sum(&by_shock)];
+        slope.extend((1..=params.ar.len()).map(|lag| lagged(&self.deviations(params.mu), lag)));
+        slope.extend((1..=params.ma.len()).map(|lag| lagged(e, lag)));
+        let (start, weighed) = (first * dot(e, e) / n as f64, product(e, next));
+        slope.extend([sum(&worth), start + dot(&weighed, e)]);
+        slope.extend(
+            params.gamma.map(|_| 0.5 * start + dot(&weighed, &map!(e in e => min(e, 0.0)))),
+        );
+        slope.push(start + dot(next, &self.variances));
+        slope.extend(
+            params.df.map(|_| sum(&by_df)).into_iter().chain(params.skew.map(|_| sum(&by_skew))),
+        );
+        slope
+    }
+
+    /// The derivatives by the coordinates, from the `natural` ones by the parameters.
+    fn by_coordinates(&self, params: &GarchParams, natural: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let flat = |params: GarchParams| -> Vec<f64> {
+            let GarchParams { mu, ar, ma, omega, alpha, gamma, beta, .. } = params;
+            [mu].into_iter()
+                .chain(ar)
+                .chain(ma)
+                .chain([omega, alpha])
+                .chain(gamma)
+                .chain([beta])
+                .collect()
+        };
+        let here = flat(params.clone());
+        // These parameters are linear in each coordinate, so a difference is their exact slope.
+        let by_coordinate = |k: usize| {
+            let mut x = self.at[..here.len()].to_vec();
+            x[k] += 1.0;
+            let rates = flat(self.variant.params(&x)).into_iter().zip(&here).map(|(a, b)| a - b);
+            let mut total = vec![0.0; natural[0].len()];
+            for (rate, own) in rates.zip(&natural).filter(|term| term.0 != 0.0) {
+                update!(total in total, own in own => total + rate * own);
+            }
+            total
+        };
+        let mut found: Vec<Vec<f64>> = (0..here.len()).map(by_coordinate).collect();
+        found.extend(natural.into_iter().skip(here.len()));
+        if let Some(df) = params.df {
+            update!(slope in found[here.len()] => slope * (0.5 * df * (df - 2.0)));
+        }
+        found
     }
 
     /// Each row's scores by the parameters themselves, in the order of their spec.
     fn natural_scores(&self, params: &GarchParams) -> Vec<Vec<f64>> {
         let (e, n, gamma) = (&self.shocks, self.shocks.len(), params.gamma.unwrap_or(0.0));
-        let [by_z, by_df, by_skew] = match params.df {
-            Some(df) => Hansen::new(df, params.skew.unwrap_or(0.0)).slopes(&self.z, &self.depths),
-            None => [self.z.iter().map(|z| -z).collect(), vec![], vec![]],
-        };
-        let by_shock = product(&by_z, &self.precisions);
-        let by_variance = self.scaled(
-            map!(g in by_z, z in self.z, p in self.precisions => -0.5 * (1.0 + g * z) * p * p),
-        );
+        let [by_shock, by_variance, by_df, by_skew] =
+            self.direct_slopes(params, |law| law.depths(&self.z));
         // What a parameter adds to each next variance, and to the first, lives on through β.
         let through_variance = |source: &[f64], first: f64| {
-            product(&by_variance, &recursive(delayed(source, 1, first), &[-params.beta]))
+            product(&by_variance, &accumulate(first, &source[..n - 1], params.beta))
         };
         let (alpha, persistence) = (params.alpha, params.alpha + 0.5 * gamma + params.beta);
         let news: Vec<f64> = map!(e in e => 2.0 * e * (alpha + if e < 0.0 { gamma } else { 0.0 }));
@@ -191,7 +269,7 @@ impl<'a> Likelihood<'a> {
         let level = mean(&squares);
         scores.extend([through_variance(&vec![1.0; n], 1.0), through_variance(&squares, level)]);
         if params.gamma.is_some() {
-            let falls: Vec<f64> = e.iter().map(|e| e.min(0.0) * e).collect();
+            let falls: Vec<f64> = map!(e in e => min(e, 0.0) * e);
             scores.push(through_variance(&falls, 0.5 * level));
         }
         scores.push(through_variance(&self.variances, level));
@@ -206,52 +284,71 @@ impl Objective for Likelihood<'_> {
         let deviations = self.deviations(params.mu);
         let mut shocks = deviations.clone();
         for (lag, weight) in (1..).zip(&params.ar) {
-            shocks[lag..].iter_mut().zip(&deviations).for_each(|(e, d)| *e -= weight * d);
+            update!(e in shocks[lag..], d in deviations => e - weight * d);
         }
         (self.at, self.shocks) = (x.to_vec(), recursive(shocks, &params.ma));
-        let mut next = params.first_variance(dot(&self.shocks, &self.shocks) / n);
-        let step = |&shock: &f64| {
-            let variance = next;
-            next = params.recursion().next(shock, variance);
-            variance
-        };
-        self.variances = self.shocks.iter().map(step).collect();
+        let (first, recursion) =
+            (params.first_variance(dot(&self.shocks, &self.shocks) / n), params.recursion());
+        let news: Vec<f64> =
+            map!(e in self.shocks[..self.shocks.len() - 1] => recursion.next(e, 0.0));
+        self.variances = accumulate(first, &news, params.beta);
         self.precisions = self.scaled(self.variances.clone());
+        let ln_variances = sum_of_ln(&self.precisions);
         update!(x in self.precisions => 1.0 / x.sqrt());
         self.z = product(&self.shocks, &self.precisions);
         let of_innovations = match params.df {
             None => -0.5 * (n * libm::log(TAU) + dot(&self.z, &self.z)),
             Some(df) => {
                 let law = Hansen::new(df, params.skew.unwrap_or(0.0));
-                self.depths = law.depths(&self.z);
-                n * law.logpdf_at(mean(&self.depths))
+                self.depth = law.mean_depth(&self.z);
+                n * law.logpdf_at(self.depth)
             }
         };
-        let height = of_innovations + sum(&map!(precision in self.precisions => ln(precision)));
+        let height = of_innovations - 0.5 * ln_variances;
         Ok(if height.is_nan() { f64::NEG_INFINITY } else { height })
     }
 
     fn scores(&mut self) -> Result<Vec<Vec<f64>>> {
         let params = self.variant.params(&self.at);
-        let natural = self.natural_scores(&params);
-        let flat = |k: usize, step: f64| -> Vec<f64> {
-            let mut x = self.at.clone();
-            x[k] += step;
-            let GarchParams { mu, ar, ma, omega, alpha, gamma, beta, .. } = self.variant.params(&x);
-            [vec![mu], ar, ma, vec![omega, alpha], Vec::from_iter(gamma), vec![beta]].concat()
-        };
-        let (size, n) = (flat(0, 0.0).len(), self.returns.len());
-        // These parameters are linear in each coordinate, so a difference is their exact slope.
-        let by_coordinate = |k: usize| {
-            let rates: Vec<f64> =
-                flat(k, 1.0).iter().zip(flat(k, 0.0)).map(|(a, b)| a - b).collect();
-            combine(&rates, &natural[..size], n)
-        };
-        let mut scores: Vec<Vec<f64>> = (0..size).map(by_coordinate).collect();
-        scores.extend(natural.into_iter().skip(size));
-        if let Some(df) = params.df {
-            scores[size].iter_mut().for_each(|score| *score *= 0.5 * df * (df - 2.0));
+        Ok(self.by_coordinates(&params, self.natural_scores(&params)))
+    }
+
+    fn slope(&mut self) -> Option<Vec<f64>> {
+        let params = self.variant.params(&self.at);
+        let natural = self.natural_slope(&params).into_iter().map(|slope| vec![slope]).collect();
+        Some(self.by_coordinates(&params, natural).concat())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+    use crate::numeric::Stream;
+
+    #[test]
+    fn the_slope_and_the_scores_are_the_derivatives_of_the_height() -> Result<()> {
+        let (returns, factors) = (Stream::new(1, 0).normals(203), [0.8, 1.3, 1.0].repeat(68));
+        for (ar, ma, gjr, innovations) in
+            itertools::iproduct!(0..3, 0..3, [false, true], Innovations::ALL)
+        {
+            let variant = Variant { ar, ma, gjr, innovations };
+            let mut x = [vec![0.2; variant.mean_size()], vec![0.1, 0.9, 0.2]].concat();
+            x.extend(variant.optional([0.3, -0.3, 0.2]));
+            let mut objective = Likelihood::new(variant, &returns).times(&factors[..203]);
+            objective.height(&x)?;
+            let (slope, scores) = (objective.slope().unwrap(), objective.scores()?);
+            for k in 0..x.len() {
+                let [up, down] = [1e-6, -1e-6].map(|step| {
+                    let mut x = x.clone();
+                    x[k] += step;
+                    objective.height(&x).unwrap()
+                });
+                assert_abs_diff_eq!(slope[k], (up - down) / 2e-6, epsilon = 1e-5);
+                assert_abs_diff_eq!(slope[k], sum(&scores[k]), epsilon = 1e-10);
+            }
         }
-        Ok(scores)
+        Ok(())
     }
 }

@@ -3,7 +3,6 @@
 use ndarray::{Array1, Array2, ArrayView1};
 
 use super::Garch;
-use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::simd::dot;
 use crate::numeric::{Stream, checkpoint, random};
 use crate::series::dynamics::{Dynamics, EXPLODES, Paths, check_horizon};
@@ -137,10 +136,11 @@ impl Garch {
         offset: u64,
     ) -> Result<Array2<f64>> {
         let shape = (n, check_horizon(horizon)?);
-        random::rows(shape, seed, offset, |stream: &mut Stream| {
-            let mut paths = Paths::new(&self.dynamics, BLOCK_ROWS);
-            let period =
-                |_| paths.step(&self.innovations().ppf_block(&stream.uniforms(BLOCK_ROWS))?);
+        let end = random::end_of(n, offset)?;
+        random::numbered_rows(shape, seed, offset, &|number, stream: &mut Stream| {
+            let rows = random::rows_before(end, number);
+            let mut paths = Paths::new(&self.dynamics, rows);
+            let period = |_| paths.step(&self.innovations().ppf_block(&stream.uniforms(rows))?);
             (0..horizon).map(period).collect()
         })
     }

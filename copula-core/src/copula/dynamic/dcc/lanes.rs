@@ -4,12 +4,16 @@ use super::scores::Skew;
 use crate::copula::Projection;
 use crate::numeric::checkpoint;
 use crate::numeric::math::ln;
-use crate::numeric::simd::{map, update};
+use crate::numeric::simd::{all, map, update};
 use crate::{Error, Result};
 
 /// The entries on and below the diagonal of a matrix, row by row.
 pub(super) fn triangle(dim: usize) -> impl Iterator<Item = [usize; 2]> {
     (0..dim).flat_map(|i| (0..=i).map(move |j| [i, j]))
+}
+
+pub(super) fn singular() -> Error {
+    Error::Numeric("the moving correlations became singular".to_owned())
 }
 
 /// The place of an entry in the [`triangle`].
@@ -31,16 +35,15 @@ impl Factors {
         for [i, j] in triangle(dim) {
             let mut rest = std::mem::take(&mut entries[place(i, j)]);
             update!(q in rest, a in scales[i], b in scales[j] => q * a * b);
-            for (a, b) in entries[place(i, 0)..place(i, j)].iter().zip(&entries[place(j, 0)..]) {
-                update!(rest in rest, a in a, b in b => rest - a * b);
-            }
+            let [left, right] = [i, j].map(|k| &entries[place(k, 0)..place(k, j)]);
+            subtract_products(&mut rest, left, right);
             if i > j {
                 update!(rest in rest, pivot in entries[place(j, j)] => rest / pivot);
-            } else if rest.iter().all(|&rest| rest > 0.0) {
+            } else if all(&rest, |rest| rest > 0.0) {
                 update!(rest in rest => rest.sqrt());
                 checkpoint()?;
             } else {
-                return Err(Error::Numeric("the moving correlations became singular".to_owned()));
+                return Err(singular());
             }
             entries[place(i, j)] = rest;
         }
@@ -68,9 +71,7 @@ impl Factors {
     fn whiten(&self, mut x: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         for i in 0..self.dim {
             let (row, mut y) = (self.row(i), std::mem::take(&mut x[i]));
-            for (l, known) in row[..i].iter().zip(&x) {
-                update!(y in y, l in l, known in known => y - l * known);
-            }
+            subtract_products(&mut y, &row[..i], &x[..i]);
             update!(y in y, pivot in row[i] => y / pivot);
             x[i] = y;
         }
@@ -105,6 +106,19 @@ impl Factors {
             across: inner_products(&white, &white),
             length: map!(q in squares => skew.size * q.sqrt()),
         }
+    }
+}
+
+/// Takes the inner product of the vectors `a` and `b` of each lane from its one of `totals`.
+fn subtract_products(totals: &mut [f64], a: &[Vec<f64>], b: &[Vec<f64>]) {
+    // Four terms a pass keep the running total in a register.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    for (a, b) in a.iter().zip(b) {
+        update!(total in totals, p in a[0], q in b[0], r in a[1], s in b[1], t in a[2], u in b[2], v in a[3], w in b[3] =>
+            total - p * q - r * s - t * u - v * w);
+    }
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        update!(total in totals, a in a, b in b => total - a * b);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Gaussian, t and skew-t copulas whose correlations follow the returns: Engle's dynamic
 //! conditional correlation, with the term for joint falls of Cappiello, Engle and Sheppard.
 
+mod branches;
 mod lanes;
 mod paths;
 mod recursion;

@@ -6,16 +6,17 @@ use itertools::Itertools;
 use ndarray::Array2;
 
 use super::Dcc;
-use super::lanes::{Factors, triangle};
+use super::branches::Paths;
+use super::lanes::singular;
 use super::scores::Series;
+use crate::Result;
 use crate::copula::Copula;
 use crate::copula::base::dynamic::{Branches, Dynamic};
 use crate::numeric::alloc;
 use crate::numeric::block::BLOCK_ROWS;
 use crate::numeric::linalg::{Cholesky, to_correlation};
-use crate::numeric::simd::{dot, update};
+use crate::numeric::simd::{dot, map};
 use crate::numeric::{Column, Stream, checkpoint, random};
-use crate::{Error, Result};
 
 impl Dcc {
     /// Takes Q through the periods of `white`, and turns those into their correlated scores. Each
@@ -23,9 +24,7 @@ impl Dcc {
     fn follow(&self, q: &mut Array2<f64>, white: &mut [Vec<f64>], radii: &[f64]) -> Result<()> {
         let (weights, mut x) = (self.recursion.weights, vec![vec![0.0]; white.len()]);
         for (period, &radius) in radii.iter().enumerate() {
-            let factor = Cholesky::new(to_correlation(q).view()).map_err(|_| {
-                Error::Numeric("the moving correlations became singular".to_owned())
-            })?;
+            let factor = Cholesky::new(to_correlation(q).view()).map_err(|_| singular())?;
             let y = white.iter().map(|y| y[period]).collect_vec();
             x.iter_mut().enumerate().for_each(|(k, x)| x[0] = dot(factor.row(k), &y[..=k]));
             self.law.add_skew(&mut x, &[radius]);
@@ -64,30 +63,37 @@ impl Dynamic for Dcc {
     }
 
     fn branch(&self, first: &[Column], _: &mut Stream) -> Result<Box<dyn Branches + '_>> {
-        let q = triangle(self.dim()).map(|at| vec![self.state[at]; first[0].len()]).collect();
-        Ok(Box::new(Paths { model: self, q, shocks: Series::new(&self.law, first).shocks }))
+        let shocks = Series::new(&self.law, first).shocks;
+        Ok(Box::new(Paths::new(self, shocks)))
     }
 }
 
-/// Each path's Q before its last period, and that period's shocks.
-struct Paths<'a> {
-    model: &'a Dcc,
-    q: Vec<Vec<f64>>,
-    shocks: Vec<Vec<f64>>,
-}
+/// One period's scores as a linear map of sources, which stay the same as the correlations move.
+impl Dcc {
+    /// Draws of the sources: W, and then scores with no correlation.
+    pub(crate) fn sources(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Vec<f64>>> {
+        let (white, radii) = self.inner.base().spherical(stream, rows)?;
+        Ok(std::iter::once(map!(r in radii => r * r)).chain(white).collect())
+    }
 
-impl Branches for Paths<'_> {
-    fn next(&mut self, stream: &mut Stream) -> Result<Vec<Column>> {
-        let (dim, Self { model, q, shocks: z }) = (self.model.dim(), self);
-        for ([i, j], q) in triangle(dim).zip(q.iter_mut()) {
-            let (intercept, weights) = (model.recursion.intercept[[i, j]], model.recursion.weights);
-            update!(q in q, a in z[i], b in z[j] =>
-                intercept + weights.news(a, b) + weights.beta * q);
-        }
-        let (white, radii) = model.inner.base().spherical(stream, z[0].len())?;
-        let mut x = Factors::new(dim, q.clone())?.correlate(&white);
-        model.law.add_skew(&mut x, &radii);
-        *z = model.law.shocks(&x);
-        Ok(model.law.cdf(&x))
+    /// For each variable, the weights of the first sources in its next score.
+    pub(crate) fn mixing(&self) -> Result<Vec<Vec<f64>>> {
+        let (factor, unit) =
+            (Cholesky::new(self.next_corr()).map_err(|_| singular())?, self.unit());
+        let row = |(j, row): (usize, &Vec<f64>)| {
+            let skew = self.law.margins().map_or(0.0, |margins| unit * margins.zeta()[j]);
+            std::iter::once(&skew).chain(row).map(|weight| unit * weight).collect()
+        };
+        Ok(factor.rows().iter().enumerate().map(row).collect())
+    }
+
+    /// About the size of a score.
+    pub(crate) fn unit(&self) -> f64 {
+        self.law.margins().map_or(1.0, |_| 1.0 / self.law.df().sqrt())
+    }
+
+    /// The probabilities of the `scores` of a `variable`.
+    pub(crate) fn score_cdf(&self, variable: usize, scores: &[f64]) -> Column {
+        self.law.cdf_of(variable, scores)
     }
 }

@@ -11,7 +11,8 @@ use crate::copula::{Elliptical, Projection};
 use crate::numeric::checkpoint;
 use crate::numeric::linalg::{Cholesky, to_correlation};
 use crate::numeric::math::{ln, max, min};
-use crate::numeric::simd::{dot, map, update};
+use crate::numeric::recurrence::accumulate;
+use crate::numeric::simd::{dot, largest_size, map, update};
 use crate::{Error, Result};
 
 /// The mean of nnᵀ, where n holds the negative parts of scores with the correlations `corr`.
@@ -59,12 +60,10 @@ impl Recursion {
         q: &mut f64,
     ) -> Vec<f64> {
         let ([a, b], weights) = (at.map(|j| &series.shocks[j][periods.clone()]), self.weights);
-        let (intercept, mut last) = (self.intercept[at], *q);
-        let mut path: Vec<f64> = map!(a in a, b in b => intercept + weights.news(a, b));
-        for entry in &mut path {
-            (*entry, last) = (last, *entry + weights.beta * last);
-        }
-        *q = last;
+        let intercept = self.intercept[at];
+        let news: Vec<f64> = map!(a in a, b in b => intercept + weights.news(a, b));
+        let mut path = accumulate(*q, &news, weights.beta);
+        *q = path.pop().unwrap_or(*q);
         path
     }
 
@@ -93,7 +92,7 @@ impl Recursion {
     pub(crate) fn ln_densities(&self, series: &Series) -> Result<Vec<f64>> {
         let (dim, len, mut q) = (self.corr.nrows(), series.len(), self.corr.clone());
         // As many periods at a time as stay in the processor's cache.
-        let lanes = (100_000 / (dim * dim)).clamp(64, 512);
+        let lanes = (100_000 / (dim * dim)).clamp(64, 512).next_multiple_of(64);
         let (peak, mut found) = (Elliptical::ln_normalizer(series.law.df(), dim), Vec::new());
         for periods in (0..len).step_by(lanes).map(|from| from..len.min(from + lanes)) {
             let entries = triangle(dim).map(|at| self.run(series, at, periods.clone(), &mut q[at]));
@@ -154,6 +153,18 @@ impl Recursion {
     ) -> Result<Vec<f64>> {
         let (scales, peak) = (self.scales(series), Elliptical::ln_normalizer(series.law.df(), 2));
         let mut totals = vec![peak * pairs.len() as f64; series.len()];
+        let moderate = series.x.iter().all(|x| largest_size(x) < 1e15);
+        if observed.is_empty() && series.law.skew().is_none() && moderate {
+            for group in pairs.chunks(8) {
+                checkpoint()?;
+                self.add_symmetric(series, &scales, group, &mut totals);
+            }
+            for (j, alone) in series.alone.iter().enumerate() {
+                let count = pairs.iter().filter(|pair| pair.contains(&j)).count() as f64;
+                update!(total in totals, alone in alone => total + count * alone);
+            }
+            return Ok(totals);
+        }
         for &[i, j] in pairs {
             checkpoint()?;
             let mut rho = self.entry(series, [i, j]);
@@ -170,6 +181,35 @@ impl Recursion {
             }
         }
         Ok(totals)
+    }
+
+    /// Adds the joint normal or t log-densities of a few `pairs` to `totals`, but for their peaks. The
+    /// factors are multiplied first, which saves most of the logarithms.
+    fn add_symmetric(
+        &self,
+        series: &Series,
+        scales: &[Vec<f64>],
+        pairs: &[[usize; 2]],
+        totals: &mut [f64],
+    ) {
+        let (df, mut dets) = (series.law.df(), vec![1.0; totals.len()]);
+        let (inverse, mut kernels) = (1.0 / df, dets.clone());
+        let det = |rho: f64| max((1.0 - rho) * (1.0 + rho), 1e-16);
+        for &[i, j] in pairs {
+            let mut rho = self.entry(series, [i, j]);
+            update!(q in rho, a in scales[i], b in scales[j] => q * a * b);
+            update!(product in dets, rho in rho => product * det(rho));
+            let [x, y] = [i, j].map(|k| &series.x[k]);
+            match df.is_finite() {
+                // This is det·(1 + distance/df).
+                true => update!(product in kernels, x in x, y in y, rho in rho =>
+                    product * (det(rho) + inverse * (x * x * det(rho) + (y - rho * x).powi(2)))),
+                false => update!(total in totals, x in x, y in y, rho in rho =>
+                    total - 0.5 * (x * x + (y - rho * x).powi(2) / det(rho))),
+            }
+        }
+        let power = if df.is_finite() { 0.5 * (df + 2.0) } else { 0.0 };
+        update!(total in totals, det in dets, kernel in kernels => total - power * ln(kernel / det) - 0.5 * ln(det));
     }
 }
 

@@ -116,10 +116,12 @@ impl ScoreLaw {
 
     /// The probabilities of the scores `x`.
     pub(super) fn cdf(&self, x: &[Vec<f64>]) -> Vec<Column> {
-        match self.margins() {
-            Some(margins) => x.iter().enumerate().map(|(j, v)| margins.law(j).cdf(v)).collect(),
-            None => x.iter().map(|x| self.student.cdf(x)).collect(),
-        }
+        x.iter().enumerate().map(|(j, x)| self.cdf_of(j, x)).collect()
+    }
+
+    /// The same for variable `j` alone.
+    pub(super) fn cdf_of(&self, j: usize, x: &[f64]) -> Column {
+        self.margins().map_or_else(|| self.student.cdf(x), |margins| margins.law(j).cdf(x))
     }
 
     /// The scores `x` as they move Q: with variance 1, and not too far out.

@@ -25,11 +25,11 @@ use super::{Elliptical, with_scores};
 use crate::copula::base::evaluate::check_variables;
 use crate::copula::base::family::{DefaultList, Structure, Structured};
 use crate::copula::base::forward::forward_copula;
-use crate::copula::base::latent::{Direction, Latent};
+use crate::copula::base::latent::{Direction, Latent, Scored};
 use crate::copula::{Copula, Independence, Rotation};
 use crate::numeric::root::Whitener;
 use crate::numeric::score::Score;
-use crate::numeric::simd::{map, update};
+use crate::numeric::simd::{largest_size, map, update};
 use crate::numeric::student::Student;
 use crate::numeric::{Column, Estimate, Stream, checkpoint};
 use crate::{Param, Result, Spec, check};
@@ -282,6 +282,30 @@ impl Latent for Skewed {
         ln_gammas: &[f64],
     ) -> Result<Vec<Column>> {
         self.mixed(&self.base.steered(stream, direction, along), ln_gammas)
+    }
+
+    fn scored(&self) -> Option<&dyn Scored> {
+        (self.df() >= 1.0 && largest_size(self.margins.zeta()) < 1e3).then_some(self)
+    }
+}
+
+impl Scored for Skewed {
+    fn scores(&self, stream: &mut Stream, rows: usize) -> Result<Vec<Vec<f64>>> {
+        let mut scores = self.base.correlated_normals(stream, rows);
+        let unit = self.unit();
+        let roots: Vec<f64> = map!(r in self.base.radii(stream, rows)? => r * unit);
+        for (z, &zeta) in scores.iter_mut().zip(self.margins.zeta()) {
+            update!(z in z, root in roots => root * (z + zeta * root));
+        }
+        Ok(scores)
+    }
+
+    fn score_cdf(&self, variable: usize, scores: &[f64]) -> Column {
+        self.margins.law(variable).cdf(scores)
+    }
+
+    fn unit(&self) -> f64 {
+        1.0 / self.df().sqrt()
     }
 }
 

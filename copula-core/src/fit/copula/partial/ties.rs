@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use crate::numeric::Prob;
-use crate::stats::moments::may_repeat;
+use crate::numeric::simd::map;
+use crate::stats::moments::{may_occur, may_repeat};
 
 /// The lowest and the highest u that a value may have.
 pub(crate) type Interval = [Prob; 2];
@@ -15,7 +16,10 @@ const NARROW: f64 = 0.005;
 /// occurs more than √n times, since a narrower tie is within the error of the ranks.
 pub(super) fn intervals(u: &[Prob], observed: Option<&Vec<bool>>) -> Vec<(usize, Interval)> {
     let rows = || (0..u.len()).filter(|&row| observed.is_none_or(|seen| seen[row]));
-    if observed.is_none() && !may_repeat(u, u.len().isqrt(), Prob::value) {
+    let most = u.len().isqrt();
+    if observed.is_none()
+        && !(may_repeat(u, most, Prob::value) && may_occur(&map!(u in u => u.value()), most + 1))
+    {
         return Vec::new();
     }
     let mut rising = rows().map(|row| (u[row].logit(), row)).collect_vec();

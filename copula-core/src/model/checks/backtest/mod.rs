@@ -1,5 +1,6 @@
 //! Rolling forecasts of a portfolio's VaR and ES, each from earlier returns alone.
 
+mod pool;
 mod result;
 mod simple;
 
@@ -17,6 +18,7 @@ use crate::numeric::random::hash;
 use crate::risk::{checked_weights, coverage_over, portfolio_returns};
 use crate::stats::Missing;
 use crate::{Error, Result, check};
+use pool::Pool;
 pub use result::{Backtest, Verdict};
 use simple::{Book, Simple};
 
@@ -192,7 +194,7 @@ impl BacktestOptions {
         fit.dates = fit.dates.and_then(|all| Some(all.get(start..)?.get(..self.window)?.into()));
         let mut model = Model::fit(rows.slice(s![..self.window, ..]), &fit)
             .map_err(|error| locate(error.among(&columns)))?;
-        let mut warnings = model.warnings();
+        let (mut warnings, mut pool, mut seen) = (model.warnings(), None::<Pool>, Vec::new());
         for (k, period) in (self.window..rows.nrows()).enumerate() {
             if k > 0 && model.has_state() {
                 model = model.advanced(rows.slice(s![period - 1..period, ..]), fit.missing)?;
@@ -201,11 +203,25 @@ impl BacktestOptions {
                 continue;
             }
             let Some(weights) = held[k].clone() else { continue };
+            // Only a whole run gives the warnings, which depend on what is held long and short.
+            let sides = weights.iter().map(|weight| weight.partial_cmp(&0.0)).collect_vec();
+            if let Some(pool) = pool.as_mut().filter(|_| seen.contains(&sides))
+                && let Some(found) = pool.forecast(&model, &weights)?
+            {
+                forecasts[k] = found;
+                continue;
+            }
             let mut options = self.risk.clone().weights(weights);
             options.draws.seed = hash(hash(options.draws.seed) ^ (start + period) as u64);
             let risk = model.risk(self.level, &options)?;
             forecasts[k] = [risk.var, risk.es];
             warnings.extend(risk.warnings);
+            if model.has_state() && risk.horizon.periods == 1 && risk.es.is_finite() {
+                if seen.is_empty() && held.len() > k + 2 {
+                    pool = Pool::new(&model, options.n, self.level, !options.draws.seed)?;
+                }
+                seen.push(sides);
+            }
         }
         Ok(Segment { forecasts, warnings: warnings.into_iter().unique().collect() })
     }
