@@ -5,18 +5,22 @@ BIN := $(VENV)/bin
 # Cargo would look in these for a job server that it is not given.
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test lint docs bench study develop
+.PHONY: demo test test-python test-rust lint docs bench study develop
 
 demo: develop
 	$(BIN)/cotail report --out report.html
 
+test: test-python test-rust
+
+test-python: develop $(VENV)/.test
+	$(BIN)/python -m pytest
+	$(BIN)/python -m mypy.stubtest cotail._core
+
 # With --workspace --release, the tests share the module's build of the core.
-test: develop $(VENV)/.test
+test-rust: develop
 	cargo test --workspace --release --locked
 	target/release/examples/main_job > /dev/null
 	target/release/examples/own_copula > /dev/null
-	$(BIN)/python -m pytest
-	$(BIN)/python -m mypy.stubtest cotail._core
 
 # A folder of its own lets this run beside the tests.
 lint: export CARGO_TARGET_DIR := target/lint

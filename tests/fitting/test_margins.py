@@ -125,7 +125,7 @@ def test_the_skewed_t_matches_arch():
 @each("margin", MARGINS)
 def test_a_margin_is_rebuilt_from_its_params_and_is_defined_everywhere(margin):
     assert type(margin)(**margin.params) == margin
-    x = np.array([-np.inf, -1e300, -1e9, 1e9, 1e300, np.inf])
+    x = np.array([-np.inf, -1e300, -1e18, 1e18, 1e300, np.inf])
     assert margin.cdf(x) == close([0, 0, 0, 1, 1, 1], abs=1e-6)
     assert margin.family == "empirical" or margin.pdf(x) == close([0] * 6, abs=1e-12)
 

@@ -222,6 +222,9 @@ USES = [
 @pytest.mark.parametrize("name", OPTIONS)
 def test_an_option_of_a_fit_with_a_use(name, use):
     model = fitted(name)
+    if use is importance and name not in ("regimes", "vine", "factor", "skew_t"):
+        # On so few rows, "auto" may choose a family that importance sampling refuses.
+        model = ct.fit(table(name), copula="student_t", **OPTIONS[name])
     plain, pair = risk(model), (name, use.__name__)
     if pair in REFUSED:
         assert_refused(pair, lambda: use(name, model, plain))

@@ -72,7 +72,10 @@ def methods(body):
 
 #: The file and the methods of each implementation, by its trait and its type.
 IMPLEMENTATIONS = {
-    (found[2], found[3].replace("$type", "forward_copula!")): (path, methods(body))
+    (found[2], found[3].replace("$type", "forward_copula!" if found[2] == "Copula" else "macro")): (
+        path,
+        methods(body),
+    )
     for path, found, body in blocks(r"impl(?:<[^\n]*?>)? (Copula|Marginal) for ([\w$]+)")
 }
 

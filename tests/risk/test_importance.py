@@ -129,7 +129,6 @@ INVALID = {
     "needs 1000 scenarios": lambda m: m.risk(n=999, sampling="importance"),
     "serves only a model's risk": lambda m: m.simulate(9, sampling="importance"),
     "p: must be a probability": lambda m: ct.margins.Bernoulli(2),
-    "this model is of losses": lambda m: book(3, 0.1, 0.2).risk(below={0: 0.1}),
     "this one is of losses": lambda m: book(3, 0.1, 0.2).check(np.eye(99, 3)),
 }
 

@@ -8,9 +8,7 @@ import warnings
 from html import escape
 from importlib import resources
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, cast
 
 from cotail import _core, plot
 from cotail._copulas.embedded import inside
@@ -27,6 +25,9 @@ from cotail._risk.results import Risk
 from cotail._support.errors import CotailWarning, InputError
 from cotail._support.progress import step
 from cotail.plot._axes import LOSS, axes, times
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: The most findings that are listed before the rest are folded away.
 _LISTED = 8
@@ -97,7 +98,7 @@ def _sources(own: Risk, words: Words) -> str:
     es, digits = held["es_contributions"], max(0, len(str(len(held))) - 2)
     columns = (
         map(str, held.index),
-        words.holdings(pd.Series(own.weights).loc[held.index]),
+        words.holdings(cast("pd.Series[float]", own.weights).loc[held.index]),
         words.amounts(es),
         (f"{round(part / own.es, digits + 2) + 0:.{digits}%}" if divisible else "" for part in es),
     )
@@ -123,7 +124,9 @@ def _contributions(report: Report) -> str:
     found = p(lead) + _sources(own, words)
     if not (isinstance(inside(report.model.copula), FactorCopula) and 0 < own.es < math.inf):
         return found
-    parts = pd.Series(report.model.es_by_factor(own)).sort_values(ascending=False, key=abs)
+    parts = cast("pd.Series[float]", report.model.es_by_factor(own)).sort_values(
+        ascending=False, key=abs
+    )
     shares = (f"{round(100 * es / own.es)}%" for es in parts)
     rows = list(map(list, zip(map(str, parts.index), words.amounts(parts), shares, strict=True)))
     caption = "Each asset's correlation with each factor."
@@ -169,7 +172,7 @@ def _backtest(report: Report) -> str:
         ]
         for name, own in found._rows().items()
     ]
-    index = pd.Series(found.var).index
+    index = cast("pd.Series[float]", found.var).index
     lead = (
         f"For each {words.period} from {words.span(index[0], index[-1])}, the model forecast the "
         f"{level_of(found.level)} VaR from earlier {words.period}s alone. A sound forecast is "

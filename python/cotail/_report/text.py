@@ -5,9 +5,7 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import asdict
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, cast
 
 from cotail._models.model import Model
 from cotail._report.figures import Report
@@ -17,6 +15,9 @@ from cotail._report.words import Words, level_of
 from cotail._risk.results import Risk
 from cotail._support.arrays import shown
 from cotail.margins import Floored
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: Of more assets than the first, a terminal lists as many as the second.
 _MANY, _LISTED = 40, 20
@@ -59,7 +60,7 @@ def _record(report: Report) -> dict[str, Any]:
             }
             for name, own in tested._rows().items()
         }
-        index = pd.Series(tested.var).index
+        index = cast("pd.Series[float]", tested.var).index
         ends = {"start": _label(index[0]), "end": _label(index[-1])}
         found["backtest"] = {
             "level": tested.level,
@@ -170,7 +171,7 @@ def _parts(title: str, risk: Risk, words: Words) -> str:
     listed = held.iloc[:_LISTED] if len(held) > _MANY else held
     columns = (
         map(str, listed.index),
-        words.holdings(pd.Series(risk.weights).loc[listed.index]),
+        words.holdings(cast("pd.Series[float]", risk.weights).loc[listed.index]),
         *(words.amounts(listed[name]) for name in ("var_contributions", "es_contributions")),
     )
     rows = [["asset", "held", "of VaR", "of ES"], *map(list, zip(*columns, strict=True))]

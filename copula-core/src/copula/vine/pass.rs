@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Vine;
 use crate::Result;
-use crate::copula::{Copula, Gaussian, StudentT};
+use crate::copula::{Copula, Elliptical, Gaussian, StudentT};
 use crate::numeric::simd::{map, update};
 use crate::numeric::{Column, Prob, block, checkpoint};
 
@@ -51,7 +51,11 @@ impl Link {
     fn there_and_back(&self, w: &Column, other: &[Prob]) -> Option<[Column; 2]> {
         let pair = self.pair();
         let gaussian = || Some(&pair.downcast_ref::<Gaussian>()?.inner);
-        let own = pair.downcast_ref::<StudentT>().map(|own| &own.inner).or_else(gaussian)?;
+        let own = pair
+            .downcast_ref::<StudentT>()
+            .map(|own| &own.inner)
+            .or_else(gaussian)
+            .or_else(|| pair.downcast_ref::<Elliptical>())?;
         Some(own.there_and_back(other, w)?.map(|u| map!(u in u => u.interior())))
     }
 

@@ -153,8 +153,19 @@ pub(crate) fn choose_dcc(
         };
         let (data, pairs, student) = (data.clone(), pairs.clone(), family != GAUSSIAN);
         let (at, here, peaks) = (Vec::new(), Vec::new(), peaks.clone());
-        Likelihood { data, pairs, student, loadings, asymmetric, peaks, at, here, base: None }
-            .fit(name, method)
+        Likelihood {
+            data,
+            pairs,
+            student,
+            loadings,
+            asymmetric,
+            peaks,
+            central: false,
+            at,
+            here,
+            base: None,
+        }
+        .fit(name, method)
     };
     let names = VARIANTS.iter().filter(allowed).map(|variant| variant.0).collect_vec();
     let mut selection = Selection::run(&names, Criterion::Aic, fit, None)?;
@@ -199,6 +210,8 @@ struct Likelihood {
     loadings: Option<Loadings>,
     asymmetric: bool,
     peaks: Arc<Peaks>,
+    /// Whether scores are central differences, which cost twice as much and are less noisy.
+    central: bool,
     /// The last point, its terms and its base.
     at: Vec<f64>,
     here: Vec<f64>,
@@ -312,7 +325,10 @@ impl Likelihood {
         }
         let start = self.start()?;
         let bounds = self.coordinates(&start).iter().map(|c| c.bounds).collect_vec();
-        let found = ascent::climb(self, start, &bounds)?;
+        let mut found = ascent::climb(self, start, &bounds)?;
+        if !found.converged {
+            found = ascent::climb(&mut Self { central: true, ..self.clone() }, found.x, &bounds)?;
+        }
         Ok(if plain { known.get_or_init(|| found).clone() } else { found })
     }
 
@@ -337,8 +353,8 @@ impl Likelihood {
         let sizes = [self.data.len(), x.len() + dim * (dim - 1) / 2];
         let errors = Deferred::new(x.len(), move || {
             let scores = |x: &[f64]| {
-                let own = Self { at: x.to_vec(), base: Some(self.base_at(x)?), ..self.clone() };
-                own.differences(|coordinate, moved| quotient(coordinate, moved))
+                Self { at: x.to_vec(), base: Some(self.base_at(x)?), central: true, ..self.clone() }
+                    .scores()
             };
             let mut errors =
                 of_maximum(coordinates.clone(), &scores, &|x| Ok(self.model(x)?.spec()), true)?;
@@ -367,7 +383,9 @@ impl Objective for Likelihood {
     }
 
     fn scores(&mut self) -> Result<Table> {
-        // Over so short a step, a one-sided difference is as good for a search as a central one.
+        if self.central {
+            return self.differences(|coordinate, moved| quotient(coordinate, moved));
+        }
         self.differences(|coordinate, moved| {
             let near = Coordinate { step: coordinate.step / 1_000.0, ..coordinate.clone() };
             forward_quotient(&near, &self.here, moved)
