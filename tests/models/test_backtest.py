@@ -11,11 +11,15 @@ from helpers import MOVING, close, thin_margins
 TERMS = {"ar": 0, "ma": 0, "gjr": False}
 
 
-@pytest.fixture(scope="module")
-def daily():
+def simulated(seed):
     model = ct.Model(MOVING["dcc"], [ct.Garch(2e-6, 0.12, 0.87, df=6)] * 3)
     days = pd.bdate_range("2000-01-03", periods=2500)
-    return pd.DataFrame(model.paths(1, seed=1, horizon=2500)[0], days, list("abc"))
+    return pd.DataFrame(model.paths(1, seed=seed, horizon=2500)[0], days, list("abc"))
+
+
+@pytest.fixture(scope="module")
+def daily():
+    return simulated(1)
 
 
 def test_the_tests_of_breaches_are_scipys_likelihood_ratios(rng):
@@ -81,11 +85,14 @@ def test_no_forecast_uses_its_own_day_or_a_later_one(daily, state):
 
 @pytest.mark.filterwarnings("ignore::cotail.CotailWarning")
 def test_the_true_kind_of_model_passes_and_beats_plain_history(daily):
-    found = ct.backtest(daily, None, 0.975, refit=500, seed=1, n=4096, garch=TERMS, dynamic=True)
-    table = found.table()
-    assert table.loc["model", ["kupiec", "christoffersen", "es_test"]].min() > 0.02
+    options = {"level": 0.975, "refit": 500, "seed": 1, "n": 4096, "garch": TERMS, "dynamic": True}
+    found = [ct.backtest(simulated(seed), **options) for seed in range(1, 10)]
+    # The mean rate of 9 × 1,500 days has a standard error of 0.0014.
+    assert np.mean([own.breach_rate for own in found]) == close(0.025, abs=0.004)
+    table = pd.concat(own.table() for own in found).groupby(level=0).median(numeric_only=True)
+    assert table.loc["model", ["kupiec", "christoffersen", "es_test"]].min() > 0.1
     assert table.pinball["model"] < 0.9 * table.pinball["historical"]
-    assert found.breaches.index.equals(daily.index[1000:])
+    assert found[0].breaches.index.equals(daily.index[1000:])
 
 
 def test_faults_are_named(returns):

@@ -110,3 +110,16 @@ def test_rows_of_another_frequency_are_refused():
     monthly = MODEL.simulate(60, seed=1).set_index(pd.date_range("2020", periods=60, freq="MS"))
     with pytest.raises(ct.InputError, match="1 days apart, and the model is of monthly"):
         ct.fit(monthly, "normal", "gaussian").risk(given=DAILY)
+
+
+@pytest.mark.parametrize("name", MOVING)
+def test_long_paths_do_not_depend_on_how_many_are_drawn(name):
+    model = MOVING[name]
+    whole = model.paths(600, 1, horizon=40)
+    for n, offset in [(1, 0), (2, 0), (16, 0), (3, 14), (17, 0), (20, 500)]:
+        assert (model.paths(n, 1, horizon=40, offset=offset) == whole[offset : offset + n]).all()
+    assert len(np.unique(whole[:, 0, 0])) == 600
+    totals = model.simulate(600, 1, horizon=40, compounding="sum")
+    assert totals == pytest.approx(whole.sum(axis=1))
+    found = model.risk(level=0.9, n=600, seed=1, horizon=40, compounding="sum")
+    assert found.es == pytest.approx(ct.risk.es(totals.mean(axis=1), 0.9))

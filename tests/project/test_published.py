@@ -12,6 +12,12 @@ from helpers import close, data_file, each
 from peers import PEER_FITS
 
 
+def test_the_kendall_taus_of_roumpis_and_syriopoulos():
+    pairs = ct.Gaussian(0.6878), ct.Clayton(1.6344), ct.Gumbel(1.9796)
+    taus = [pair.kendall_tau() for pair in pairs]
+    assert taus == pytest.approx([0.4828, 0.4497, 0.4948], abs=5e-5)
+
+
 def test_frank_on_three_stocks_matches_r_copula():
     u = ct.pseudo_obs(ct.read_returns(data_file("rdj.csv")))
     assert ct.fit_copula(u, "frank").params["theta"] == pytest.approx(2.866565, abs=2e-6)
