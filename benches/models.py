@@ -112,16 +112,15 @@ def least_es() -> Routes:
     return {"cotail": [lambda: ct.optimize(x, "min_es")], "skfolio": [lambda: peer.fit(x)]}
 
 
-def estimator() -> Routes:
+def estimator(copula: str) -> Routes:
     """Each library's scikit-learn estimator, as skfolio's ``SyntheticData`` uses it."""
-    ours, theirs = CopulaModel(1), VineCopula(n_jobs=1, random_state=1)
+    ours, theirs = CopulaModel(1, copula=copula), VineCopula(n_jobs=1, random_state=1)
     scores = np.zeros(2)
     for end in (1_000, 1_500, 2_000):
         x, held_out = stocks()[end - 1_000 : end], stocks()[end : end + 500]
         scores += ours.fit(x).score(held_out), theirs.fit(x).score(held_out)
-    note = "Log-likelihood of three blocks of 500 held-out days: cotail {:,.0f}; skfolio {:,.0f}."
-    NOTES.append(note.format(*scores))
-    check_fit(scores[0] + 1e-3 * abs(scores[0]), scores[1])
+    NOTES.append(f"Held-out log-likelihood: {copula} {scores[0]:,.0f}; skfolio {scores[1]:,.0f}.")
+    check_fit(*scores)
     return {
         "cotail": [lambda: ours.fit(x).sample(10_000)],
         "skfolio": [lambda: theirs.fit(x).sample(10_000)],
@@ -151,6 +150,8 @@ def rows() -> Iterator[Row]:
     yield f"fit to {DAYS:,} days", "t copula of 20 stocks", t_fit
     yield "10⁵ draws", "t copula of 20 stocks", t_draws
     yield "least ES", "10,000 × 20 scenarios", least_es
-    yield "fit to 1,000 days, and 10,000 draws", "estimator of 20 stocks", estimator
+    for copula in ("student_t", "vine", "auto"):
+        title = f"estimator of 20 stocks, `{copula}`"
+        yield "fit to 1,000 days, and 10,000 draws", title, partial(estimator, copula)
     yield "backtest of 750 days, `forecast=True`", "20 stocks", backtest
     yield "main job: fit, then VaR and ES from 10⁶ scenarios", "20 stocks", main_job

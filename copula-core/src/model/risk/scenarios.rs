@@ -115,13 +115,17 @@ impl Model {
     ///
     /// [`Error::Input`] if a margin has no finite mean.
     pub fn means(&self) -> Result<Vec<f64>> {
-        // The trapezoid rule in the normal score, on a grid that is fine enough for a law with steps.
-        let z: Vec<f64> = (-37 * 256..=37 * 256).map(|k| f64::from(k) / 256.0).collect();
+        // The trapezoid rule, on a grid of normal scores that is fine enough for a law with steps. Past a
+        // score of 6 it widens smoothly, out to 37.
+        let t: Vec<f64> = (-1_856..=1_856).map(|k| f64::from(k) / 256.0).collect();
+        let powers: Vec<f64> = t.iter().map(|t| libm::pow(t / 6.5, 30.0) / 6.5).collect();
+        let z: Vec<f64> = map!(t in t, power in powers => t + t * power);
         let (u, ln_f) = (Student::normal().cdf(&z), Student::normal().logpdf(&z));
-        let weights: Vec<f64> = map!(ln_f in ln_f => exp(ln_f) / 256.0);
+        let weights: Vec<f64> =
+            map!(ln_f in ln_f, power in powers => exp(ln_f) * (1.0 + 31.0 * power) / 256.0);
         let mean = |(j, margin): (usize, &Arc<dyn Marginal>)| {
-            let reach = if margin.tail_index() > 4.0 { 10 * 256 } else { 37 * 256 };
-            let rows = 37 * 256 - reach..=37 * 256 + reach;
+            let reach = if margin.tail_index() > 4.0 { 10.0 } else { 37.0 };
+            let rows = z.partition_point(|&z| z < -reach)..z.partition_point(|&z| z <= reach);
             let mean = dot(&weights[rows.clone()], &margin.ppf_block(&u[rows])?);
             let none = || Error::input("margins", "this one has no finite mean").in_column(j);
             if margin.tail_index() > 1.0 && mean.is_finite() { Ok(mean) } else { Err(none()) }
