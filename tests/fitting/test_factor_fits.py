@@ -17,7 +17,9 @@ def test_a_held_number_of_factors_gives_the_likeliest_factor_analysis():
     u = ct.FactorCopula(sectors(12, 2)).sample(800, seed=1)
     z = stats.norm.ppf(u)
     peer = Factor(corr=z.T @ z / np.sqrt(np.outer(*[(z**2).sum(0)] * 2)), n_factor=3, method="ml")
-    expected = ct.FactorCopula(np.asarray(peer.fit().loadings))
+    # statsmodels starts at random, and often stops on a lower peak.
+    peaks = [ct.FactorCopula(np.asarray(peer.fit(rng=seed).loadings)) for seed in range(8)]
+    expected = max(peaks, key=lambda peak: peak.logpdf(u).sum())
     fit = ct.fit_copula(u, "factor", fixed={"factors": 3, "df": np.inf})
     assert fit.model.corr == close(expected.corr, abs=2e-3)
     assert fit.loglik == close(expected.logpdf(u).sum(), abs=0.05)

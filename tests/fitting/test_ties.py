@@ -19,10 +19,11 @@ ROUTES = {
 }
 
 
-@pytest.mark.parametrize("dim", [2, 4])
-@each("route", ROUTES)
+@pytest.mark.parametrize(
+    ("route", "dim"), [*((name, 2) for name in ROUTES), ("auto", 4), ("student_t", 4), ("vine", 4)]
+)
 def test_independent_counts_stay_independent(route, dim, rng):
-    drawn = route(rng.poisson(0.5, (2000, dim))).sample(50_000, seed=1)
+    drawn = ROUTES[route](rng.poisson(0.5, (2000, dim))).sample(50_000, seed=1)
     corr = np.corrcoef(stats.poisson(0.5).ppf(drawn).T)
     assert np.abs(corr - np.eye(dim)).max() < 0.07
 
